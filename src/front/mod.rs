@@ -1,0 +1,3 @@
+//! Pareto fronts.
+
+pub(crate) mod public {}

@@ -1,0 +1,1 @@
+//! Seeded networks for tests and benchmarks.

@@ -1,0 +1,25 @@
+//! Network flow with several objectives: the best compromise for a set of preferences, or the
+//! whole Pareto front, with proof.
+
+mod control;
+mod error;
+mod front;
+pub mod generate;
+pub mod io;
+mod ipm;
+mod lp;
+mod network;
+mod outcome;
+mod pareto;
+mod presolve;
+pub mod report;
+pub mod settings;
+mod simplex;
+
+pub use control::{Control, Progress, StopReason};
+pub use error::Error;
+pub use front::public::*;
+pub use network::{Network, NetworkBuilder};
+pub use outcome::*;
+pub use pareto::public::*;
+pub use settings::Settings;

@@ -1,0 +1,101 @@
+//! The linear program that the interior point and simplex methods share.
+//!
+//! With `y_k = cost_k · x`,
+//!
+//! ```text
+//! minimize    α + Σ_k linear_k y_k + offset
+//! subject to  A x = supply,   0 ≤ x ≤ capacity
+//!             scale_i y_k(i) − α ≤ bound_i     for each minimax row i
+//!             scale_i y_k(i)     ≤ bound_i     for each other row i
+//! ```
+//!
+//! `A` has +1 at an arc's tail and −1 at its head. α is free, and absent without minimax rows.
+
+use ndarray::Array2;
+
+/// A feasible network with lower bounds 0, in which no objective falls without end.
+///
+/// Capacities are positive. Parallel arcs, self-loops and isolated nodes may appear.
+/// Supplies balance in each connected part up to round-off. There may be no arcs at all.
+#[derive(Clone, Debug)]
+pub(crate) struct FlowProblem {
+    pub supply: Vec<f64>,
+    pub tail: Vec<u32>,
+    pub head: Vec<u32>,
+    /// Infinite for no capacity.
+    pub capacity: Vec<f64>,
+    /// Objectives × arcs in standard layout, each to be minimized, in the user's units.
+    pub cost: Array2<f64>,
+}
+
+impl FlowProblem {
+    pub fn nodes(&self) -> usize {
+        self.supply.len()
+    }
+
+    pub fn arcs(&self) -> usize {
+        self.tail.len()
+    }
+
+    pub fn objectives(&self) -> usize {
+        self.cost.nrows()
+    }
+
+    /// The arcs' costs in one objective.
+    pub fn cost_row(&self, objective: usize) -> &[f64] {
+        self.cost.row(objective).to_slice().expect("costs are in standard layout")
+    }
+}
+
+/// A constraint on one objective's value.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Row {
+    pub objective: usize,
+    /// Positive.
+    pub scale: f64,
+    pub bound: f64,
+    /// Whether α is subtracted from the left side.
+    pub minimax: bool,
+}
+
+/// What to minimize over a [`FlowProblem`]. Its rows can all be met.
+#[derive(Clone, Debug)]
+pub(crate) struct Program {
+    /// One non-negative coefficient per objective.
+    pub linear: Vec<f64>,
+    pub rows: Vec<Row>,
+    pub offset: f64,
+    /// The relative gap is `(primal − dual) / max(|primal|, gap_floor)`. Positive.
+    pub gap_floor: f64,
+}
+
+impl Program {
+    /// The weight of each objective in the Lagrangian with these row multipliers.
+    pub fn weights(&self, multiplier: &[f64]) -> Vec<f64> {
+        let mut weights = self.linear.clone();
+        for (row, multiplier) in self.rows.iter().zip(multiplier) {
+            weights[row.objective] += row.scale * multiplier;
+        }
+        weights
+    }
+
+    /// The program's value at these objective values, with the least α that the rows allow.
+    pub fn value(&self, values: &[f64]) -> f64 {
+        let minimax = self.rows.iter().filter(|row| row.minimax);
+        let alpha = minimax.map(|row| row.scale * values[row.objective] - row.bound).reduce(f64::max);
+        let linear: f64 = self.linear.iter().zip(values).map(|(weight, value)| weight * value).sum();
+        alpha.unwrap_or(0.0) + linear + self.offset
+    }
+}
+
+/// A primal and dual point of a [`Program`].
+///
+/// An arc's reduced cost is `Σ_k weight_k cost_k − (potential[tail] − potential[head])`, with the
+/// weights of [`Program::weights`].
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Point {
+    pub flow: Vec<f64>,
+    pub potential: Vec<f64>,
+    /// One a row, non-negative. Those of the minimax rows sum to 1.
+    pub multiplier: Vec<f64>,
+}

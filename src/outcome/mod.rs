@@ -1,0 +1,1 @@
+//! What a run ends with, and its evidence.

@@ -1,0 +1,3 @@
+//! From preferences to one Pareto-optimal flow.
+
+pub(crate) mod public {}

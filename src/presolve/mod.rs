@@ -1,0 +1,1 @@
+//! Feasibility, unboundedness, fixed arcs, and the way back.

@@ -1,0 +1,1 @@
+//! Network simplex: crossover and parametric pivots.
