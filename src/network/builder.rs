@@ -1,94 +1,115 @@
-//! Building a network in code, with validation.
+//! Building a network in code, a node and an arc at a time.
 
-use ndarray::Array2;
 use rustc_hash::FxHashMap;
 
-use super::Network;
+use super::{Labels, Network, rules};
 use crate::error::Error;
 
-/// Collects nodes and arcs; [`build`](Self::build) checks them.
+/// Collects nodes and arcs; [`build`](Self::build) reports the first fault among them.
 #[derive(Clone, Debug)]
 pub struct NetworkBuilder {
-    network: Network,
+    objectives: Vec<String>,
     index: FxHashMap<String, u32>,
-    cost: Vec<f64>,
+    supply: Vec<f64>,
+    coordinates: Vec<Option<[f64; 2]>>,
+    ends: [Vec<u32>; 2],
+    bounds: [Vec<f64>; 2],
+    costs: Vec<f64>,
+    labels: Labels,
     fault: Option<String>,
 }
 
 impl NetworkBuilder {
     pub(super) fn new(objectives: Vec<String>) -> Self {
-        let network = Network {
-            names: Vec::new(),
+        Self {
+            fault: rules::objectives(&objectives).err(),
+            objectives,
+            index: FxHashMap::default(),
             supply: Vec::new(),
             coordinates: Vec::new(),
-            tail: Vec::new(),
-            head: Vec::new(),
-            lower: Vec::new(),
-            upper: Vec::new(),
-            cost: Array2::zeros((0, 0)),
-            objectives,
-        };
-        Self { network, index: FxHashMap::default(), cost: Vec::new(), fault: None }
+            ends: Default::default(),
+            bounds: Default::default(),
+            costs: Vec::new(),
+            labels: Labels::default(),
+        }
     }
 
     fn intern(&mut self, name: &str) -> u32 {
         if let Some(&node) = self.index.get(name) {
             return node;
         }
-        let node = self.network.supply.len() as u32;
+        let node = self.supply.len() as u32;
         self.index.insert(name.into(), node);
-        self.network.names.push(name.into());
-        self.network.supply.push(0.0);
+        self.supply.push(0.0);
         node
+    }
+
+    fn check_at_node(&mut self, name: &str, value: f64, what: &str) {
+        if let Err(cause) = rules::amount(value, what) {
+            self.fault.get_or_insert(format!("node {name}: {cause}"));
+        }
     }
 
     /// Sets what a node ships (positive) or receives (negative), adding the node if it is new.
     pub fn node(&mut self, name: &str, supply: f64) -> &mut Self {
-        if !supply.is_finite() {
-            self.fault.get_or_insert(format!("node {name}: the supply {supply} is not finite"));
-        }
+        self.check_at_node(name, supply, "supply");
         let node = self.intern(name);
-        self.network.supply[node as usize] = supply;
+        self.supply[node as usize] = supply;
+        self
+    }
+
+    /// Sets a node's position for drawing, adding the node if it is new.
+    pub fn coordinates(&mut self, name: &str, x: f64, y: f64) -> &mut Self {
+        self.check_at_node(name, x, "coordinate");
+        self.check_at_node(name, y, "coordinate");
+        let node = self.intern(name);
+        self.coordinates.resize(self.supply.len(), None);
+        self.coordinates[node as usize] = Some([x, y]);
         self
     }
 
     /// Adds an arc with one cost per objective. `upper` may be infinite. New nodes get supply 0.
     pub fn arc(&mut self, from: &str, to: &str, lower: f64, upper: f64, costs: &[f64]) -> &mut Self {
-        let objectives = self.network.objectives.len();
-        let fault = if !lower.is_finite() || upper.is_nan() || lower > upper {
-            Some(format!("the bounds {lower} to {upper} hold no flow"))
-        } else if costs.len() != objectives {
-            Some(format!("{} costs for {objectives} objectives", costs.len()))
+        let objectives = self.objectives.len();
+        let fault = if costs.len() == objectives {
+            rules::bounds(lower, upper).err().or_else(|| costs.iter().find_map(|&c| rules::amount(c, "cost").err()))
         } else {
-            costs.iter().find(|cost| !cost.is_finite()).map(|cost| format!("the cost {cost} is not finite"))
+            Some(format!("{} costs for {objectives} objectives", costs.len()))
         };
         if let Some(fault) = fault {
             self.fault.get_or_insert(format!("arc {from} to {to}: {fault}"));
             return self;
         }
-        let (tail, head) = (self.intern(from), self.intern(to));
-        self.network.tail.push(tail);
-        self.network.head.push(head);
-        self.network.lower.push(lower);
-        self.network.upper.push(upper);
-        self.cost.extend_from_slice(costs);
+        for (side, (name, bound)) in [(from, lower), (to, upper)].into_iter().enumerate() {
+            let node = self.intern(name);
+            self.ends[side].push(node);
+            self.bounds[side].push(bound);
+        }
+        self.costs.extend_from_slice(costs);
+        self
+    }
+
+    /// Labels the arc added last, for example with its mode or id.
+    pub fn label(&mut self, label: &str) -> &mut Self {
+        match self.ends[0].len().checked_sub(1) {
+            Some(arc) => self.labels.set_last(arc, label),
+            None => _ = self.fault.get_or_insert(format!("the label {label} comes before any arc")),
+        }
         self
     }
 
     /// The network, or the first fault met while building it.
-    pub fn build(self) -> Result<Network, Error> {
-        let Self { mut network, cost, fault, .. } = self;
-        if let Some(fault) = fault {
+    pub fn build(mut self) -> Result<Network, Error> {
+        if let Some(fault) = self.fault {
             return Err(Error::Network(fault));
         }
-        if network.objectives.is_empty() {
-            return Err(Error::Network("a network needs at least one objective".into()));
+        let mut names = vec![String::new(); self.supply.len()];
+        for (name, node) in self.index {
+            names[node as usize] = name;
         }
-        if network.lower.iter().all(|&lower| lower == 0.0) {
-            network.lower = Vec::new();
-        }
-        network.cost = Array2::from_shape_vec((network.tail.len(), network.objectives.len()), cost)
-            .map_err(|error| Error::Network(error.to_string()))?;
-        Ok(network)
+        self.coordinates.resize(names.len(), None);
+        let mut network = Network::assemble(self.objectives, self.supply, self.ends, self.bounds, self.costs)?;
+        network.labels = self.labels;
+        network.with_names(names)?.with_coordinates(self.coordinates)
     }
 }

@@ -1,16 +1,41 @@
 //! The validated model: nodes, arcs, bounds and one cost column per objective.
 
+mod arrays;
 mod builder;
+mod graph;
+mod labels;
+pub(crate) mod names;
+pub(crate) mod rules;
+mod stored;
 
 use std::borrow::Cow;
 
 use ndarray::{Array2, ArrayView2};
 
 pub use builder::NetworkBuilder;
+pub(crate) use labels::Labels;
+
+use crate::error::Error;
 
 /// A directed network with supplies, arc bounds and one or more objectives.
 ///
-/// Nodes and arcs are numbered from 0 in the order they were added.
+/// Nodes and arcs are numbered from 0 in the order they were added. Make one with
+/// [`builder`](Self::builder), [`from_arrays`](Self::from_arrays) or
+/// [`from_petgraph`](Self::from_petgraph), or read one with [`io::read`](crate::io::read).
+///
+/// It has at most 10⁸ nodes, 10⁹ arcs and 64 objectives. Supplies, lower bounds and costs are at
+/// most 10⁵⁰ in magnitude, and a larger capacity counts as none. Its serde form carries a format
+/// version and is checked when read.
+///
+/// ```
+/// let mut builder = flowfront::Network::builder(["cost", "time"]);
+/// builder.node("Plant", 10.0).node("Shop", -10.0);
+/// builder.arc("Plant", "Shop", 0.0, 6.0, &[2.0, 9.0]).label("rail");
+/// builder.arc("Plant", "Shop", 0.0, f64::INFINITY, &[5.0, 3.0]).label("road");
+/// let network = builder.build()?;
+/// assert_eq!(network.cost(1, network.objective_index("time")?), 3.0);
+/// # Ok::<(), flowfront::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Network {
     /// Empty when nodes are simply called 1, 2, ...
@@ -28,6 +53,7 @@ pub struct Network {
     /// Arcs × objectives, finite, in standard layout.
     pub(crate) cost: Array2<f64>,
     pub(crate) objectives: Vec<String>,
+    pub(crate) labels: Labels,
 }
 
 impl Network {
@@ -80,6 +106,30 @@ impl Network {
     /// What one unit on an arc adds to an objective.
     pub fn cost(&self, arc: usize, objective: usize) -> f64 {
         self.cost[[arc, objective]]
+    }
+
+    /// The text that tells an arc from others, such as its mode or id, if it has one.
+    pub fn arc_label(&self, arc: usize) -> Option<&str> {
+        self.labels.get(arc)
+    }
+
+    /// The position of the objective with this name. Case, spacing and a unit in brackets may
+    /// differ, as long as only one objective matches.
+    pub fn objective_index(&self, name: &str) -> Result<usize, Error> {
+        names::find(&self.objectives, name, "objective").map_err(|cause| Error::setting("objectives", cause))
+    }
+
+    /// Keeps only these objectives, in this order.
+    pub fn select_objectives(mut self, names: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self, Error> {
+        let chosen = names.into_iter().map(|name| self.objective_index(name.as_ref()));
+        let chosen = chosen.collect::<Result<Vec<_>, _>>()?;
+        let objectives: Vec<String> = chosen.iter().map(|&k| self.objectives[k].clone()).collect();
+        rules::objectives(&objectives).map_err(|cause| Error::setting("objectives", cause))?;
+        if objectives != self.objectives {
+            self.cost = Array2::from_shape_fn((self.arc_count(), chosen.len()), |(arc, k)| self.cost[[arc, chosen[k]]]);
+            self.objectives = objectives;
+        }
+        Ok(self)
     }
 
     /// All costs, arcs × objectives.
