@@ -1,1 +1,41 @@
-//! Readers and writers, a file per format.
+//! Reading networks and flows from files, and writing them.
+//!
+//! [`read`] takes DIMACS, TNTP, CSV, TSV, xlsx and `.gr` files, plain or gzipped, in the encodings
+//! and number styles that spreadsheets save. It fails with the file, line and cause rather than
+//! guess, and whatever it decided for the user is in [`Loaded::notes`].
+//!
+//! ```
+//! use flowfront::io::{ReadOptions, read_from};
+//!
+//! let table = "From;To;Cost (EUR);Time\nPlant;Shop;2,5;9\n";
+//! let options = ReadOptions::default().supply("Plant", 4.0).supply("Shop", -4.0);
+//! let loaded = read_from(table.as_bytes(), "arcs.csv", &options)?;
+//! assert_eq!(loaded.network.cost(0, 0), 2.5);
+//! # Ok::<(), flowfront::Error>(())
+//! ```
+
+mod coordinates;
+mod dimacs;
+mod draft;
+mod format;
+mod limits;
+mod load;
+mod lookup;
+mod options;
+mod shortest_path;
+mod table;
+mod text;
+mod tntp;
+mod write;
+
+pub use format::Format;
+pub use load::{Loaded, read, read_from};
+pub use options::ReadOptions;
+pub use table::flows::{LoadedFlows, read_flows, read_flows_from};
+pub use text::encoding::read_text;
+pub use write::cell::safe_cell;
+pub use write::dimacs::write_dimacs;
+pub use write::flows::write_flows;
+pub(crate) use write::mps::write_mps;
+pub(crate) use write::vlp::write_vlp;
+pub(crate) use write::{Decimal, ObjectiveRow, ScalarProgram};

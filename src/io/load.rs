@@ -1,0 +1,121 @@
+//! Reading a network from start to end: its file, the files that go with it, then the options.
+
+use std::io::Read;
+use std::path::Path;
+
+use super::draft::Draft;
+use super::format::Format;
+use super::options::ReadOptions;
+use super::text::source::Source;
+use super::{coordinates, dimacs, shortest_path, table, tntp};
+use crate::error::Error;
+use crate::network::Network;
+
+/// A network, and what its reader has to say.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Loaded {
+    /// The network, with its arcs in the file's order.
+    pub network: Network,
+    /// Sentences to show the user: the columns used and ignored, closed arcs, assumptions made.
+    /// Their wording may change.
+    pub notes: Vec<String>,
+    /// The format that the file was read as.
+    pub format: Format,
+}
+
+/// Reads a network from a file, or from standard input if the path is `-`.
+pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Loaded, Error> {
+    let path = path.as_ref();
+    let paths = options.nodes.iter().chain(&options.trips).chain(&options.gr).map(AsRef::as_ref).chain([path]);
+    if paths.filter(|&path| path == Path::new("-")).count() > 1 {
+        return Err(Error::input("standard input", None, "only one file can be read from here"));
+    }
+    load(Source::open(path, &options.control)?, options)
+}
+
+/// Reads a network from any reader. `name` stands for it in messages, and its extension, if any,
+/// helps to tell the format.
+pub fn read_from(reader: impl Read, name: &str, options: &ReadOptions) -> Result<Loaded, Error> {
+    load(Source::new(reader, name, &options.control)?, options)
+}
+
+fn load(mut source: Source, options: &ReadOptions) -> Result<Loaded, Error> {
+    check(options)?;
+    if source.head.is_empty() {
+        return Err(Error::input(&source.name, None, "the file is empty"));
+    }
+    let mut format = options.format.unwrap_or_else(|| Format::detect(&source));
+    let mut notes = Vec::new();
+    let mut decimal = None;
+    let mut draft = match format {
+        Format::Dimacs | Format::Gr => {
+            let mut network;
+            (network, format) = dimacs::read(&mut source, None, options, &mut notes)?;
+            if format == Format::Gr {
+                network = shortest_path::combine(network, source.stem(), options, &mut notes)?;
+            }
+            Draft::new(if options.objectives.is_empty() {
+                network
+            } else {
+                network.select_objectives(&options.objectives)?
+            })
+        }
+        Format::Tntp => tntp::network::read(&mut source, options, &mut notes)?,
+        Format::Csv | Format::Xlsx => {
+            format = if source.is_workbook { Format::Xlsx } else { Format::Csv };
+            let draft;
+            (draft, decimal) = table::read_network(&mut source, options, &mut notes)?;
+            draft
+        }
+    };
+    check_fit(format, options)?;
+    if let Some(path) = &options.nodes {
+        let mut source = Source::open(path, &options.control)?;
+        if coordinates::recognizes(&source, format) {
+            coordinates::read(&mut source, &mut draft.network, options, &mut notes)?;
+        } else {
+            table::read_nodes(&mut source, &mut draft, decimal, options, &mut notes)?;
+        }
+    }
+    if let Some(path) = &options.trips {
+        let supplies =
+            tntp::trips::read(&mut Source::open(path, &options.control)?, &draft.network, options, &mut notes)?;
+        draft.set_supplies(supplies, "--trips", &mut notes);
+    }
+    Ok(Loaded { network: draft.finish(options, &mut notes)?, notes, format })
+}
+
+/// Refuses options that are wrong whatever the file holds.
+fn check(options: &ReadOptions) -> Result<(), Error> {
+    options.parsed_delimiter()?;
+    options.parsed_decimal()?;
+    options.parsed_encoding()?;
+    table::roles::Named::new(options)?;
+    match (options.trips.is_some(), options.origin.is_some(), options.rebalance) {
+        (_, true, true) => Err(Error::setting("origin", "give --origin or --rebalance, not both")),
+        (true, false, false) => Err(Error::setting(
+            "trips",
+            "the model is single-commodity, so it cannot route a whole trip table; add --origin ZONE for one zone's \
+             trips, or --rebalance to reposition empty vehicles",
+        )),
+        (false, true, _) => Err(Error::setting("origin", "this needs a trip table: --trips FILE")),
+        (false, _, true) => Err(Error::setting("rebalance", "this needs a trip table: --trips FILE")),
+        _ => Ok(()),
+    }
+}
+
+/// Refuses options that the format would leave without effect.
+fn check_fit(format: Format, options: &ReadOptions) -> Result<(), Error> {
+    let unfit =
+        |key, needs| Err(Error::setting(key, format!("this needs {needs}, but the network's format is {format}")));
+    if !options.gr.is_empty() && format != Format::Gr {
+        unfit("gr", "a .gr network")
+    } else if options.sheet.is_some() && format != Format::Xlsx {
+        unfit("sheet", "a workbook")
+    } else if options.node_sheet.is_some() && format != Format::Xlsx && options.nodes.is_none() {
+        unfit("node_sheet", "a workbook")
+    } else {
+        Ok(())
+    }
+}

@@ -1,0 +1,182 @@
+//! What the user says about the files to read.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use encoding_rs::Encoding;
+use serde::{Deserialize, Deserializer};
+
+use super::format::Format;
+use super::text::number::Mark;
+use crate::control::Control;
+use crate::error::Error;
+use crate::network::names::quote;
+
+/// How to read a network. The default detects everything.
+///
+/// Set the fields, or chain the methods of the same names. Each field but `control` is also a serde
+/// key, and messages name it as the command line does: `--ignore-capacity` for `ignore_capacity`.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The format, in place of the detected one.
+    pub format: Option<Format>,
+    /// A node table with supplies or coordinates, a TNTP node file, or a `.co` file.
+    pub nodes: Option<PathBuf>,
+    /// The cost columns to use, by name and in order. Empty for the format's default.
+    pub objectives: Vec<String>,
+    /// Supplies by node name, each replacing what the files say. In serde, a map.
+    #[serde(deserialize_with = "pairs")]
+    pub supply: Vec<(String, f64)>,
+    /// A TNTP trip table. It needs `origin` or `rebalance`.
+    pub trips: Option<PathBuf>,
+    /// Ships the trips that start in this zone.
+    pub origin: Option<String>,
+    /// Has each zone ship its arrivals minus its departures.
+    pub rebalance: bool,
+    /// Removes every capacity. Closed arcs stay closed.
+    pub ignore_capacity: bool,
+    /// Headers by role: `from`, `to`, `lower`, `capacity`, `two-way`, `label`, `node`, `supply`,
+    /// `demand`, `x`, `y`, `flow` or `arc`. An empty header says that no column has the role. In
+    /// serde, a map.
+    #[serde(deserialize_with = "pairs")]
+    pub columns: Vec<(String, String)>,
+    /// Follows each arc with its reverse, which has the same costs and a capacity of its own.
+    pub two_way: bool,
+    /// What separates a table's cells: one character, or `tab`, `space`, `comma` or `semicolon`.
+    pub delimiter: Option<String>,
+    /// The decimal mark: `point` or `comma`, or the character.
+    pub decimal: Option<String>,
+    /// The encoding of text that is neither UTF-8 nor UTF-16, such as `windows-1251` or `shift_jis`.
+    pub encoding: Option<String>,
+    /// The workbook sheet that holds the arcs.
+    pub sheet: Option<String>,
+    /// The workbook sheet that holds the nodes.
+    pub node_sheet: Option<String>,
+    /// Further `.gr` files with the same arcs, one objective each.
+    pub gr: Vec<PathBuf>,
+    /// Ends reading with [`Error::Stopped`] on an interrupt or at its time limit.
+    #[serde(skip)]
+    pub control: Control,
+    /// Refuses with [`Error::Memory`] a file that takes more than this many bytes to read.
+    pub memory_limit: Option<u64>,
+}
+
+fn pairs<'de, D: Deserializer<'de>, T: Deserialize<'de>>(deserializer: D) -> Result<Vec<(String, T)>, D::Error> {
+    Ok(BTreeMap::deserialize(deserializer)?.into_iter().collect())
+}
+
+macro_rules! setters {
+    ($($field:ident($value:ty)),*) => {$(
+        #[doc = concat!("Sets [`", stringify!($field), "`](field@Self::", stringify!($field), ").")]
+        #[must_use]
+        pub fn $field(mut self, value: $value) -> Self {
+            self.$field = value.into();
+            self
+        }
+    )*};
+    ($($field:ident: $value:ty),*) => {$(
+        #[doc = concat!("Sets [`", stringify!($field), "`](field@Self::", stringify!($field), ").")]
+        #[must_use]
+        pub fn $field(mut self, value: impl Into<$value>) -> Self {
+            self.$field = Some(value.into());
+            self
+        }
+    )*};
+}
+
+impl ReadOptions {
+    setters!(
+        format(Format),
+        rebalance(bool),
+        ignore_capacity(bool),
+        two_way(bool),
+        control(Control),
+        memory_limit(u64)
+    );
+    setters!(nodes: PathBuf, trips: PathBuf, origin: String, sheet: String, node_sheet: String);
+    setters!(delimiter: String, decimal: String, encoding: String);
+
+    /// Sets [`objectives`](field@Self::objectives).
+    #[must_use]
+    pub fn objectives(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.objectives = names.into_iter().map(Into::into).collect();
+        self
+    }
+
+    /// Adds to [`supply`](field@Self::supply): a positive amount ships, a negative one receives.
+    #[must_use]
+    pub fn supply(mut self, node: impl Into<String>, amount: f64) -> Self {
+        self.supply.push((node.into(), amount));
+        self
+    }
+
+    /// Adds to [`columns`](Self::columns).
+    #[must_use]
+    pub fn column(mut self, role: impl Into<String>, header: impl Into<String>) -> Self {
+        self.columns.push((role.into(), header.into()));
+        self
+    }
+
+    /// Adds to [`gr`](field@Self::gr).
+    #[must_use]
+    pub fn gr(mut self, path: impl Into<PathBuf>) -> Self {
+        self.gr.push(path.into());
+        self
+    }
+
+    pub(super) fn parsed_delimiter(&self) -> Result<Option<u8>, Error> {
+        parsed(
+            &self.delimiter,
+            "delimiter",
+            "one punctuation mark, tab, space, comma or semicolon",
+            |text| match text {
+                "tab" | "\\t" => Some(b'\t'),
+                "space" => Some(b' '),
+                "comma" => Some(b','),
+                "semicolon" => Some(b';'),
+                _ => text
+                    .bytes()
+                    .next()
+                    .filter(|byte| text.len() == 1 && !byte.is_ascii_alphanumeric() && !b"\"\r\n".contains(byte)),
+            },
+        )
+    }
+
+    pub(super) fn parsed_decimal(&self) -> Result<Option<Mark>, Error> {
+        parsed(&self.decimal, "decimal", "point or comma", |text| match text {
+            "." | "point" | "dot" | "period" => Some(Mark::Point),
+            "," | "comma" => Some(Mark::Comma),
+            _ => None,
+        })
+    }
+
+    pub(super) fn parsed_encoding(&self) -> Result<Option<&'static Encoding>, Error> {
+        parsed(&self.encoding, "encoding", "an encoding such as utf-8, windows-1250, shift_jis or gbk", |text| {
+            // Python's and Windows' names for encodings that the web standard labels otherwise.
+            let label = match text {
+                "cp932" => "shift_jis",
+                "cp936" => "gbk",
+                "cp949" => "euc-kr",
+                "cp950" => "big5",
+                "latin-1" => "latin1",
+                "macroman" | "mac_roman" => "macintosh",
+                "utf-8-sig" => "utf-8",
+                other => other,
+            };
+            Encoding::for_label_no_replacement(label.as_bytes())
+        })
+    }
+}
+
+fn parsed<T>(
+    text: &Option<String>,
+    key: &str,
+    expected: &str,
+    parse: impl Fn(&str) -> Option<T>,
+) -> Result<Option<T>, Error> {
+    let Some(text) = text else { return Ok(None) };
+    let value = parse(&text.to_ascii_lowercase());
+    value.map(Some).ok_or_else(|| Error::setting(key, format!("{} is not {expected}", quote(text))))
+}

@@ -1,0 +1,111 @@
+//! A table's cells as cleaned text in one buffer, without its empty rows.
+
+use crate::error::Error;
+use crate::io::limits::{self, MAX_COLUMNS, MAX_TABLE};
+use crate::io::lookup::clean;
+use crate::network::names::quote;
+
+/// Marks the end offset of a cell that a workbook stored as a number. Offsets leave this bit free.
+const STORED_NUMBER: u32 = 1 << 31;
+
+#[derive(Default)]
+pub(super) struct Grid {
+    pub file: String,
+    /// The sheet's name, in a workbook.
+    pub sheet: Option<String>,
+    /// The delimiter, in a text file.
+    pub delimiter: Option<u8>,
+    text: String,
+    /// Where each cell ends in `text`.
+    cell_ends: Vec<u32>,
+    /// Where each row ends in `cell_ends`, and its line.
+    rows: Vec<(u32, u32)>,
+}
+
+impl Grid {
+    pub fn new(file: &str, sheet: Option<&str>, delimiter: Option<u8>) -> Self {
+        Self { file: file.into(), sheet: sheet.map(Into::into), delimiter, ..Self::default() }
+    }
+
+    /// Adds a cell to the current row. A stored number has a decimal point whatever the locale.
+    pub fn push(&mut self, text: &str, stored_number: bool) -> Result<(), String> {
+        if self.pending() == MAX_COLUMNS {
+            return Err(format!("the row has more cells than the limit of {MAX_COLUMNS}"));
+        }
+        self.text.push_str(&clean(text));
+        if self.bytes() > MAX_TABLE {
+            return Err(format!("the table is larger than the limit of {}", limits::bytes(MAX_TABLE as u64)));
+        }
+        self.cell_ends.push(self.text.len() as u32 | if stored_number { STORED_NUMBER } else { 0 });
+        Ok(())
+    }
+
+    /// The cells in the current row so far.
+    pub fn pending(&self) -> usize {
+        self.cell_ends.len() - self.row_start(self.rows.len())
+    }
+
+    pub fn end_row(&mut self, line: u64) {
+        let first = self.row_start(self.rows.len());
+        if self.cell_start(first) == self.text.len() {
+            self.cell_ends.truncate(first);
+        } else {
+            self.rows.push((self.cell_ends.len() as u32, line as u32));
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.text.len() + 4 * self.cell_ends.len() + 8 * self.rows.len()
+    }
+
+    pub fn row_count(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub fn width(&self, row: usize) -> usize {
+        self.row_start(row + 1) - self.row_start(row)
+    }
+
+    pub fn line(&self, row: usize) -> u64 {
+        self.rows[row].1.into()
+    }
+
+    /// Empty beyond the row's end.
+    pub fn cell(&self, row: usize, column: usize) -> &str {
+        self.position(row, column).map_or("", |cell| &self.text[self.cell_start(cell)..self.cell_start(cell + 1)])
+    }
+
+    pub fn cells(&self, row: usize) -> impl Iterator<Item = &str> + Clone {
+        (0..self.width(row)).map(move |column| self.cell(row, column))
+    }
+
+    pub fn is_stored_number(&self, row: usize, column: usize) -> bool {
+        self.position(row, column).is_some_and(|cell| self.cell_ends[cell] & STORED_NUMBER != 0)
+    }
+
+    /// The file, with the sheet if there is one.
+    pub fn title(&self) -> String {
+        self.sheet.as_ref().map_or_else(|| self.file.clone(), |sheet| format!("{}, sheet {}", self.file, quote(sheet)))
+    }
+
+    pub fn fault_at_line(&self, line: Option<u64>, cause: impl Into<String>) -> Error {
+        let place = self.sheet.as_ref().map_or_else(String::new, |sheet| format!("sheet {}: ", quote(sheet)));
+        Error::input(&self.file, line, place + &cause.into())
+    }
+
+    pub fn fault(&self, row: usize, cause: impl Into<String>) -> Error {
+        self.fault_at_line(Some(self.line(row)), cause)
+    }
+
+    fn position(&self, row: usize, column: usize) -> Option<usize> {
+        (column < self.width(row)).then(|| self.row_start(row) + column)
+    }
+
+    fn row_start(&self, row: usize) -> usize {
+        row.checked_sub(1).map_or(0, |previous| self.rows[previous].0 as usize)
+    }
+
+    fn cell_start(&self, cell: usize) -> usize {
+        cell.checked_sub(1).map_or(0, |previous| (self.cell_ends[previous] & !STORED_NUMBER) as usize)
+    }
+}

@@ -1,0 +1,160 @@
+//! What a column's header says that the column is for.
+
+use crate::error::Error;
+use crate::io::options::ReadOptions;
+use crate::network::names::{self, list, quote};
+
+/// What a table lists.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    Arcs,
+    Nodes,
+    Flows,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub(super) struct Role {
+    /// As `--column` takes it.
+    pub name: &'static str,
+    /// Headers that mean it, in lower case without spaces or a unit.
+    synonyms: &'static str,
+    /// Words that suggest it within a longer header.
+    hints: &'static str,
+}
+
+macro_rules! roles {
+    ($($role:ident = $name:literal, $synonyms:literal, $hints:literal;)*) => {
+        $(pub(super) const $role: &Role = &Role { name: $name, synonyms: $synonyms, hints: $hints };)*
+        const ALL: &[&Role] = &[$($role),*];
+    };
+}
+
+roles! {
+    FROM = "from", "source tail origin src fromnode initnode", "from source tail origin orig src start u i";
+    TO = "to", "target head destination dest dst sink tonode termnode", "to target head destination dest dst sink end v j";
+    LOWER = "lower", "lowerbound lb low minimum minflow minimumflow mincapacity mincap minimumcapacity", "lower minimum";
+    CAPACITY = "capacity", "cap upper upperbound ub max maximum maxflow maximumflow maxcapacity", "capacity capacities cap upper";
+    TWO_WAY = "two-way", "bidirectional bothways bothdirections undirected", "";
+    LABEL = "label", "name mode id arcid arcname linkid edgeid laneid routeid lane route link edge arc key", "";
+    NODE = "node", "nodeid nodename id name vertex location site city place zone label", "";
+    SUPPLY = "supply", "netsupply balance production", "supply supplies";
+    DEMAND = "demand", "netdemand consumption requirement", "demand demands";
+    X = "x", "lon lng long longitude easting xcoord xcoordinate", "";
+    Y = "y", "lat latitude northing ycoord ycoordinate", "";
+    FLOW = "flow", "flows volume amount quantity qty shipped shipment", "flow volume quantity tonnes tons units";
+    ARC = "arc", "arcnumber", "";
+}
+
+const COST_WORDS: &str = "cost costs price toll tariff fare fee time duration hours minutes distance length km miles \
+    co2 co2e emission emissions carbon energy fuel risk profit revenue penalty weight delay";
+const PLACE_WORDS: &str = "x y z lat lon lng latitude longitude easting northing coord coords coordinate xcoord ycoord \
+    x1 x2 y1 y2 lat1 lat2 lon1 lon2 geometry wkt";
+
+/// Whether a list of words separated by spaces has this one.
+pub(super) fn among(words: &str, word: &str) -> bool {
+    words.split_whitespace().any(|listed| listed == word)
+}
+
+/// Whether a header names something that people minimize.
+pub(super) fn is_cost(header: &str) -> bool {
+    let numbered = |word: &str| among(COST_WORDS, word.trim_end_matches(|letter: char| letter.is_ascii_digit()));
+    names::words(header).iter().any(|word| among(COST_WORDS, word) || numbered(word))
+        || among(COST_WORDS, &names::key(header))
+}
+
+/// Whether a header names a coordinate.
+pub(super) fn is_place(header: &str) -> bool {
+    names::words(names::without_unit(header)).iter().any(|word| among(PLACE_WORDS, word))
+}
+
+/// How well a header fits a role, from worst to best.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Fit {
+    Hint,
+    Synonym,
+    Name,
+}
+
+impl Role {
+    pub fn fit(&self, header: &str) -> Option<Fit> {
+        let header = names::without_unit(header);
+        let words = names::words(header);
+        let key = words.concat();
+        if key == names::key(self.name) {
+            return Some(Fit::Name);
+        }
+        if among(self.synonyms, &key) {
+            return Some(Fit::Synonym);
+        }
+        // An end is named first ("from city", but not "distance from depot"), and a letter only alone.
+        let leading = if self == FROM || self == TO { 1 } else { words.len() };
+        let hinted =
+            words.iter().take(leading).any(|word| among(self.hints, word) && (word.len() > 1 || words.len() == 1));
+        (hinted && !is_cost(header) && !is_place(header)).then_some(Fit::Hint)
+    }
+
+    /// The columns that fit at all, with the role's own name first and then its synonyms in order.
+    pub fn ranked(&self, headers: &[&str]) -> Vec<usize> {
+        let mut columns: Vec<usize> =
+            (0..headers.len()).filter(|&column| self.fit(headers[column]).is_some()).collect();
+        columns.sort_by_cached_key(|&column| {
+            let key = names::key(names::without_unit(headers[column]));
+            self.synonyms.split_whitespace().position(|synonym| synonym == key)
+        });
+        columns
+    }
+}
+
+/// The headers that the user named with `--column`.
+pub(in crate::io) struct Named<'a>(Vec<(&'static Role, &'a str)>);
+
+impl<'a> Named<'a> {
+    pub fn new(options: &'a ReadOptions) -> Result<Self, Error> {
+        let known: Vec<&str> = ALL.iter().map(|role| role.name).collect();
+        let mut named = Self(Vec::new());
+        for (role, header) in &options.columns {
+            let role = ALL[names::find(&known, role, "role").map_err(|cause| Error::setting("columns", cause))?];
+            if named.get(role).is_some() {
+                return Err(Error::setting("columns", format!("the role {} is given twice", quote(role.name))));
+            }
+            named.0.push((role, header.trim()));
+        }
+        Ok(named)
+    }
+
+    /// An empty header says that no column has the role.
+    pub(super) fn get(&self, role: &Role) -> Option<&'a str> {
+        self.0.iter().find(|(named, _)| *named == role).map(|&(_, header)| header)
+    }
+
+    /// How well the best of these headers fits a role.
+    pub(super) fn best_fit(&self, role: &Role, headers: &[&str]) -> Option<Fit> {
+        match self.get(role) {
+            Some(wanted) if !wanted.is_empty() && names::find(headers, wanted, "column").is_ok() => Some(Fit::Name),
+            _ => headers.iter().filter_map(|header| role.fit(header)).max(),
+        }
+    }
+
+    /// The columns that the user gave to any of these roles.
+    pub(super) fn columns(&self, roles: &[&Role], headers: &[&str]) -> Vec<usize> {
+        let wanted = roles.iter().filter_map(|role| self.get(role)).filter(|header| !header.is_empty());
+        wanted.filter_map(|header| names::find(headers, header, "column").ok()).collect()
+    }
+}
+
+/// The one column that fits a role best, among those still `free`.
+pub(super) fn choose(
+    role: &Role,
+    headers: &[&str],
+    free: impl Fn(usize, Fit) -> bool,
+) -> Result<Option<usize>, String> {
+    let fits = (0..headers.len()).filter_map(|column| Some((column, role.fit(headers[column])?)));
+    let fits: Vec<_> = fits.filter(|&(column, fit)| free(column, fit)).collect();
+    let best = fits.iter().map(|&(_, fit)| fit).max();
+    let columns: Vec<usize> = fits.iter().filter(|&&(_, fit)| Some(fit) == best).map(|&(column, _)| column).collect();
+    if columns.len() > 1 {
+        let (choices, role) = (list(columns.iter().map(|&column| headers[column])), role.name);
+        return Err(format!("the {role} column could be any of {choices}; name it with --column {role}=HEADER"));
+    }
+    Ok(columns.first().copied())
+}

@@ -1,0 +1,135 @@
+//! A workbook's sheets as grids.
+
+use std::collections::BTreeMap;
+use std::io::{Cursor, Read};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
+use rustc_hash::FxHashMap;
+
+use super::grid::Grid;
+use crate::error::Error;
+use crate::io::limits::{self, MAX_TABLE};
+use crate::io::options::ReadOptions;
+use crate::io::write::Decimal;
+
+/// Stands for a formula whose result the workbook does not hold, which must not pass for an empty cell.
+pub(super) const UNCALCULATED: &str = "#FORMULA never calculated: open and save the workbook";
+
+type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
+
+/// The worksheets in order, each with whether it is visible.
+pub(super) fn read(bytes: &[u8], file: &str, options: &ReadOptions) -> Result<Vec<(Grid, bool)>, Error> {
+    // The parser is not ours, and a damaged file must not take the caller down with it.
+    let read = AssertUnwindSafe(|| {
+        let has_merges = inspect(bytes, file, options)?;
+        let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(|error| damaged(file, error))?;
+        let sheets = workbook.sheets_metadata().to_vec();
+        let mut grids = Vec::new();
+        let mut held = bytes.len();
+        for sheet in sheets.iter().filter(|sheet| sheet.typ == SheetType::WorkSheet) {
+            let mut grid = Grid::new(file, Some(&sheet.name), None);
+            read_sheet(&mut workbook, &sheet.name, &mut grid, has_merges, held, options)?;
+            held += grid.bytes();
+            grids.push((grid, sheet.visible == SheetVisible::Visible));
+        }
+        Ok(grids)
+    });
+    catch_unwind(read).unwrap_or_else(|_| Err(damaged(file, "its structure is not valid")))
+}
+
+fn damaged(file: &str, cause: impl std::fmt::Display) -> Error {
+    Error::input(file, None, format!("this is a truncated or damaged workbook, or another kind of zip file: {cause}"))
+}
+
+/// Decompresses every part, since the sizes that an archive declares prove nothing and the parser
+/// takes no limit. Says whether any sheet may have merged cells, which take a pass of their own.
+fn inspect(bytes: &[u8], file: &str, options: &ReadOptions) -> Result<bool, Error> {
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(|error| damaged(file, error))?;
+    if archive.by_name("content.xml").is_ok() {
+        return Err(Error::input(file, None, "this is an OpenDocument file; save it as .xlsx or CSV"));
+    }
+    const MERGE: &[u8] = b"mergeCell ";
+    let (mut unpacked, mut has_merges) = (0, false);
+    let mut chunk = Vec::new();
+    for index in 0..archive.len() {
+        let mut part = archive.by_index(index).map_err(|error| damaged(file, error))?;
+        loop {
+            options.control.check().map_err(Error::Stopped)?;
+            chunk.drain(..chunk.len().saturating_sub(MERGE.len()));
+            match part.by_ref().take(1 << 20).read_to_end(&mut chunk).map_err(|error| damaged(file, error))? {
+                0 => break,
+                count => unpacked += count as u64,
+            }
+            limits::expansion(bytes.len() as u64, unpacked, MAX_TABLE as u64)
+                .map_err(|cause| Error::input(file, None, cause))?;
+            has_merges |= memchr::memmem::find(&chunk, MERGE).is_some();
+        }
+    }
+    Ok(has_merges)
+}
+
+fn read_sheet(
+    workbook: &mut Workbook,
+    name: &str,
+    grid: &mut Grid,
+    has_merges: bool,
+    held: usize,
+    options: &ReadOptions,
+) -> Result<(), Error> {
+    let file = grid.file.clone();
+    let merges = if has_merges { workbook.merge_cells_by_sheet_name(name) } else { Ok(Vec::new()) };
+    let merges = merges.map_err(|error| damaged(&file, error))?;
+    let merged_until: FxHashMap<_, _> = merges.iter().map(|range| (range.start, range.end.0)).collect();
+    let mut cells = workbook.worksheet_cells_reader(name).map_err(|error| damaged(&file, error))?;
+    // By column: a cell's text, whether it is a number, and the last row that it fills. A cell merged
+    // downwards thus counts in each of its rows, as a reader of the sheet sees it.
+    let mut pending: BTreeMap<u32, (String, bool, u32)> = BTreeMap::new();
+    let mut row = 0;
+    loop {
+        let cell = cells.next_cell_with_formula_metadata().map_err(|error| damaged(&file, error))?;
+        if cell.as_ref().is_none_or(|cell| cell.pos.0 != row) {
+            options.control.check().map_err(Error::Stopped)?;
+            let line = u64::from(row) + 1;
+            pending.retain(|_, (_, _, last)| *last >= row);
+            for (&column, (text, is_number, _)) in &pending {
+                let padding = (grid.pending()..column as usize).try_for_each(|_| grid.push("", false));
+                padding
+                    .and_then(|()| grid.push(text, *is_number))
+                    .map_err(|cause| grid.fault_at_line(Some(line), cause))?;
+            }
+            grid.end_row(line);
+            limits::memory((held + grid.bytes()) as u64, options.memory_limit)?;
+            if held + grid.bytes() > MAX_TABLE {
+                let cause = format!("the workbook is larger than the limit of {}", limits::bytes(MAX_TABLE as u64));
+                return Err(grid.fault_at_line(Some(line), cause));
+            }
+        }
+        let Some(cell) = cell else { return Ok(()) };
+        if cell.pos.0 < row {
+            return Err(damaged(&file, "its rows are out of order"));
+        }
+        row = cell.pos.0;
+        let (text, is_number) = cell_text(cell.value, cell.formula.is_some());
+        if !text.is_empty() {
+            pending
+                .insert(cell.pos.1, (text, is_number, merged_until.get(&cell.pos).map_or(row, |&last| last.max(row))));
+        }
+    }
+}
+
+fn cell_text(value: DataRef, has_formula: bool) -> (String, bool) {
+    let text = match value {
+        DataRef::Int(value) => return (value.to_string(), true),
+        DataRef::Float(value) => return (Decimal(value).to_string(), true),
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text,
+        DataRef::SharedString(text) => text.into(),
+        DataRef::Bool(value) => value.to_string(),
+        // Its number counts days, which is rarely what the person who typed it meant.
+        DataRef::DateTime(value) => format!("{} days, shown as a date or time", Decimal(value.as_f64())),
+        DataRef::Error(error) => error.to_string(),
+        DataRef::Empty if has_formula => UNCALCULATED.into(),
+        DataRef::Empty => String::new(),
+    };
+    (text, false)
+}

@@ -1,0 +1,89 @@
+//! A stream's lines, without allocating for each.
+
+use super::source::Source;
+use crate::error::Error;
+use crate::io::limits::{self, MAX_LINE};
+
+/// Bytes read at a time: enough to make the calls negligible, and few enough to stay in cache.
+pub(super) const CHUNK: usize = 128 << 10;
+
+/// Why a line was refused.
+pub(in crate::io) enum Fault {
+    /// A cause that still lacks its file and line.
+    Cause(String),
+    Complete(Box<Error>),
+}
+
+impl From<String> for Fault {
+    fn from(cause: String) -> Self {
+        Self::Cause(cause)
+    }
+}
+
+impl From<&str> for Fault {
+    fn from(cause: &str) -> Self {
+        Self::Cause(cause.into())
+    }
+}
+
+impl From<Error> for Fault {
+    fn from(error: Error) -> Self {
+        Self::Complete(Box::new(error))
+    }
+}
+
+/// How a file ended.
+pub(in crate::io) struct Ending {
+    /// The last line that holds anything.
+    pub line: Option<u64>,
+    /// Whether that line has no line end.
+    pub abrupt: bool,
+}
+
+pub(super) fn too_long() -> String {
+    format!("the line is longer than the limit of {}", limits::bytes(MAX_LINE as u64))
+}
+
+/// Calls `visit` with each line that is not empty, and its number. Lines end in LF, CRLF or CR.
+pub(in crate::io) fn each_line(
+    source: &mut Source,
+    mut visit: impl FnMut(&[u8], u64) -> Result<(), Fault>,
+) -> Result<Ending, Error> {
+    let name = source.name.clone();
+    let located = |fault, line, remark: &str| match fault {
+        Fault::Cause(cause) => Error::input(&name, Some(line), cause + remark),
+        Fault::Complete(error) => *error,
+    };
+    let mut buffer = vec![0; MAX_LINE + CHUNK];
+    // `kept` bytes at the buffer's start are a line whose end is still to come.
+    let (mut kept, mut number, mut last, mut after_return) = (0, 1, None, false);
+    loop {
+        let filled = kept + source.fill(&mut buffer[kept..kept + CHUNK])?;
+        if filled == kept {
+            let abrupt = !buffer[..kept].trim_ascii().is_empty();
+            if abrupt {
+                let remark = "; the file ends within this line, so it may be truncated";
+                visit(&buffer[..kept], number).map_err(|fault| located(fault, number, remark))?;
+            }
+            return Ok(Ending { line: if abrupt { Some(number) } else { last }, abrupt });
+        }
+        let mut start = 0;
+        for end in memchr::memchr2_iter(b'\n', b'\r', &buffer[kept..filled]).map(|at| kept + at) {
+            if end - start > MAX_LINE {
+                break;
+            }
+            if end > start {
+                visit(&buffer[start..end], number).map_err(|fault| located(fault, number, ""))?;
+                last = Some(number);
+            }
+            number += u64::from(!(after_return && end == start && buffer[end] == b'\n'));
+            after_return = buffer[end] == b'\r';
+            start = end + 1;
+        }
+        kept = filled - start;
+        if kept > MAX_LINE {
+            return Err(Error::input(&name, Some(number), too_long()));
+        }
+        buffer.copy_within(start..filled, 0);
+    }
+}

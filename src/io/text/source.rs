@@ -1,0 +1,162 @@
+//! An opened input: decompressed, free of UTF-16 and byte-order marks, and stoppable.
+
+use std::fs::File;
+use std::io::{self, Cursor, Read};
+use std::path::Path;
+
+use flate2::read::MultiGzDecoder;
+
+use super::pipe::Pipe;
+use super::utf16::{self, Utf16};
+use super::{carry, unload};
+use crate::control::Control;
+use crate::error::Error;
+use crate::io::limits::{self, MAX_STREAM};
+
+/// How much of a file's start is kept for telling its format: far more than any title.
+const HEAD: usize = 64 << 10;
+/// Enough for every signature in [`FOREIGN`].
+const SIGNATURE: usize = 8;
+
+/// Signatures of files that people bring by mistake, and what to do with each.
+const FOREIGN: [(&[u8], &str); 8] = [
+    (b"\xd0\xcf\x11\xe0", "an old .xls workbook, or one with a password; save it as a plain .xlsx or as CSV"),
+    (b"BZh9", "compressed with bzip2; decompress it, or use gzip"),
+    (b"\xfd7zXZ", "compressed with xz; decompress it, or use gzip"),
+    (b"\x28\xb5\x2f\xfd", "compressed with zstd; decompress it, or use gzip"),
+    (b"\x1f\x8b", "gzipped twice; decompress it once"),
+    (b"\xff\xfe\0\0", "UTF-32 text; save it as UTF-8"),
+    (b"\0\0\xfe\xff", "UTF-32 text; save it as UTF-8"),
+    (b"%PDF-", "a PDF document; export the table as CSV or .xlsx"),
+];
+
+type Stream<'a> = Box<dyn Read + 'a>;
+
+pub(in crate::io) struct Source<'a> {
+    /// As the user gave it.
+    pub name: String,
+    /// The first bytes that `fill` will give.
+    pub head: Vec<u8>,
+    pub is_workbook: bool,
+    /// The size on disk, where there is one.
+    pub size: Option<u64>,
+    stream: Stream<'a>,
+}
+
+impl<'a> Source<'a> {
+    /// Opens a file, or standard input for `-`.
+    pub fn open(path: &Path, control: &Control) -> Result<Self, Error> {
+        if path == Path::new("-") {
+            let name = "standard input";
+            let pipe = Pipe::new(|| Ok(io::stdin()), control).map_err(|error| unload(name, error))?;
+            return Self::new(pipe, name, control);
+        }
+        let name = path.display().to_string();
+        let failed = |error| unload(&name, error);
+        let metadata = path.metadata().map_err(failed)?;
+        if metadata.is_dir() {
+            Err(Error::input(&name, None, "this is a folder, not a file"))
+        } else if metadata.is_file() {
+            Ok(Self { size: Some(metadata.len()), ..Self::new(File::open(path).map_err(failed)?, &name, control)? })
+        } else {
+            let path = path.to_owned();
+            Self::new(Pipe::new(|| File::open(path), control).map_err(failed)?, &name, control)
+        }
+    }
+
+    pub fn new(reader: impl Read + 'a, name: &str, control: &Control) -> Result<Self, Error> {
+        let watched = Watched { reader, control: control.clone(), count: 0, file: name.into() };
+        let (mut signature, mut stream) = peek(watched, SIGNATURE, name)?;
+        if signature.starts_with(b"\x1f\x8b") {
+            let decoder = MultiGzDecoder::new(stream.take(u64::MAX));
+            (signature, stream) = peek(Gunzip { decoder, unpacked: 0, file: name.into() }, SIGNATURE, name)?;
+        }
+        if let Some((_, what)) = FOREIGN.iter().find(|(start, _)| signature.starts_with(start)) {
+            return Err(Error::input(name, None, format!("this file is {what}")));
+        }
+        if let Some(encoding) = utf16::detect(&signature) {
+            stream = Box::new(Utf16::new(stream, encoding, name));
+        } else if signature.starts_with(b"\xef\xbb\xbf") {
+            stream.read_exact(&mut [0; 3]).map_err(|error| unload(name, error))?;
+        }
+        let (head, stream) = peek(stream, HEAD, name)?;
+        Ok(Self { name: name.into(), is_workbook: head.starts_with(b"PK\x03\x04"), head, size: None, stream })
+    }
+
+    /// The file's name without its folder and any `.gz`.
+    fn inner_name(&self) -> &Path {
+        let path = Path::new(&self.name);
+        let gzipped = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
+        Path::new(if gzipped { path.file_stem() } else { path.file_name() }.unwrap_or_default())
+    }
+
+    /// The extension under any `.gz`, in lower case.
+    pub fn extension(&self) -> String {
+        self.inner_name().extension().unwrap_or_default().to_string_lossy().to_lowercase()
+    }
+
+    /// The name without folder and extension.
+    pub fn stem(&self) -> String {
+        self.inner_name().file_stem().unwrap_or_default().to_string_lossy().into()
+    }
+
+    /// Reads some bytes, or none at the end.
+    pub fn fill(&mut self, buffer: &mut [u8]) -> Result<usize, Error> {
+        loop {
+            match self.stream.read(buffer) {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                result => return result.map_err(|error| unload(&self.name, error)),
+            }
+        }
+    }
+}
+
+/// The first bytes of a reader, and a stream that still starts with them.
+fn peek<'a>(mut reader: impl Read + 'a, count: usize, file: &str) -> Result<(Vec<u8>, Stream<'a>), Error> {
+    let mut head = Vec::new();
+    reader.by_ref().take(count as u64).read_to_end(&mut head).map_err(|error| unload(file, error))?;
+    Ok((head.clone(), Box::new(Cursor::new(head).chain(reader))))
+}
+
+/// Fails on a stop, and on a stream that never ends.
+struct Watched<R> {
+    reader: R,
+    control: Control,
+    count: u64,
+    file: String,
+}
+
+impl<R: Read> Read for Watched<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.control.check().map_err(|reason| carry(Error::Stopped(reason)))?;
+        let count = self.reader.read(buffer)?;
+        self.count += count as u64;
+        if self.count > MAX_STREAM {
+            let cause = format!("the file is larger than the limit of {}", limits::bytes(MAX_STREAM));
+            return Err(carry(Error::input(&self.file, None, cause)));
+        }
+        Ok(count)
+    }
+}
+
+struct Gunzip<'a> {
+    /// `Take` serves to count the compressed bytes.
+    decoder: MultiGzDecoder<io::Take<Stream<'a>>>,
+    unpacked: u64,
+    file: String,
+}
+
+impl Read for Gunzip<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        use io::ErrorKind::{InvalidData, InvalidInput, UnexpectedEof};
+        let fault = |cause: String| carry(Error::input(&self.file, None, cause));
+        let count = self.decoder.read(buffer).map_err(|error| match error.kind() {
+            UnexpectedEof => fault("the gzip data is truncated".into()),
+            InvalidData | InvalidInput => fault(format!("the gzip data is damaged: {error}")),
+            _ => error,
+        })?;
+        self.unpacked += count as u64;
+        limits::expansion(u64::MAX - self.decoder.get_ref().limit(), self.unpacked, MAX_STREAM).map_err(fault)?;
+        Ok(count)
+    }
+}
