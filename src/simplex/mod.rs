@@ -1,7 +1,43 @@
-//! Network simplex: crossover and parametric pivots.
+//! Network simplex on real-valued data: crossover, side rows, tie-breaking and parametric pivots.
+//!
+//! [`solve`] first minimizes the weighted cost that the start's multipliers give, with the network
+//! alone (`primal`), and then brings in the program's rows (`rows`).
+//!
+//! The result is basic: a forest, plus at most one arc for each row beyond α. Flows conserve to the
+//! round-off of the data, and are whole when the data are whole and there are no rows. No reduced cost
+//! has the wrong sign by more than [`prices::ZERO`] of its terms.
+
+mod basic;
+mod parametric;
+mod plant;
+mod prices;
+mod primal;
+mod rows;
+mod start;
+mod sum;
+#[cfg(test)]
+mod tests;
+mod tree;
+
+use basic::BasicFlow;
+pub(crate) use parametric::Walk;
+use prices::Prices;
+pub(crate) use prices::Scales;
+use primal::Simplex;
+use rows::Rows;
+pub(crate) use start::Basis;
+pub(crate) use sum::Sum;
 
 use crate::control::{Control, StopReason};
 use crate::lp::{FlowProblem, Point, Program};
+
+pub(crate) fn knob(name: &str, default: f64) -> f64 {
+    static KNOBS: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
+    let knobs = KNOBS.get_or_init(|| {
+        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_string(), v.parse().ok()?))).collect()
+    });
+    knobs.iter().find(|knob| knob.0 == name).map_or(default, |knob| knob.1)
+}
 
 /// Where a run begins.
 #[derive(Clone, Copy)]
@@ -14,10 +50,6 @@ pub(crate) enum Start<'a> {
     Point(&'a Point),
 }
 
-/// Enough of a vertex to start from it again.
-#[derive(Clone, Debug)]
-pub(crate) struct Basis {}
-
 /// An optimal basic solution.
 pub(crate) struct Vertex {
     /// The flow, with the duals that prove it optimal for the program.
@@ -26,18 +58,78 @@ pub(crate) struct Vertex {
     pub pivots: usize,
 }
 
-/// Bytes that [`solve`] allocates, its result included.
+/// Bytes that [`solve`] allocates at most, its result included.
 pub(crate) fn memory(nodes: usize, arcs: usize) -> u64 {
-    (24 * arcs + 100 * nodes) as u64
+    (34 * arcs + 100 * nodes) as u64
 }
 
 /// Minimizes `program`, then each objective of `ties` in turn among the flows that are still optimal.
 pub(crate) fn solve(
-    _problem: &FlowProblem,
-    _program: &Program,
-    _ties: &[usize],
-    _start: Start<'_>,
-    _control: &Control,
+    problem: &FlowProblem,
+    program: &Program,
+    ties: &[usize],
+    start: Start<'_>,
+    control: &Control,
 ) -> Result<Vertex, StopReason> {
-    Err(StopReason::Numerics)
+    control.check()?;
+    let is_finite = |values: &[f64]| values.iter().all(|value| value.is_finite());
+    let start = match start {
+        Start::Point(point) if !(is_finite(&point.potential) && is_finite(&point.flow)) => Start::Cold,
+        start => start,
+    };
+    let known = match start {
+        Start::Cold => &[][..],
+        Start::Basis(basis) => &basis.multiplier,
+        Start::Point(point) => &point.multiplier,
+    };
+    let multiplier = rows::first_multipliers(program, known);
+    let mut prices = Prices::new(problem, &program.weights(&multiplier));
+    // The first penalty in typical costs, and the first number of candidates.
+    let (guess, penalty, budget) = match start {
+        Start::Cold => (start::cold(problem), knob("COLD", problem.nodes() as f64), problem.arcs()),
+        Start::Basis(basis) => (basis.guess(&mut prices), 1.0, (problem.arcs() as f64 * knob("WB", 0.125)) as usize),
+        Start::Point(point) => (
+            start::crossover(problem, point, &mut prices),
+            knob("PEN", 0.03),
+            (problem.arcs() as f64 * knob("PB", 0.02)) as usize,
+        ),
+    };
+    let budget = budget.max(256);
+    let flow = BasicFlow::plant(problem, guess);
+    let mut simplex = Simplex { flow, penalty: penalty * prices.typical, prices, control, pivots: 0 };
+    simplex.minimize(budget)?;
+
+    let mut rows = (!program.rows.is_empty()).then(|| Rows::new(&simplex, program, multiplier));
+    if let Some(rows) = &mut rows {
+        rows.minimize(&mut simplex, matches!(start, Start::Point(_)))?;
+    }
+    let potential = simplex.prices.whole_potentials();
+    let multiplier = rows.as_ref().map_or_else(Vec::new, Rows::multipliers);
+    let typical_cost = simplex.prices.typical;
+
+    for &objective in ties {
+        let has_choice = match &mut rows {
+            Some(rows) => rows.hold_optimum(&mut simplex),
+            None => simplex.hold_priced_arcs(1.0),
+        };
+        if !has_choice {
+            break;
+        }
+        let mut weights = vec![0.0; problem.objectives()];
+        weights[objective] = 1.0;
+        simplex.prices.clear_potentials();
+        if let Some(rows) = &mut rows {
+            rows.break_ties(&mut simplex, weights)?;
+        } else {
+            simplex.prices.weigh(problem, &weights);
+            simplex.minimize(problem.arcs())?;
+        }
+    }
+    if let Some(rows) = rows {
+        rows.finish(&mut simplex.flow);
+    }
+    let Simplex { flow, pivots, prices, .. } = simplex;
+    drop(prices);
+    let point = Point { flow: flow.flow(), potential, multiplier };
+    Ok(Vertex { basis: Basis::new(flow, &point, typical_cost), point, pivots })
 }

@@ -1,0 +1,95 @@
+//! The first guess at a basis: from nothing, from an earlier vertex, or from an interior point.
+
+use petgraph::unionfind::UnionFind;
+
+use super::basic::{BasicFlow, State};
+use super::plant::Guess;
+use super::prices::{Prices, typical};
+use crate::lp::{FlowProblem, Point};
+
+/// Enough of a vertex to start from it again.
+#[derive(Clone, Debug)]
+pub(crate) struct Basis {
+    state: Vec<State>,
+    loose: Vec<(u32, f64)>,
+    /// The tops of the forest, with their potentials in typical costs.
+    tops: Vec<(u32, f64)>,
+    pub(super) multiplier: Vec<f64>,
+}
+
+impl Basis {
+    pub(super) fn new(flow: BasicFlow<'_>, point: &Point, typical_cost: f64) -> Self {
+        let tops = flow.tree.tops().map(|top| (top, point.potential[top as usize] / typical_cost)).collect();
+        let state = flow.state.into_iter().map(State::released).collect();
+        Self { state, loose: flow.loose, tops, multiplier: point.multiplier.clone() }
+    }
+
+    /// The memory that it holds.
+    pub fn bytes(&self) -> usize {
+        self.state.len() + size_of_val(&self.tops[..])
+    }
+
+    /// The vertex's flow.
+    pub fn flow(&self, problem: &FlowProblem) -> Vec<f64> {
+        BasicFlow::plant(problem, self.arcs()).flow()
+    }
+
+    pub(super) fn guess(&self, prices: &mut Prices) -> Guess {
+        for &(top, potential) in &self.tops {
+            prices.potential[top as usize] = potential * prices.typical;
+        }
+        self.arcs()
+    }
+
+    fn arcs(&self) -> Guess {
+        let basic = self.state.iter().zip(0..).filter(|(state, _)| **state == State::Basic).map(|(_, arc)| arc);
+        let forest = basic.filter(|arc| self.loose.iter().all(|loose| loose.0 != *arc)).collect();
+        let tops = self.tops.iter().map(|top| top.0).collect();
+        Guess { state: self.state.clone(), forest, loose: self.loose.clone(), tops, keep_degenerate: true }
+    }
+}
+
+/// Every arc empty, and every node a tree of its own.
+pub(super) fn cold(problem: &FlowProblem) -> Guess {
+    let state = vec![State::Empty; problem.arcs()];
+    Guess { state, forest: Vec::new(), loose: Vec::new(), tops: Vec::new(), keep_degenerate: true }
+}
+
+/// The arcs that an interior point shows to be strictly between their bounds.
+///
+/// Near the optimum, an arc's distance from its bound times its reduced cost is about μ, and one of the
+/// two vanishes. The arcs where the distance is the larger, each in its typical size, make a forest,
+/// surest first; those that close a cycle stay loose. The forest need not span: a node without flow
+/// keeps the point's potential, which is already dual feasible, and costs no pivot.
+pub(super) fn crossover(problem: &FlowProblem, point: &Point, prices: &mut Prices) -> Guess {
+    prices.potential[..problem.nodes()].copy_from_slice(&point.potential);
+    let typical_flow = typical(&problem.supply).into_iter().chain(typical(&problem.capacity)).reduce(f64::min);
+    let flow_per_cost = typical_flow.unwrap_or(1.0) / prices.typical * super::knob("FPC", 1.0);
+
+    let mut inside = Vec::new();
+    let arcs = prices.all_reduced(problem).zip(&point.flow).zip(&problem.capacity).zip(0u64..);
+    let classify = |(((reduced, &flow), &capacity), arc): (((f64, &f64), &f64), u64)| {
+        let (distance, doubt) = (flow.min(capacity - flow), reduced.abs() * flow_per_cost);
+        if distance > doubt {
+            inside.push(u64::from(((doubt / distance) as f32).to_bits()) << 32 | arc);
+            State::Basic
+        } else if flow > 0.5 * capacity {
+            State::Full
+        } else {
+            State::Empty
+        }
+    };
+    let state = arcs.map(classify).collect();
+    inside.sort_unstable();
+
+    let mut parts = UnionFind::<u32>::new(problem.nodes());
+    let (mut forest, mut loose) = (Vec::new(), Vec::new());
+    for arc in inside.into_iter().map(|key| key as u32) {
+        if parts.union(problem.tail[arc as usize], problem.head[arc as usize]) {
+            forest.push(arc);
+        } else {
+            loose.push((arc, point.flow[arc as usize]));
+        }
+    }
+    Guess { state, forest, loose, tops: Vec::new(), keep_degenerate: false }
+}
