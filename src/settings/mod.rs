@@ -1,16 +1,34 @@
 //! Everything that a user can choose, as Rust values and as TOML.
 
+mod per_objective;
+mod preferences;
+mod read;
+mod run;
 mod solver;
+mod validate;
+mod write;
 
 use serde::{Deserialize, Serialize};
 
+pub use per_objective::PerObjective;
+pub use preferences::{Imbalance, Method, Normalize, Preferences};
+pub use run::{FrontSettings, MemorySize, Run};
 pub use solver::{Ipm, Newton, NewtonSolver, Preconditioner, Step};
 
-/// All settings.
+/// All settings. Each field is a TOML table of the same name.
+///
+/// Start from [`Settings::default`], [`Settings::from_file`] or [`Settings::from_toml`], and change
+/// fields directly or by key with [`Settings::set`].
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Settings {
+    /// Which Pareto-optimal flow is wanted.
+    pub preferences: Preferences,
+    /// How fine a Pareto front is to be.
+    pub front: FrontSettings,
+    /// Threads, time and memory.
+    pub run: Run,
     /// The interior point method.
     pub ipm: Ipm,
     /// Its Newton solves.

@@ -1,0 +1,96 @@
+//! The ways to say which Pareto-optimal flow is wanted.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::PerObjective;
+
+/// The `[preferences]` table. Names and numbers are the objectives' own.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Preferences {
+    /// How the objectives become one choice.
+    pub method: Method,
+    /// How much each objective matters (λ): at least 0, rescaled to sum to 1. Empty: all equal.
+    pub weights: PerObjective,
+    /// The values that the Tchebycheff method aims for (π), reachable or not. Empty: the ideal point.
+    pub reference: PerObjective,
+    /// The weight of the sum that breaks ties in the Tchebycheff program (ρ). Positive.
+    pub rho: f64,
+    /// What each objective is divided by (r).
+    pub normalize: Normalize,
+    /// Objectives, most important first; the rest follow in the network's order. Naming any
+    /// selects [`Method::Lexicographic`].
+    pub order: Vec<String>,
+    /// Objectives to maximize. The others are minimized.
+    pub maximize: Vec<String>,
+    /// The worst value allowed for an objective: at most this, or at least this if it is maximized.
+    pub limits: BTreeMap<String, f64>,
+    /// Weights for each solve of [`solve_batch`](crate::solve_batch), in place of `weights`.
+    pub weight_list: Vec<PerObjective>,
+    /// References for each solve of a batch, in place of `reference`. Two lists are read in step.
+    pub reference_list: Vec<PerObjective>,
+    /// Whether to finish on a basic solution, in which unused arcs carry exactly 0. `None`:
+    /// wherever that is cheap. Only the Tchebycheff method ever gives anything else.
+    pub vertex: Option<bool>,
+    /// What to do when supply cannot match demand.
+    pub imbalance: Imbalance,
+}
+
+impl Default for Preferences {
+    fn default() -> Self {
+        Self {
+            method: Method::Tchebycheff,
+            weights: PerObjective::default(),
+            reference: PerObjective::default(),
+            rho: 0.01,
+            normalize: Normalize::Range,
+            order: Vec::new(),
+            maximize: Vec::new(),
+            limits: BTreeMap::new(),
+            weight_list: Vec::new(),
+            reference_list: Vec::new(),
+            vertex: None,
+            imbalance: Imbalance::Refuse,
+        }
+    }
+}
+
+/// How the objectives become one choice.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Method {
+    /// The least worst weighted distance from the reference point, plus `rho` times the sum.
+    Tchebycheff,
+    /// The least weighted sum.
+    WeightedSum,
+    /// The best in the first objective, then among those the best in the second, and so on.
+    Lexicographic,
+}
+
+/// What each objective is divided by before it is weighted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Normalize {
+    /// Its range in the payoff table, so that units do not matter.
+    Range,
+    /// Nothing: weights apply to the objectives' own units.
+    None,
+}
+
+/// What to do when supply cannot match demand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Imbalance {
+    /// The problem is infeasible.
+    Refuse,
+    /// All demand must be met, and supply that is not needed stays where it is.
+    KeepSurplus,
+    /// As much as possible is shipped, and the result says what is unmet where.
+    ShipMost,
+}
