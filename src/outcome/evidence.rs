@@ -1,0 +1,155 @@
+//! Proof that a problem has no answer, in the user's names.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+/// Why no flow exists. It displays as a sentence.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Infeasibility {
+    /// Supply and demand differ in a part of the network that no open arc joins to the rest.
+    Unbalanced(Cut),
+    /// The arcs around a set of nodes cannot carry what must cross them.
+    Cut(Cut),
+    /// Flows exist, but none meets a limit on an objective.
+    Limit(UnmetLimit),
+}
+
+/// A set of nodes that must exchange more with the rest than its arcs allow.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Cut {
+    /// The nodes' names.
+    pub nodes: Vec<String>,
+    /// Whether they must ship or receive.
+    pub side: CutSide,
+    /// The sum of their supplies.
+    pub supply: f64,
+    /// The sum of their demands, as a positive number.
+    pub demand: f64,
+    /// The net amount that they must ship or receive.
+    pub required: f64,
+    /// The most that can cross that way: the arcs' capacities, less the lower bounds of the arcs
+    /// that run the other way.
+    pub capacity: f64,
+    /// `required − capacity`, which is positive.
+    pub shortfall: f64,
+    /// The arcs that cross that way, numbered from 0 in input order.
+    pub arcs: Vec<usize>,
+}
+
+/// The direction in which a [`Cut`] falls short.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum CutSide {
+    /// Too little can leave the nodes.
+    Ship,
+    /// Too little can reach them.
+    Receive,
+}
+
+/// A limit that no flow meets.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct UnmetLimit {
+    /// The objective's name.
+    pub objective: String,
+    /// The limit asked for.
+    pub limit: f64,
+    /// The best value that the objective can reach.
+    pub best: f64,
+    /// The objectives whose own limits were kept while finding `best`. Empty if the limit fails alone.
+    pub together_with: Vec<String>,
+}
+
+/// A cycle of arcs without capacities, around which an objective improves for ever.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct NegativeCycle {
+    /// The objective's name.
+    pub objective: String,
+    /// The nodes' names in the order of travel. The last leads back to the first.
+    pub nodes: Vec<String>,
+    /// The arc leaving each of those nodes, numbered from 0 in input order.
+    pub arcs: Vec<usize>,
+    /// What one unit around the cycle adds to the objective. Positive if that is maximized.
+    pub cost: f64,
+}
+
+impl fmt::Display for Infeasibility {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Unbalanced(part) => {
+                let (supply, demand, gap) = (Amount(part.supply), Amount(part.demand), Amount(part.shortfall));
+                let left = if part.side == CutSide::Ship { "has nowhere to go" } else { "cannot be met" };
+                write!(f, "{}, with no open arc to any other node, ", nodes(&part.nodes))?;
+                let have = if part.nodes.len() == 1 { "has" } else { "have" };
+                write!(f, "{have} supply {supply} but demand {demand}, so {gap} {left}")
+            }
+            Self::Cut(cut) => cut.fmt(f),
+            Self::Limit(limit) => limit.fmt(f),
+        }
+    }
+}
+
+impl fmt::Display for Cut {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (verb, crossing, against) = match self.side {
+            CutSide::Ship => ("ship", "leaving", "into"),
+            CutSide::Receive => ("receive", "entering", "out of"),
+        };
+        let (nodes, them) = (nodes(&self.nodes), if self.nodes.len() == 1 { "it" } else { "them" });
+        if self.capacity < 0.0 || self.required <= 0.0 {
+            write!(f, "the arcs' bounds force {} more {against} {nodes} than can be balanced", Amount(self.shortfall))
+        } else if self.arcs.is_empty() {
+            write!(f, "{nodes} must {verb} {}, but there is no arc {crossing} {them}", Amount(self.required))
+        } else {
+            let (required, capacity) = (Amount(self.required), Amount(self.capacity));
+            write!(f, "{nodes} must {verb} {required}, but the arcs {crossing} {them} carry {capacity}")
+        }
+    }
+}
+
+impl fmt::Display for UnmetLimit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let side = if self.best > self.limit { "at most" } else { "at least" };
+        write!(f, "{} must be {side} {}, but the best reachable ", self.objective, Amount(self.limit))?;
+        if !self.together_with.is_empty() {
+            write!(f, "within the limits on {} ", self.together_with.join(", "))?;
+        }
+        write!(f, "is {}", Amount(self.best))
+    }
+}
+
+impl fmt::Display for NegativeCycle {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let moves = if self.cost < 0.0 { "falls" } else { "rises" };
+        let (path, first) = (listed(&self.nodes, " -> "), self.nodes.first().map_or("", String::as_str));
+        write!(f, "{} {moves} by {} for each unit ", self.objective, Amount(self.cost.abs()))?;
+        write!(f, "sent around the cycle {path} -> {first}, whose arcs have no capacity")
+    }
+}
+
+fn nodes(names: &[String]) -> String {
+    format!("{} {}", if names.len() == 1 { "node" } else { "nodes" }, listed(names, ", "))
+}
+
+/// As many names as fit in a sentence.
+fn listed(names: &[String], separator: &str) -> String {
+    const SHOWN: usize = 10;
+    let shown = names[..names.len().min(SHOWN)].join(separator);
+    if names.len() > SHOWN { format!("{shown}{separator}... ({} more)", names.len() - SHOWN) } else { shown }
+}
+
+/// A number to 12 digits, which hides the round-off of sums.
+struct Amount(f64);
+
+impl fmt::Display for Amount {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let rounded = format!("{:.11e}", self.0).parse().unwrap_or(self.0) + 0.0;
+        let plain = rounded == 0.0 || (1e-6..1e15).contains(&rounded.abs());
+        if plain { write!(f, "{rounded}") } else { write!(f, "{rounded:e}") }
+    }
+}

@@ -1,0 +1,160 @@
+//! One flow, with its proof and its prices.
+
+use serde::{Deserialize, Serialize};
+
+use super::PayoffTable;
+use crate::network::Network;
+use crate::settings::Method;
+
+/// A flow and what is known about it. Lists by objective, arc or node are in the network's order.
+///
+/// Potentials and shadow prices are in the unit of `Σ prices[k] × objective k`. Divide one by
+/// `prices[k]` to have it in the unit of objective k.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Solution {
+    /// The objectives' names.
+    pub objectives: Vec<String>,
+    /// Each objective's value at this flow.
+    pub values: Vec<f64>,
+    /// Whether each objective was maximized.
+    pub maximized: Vec<bool>,
+    /// The method that chose this flow.
+    pub method: Method,
+    /// The value of the program that was minimized. For a lexicographic order, of its first stage.
+    pub scalarized: f64,
+    /// The weights λ, which sum to 1.
+    pub weights: Vec<f64>,
+    /// The reference point π. Empty unless the method is Tchebycheff.
+    pub reference: Vec<f64>,
+    /// What each objective was divided by (r).
+    pub scales: Vec<f64>,
+    /// The payoff table, if the preferences needed it.
+    pub payoff: Option<PayoffTable>,
+    /// The supporting weights, per unit of each objective: no flow has a smaller
+    /// `Σ prices[k] × values[k]`. A maximized objective's is negative or 0.
+    pub prices: Vec<f64>,
+    /// `trade_offs[i][j]`: improving objective j by one unit worsens objective i by at least this
+    /// much, if the others get no worse. `None` where objective i has no price.
+    pub trade_offs: Vec<Vec<Option<f64>>>,
+    /// Each limit on an objective, with its shadow price.
+    pub limits: Vec<LimitPrice>,
+    /// The full arcs whose capacity has a shadow price, highest first. At most 100 are listed;
+    /// [`Solution::reduced_cost`] has the rest.
+    pub bottlenecks: Vec<Bottleneck>,
+    /// Supply that stays at its node, where the settings allow that.
+    pub unshipped: Vec<NodeAmount>,
+    /// Demand that is not met, where the settings allow that.
+    pub unmet: Vec<NodeAmount>,
+    /// The relative duality gap.
+    pub gap: f64,
+    /// How far the flow is from meeting the constraints.
+    pub residuals: Residuals,
+    /// Whether the flow is a basic solution.
+    pub vertex: bool,
+    /// Interior point iterations of the main solve.
+    pub iterations: usize,
+    /// PCG iterations of the main solve.
+    pub pcg_iterations: usize,
+    /// The relative gap after each of those interior point iterations.
+    pub history: Vec<f64>,
+    /// The time taken. In a batch, the first solution carries the shared set-up.
+    pub seconds: f64,
+    /// The flow on each arc. Empty in a [`summary`](Self::summary).
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub flows: Vec<f64>,
+    /// The potential of each node: shipping one more unit from a to b costs at least
+    /// `potentials[a] − potentials[b]`. Empty in a [`summary`](Self::summary).
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub potentials: Vec<f64>,
+}
+
+impl Solution {
+    /// A copy without `flows` and `potentials`, small enough to print for any network.
+    #[must_use]
+    pub fn summary(&self) -> Self {
+        Self {
+            objectives: self.objectives.clone(),
+            values: self.values.clone(),
+            maximized: self.maximized.clone(),
+            weights: self.weights.clone(),
+            reference: self.reference.clone(),
+            scales: self.scales.clone(),
+            payoff: self.payoff.clone(),
+            prices: self.prices.clone(),
+            trade_offs: self.trade_offs.clone(),
+            limits: self.limits.clone(),
+            bottlenecks: self.bottlenecks.clone(),
+            unshipped: self.unshipped.clone(),
+            unmet: self.unmet.clone(),
+            history: self.history.clone(),
+            flows: Vec::new(),
+            potentials: Vec::new(),
+            ..*self
+        }
+    }
+
+    /// An arc's priced cost less the drop in potential along it. It is positive only at the lower
+    /// bound, and negative only at the capacity, whose shadow price it then is with the sign turned.
+    ///
+    /// Panics on a summary, or if `network` has no such arc.
+    pub fn reduced_cost(&self, network: &Network, arc: usize) -> f64 {
+        let (from, to) = network.ends(arc);
+        let cost: f64 = self.prices.iter().enumerate().map(|(k, price)| price * network.cost(arc, k)).sum();
+        cost - (self.potentials[from] - self.potentials[to])
+    }
+}
+
+/// The largest violation of each kind of constraint, in the user's units.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Residuals {
+    /// Of flow conservation at a node.
+    pub conservation: f64,
+    /// Of an arc's bounds.
+    pub bounds: f64,
+    /// Of a limit on an objective.
+    pub limits: f64,
+    /// The most negative reduced cost of an arc without a capacity, as a positive number.
+    pub dual: f64,
+}
+
+/// A limit on an objective, and what it costs.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct LimitPrice {
+    /// The objective's name.
+    pub objective: String,
+    /// The limit.
+    pub limit: f64,
+    /// Whether the objective's value is at the limit.
+    pub binding: bool,
+    /// How much `scalarized` falls for each unit by which the limit is loosened.
+    pub shadow_price: f64,
+}
+
+/// A full arc that holds the result back.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Bottleneck {
+    /// The arc, numbered from 0 in input order.
+    pub arc: usize,
+    /// The name of the node that it leaves.
+    pub from: String,
+    /// The name of the node that it enters.
+    pub to: String,
+    /// Its capacity.
+    pub capacity: f64,
+    /// The most that one more unit of capacity saves.
+    pub shadow_price: f64,
+}
+
+/// An amount of flow at a node.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct NodeAmount {
+    /// The node's name.
+    pub node: String,
+    /// The amount.
+    pub amount: f64,
+}

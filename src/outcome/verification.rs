@@ -1,0 +1,112 @@
+//! The verdict on a flow that came from elsewhere.
+
+use serde::{Deserialize, Serialize};
+
+use super::{NodeAmount, Residuals};
+use crate::control::StopReason;
+
+/// What [`verify`](crate::verify) found.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Verification {
+    pub(crate) format_version: u32,
+    /// The objectives' names.
+    pub objectives: Vec<String>,
+    /// Each objective's value at the flow.
+    pub values: Vec<f64>,
+    /// Whether the flow meets conservation, bounds and limits, within tolerance.
+    pub feasible: bool,
+    /// The largest violation of each kind.
+    pub residuals: Residuals,
+    /// The number of nodes where flow is not conserved.
+    pub unbalanced_count: usize,
+    /// The worst of them, at most 100, each with its outflow less its inflow and its supply.
+    pub unbalanced: Vec<NodeAmount>,
+    /// The number of arcs whose flow is out of bounds.
+    pub out_of_bounds_count: usize,
+    /// The worst of them, at most 100.
+    pub out_of_bounds: Vec<BoundViolation>,
+    /// The objectives whose limits the flow breaks.
+    pub broken_limits: Vec<String>,
+    /// Whether another flow is better. In JSON its fields stand beside the others.
+    #[serde(flatten)]
+    pub dominance: Dominance,
+}
+
+impl Verification {
+    /// `nondominated`, `dominated`, `infeasible`, `unknown` or `stopped`.
+    pub fn status(&self) -> &'static str {
+        match self.dominance {
+            Dominance::Nondominated => "nondominated",
+            Dominance::Dominated { .. } => "dominated",
+            Dominance::Infeasible => "infeasible",
+            Dominance::Unknown { .. } => "unknown",
+            Dominance::Stopped { .. } => "stopped",
+        }
+    }
+
+    /// A copy without the better flow itself, small enough to print for any network.
+    #[must_use]
+    pub fn summary(&self) -> Self {
+        let mut summary = self.clone();
+        if let Dominance::Dominated { better } = &mut summary.dominance {
+            better.flows = Vec::new();
+        }
+        summary
+    }
+}
+
+/// An arc whose flow is out of bounds.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct BoundViolation {
+    /// The arc, numbered from 0 in input order.
+    pub arc: usize,
+    /// The name of the node that it leaves.
+    pub from: String,
+    /// The name of the node that it enters.
+    pub to: String,
+    /// Its flow.
+    pub flow: f64,
+    /// The bound that the flow passes.
+    pub bound: f64,
+}
+
+/// Whether another flow is as good in every objective and better in one.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "status", rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Dominance {
+    /// None is: the flow is Pareto optimal.
+    Nondominated,
+    /// This one is.
+    Dominated {
+        /// The better flow.
+        better: Improvement,
+    },
+    /// The flow is not feasible, so it was compared with no other.
+    Infeasible,
+    /// The network has no optimal flows to compare with.
+    Unknown {
+        /// Why, in a sentence.
+        message: String,
+    },
+    /// The search for a better flow was cut short.
+    Stopped {
+        /// What ended it.
+        reason: StopReason,
+    },
+}
+
+/// A Pareto-optimal flow that dominates the one checked.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Improvement {
+    /// Its objective values.
+    pub values: Vec<f64>,
+    /// How much better it is in each objective, 0 or more.
+    pub gains: Vec<f64>,
+    /// Its flow on each arc. Empty in a [`summary`](Verification::summary).
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub flows: Vec<f64>,
+}
