@@ -1,1 +1,71 @@
-//! Feasibility, unboundedness, fixed arcs, and the way back.
+//! From a network to a [`FlowProblem`] that has an interior, and back.
+//!
+//! A maximum flow decides feasibility, and a search among the arcs without capacity decides
+//! boundedness. An arc between two strongly connected components of the feasible flow's residual
+//! graph is at the same bound in every feasible flow, so it is left out.
+//!
+//! Whole-number supplies and bounds are judged exactly. Others may miss by [`ROUND_OFF`] times
+//! the largest supply of their connected part.
+
+mod anchor;
+mod components;
+mod cycle;
+mod feasible;
+mod grouped;
+mod max_flow;
+mod reduce;
+mod residual;
+mod restore;
+#[path = "../lp/sum.rs"]
+mod sum;
+
+pub(crate) use feasible::{Shortage, unshippable};
+pub(crate) use restore::WayBack;
+pub(crate) use sum::Sum;
+
+use crate::control::{Control, StopReason};
+use crate::lp::FlowProblem;
+use crate::network::Network;
+use anchor::Anchors;
+
+/// Forgives supplies written with 12 digits, and stays well inside the default feasibility tolerance.
+const ROUND_OFF: f64 = 1e-10;
+
+/// No node, arc or component.
+const NONE: u32 = u32::MAX;
+
+/// Why there is nothing to solve.
+pub(crate) enum Obstacle {
+    Infeasible(Shortage),
+    /// These arcs form a cycle without capacities, around which this objective improves.
+    Unbounded {
+        objective: usize,
+        arcs: Vec<u32>,
+    },
+    Stopped(StopReason),
+}
+
+impl From<StopReason> for Obstacle {
+    fn from(reason: StopReason) -> Self {
+        Self::Stopped(reason)
+    }
+}
+
+/// Bytes that stay allocated after [`presolve`], and the most that it holds besides.
+pub(crate) fn memory(nodes: usize, arcs: usize, objectives: usize) -> (u64, u64) {
+    (((20 + 8 * objectives) * arcs + 16 * nodes) as u64, (16 * arcs + 48 * nodes) as u64)
+}
+
+/// Reduces `network`. `senses` is 1 for each objective to minimize and −1 for each to maximize.
+pub(crate) fn presolve(
+    network: &Network,
+    senses: &[f64],
+    control: &Control,
+) -> Result<(FlowProblem, WayBack), Obstacle> {
+    let anchors = Anchors::of(network);
+    let component = feasible::residual_components(network, anchors, control)?;
+    if let Some((objective, arcs)) = cycle::find(network, senses, control)? {
+        return Err(Obstacle::Unbounded { objective, arcs });
+    }
+    Ok(reduce::reduce(network, senses, anchors, component, control)?)
+}

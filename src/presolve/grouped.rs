@@ -1,0 +1,45 @@
+//! Items sorted into numbered groups, in flat arrays.
+
+use std::ops::Range;
+
+pub(super) struct Grouped {
+    first: Vec<u32>,
+    pub items: Vec<u32>,
+}
+
+impl Grouped {
+    /// Sorts `(group, item)` pairs, keeping the order within each group.
+    pub fn new(groups: usize, pairs: impl Iterator<Item = (u32, u32)> + Clone) -> Self {
+        let mut first = starts(groups, pairs.clone().map(|(group, _)| group));
+        let mut items = vec![0; first[groups + 1] as usize];
+        pairs.for_each(|(group, item)| items[claim(&mut first, group)] = item);
+        Self { first, items }
+    }
+
+    pub fn range(&self, group: usize) -> Range<usize> {
+        self.first[group] as usize..self.first[group + 1] as usize
+    }
+
+    pub fn of(&self, group: usize) -> &[u32] {
+        &self.items[self.range(group)]
+    }
+}
+
+/// The first half of a counting sort. Once each member has [`claim`]ed its place, group g holds
+/// the places from entry g to entry g + 1. The last entry is the number of members.
+pub(super) fn starts(groups: usize, members: impl Iterator<Item = u32>) -> Vec<u32> {
+    let mut first = vec![0; groups + 2];
+    members.for_each(|group| first[group as usize + 2] += 1);
+    for group in 2..first.len() {
+        first[group] += first[group - 1];
+    }
+    first
+}
+
+/// The next free place in `group`.
+#[inline]
+pub(super) fn claim(first: &mut [u32], group: u32) -> usize {
+    let next = &mut first[group as usize + 1];
+    *next += 1;
+    *next as usize - 1
+}

@@ -1,0 +1,106 @@
+//! Building the problem over the arcs that can still change.
+
+use ndarray::Array2;
+use rayon::prelude::*;
+
+use super::anchor::{Anchors, remaining_supply};
+use super::restore::{Piece, WayBack};
+use super::{NONE, Sum};
+use crate::control::{Control, StopReason};
+use crate::ipm;
+use crate::lp::FlowProblem;
+use crate::network::Network;
+
+/// Below this many arcs a gather is over before another thread could wake.
+const GATHER_CHUNK: usize = 1 << 15;
+
+pub(super) fn reduce(
+    network: &Network,
+    senses: &[f64],
+    anchors: Anchors,
+    component: Vec<u32>,
+    control: &Control,
+) -> Result<(FlowProblem, WayBack), StopReason> {
+    let mut back = WayBack {
+        anchors,
+        component,
+        senses: senses.into(),
+        node: Vec::new(),
+        pieces: Vec::new(),
+        offsets: Vec::new(),
+    };
+    let mut offsets = vec![Sum::default(); senses.len()];
+    let mut pieces = Vec::with_capacity(network.arc_count());
+    let mut node = vec![NONE; network.node_count()];
+    for arc in 0..network.arc_count() {
+        let (base, free) = back.base(network, arc);
+        if base != 0.0 {
+            for (objective, offset) in offsets.iter_mut().enumerate() {
+                *offset += senses[objective] * network.cost(arc, objective) * base;
+            }
+        }
+        if free {
+            let ((lower, upper), (tail, head)) = (network.bounds(arc), network.ends(arc));
+            pieces.extend((base < upper).then(|| Piece::new(arc, false)));
+            pieces.extend((base > lower).then(|| Piece::new(arc, true)));
+            (node[tail], node[head]) = (0, 0);
+        }
+    }
+    back.offsets = offsets.into_iter().map(Sum::value).collect();
+    control.check()?;
+
+    let mut nodes = 0;
+    for number in node.iter_mut().filter(|number| **number != NONE) {
+        (*number, nodes) = (nodes as u32, nodes + 1);
+    }
+    let ends = |pieces: &[Piece], node: &[u32]| {
+        (gather(pieces, |piece| node[piece.ends(network).0]), gather(pieces, |piece| node[piece.ends(network).1]))
+    };
+    let numbering = {
+        let (tail, head) = ends(&pieces, &node);
+        ipm::number(nodes, &tail, &head)
+    };
+    control.check()?;
+    node.iter_mut().filter(|number| **number != NONE).for_each(|number| *number = numbering.node[*number as usize]);
+    back.pieces = gather(&numbering.arcs, |old| pieces[old as usize]);
+    back.node = node;
+    drop((pieces, numbering));
+
+    let (tail, head) = ends(&back.pieces, &back.node);
+    let capacity = gather(&back.pieces, |piece| {
+        let bounds = network.bounds(piece.arc());
+        (piece.far_bound(bounds) - anchors.at(bounds)).abs()
+    });
+    let mut cost = Vec::with_capacity(senses.len() * tail.len());
+    for (objective, sense) in senses.iter().enumerate() {
+        control.check()?;
+        let pieces = back.pieces.par_iter().with_min_len(GATHER_CHUNK);
+        cost.par_extend(pieces.map(|piece| sense * piece.sign() * network.cost(piece.arc(), objective)));
+    }
+    let cost = Array2::from_shape_vec((senses.len(), tail.len()), cost).expect("one cost an objective and arc");
+    let supply = balanced_supply(network, &back, nodes);
+    Ok((FlowProblem { supply, tail, head, capacity, cost }, back))
+}
+
+fn gather<T: Copy + Sync, U: Send>(items: &[T], get: impl Fn(T) -> U + Sync) -> Vec<U> {
+    items.par_iter().with_min_len(GATHER_CHUNK).map(|&item| get(item)).collect()
+}
+
+/// The reduced nodes' supplies. In each component, the largest takes up the round-off.
+fn balanced_supply(network: &Network, back: &WayBack, nodes: usize) -> Vec<f64> {
+    let remaining = remaining_supply(network, |arc| back.base(network, arc).0);
+    let mut supply = vec![0.0_f64; nodes];
+    let mut components = vec![(Sum::default(), NONE); back.components()];
+    for (original, &node) in back.node.iter().enumerate().filter(|&(_, &node)| node != NONE) {
+        supply[node as usize] = remaining[original];
+        let (total, largest) = &mut components[back.component[original] as usize];
+        *total += remaining[original];
+        if *largest == NONE || remaining[original].abs() > supply[*largest as usize].abs() {
+            *largest = node;
+        }
+    }
+    for (total, largest) in components.into_iter().filter(|&(_, largest)| largest != NONE) {
+        supply[largest as usize] -= total.value();
+    }
+    supply
+}
