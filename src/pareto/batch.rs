@@ -1,0 +1,68 @@
+//! Several solves of one network that share presolve and the payoff table.
+
+use std::fmt;
+
+use super::goal::Goal;
+use super::halt::Halt;
+use super::setup::{Request, Setup, Workers};
+use crate::control::StopReason;
+use crate::error::Error;
+use crate::outcome::{Outcome, Solution};
+
+/// The solves of [`solve_batch`](crate::solve_batch), each run when it is asked for.
+///
+/// It ends early after an outcome that would be the same for the rest: infeasible, unbounded, out
+/// of time or interrupted.
+pub struct Batch<'a> {
+    workers: Workers,
+    request: Option<Request<'a>>,
+    setup: Option<Setup<'a>>,
+    goals: std::vec::IntoIter<Goal>,
+}
+
+impl<'a> Batch<'a> {
+    pub(super) fn new(request: Request<'a>, goals: Vec<Goal>) -> Result<Self, Error> {
+        Ok(Self {
+            workers: Workers::new(request.settings)?,
+            request: Some(request),
+            setup: None,
+            goals: goals.into_iter(),
+        })
+    }
+}
+
+impl Iterator for Batch<'_> {
+    type Item = Result<Outcome, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let goal = self.goals.next()?;
+        let Self { workers, request, setup, .. } = self;
+        let began = setup.as_ref().map_or(0.0, Setup::seconds);
+        let solved = workers.run(|| {
+            if let Some(request) = request.take() {
+                *setup = Some(request.presolve()?);
+            }
+            setup.as_ref().expect("a failed presolve ends the batch").choose(&goal)
+        });
+        let own_time = |solution: Solution| Solution { seconds: solution.seconds - began, ..solution };
+        let outcome = solved.or_else(Halt::into_outcome).map(|outcome| outcome.map(own_time));
+        let goes_on = matches!(
+            outcome,
+            Ok(Outcome::Optimal(_) | Outcome::Stopped { reason: StopReason::Iterations | StopReason::Numerics, .. })
+        );
+        if !goes_on || self.setup.is_none() {
+            self.goals = Default::default();
+        }
+        Some(outcome)
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (self.goals.len().min(1), Some(self.goals.len()))
+    }
+}
+
+impl fmt::Debug for Batch<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Batch").field("remaining", &self.goals.len()).finish_non_exhaustive()
+    }
+}

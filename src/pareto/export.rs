@@ -1,0 +1,76 @@
+//! The programs that the settings stand for, written for other solvers.
+
+use std::io::Write;
+
+use super::goal::Goal;
+use super::halt::Halt;
+use super::model::Model;
+use super::setup::{Request, Workers};
+use crate::control::Control;
+use crate::error::Error;
+use crate::io::{ObjectiveRow, ScalarProgram, write_mps, write_vlp};
+use crate::lp::Row;
+use crate::network::Network;
+use crate::outcome::Outcome;
+use crate::settings::Settings;
+
+/// Writes the program that [`solve`](crate::solve) would minimize, as MPS.
+///
+/// For a lexicographic order that is its first stage, and for one objective its value. Where the
+/// program needs the payoff table, finding it may end in another outcome, and nothing is written.
+pub fn export_mps(
+    network: &Network,
+    settings: &Settings,
+    control: &Control,
+    to: impl Write,
+) -> Result<Outcome<()>, Error> {
+    let request = Request::new(network, settings, control)?;
+    let goal = Goal::single(network, &settings.preferences)?;
+    let prepared = if goal.needs_payoff() {
+        Workers::new(settings)?.run(|| {
+            let setup = request.presolve()?;
+            let payoff = setup.payoff()?.clone();
+            Ok((setup.model, Some(payoff)))
+        })
+    } else {
+        extended(request).map(|model| (model, None))
+    };
+    prepared.map_or_else(Halt::into_outcome, |(model, payoff)| {
+        let program = goal.target(&model, payoff.as_ref()).program;
+        let (linear, rows) = (model.turned(&program.linear), user_rows(&model, &program.rows));
+        written("MPS", write_mps(&model.network, &ScalarProgram { linear, rows, offset: program.offset }, to))
+    })
+}
+
+/// Writes the program with all its objectives and limits, in Bensolve's VLP format.
+/// A maximized objective is written with its sign turned.
+pub fn export_vlp(
+    network: &Network,
+    settings: &Settings,
+    control: &Control,
+    to: impl Write,
+) -> Result<Outcome<()>, Error> {
+    extended(Request::new(network, settings, control)?).map_or_else(Halt::into_outcome, |model| {
+        let maximize: Vec<bool> = model.senses.iter().map(|&sense| sense < 0.0).collect();
+        written("VLP", write_vlp(&model.network, &maximize, &user_rows(&model, &model.limits), to))
+    })
+}
+
+fn extended(mut request: Request<'_>) -> Result<Model<'_>, Halt> {
+    request.model.allow_imbalance(&request.control)?;
+    Ok(request.model)
+}
+
+fn user_rows(model: &Model<'_>, rows: &[Row]) -> Vec<ObjectiveRow> {
+    let user_row = |&Row { objective, scale, bound, minimax }: &Row| ObjectiveRow {
+        objective,
+        scale: scale * model.senses[objective],
+        bound,
+        minimax,
+    };
+    rows.iter().map(user_row).collect()
+}
+
+fn written(format: &str, result: std::io::Result<()>) -> Result<Outcome<()>, Error> {
+    result.map(Outcome::Optimal).map_err(|source| Error::Io { file: format!("the {format} output"), source })
+}
