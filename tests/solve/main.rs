@@ -1,0 +1,14 @@
+//! Solving through the library: settings, preferences, evidence and results.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod evidence;
+mod numerics;
+mod preferences;
+mod proof;
+mod properties;
+mod results;
+mod settings;
+mod stopping;
+mod verify;
