@@ -11,7 +11,7 @@ use super::format::Format;
 use super::limits::{self, MAX_IDLE_NODES, MAX_TITLE};
 use super::options::ReadOptions;
 use super::text::fields::{Fields, Numbers, shown};
-use super::text::lines::{Fault, each_line};
+use super::text::lines::{Fault, abrupt_end, each_line};
 use super::text::source::Source;
 use crate::error::Error;
 use crate::network::{Network, names, rules};
@@ -67,7 +67,7 @@ pub(super) fn read(
         notes.push(format!("{name}: the text from line {first} up to the problem line is taken as a title."));
     }
     if ending.abrupt {
-        notes.push(format!("{name}: the last line has no line end; check that its last number is complete."));
+        notes.push(abrupt_end(name));
     }
     let objectives = names::numbered_objectives(problem.objectives.max(1));
     Ok((problem.arcs.into_network(objectives, problem.supply)?, problem.format))

@@ -33,19 +33,18 @@ impl Format {
         if source.is_workbook {
             return Self::Xlsx;
         }
-        let mut commented = false;
+        let mut only_comments = true;
         for line in source.head.split(|&byte| byte == b'\n' || byte == b'\r') {
             let line = line.trim_ascii().to_ascii_lowercase();
             let mut fields = Fields::new(&line);
             match [fields.next(), fields.next(), fields.next()] {
                 [Some(b"p"), Some(b"min" | b"sp" | b"max" | b"asn"), Some([b'0'..=b'9', ..])] => return Self::Dimacs,
                 [Some(b"<number"), Some(b"of"), _] => return Self::Tntp,
-                [Some(b"c"), ..] => commented = true,
-                [None, ..] => {}
-                _ => commented = false,
+                [None | Some(b"c"), ..] => {}
+                _ => only_comments = false,
             }
         }
-        source.extension().parse().unwrap_or(if commented { Self::Dimacs } else { Self::Csv })
+        source.extension().parse().unwrap_or(if only_comments { Self::Dimacs } else { Self::Csv })
     }
 }
 

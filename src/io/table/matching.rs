@@ -44,7 +44,7 @@ impl<'a> Matcher<'a> {
     }
 
     fn label(&self, arc: usize) -> Cow<'a, str> {
-        clean(self.network.arc_label(arc).unwrap_or_default())
+        lower_case(clean(self.network.arc_label(arc).unwrap_or_default()))
     }
 
     /// Each row's arc, if the column numbers distinct arcs with the rows' ends. If not, it holds
@@ -62,7 +62,7 @@ impl<'a> Matcher<'a> {
     pub fn has_labels(&self, column: usize) -> bool {
         let arcs = if self.network.labels.is_empty() { 0 } else { self.network.arc_count() };
         let labels: FxHashSet<_> = (0..arcs).map(|arc| self.label(arc)).filter(|label| !label.is_empty()).collect();
-        self.sheet.rows().any(|row| labels.contains(&plain(self.sheet.grid.cell(row, column))))
+        self.sheet.rows().any(|row| labels.contains(&lower_case(plain(self.sheet.grid.cell(row, column)))))
     }
 
     /// Each row's arc by its ends and any label. Rows and arcs that agree in those pair up in order.
@@ -71,7 +71,7 @@ impl<'a> Matcher<'a> {
         let arc_key = |arc: u32| (self.ends(arc as usize), label.map(|_| self.label(arc as usize)));
         let row_key = |at: u32| {
             let (row, ends) = self.rows[at as usize];
-            (ends, label.map(|column| plain(grid.cell(row as usize, column))))
+            (ends, label.map(|column| lower_case(plain(grid.cell(row as usize, column)))))
         };
         let mut arcs: Vec<u32> = (0..self.network.arc_count() as u32).collect();
         arcs.sort_by_key(|&arc| arc_key(arc));
@@ -117,4 +117,8 @@ impl<'a> Matcher<'a> {
 /// A cell as it was before it was made safe for a spreadsheet.
 fn plain(cell: &str) -> Cow<'_, str> {
     clean(unguarded(cell))
+}
+
+fn lower_case(text: Cow<'_, str>) -> Cow<'_, str> {
+    if text.chars().any(char::is_uppercase) { text.to_lowercase().into() } else { text }
 }

@@ -12,7 +12,7 @@ const DESCRIPTIONS: &str = "unnamed row seq fid gid uid uuid osmid objectid zip 
     status flow oneway lanes speed maxspeed note notes comment comments remark remarks description";
 /// Whole headers that name the row itself, or one of its ends.
 const ROW_NAMES: &str = "arc edge link lane route line road segment leg node zone region carrier n u v long oneway";
-/// From this many rows on, a column that counts 1, 2, 3, ... is taken for row numbers.
+/// From this many rows on, a column that counts up by one is taken for row numbers.
 const COUNTING_ROWS: usize = 5;
 /// The rows that decide whether a column holds numbers.
 const SAMPLE: usize = 10_000;
@@ -44,7 +44,9 @@ fn is_objective(sheet: &Sheet, column: usize) -> bool {
         || words.concat().strip_suffix("id").is_some_and(|stem| among(ROW_NAMES, stem))
         || roles::is_place(header)
         || [FROM, TO, LOWER, CAPACITY, SUPPLY, DEMAND].iter().any(|role| role.fit(header).is_some());
-    let counts_from = |first: usize| cells.clone().zip(first..).all(|(cell, number)| cell.parse() == Ok(number));
-    let counts = sheet.row_count() >= COUNTING_ROWS && (counts_from(0) || counts_from(1));
+    let counts_from =
+        |first: u32| cells.clone().zip(u64::from(first)..).all(|(cell, number)| cell.parse() == Ok(number));
+    let counts = sheet.row_count() >= COUNTING_ROWS
+        && cells.clone().next().is_some_and(|first| first.parse().is_ok_and(counts_from));
     !describes && !counts && numeric > 0 && 2 * numeric >= filled
 }

@@ -8,6 +8,7 @@ use crate::error::Error;
 use crate::io::limits::{self, MAX_TABLE, MAX_TITLE};
 use crate::io::options::ReadOptions;
 use crate::io::text::encoding::{decode, read_all};
+use crate::io::text::lines::abrupt_end;
 use crate::io::text::number::{Evidence, evidence, starts_as_number};
 use crate::io::text::source::Source;
 use crate::network::names::{self, list};
@@ -38,6 +39,9 @@ impl<'a> Book<'a> {
             xlsx::read(&bytes, &file, options)?
         } else {
             let text = decode(bytes, options.parsed_encoding()?, &file, notes)?;
+            if text.ends_with(|last: char| last.is_ascii_digit() || ".,;\t".contains(last)) {
+                notes.push(abrupt_end(&file));
+            }
             let delimiter = delimiter(&text, kind, &named, options)?;
             let mut grid = Grid::new(&file, None, Some(delimiter));
             csv::split(&text, delimiter, usize::MAX, &mut grid, &options.control)?;
@@ -128,7 +132,7 @@ fn header(grid: &Grid, kind: Kind, named: &Named) -> Option<(usize, Likeness)> {
     for row in 0..grid.row_count().min(MAX_TITLE + 1) {
         let cells: Vec<&str> = grid.cells(row).filter(|cell| !cell.is_empty()).collect();
         let has_number = cells.iter().any(|cell| evidence(cell) != Evidence::NotANumber);
-        if has_number && best.is_some() {
+        if has_number && best.is_some_and(|(above, (_, wordy))| wordy && cells.len() <= filled(grid, above)) {
             break;
         }
         let fit = |role| named.best_fit(role, &cells);
@@ -165,7 +169,8 @@ fn delimiter(text: &str, kind: Kind, named: &Named, options: &ReadOptions) -> Re
         let spaced = delimiter == b' ' && given != Some(b' ');
         match header(&grid, kind, named) {
             Some((row, likeness)) if !spaced || row == 0 => (Some((!spaced, likeness)), filled(&grid, row)),
-            _ => (None, fullest_row(&grid).filter(|_| !spaced).map_or(0, |row| filled(&grid, row))),
+            _ if spaced => (None, 0),
+            _ => (None, fullest_row(&grid).map_or(grid.pending(), |row| filled(&grid, row))),
         }
     };
     let candidates = given.into_iter().chain(declared.filter(|&byte| byte != b'"')).chain(*b",;\t| ");

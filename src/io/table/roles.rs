@@ -32,8 +32,11 @@ macro_rules! roles {
 roles! {
     FROM = "from", "source tail origin src fromnode initnode", "from source tail origin orig src start u i";
     TO = "to", "target head destination dest dst sink tonode termnode", "to target head destination dest dst sink end v j";
-    LOWER = "lower", "lowerbound lb low minimum minflow minimumflow mincapacity mincap minimumcapacity", "lower minimum";
-    CAPACITY = "capacity", "cap upper upperbound ub max maximum maxflow maximumflow maxcapacity", "capacity capacities cap upper";
+    LOWER = "lower", "lowerbound lb low minimum minflow minimumflow mincapacity mincap minimumcapacity \
+        minload minunits mintonnes mintons minvolume minquantity minqty", "lower minimum";
+    CAPACITY = "capacity", "cap upper upperbound ub max maximum maxflow maximumflow maxcapacity limit flowlimit \
+        maxload maxunits maxtonnes maxtons maxvolume maxquantity maxqty",
+        "capacity capacities cap upper kapazität capacité capacidad capacidade capacità capaciteit";
     TWO_WAY = "two-way", "bidirectional bothways bothdirections undirected", "";
     LABEL = "label", "name mode id arcid arcname linkid edgeid laneid routeid lane route link edge arc key", "";
     NODE = "node", "nodeid nodename id name vertex location site city place zone label", "";

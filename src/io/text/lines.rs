@@ -40,6 +40,11 @@ pub(in crate::io) struct Ending {
     pub abrupt: bool,
 }
 
+/// The note for a file that may have been cut within its last field, which nothing else would show.
+pub(in crate::io) fn abrupt_end(file: &str) -> String {
+    format!("{file}: the last line has no line end; if the file may be truncated, check its last value.")
+}
+
 pub(super) fn too_long() -> String {
     format!("the line is longer than the limit of {}", limits::bytes(MAX_LINE as u64))
 }

@@ -24,6 +24,6 @@ pub(in crate::io) fn unguarded(cell: &str) -> &str {
 
 /// Looking past apostrophes makes the guard reversible: `'=a` becomes `''=a`.
 fn is_formula(text: &str) -> bool {
-    let text = text.trim_start_matches('\'');
-    text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
+    let text = text.trim_start_matches(|letter: char| letter == '\'' || letter.is_whitespace());
+    text.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
 }
