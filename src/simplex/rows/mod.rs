@@ -148,6 +148,13 @@ impl Rows {
         }
     }
 
+    /// While ties are broken, a held row's multiplier may be negative and cancel its objective's weight.
+    fn weights(&self) -> Vec<f64> {
+        let sizes: Vec<f64> = self.multiplier.iter().map(|multiplier| multiplier.abs()).collect();
+        let weights = self.program.weights(&self.multiplier).into_iter().zip(self.program.weights(&sizes));
+        weights.map(|(weight, size)| inverse::unless_cancelled(weight, size)).collect()
+    }
+
     fn set_units(&mut self, simplex: &Simplex<'_>) {
         for (side, row) in self.sides.iter_mut().zip(&self.program.rows) {
             let unit = simplex.prices.typical / (row.scale * simplex.prices.scales.typical[row.objective]);
@@ -181,7 +188,7 @@ impl Rows {
             if super::knob("TRACE", 0.0) > 0.0 {
                 eprintln!("  rows {} pivots {} {:?}", candidates.len(), simplex.pivots, self.multiplier);
             }
-            simplex.prices.weigh(problem, &self.program.weights(&self.multiplier));
+            simplex.prices.weigh(problem, &self.weights());
             let is_stale = simplex.prices.typical < STALE * self.dearest;
             if is_stale {
                 simplex.prices.clear_potentials();

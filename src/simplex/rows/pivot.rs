@@ -12,7 +12,6 @@ use super::inverse::{Inverse, unless_cancelled};
 use super::pool::{Column, Kind, Pool};
 use crate::control::StopReason;
 use crate::simplex::basic::{BasicFlow, Edge, State};
-use crate::simplex::prices::ZERO;
 use crate::simplex::primal::Simplex;
 use crate::simplex::tree::{Branch, arc_of};
 
@@ -114,17 +113,17 @@ impl Rows {
     /// Sets the reduced cost of α, a slack or an excess.
     fn set_cost(&self, column: &mut Column) {
         let is_fixed = column.ahead == 0.0;
-        let (cost, size) = match column.kind {
+        let cost = match column.kind {
             Kind::Arc(_) => return,
-            Kind::Slack(row) | Kind::Excess(row) if is_fixed => (0.0, self.sides[row].unit),
-            Kind::Slack(row) => (-self.sides[row].bounds[0], self.sides[row].unit),
-            Kind::Excess(row) => (self.sides[row].bounds[1], self.sides[row].unit),
-            Kind::Alpha => (self.alpha_cost, 0.0),
+            Kind::Slack(_) | Kind::Excess(_) if is_fixed => 0.0,
+            Kind::Slack(row) => -self.sides[row].bounds[0],
+            Kind::Excess(row) => self.sides[row].bounds[1],
+            Kind::Alpha => self.alpha_cost,
         };
         let terms = column.entries.iter().zip(&self.multiplier).map(|(entry, multiplier)| entry * multiplier);
-        let (worth, size) = terms.fold((0.0, size), |(sum, size), term| (sum + term, size + term.abs()));
+        let (worth, size) = terms.fold((0.0, cost.abs()), |(sum, size), term| (sum + term, size + term.abs()));
         column.entries[self.sides.len()] = cost + worth;
-        column.noise = if matches!(column.kind, Kind::Alpha) { f64::EPSILON } else { ZERO } * size;
+        column.noise = f64::EPSILON * size;
     }
 
     /// A column that improves, with the rates of the basic columns and, last, its own.
