@@ -1,3 +1,66 @@
 //! Pareto fronts.
+//!
+//! Two objectives are swept exactly by parametric pivots (`sweep`). Any other front, and any front with
+//! a tolerance or a limit on its points, is refined by weighted sums (`refine`).
 
-pub(crate) mod public {}
+mod envelope;
+mod flows;
+mod found;
+mod refine;
+mod result;
+mod sampler;
+mod sweep;
+
+use crate::control::{Control, Progress};
+use crate::error::Error;
+use crate::network::Network;
+use crate::outcome::Outcome;
+use crate::pareto::Setup;
+use crate::settings::Settings;
+use result::Front;
+
+pub(crate) mod public {
+    pub use super::flows::FlowCursor;
+    pub use super::result::Front;
+    pub use super::{front, front_with};
+}
+
+/// The Pareto front of divisible flows.
+///
+/// With one or two objectives it is exact by default. With more it is refined to an error of 1% or to
+/// 1,000 points. `settings.front` asks for another tolerance or number of points. Maximized objectives,
+/// limits and the handling of imbalance apply as in [`solve`](crate::solve); weights and the reference
+/// point play no part.
+///
+/// ```
+/// use flowfront::{Network, Settings, front};
+///
+/// let mut network = Network::builder(["cost", "co2"]);
+/// network.node("port", 10.0).node("plant", -10.0);
+/// network.arc("port", "plant", 0.0, f64::INFINITY, &[2.0, 9.0]); // road
+/// network.arc("port", "plant", 0.0, 6.0, &[5.0, 3.0]); // rail
+///
+/// let front = front(&network.build()?, &Settings::default())?.optimal().expect("it is feasible");
+/// assert_eq!(front.points(), [[20.0, 90.0], [38.0, 54.0]]);
+/// assert_eq!(front.rates(), [0.5]);
+/// assert_eq!(front.flow_between(0, 1, 0.5), Some(vec![7.0, 3.0]));
+/// # Ok::<(), flowfront::Error>(())
+/// ```
+pub fn front(network: &Network, settings: &Settings) -> Result<Outcome<Front>, Error> {
+    front_with(network, settings, &Control::new())
+}
+
+/// [`front`], watched or stopped through `control`. A stopped run keeps the points that it has found.
+pub fn front_with(network: &Network, settings: &Settings, control: &Control) -> Result<Outcome<Front>, Error> {
+    Setup::run(network, settings, control, |setup| {
+        let limits = setup.limit_rows()?;
+        setup.control.report(Progress::Phase("front".into()));
+        let asks_for_all = settings.front.points.is_none() && settings.front.tolerance.is_none_or(|error| error == 0.0);
+        let found = if setup.problem().objectives() == 2 && asks_for_all {
+            sweep::sweep(setup, limits)?
+        } else {
+            refine::refine(setup, limits)?
+        };
+        Ok(found.into_outcome(setup))
+    })
+}

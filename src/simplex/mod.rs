@@ -26,7 +26,6 @@ pub(crate) use prices::Scales;
 use primal::Simplex;
 use rows::Rows;
 pub(crate) use start::Basis;
-pub(crate) use sum::Sum;
 
 use crate::control::{Control, StopReason};
 use crate::lp::{FlowProblem, Point, Program};

@@ -7,9 +7,9 @@
 //! data give whole flows, and a flow within the round-off of a bound is put on that bound.
 
 use super::basic::{BasicFlow, State};
-use super::sum::Sum;
 use super::tree::{ARTIFICIAL, Branch, Link, Node, Tree, arc_of};
 use crate::lp::FlowProblem;
+use crate::presolve::Sum;
 
 /// The relative error of a number that was read from decimal text and shifted by a lower bound.
 const DATA_NOISE: f64 = 2.0 * f64::EPSILON;

@@ -5,9 +5,9 @@
 //! arc does not blur the others.
 
 use super::basic::Edge;
-use super::sum::Sum;
 use super::tree::Tree;
 use crate::lp::FlowProblem;
+use crate::presolve::Sum;
 
 /// The share of its terms' sizes below which a reduced cost is 0. It covers the round-off of decimal
 /// costs summed around a cycle of thousands of arcs.
@@ -97,6 +97,11 @@ impl Prices {
                 cost.iter_mut().zip(row).for_each(|(cost, term)| *cost += weight * term);
             }
         }
+        self.set_sizes(weights);
+    }
+
+    /// Sets the typical and the least cost to those under these weights.
+    pub fn set_sizes(&mut self, weights: &[f64]) {
         let weighted = |sizes: &[f64]| -> f64 {
             let terms = sizes.iter().zip(weights).zip(&self.scales.least).filter(|(_, least)| **least > 0.0);
             terms.map(|((size, weight), _)| size * weight.abs()).sum()
@@ -127,8 +132,8 @@ impl Prices {
             return false;
         }
         let whole = |node: u32, sign: f64| Sum {
-            high: sign * self.potential[node as usize],
-            low: sign * self.low[node as usize],
+            rounded: sign * self.potential[node as usize],
+            lost: sign * self.low[node as usize],
         };
         for ((cost, &tail), &head) in self.cost.iter_mut().zip(&problem.tail).zip(&problem.head) {
             *cost = whole(head, 1.0).plus_sum(whole(tail, -1.0)).plus(*cost).value();

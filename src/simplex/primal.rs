@@ -9,9 +9,9 @@
 
 use super::basic::{BasicFlow, Edge, State};
 use super::prices::Prices;
-use super::sum::Sum;
 use super::tree::{Branch, Link, arc_of, cost_of};
 use crate::control::{Control, StopReason};
+use crate::presolve::Sum;
 
 /// How much the penalty grows at a time.
 const PENALTY_GROWTH: f64 = 4.0;

@@ -1,32 +1,22 @@
-//! Sums kept to twice the precision of `f64`.
+//! Arithmetic on compensated sums, which hold about twice the digits of an `f64`.
 
-/// The unevaluated sum `high + low`. Its error is about 10⁻³² of the terms' sizes.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Sum {
-    pub high: f64,
-    pub low: f64,
-}
+use crate::presolve::Sum;
 
 impl Sum {
-    pub fn new(value: f64) -> Self {
-        Self { high: value, low: 0.0 }
-    }
-
     #[inline]
-    pub fn plus(self, term: f64) -> Self {
-        let high = self.high + term;
-        let taken = high - self.high;
-        Self { high, low: self.low + ((self.high - (high - taken)) + (term - taken)) }
+    pub fn plus(mut self, term: f64) -> Self {
+        self += term;
+        self
     }
 
     #[inline]
     pub fn plus_sum(self, other: Self) -> Self {
-        Self { high: self.high, low: self.low + other.low }.plus(other.high)
+        Self { rounded: self.rounded, lost: self.lost + other.lost }.plus(other.rounded)
     }
 
     #[inline]
-    pub fn value(self) -> f64 {
-        self.high + self.low
+    pub fn minus_sum(self, other: Self) -> Self {
+        self.plus_sum(Self { rounded: -other.rounded, lost: -other.lost })
     }
 
     /// The size of a term, or 0 if it is a whole number and so carries no round-off.
@@ -37,7 +27,6 @@ impl Sum {
 
     /// The sum of products, each rounded once.
     pub fn dot(left: &[f64], right: &[f64]) -> Self {
-        let terms = left.iter().zip(right).filter(|(_, right)| **right != 0.0);
-        terms.fold(Self::default(), |sum, (left, right)| sum.plus(left * right))
+        left.iter().zip(right).fold(Self::default(), |sum, (left, right)| sum.plus(left * right))
     }
 }

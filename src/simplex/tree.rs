@@ -6,7 +6,7 @@
 //! The tree is *strongly feasible*: every node can send some flow to the root. [`Tree::trace`] keeps
 //! it so by choosing the last blocking arc from the apex, which rules out cycling (Cunningham 1976).
 
-use super::sum::Sum;
+use crate::presolve::Sum;
 
 /// An arc with a direction: its number when followed forwards, the bitwise complement when backwards.
 pub(crate) type Link = i32;
@@ -267,16 +267,16 @@ impl Tree {
         for node in self.subtree(root).skip(1) {
             let Node { branch, parent, .. } = self.nodes[node as usize];
             if parent != root {
-                let above = Sum { high: potential[parent as usize], low: low[parent as usize] };
+                let above = Sum { rounded: potential[parent as usize], lost: low[parent as usize] };
                 let sum = above.plus(cost_of(branch.link, cost));
-                (potential[node as usize], low[node as usize]) = (sum.high, sum.low);
+                (potential[node as usize], low[node as usize]) = (sum.rounded, sum.lost);
             }
         }
-        let shift = Sum { high: -potential[centre], low: -low[centre] };
+        let shift = Sum { rounded: -potential[centre], lost: -low[centre] };
         for (high, low) in potential.iter_mut().zip(low) {
-            let shifted = Sum { high: *high, low: *low }.plus_sum(shift);
-            let rounded = Sum::new(shifted.high).plus(shifted.low);
-            (*high, *low) = (rounded.high, rounded.low);
+            let shifted = Sum { rounded: *high, lost: *low }.plus_sum(shift);
+            let tidy = Sum::from(shifted.rounded).plus(shifted.lost);
+            (*high, *low) = (tidy.rounded, tidy.lost);
         }
     }
 }

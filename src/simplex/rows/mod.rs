@@ -23,11 +23,12 @@ use pivot::Workspace;
 use pool::{Column, Kind, Pool};
 
 use super::basic::BasicFlow;
+use super::prices::Prices;
 use super::primal::Simplex;
-use super::sum::Sum;
-use super::tree::arc_of;
+use super::tree::{arc_of, cost_of};
 use crate::control::StopReason;
 use crate::lp::Program;
+use crate::presolve::Sum;
 
 /// The first half-width of the box in natural units, around an interior point's multipliers or a guess.
 const RADIUS: [f64; 2] = [1e-4, 0.02];
@@ -148,11 +149,30 @@ impl Rows {
         }
     }
 
-    /// While ties are broken, a held row's multiplier may be negative and cancel its objective's weight.
-    fn weights(&self) -> Vec<f64> {
+    /// Weighs the costs by the multipliers. Returns whether the potentials had to start anew.
+    fn reprice(&mut self, simplex: &mut Simplex<'_>) -> bool {
+        let prices = &mut simplex.prices;
+        prices.weigh(simplex.flow.problem, &self.program.weights(&self.multiplier));
+        // While ties are broken, a held row's multiplier may be negative and cancel its objective's weight.
         let sizes: Vec<f64> = self.multiplier.iter().map(|multiplier| multiplier.abs()).collect();
-        let weights = self.program.weights(&self.multiplier).into_iter().zip(self.program.weights(&sizes));
-        weights.map(|(weight, size)| inverse::unless_cancelled(weight, size)).collect()
+        prices.set_sizes(&self.program.weights(&sizes));
+        let is_stale = prices.typical < STALE * self.dearest;
+        if is_stale {
+            prices.clear_potentials();
+        }
+        self.dearest = prices.typical.max(if is_stale { 0.0 } else { self.dearest });
+        prices.refresh(&simplex.flow.tree);
+        is_stale
+    }
+
+    /// Whether the multipliers are in the box and price every loose arc at 0.
+    fn are_prices_exact(&self, prices: &Prices) -> bool {
+        let in_box = |(side, &multiplier): (&Side, &f64)| side.held || multiplier >= 0.0;
+        self.sides.iter().zip(&self.multiplier).all(in_box)
+            && self.basis.iter().filter_map(Column::edge).all(|edge| {
+                let cost = cost_of(edge.link, &prices.cost);
+                prices.reduced(edge, cost).abs() <= prices.tolerance(edge, cost)
+            })
     }
 
     fn set_units(&mut self, simplex: &Simplex<'_>) {
@@ -188,18 +208,12 @@ impl Rows {
             if super::knob("TRACE", 0.0) > 0.0 {
                 eprintln!("  rows {} pivots {} {:?}", candidates.len(), simplex.pivots, self.multiplier);
             }
-            simplex.prices.weigh(problem, &self.weights());
-            let is_stale = simplex.prices.typical < STALE * self.dearest;
-            if is_stale {
-                simplex.prices.clear_potentials();
-            }
-            self.dearest = simplex.prices.typical.max(if is_stale { 0.0 } else { self.dearest });
-            simplex.prices.refresh(&simplex.flow.tree);
+            let is_stale = self.reprice(simplex);
             budget = (budget + budget / 2).min(16 * problem.arcs().isqrt() + 64);
             let improving = simplex.sift(budget, &mut candidates);
             // Arcs that seemed to improve and led to no pivot did so within the multipliers' round-off.
             let is_noise = is_settled && simplex.pivots == pivots;
-            if finished && (improving == 0 || is_noise) {
+            if finished && (is_noise || (improving == 0 && !is_stale && self.are_prices_exact(&simplex.prices))) {
                 return Ok(());
             }
             is_settled = !is_stale;

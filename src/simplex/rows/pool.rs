@@ -33,6 +33,10 @@ pub(super) struct Column {
 }
 
 impl Column {
+    pub fn edge(&self) -> Option<Edge> {
+        if let Kind::Arc(edge) = self.kind { Some(edge) } else { None }
+    }
+
     /// α, a slack or an excess. Its cost is set by each round.
     pub fn of_row(kind: Kind, program: &Program, value: f64, shadow: f64) -> Self {
         let entry = |(index, row): (usize, &crate::lp::Row)| match kind {
@@ -70,8 +74,8 @@ impl Pool {
             candidates.select_nth_unstable_by(limit, |a, b| merit(a).total_cmp(&merit(b)));
             candidates.truncate(limit);
         }
-        let edge_of = |column: &Column| if let Kind::Arc(edge) = column.kind { Some(edge) } else { None };
-        let edges: Vec<Edge> = candidates.iter().map(|arc| arc.edge).chain(basis.iter().filter_map(edge_of)).collect();
+        let edges: Vec<Edge> =
+            candidates.iter().map(|arc| arc.edge).chain(basis.iter().filter_map(Column::edge)).collect();
         let width = program.rows.len() + 1;
         let mut entries = vec![0.0; width * edges.len()];
         let (mut potential, mut low) = (vec![0.0; tree.nodes.len()], vec![0.0; tree.nodes.len()]);
@@ -96,7 +100,7 @@ impl Pool {
         };
         let noise = entries.chunks_exact_mut(width).zip(&edges).map(price).collect();
         let mut pool = Self { width, edges, noise, entries };
-        for column in basis.iter_mut().rev().filter(|column| edge_of(column).is_some()) {
+        for column in basis.iter_mut().rev().filter(|column| column.edge().is_some()) {
             let last = pool.edges.len() - 1;
             column.entries.copy_from_slice(pool.entries(last));
             column.noise = pool.noise[last];

@@ -1,0 +1,213 @@
+//! Fronts with a proven error bound, for any number of objectives.
+//!
+//! Each objective is first minimized alone, which gives the ideal point and the ranges. Then the weighted
+//! sum is solved wherever the inner and outer approximations lie furthest apart (see `envelope`), until
+//! they are within the tolerance everywhere. In units of the ranges, the greatest gap
+//!
+//! ```text
+//! ε = max_w [ min_p w·p − min_y w·y ]      over weights w ≥ 0 that sum to 1
+//! ```
+//!
+//! is also the least ε for which every feasible `y` has a mixture of the points within `y + ε`.
+
+use super::envelope::{Corner, Cut, Envelope, JITTER};
+use super::found::{Found, positive_range};
+use super::sampler::{Query, Sample, Sampler};
+use crate::control::{Progress, StopReason};
+use crate::lp::Row;
+use crate::pareto::{Halt, Setup};
+
+/// The tolerance and the most points for three or more objectives, when the user states neither.
+const DEFAULTS: (f64, usize) = (0.01, 1000);
+/// The most sums solved at once. It does not depend on the threads, so neither does the front.
+const BATCH: usize = 16;
+/// The corners of the envelope multiply with each objective, and are kept within this many bytes.
+const ENVELOPE_BYTES: u64 = 128 << 20;
+/// The relative round-off in a vertex's values, without limits and with them.
+const VALUE_NOISE: [f64; 2] = [1e-14, 1e-11];
+
+/// The ideal point and the ranges, which map values into the unit box.
+struct Frame {
+    ideal: Vec<f64>,
+    ranges: Vec<f64>,
+    /// A gap this small is round-off.
+    noise: f64,
+}
+
+impl Frame {
+    /// `rows[k]` minimizes objective `k`.
+    fn new(rows: &[Sample], offsets: &[f64], value_noise: f64) -> Self {
+        let mut frame = Self { ideal: Vec::new(), ranges: Vec::new(), noise: 4.0 * JITTER };
+        for (objective, (own, offset)) in rows.iter().zip(offsets).enumerate() {
+            let best = own.values[objective];
+            let worst = rows.iter().map(|row| row.values[objective]).fold(best, f64::max);
+            let noise = value_noise * best.abs().max(worst.abs());
+            let range =
+                positive_range(if worst - best > noise { worst - best } else { 0.0 }, best.abs().max(offset.abs()));
+            frame.ideal.push(best);
+            frame.ranges.push(range);
+            frame.noise = frame.noise.max(noise / range);
+        }
+        frame
+    }
+
+    fn place(&self, values: &[f64]) -> Vec<f64> {
+        values
+            .iter()
+            .zip(&self.ideal)
+            .zip(&self.ranges)
+            .map(|((value, ideal), range)| (value - ideal) / range)
+            .collect()
+    }
+
+    /// The sum with these weights on the ranges, started from whichever of `points` has the closest.
+    fn query(&self, weights: &[f64], points: impl Iterator<Item = usize>, found: &Found) -> Query {
+        let distance = |point: usize| {
+            let theirs = || found.marks[point].weights.iter().zip(&self.ranges).map(|(weight, range)| weight * range);
+            let total: f64 = theirs().sum();
+            (point, 0.5 * theirs().zip(weights).map(|(theirs, ours)| (theirs / total - ours).abs()).sum::<f64>())
+        };
+        Query {
+            weights: weights.iter().zip(&self.ranges).map(|(weight, range)| weight / range).collect(),
+            near: points.map(distance).min_by(|a, b| a.1.total_cmp(&b.1)),
+        }
+    }
+}
+
+struct Refinement<'a> {
+    setup: &'a Setup<'a>,
+    sampler: Sampler<'a>,
+    frame: Frame,
+    envelope: Envelope,
+    /// The gap to get below.
+    target: f64,
+    most_points: usize,
+    /// Whether the envelope has refused a point for its size.
+    is_full: bool,
+}
+
+pub(super) fn refine(setup: &Setup<'_>, limits: &[Row]) -> Result<Found, Halt> {
+    let asked = &setup.settings.front;
+    let (tolerance, most_points) = match (asked.tolerance, asked.points) {
+        (None, None) => (Some(DEFAULTS.0), DEFAULTS.1),
+        (tolerance, points) => (tolerance, points.unwrap_or(usize::MAX)),
+    };
+    let count = setup.problem().objectives();
+    let mut sampler = Sampler::new(setup, limits);
+    let alone =
+        |objective| Query { weights: (0..count).map(|other| f64::from(other == objective)).collect(), near: None };
+    let mut rows: Vec<Sample> =
+        sampler.solve(&(0..count).map(alone).collect::<Vec<_>>())?.into_iter().flatten().collect();
+    if rows.len() < count {
+        rows.sort_by(|a, b| a.values.partial_cmp(&b.values).expect("values are finite"));
+        rows.dedup_by(|a, b| a.values == b.values);
+        rows.into_iter().take(most_points).try_for_each(|row| sampler.keep(row))?;
+        return Ok(sampler.found);
+    }
+
+    let frame = Frame::new(&rows, setup.offsets(), VALUE_NOISE[usize::from(!limits.is_empty())]);
+    let bytes = setup.spare_memory().map_or(ENVELOPE_BYTES, |spare| ENVELOPE_BYTES.min(spare / 4));
+    let envelope = Envelope::new(&frame.place(&rows[0].values), bytes as usize);
+    let target = (tolerance.unwrap_or(0.0) - frame.noise).max(frame.noise);
+    sampler.keep(rows.remove(0))?;
+    let mut run = Refinement { setup, sampler, frame, envelope, target, most_points, is_full: false };
+    for row in rows {
+        run.offer(row, None, run.frame.noise)?;
+    }
+    run.narrow()?;
+    if run.is_full && asked.points.is_some() {
+        run.scatter()?;
+    }
+
+    let gap = run.envelope.widest().0;
+    let missed = tolerance.is_some() && gap > run.target;
+    if missed && run.is_full {
+        log::warn!("with {count} objectives, no error bound below {gap:.3} can be proved within memory");
+        if asked.tolerance.is_some() && asked.points.is_none() {
+            run.sampler.stop(StopReason::Iterations);
+        }
+    }
+    let error_bound = Some(if gap <= run.frame.noise { 0.0 } else { gap + run.frame.noise });
+    Ok(Found { error_bound, frame: Some((run.frame.ideal, run.frame.ranges)), partial: missed, ..run.sampler.found })
+}
+
+impl Refinement<'_> {
+    fn points(&self) -> usize {
+        self.sampler.found.marks.len()
+    }
+
+    fn has_room(&self) -> bool {
+        !self.is_full && self.points() < self.most_points
+    }
+
+    /// Keeps a sample if there is room and it improves the inner approximation by more than `depth`.
+    fn offer(&mut self, sample: Sample, corner: Option<Corner>, depth: f64) -> Result<(), Halt> {
+        if self.has_room() {
+            match self.envelope.cut(&self.frame.place(&sample.values), corner, depth) {
+                Cut::Made => self.sampler.keep(sample)?,
+                Cut::Shallow => {}
+                Cut::TooLarge => self.is_full = true,
+            }
+        }
+        Ok(())
+    }
+
+    /// Solves the widest corners until none is wider than the target. Once no point can be added, about
+    /// as many solves again go to tightening the bound.
+    fn narrow(&mut self) -> Result<(), Halt> {
+        let mut spare_solves = 0;
+        while self.sampler.found.stop.is_none() && spare_solves < self.points() + BATCH {
+            let size = (self.points() / 4).clamp(2, BATCH);
+            let corners: Vec<Corner> =
+                std::iter::from_fn(|| self.envelope.take_wider(self.target)).take(size).collect();
+            if corners.is_empty() {
+                break;
+            }
+            spare_solves += if self.has_room() { 0 } else { corners.len() };
+            let (envelope, found) = (&self.envelope, &self.sampler.found);
+            let query = |&corner: &Corner| self.frame.query(envelope.weights(corner), envelope.points(corner), found);
+            let samples = self.sampler.solve(&corners.iter().map(query).collect::<Vec<_>>())?;
+            for (&corner, sample) in corners.iter().zip(&samples) {
+                self.envelope
+                    .put_back(corner, sample.as_ref().map(|sample| self.frame.place(&sample.values)).as_deref());
+            }
+            for (corner, sample) in corners.into_iter().zip(samples) {
+                if let Err(reason) = self.setup.control.check() {
+                    self.sampler.stop(reason);
+                } else if let Some(sample) = sample {
+                    self.offer(sample, Some(corner), self.target)?;
+                }
+            }
+            let error_bound = Some(self.envelope.widest().0 + self.frame.noise);
+            self.setup.control.report(Progress::Front { points: self.points(), error_bound });
+        }
+        Ok(())
+    }
+
+    /// Adds points at seeded random weights, which the bound is not improved by but stays true for.
+    /// It ends at the limit on points, or after a batch that brings nothing new.
+    fn scatter(&mut self) -> Result<(), Halt> {
+        let mut random = fastrand::Rng::with_seed(0);
+        let mut before = 0;
+        while self.sampler.found.stop.is_none() && (before + 1..self.most_points).contains(&self.points()) {
+            before = self.points();
+            let query = |_| {
+                // Squares of exponential variates favour the edges of the simplex, where most vertices are.
+                let draws: Vec<f64> = self.frame.ranges.iter().map(|_| (1.0 - random.f64()).ln().powi(2)).collect();
+                let weights: Vec<f64> = draws.iter().map(|draw| draw / draws.iter().sum::<f64>()).collect();
+                self.frame.query(&weights, 0..before, &self.sampler.found)
+            };
+            for sample in self.sampler.solve(&(0..BATCH).map(query).collect::<Vec<_>>())?.into_iter().flatten() {
+                let is_known = self.sampler.found.marks.iter().any(|mark| {
+                    let mut values = mark.values.iter().zip(&sample.values).zip(&self.frame.ranges);
+                    values.all(|((known, new), range)| (known.value() - new).abs() <= self.frame.noise * range)
+                });
+                if !is_known && self.points() < self.most_points {
+                    self.sampler.keep(sample)?;
+                }
+            }
+            self.setup.control.report(Progress::Front { points: self.points(), error_bound: None });
+        }
+        Ok(())
+    }
+}
