@@ -1,1 +1,10 @@
-//! The HTML page.
+//! Results for people: plain text for a terminal, and one self-contained HTML page to decide from.
+//!
+//! Wording and layout may change in any release. Programs should read the results themselves, or their JSON.
+
+mod page;
+mod text;
+mod words;
+
+pub use page::{front_page, solution_page};
+pub use text::{batch_text, front_text, payoff_text, solution_text, verification_text};

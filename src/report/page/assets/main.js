@@ -1,0 +1,123 @@
+// The page's state, and the wiring between its parts.
+
+const hasPlan = points.length > 0;
+const hasFront = points.length > 1 && objectives.length > 1;
+const { places, note } = placeNodes();
+const map = places && createMap(places);
+const charts = {};
+const state = { showsChange: false, highlighted: null };
+
+function start() {
+  const plan = planOf(!hasPlan ? [] : data.chosen === null ? bestBlend(data.weights) : [[data.chosen, 1]]);
+  const baselineName = data.chosen === null ? "the plan first shown" : "the chosen plan";
+  Object.assign(state, { plan, baseline: plan, baselineName, weights: data.weights, byWeights: data.chosen === null });
+}
+
+function pick(point) {
+  const plan = planOf([[point, 1]]);
+  update({ plan, weights: point === data.chosen ? data.weights : weightsTowards(plan.values), byWeights: false });
+}
+
+/** Sets one weight; the others keep their proportions. */
+function weigh(k, wanted) {
+  const weight = Math.max(1e-4, Math.min(1 - 1e-4, wanted));
+  const others = sum(state.weights.filter((_, j) => j !== k));
+  const weights = state.weights.map((w, j) => (j === k ? weight : (1 - weight) * (others ? w / others : 1 / (objectives.length - 1))));
+  update({ plan: planOf(bestBlend(weights)), weights, byWeights: true });
+}
+
+/** Moves to the next point of the front to the right (1) or the left (-1) on the plot. */
+function step(direction) {
+  const k = $("#x-axis").selectedIndex;
+  const ahead = (p) => direction * (points[p].values[k] - state.plan.values[k] || p - state.plan.nearest);
+  const gap = (p) => Math.abs(points[p].values[k] - state.plan.values[k]);
+  const candidates = allPoints.filter((p) => p !== data.chosen && ahead(p) > 0);
+  const next = least(direction > 0 ? candidates : candidates.reverse(), gap);
+  if (next !== undefined) pick(next);
+}
+
+const showObjectives = hasPlan && createObjectiveCards(weigh);
+
+function update(changes) {
+  Object.assign(state, changes);
+  if (hasPlan) {
+    for (const show of [showSelection, showObjectives, showRates, showChanges, showBinding, showLargest]) show(state);
+    for (const chart of Object.values(charts)) chart.mark(state.plan);
+  }
+  if (data.gaps.length) drawGaps(); // Its card changes width as others come and go.
+  $("#pin").disabled = state.plan === state.baseline;
+  $("#show-flow").ariaPressed = !state.showsChange;
+  $("#show-change").ariaPressed = state.showsChange;
+  map?.draw(state);
+}
+
+function redraw() {
+  if (hasFront) charts.scatter = drawScatter($("#x-axis").selectedIndex, $("#y-axis").selectedIndex);
+  if (hasFront && objectives.length > 2) charts.parallel = drawParallel();
+  update({});
+}
+
+function showFixedText() {
+  document.title = `${data.title} · flowfront`;
+  const texts = {
+    "#title": data.title,
+    "#facts": data.facts.join(" · "),
+    "#status": data.status,
+    "#notice": data.notice,
+    "#map-note": note,
+    "#convergence p": data.convergence,
+    "#version": data.version,
+  };
+  for (const [selector, text] of Object.entries(texts)) $(selector).textContent = text;
+  $("#status").classList.add(data.status === "optimal" ? "better" : "worse");
+  $("#omissions ul").append(...data.omissions.map((text) => html("li", {}, text)));
+  const parts = [
+    [hasPlan, "#choice, #trade-offs, #binding, #largest"],
+    [hasFront, "#front, #steps, #changes, #show-flow, #show-change"],
+    [objectives.length > 2, "#axes, #parallel"],
+    [map, "#map-frame, #map-buttons"],
+    [data.notice, "#notice"],
+    [data.convergence, "#convergence"],
+    [data.gaps.length, "#gaps"],
+    [data.omissions.length, "#omissions"],
+  ];
+  for (const [wanted, selector] of parts) {
+    for (const node of document.querySelectorAll(selector)) node.toggleAttribute("hidden", !wanted);
+  }
+  $("#front").classList.toggle("many", objectives.length > 2);
+  $("#network").classList.toggle("beside", hasFront);
+  $("#network").classList.toggle("wide", !hasFront || !map);
+}
+
+function listen() {
+  for (const [id, first] of [["#x-axis", 0], ["#y-axis", objectives.length - 1]]) {
+    $(id).append(...objectives.map(({ label }) => html("option", {}, label)));
+    Object.assign($(id), { selectedIndex: first, onchange: redraw });
+  }
+  for (const name of ["scatter", "parallel"]) {
+    const chart = $(`#${name}`);
+    chart.onclick = (event) => pick(charts[name].pointAt(...pointer(chart, event)));
+    explain(chart, (x, y) => describePoint(charts[name].pointAt(x, y)));
+  }
+  $("#scatter").onkeydown = ({ key }) => {
+    if (key === "ArrowLeft" || key === "ArrowRight") step(key === "ArrowLeft" ? -1 : 1);
+  };
+  $("#previous").onclick = () => step(-1);
+  $("#next").onclick = () => step(1);
+  $("#pin").onclick = () => update({ baseline: state.plan, baselineName: "the plan you compare from" });
+  $("#reset").onclick = () => update(start());
+  $("#show-flow").onclick = () => update({ showsChange: false });
+  $("#show-change").onclick = () => update({ showsChange: true });
+  $("main").onpointerover = ({ target }) => {
+    const row = target.closest("[data-arc]");
+    const highlighted = row && Number(row.dataset.arc);
+    if (highlighted !== state.highlighted) map?.draw(Object.assign(state, { highlighted }));
+  };
+  addEventListener("resize", redraw);
+  matchMedia("(prefers-color-scheme: dark)").onchange = redraw;
+}
+
+showFixedText();
+listen();
+start();
+redraw();

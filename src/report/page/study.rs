@@ -1,0 +1,185 @@
+//! What a page is about: the result in hand, and the further solves that put it in context.
+
+use std::borrow::Cow;
+use std::time::Duration;
+
+use super::excerpt;
+use crate::control::Control;
+use crate::error::Error;
+use crate::front::public::{Front, front_with};
+use crate::network::Network;
+use crate::outcome::{Infeasibility, Outcome, Solution};
+use crate::pareto::public::solve_with;
+use crate::report::words::{currency, number, spread};
+use crate::settings::{Method, Normalize, Preferences, Settings};
+
+/// Further solves may take this many times as long as the result in hand did, or `LEAST_PATIENCE` if that is more.
+const PATIENCE: f64 = 10.0;
+const LEAST_PATIENCE: Duration = Duration::from_secs(20);
+/// Up to this many arcs, an exact front of two objectives costs a few solves.
+const EXACT_FRONT_ARCS: usize = 200_000;
+/// Points × arcs for a front that takes a solve a point: a few seconds' work.
+const FRONT_WORK: usize = 1_000_000;
+/// Points × arcs for shadow prices along the front: about a second's work.
+const PRICING_WORK: usize = 60_000;
+
+pub struct Study<'a> {
+    pub network: &'a Network,
+    pub settings: &'a Settings,
+    pub status: &'static str,
+    pub notice: Option<String>,
+    /// The names of the nodes, and the arcs, that make the problem infeasible or unbounded.
+    pub culprits: (&'a [String], &'a [usize]),
+    pub chosen: Option<Cow<'a, Solution>>,
+    pub front: Option<Cow<'a, Front>>,
+    /// The points of the front that the page holds, in order.
+    pub sample: Vec<Sampled>,
+    pub chosen_prices: Option<Prices>,
+    pub omissions: Vec<String>,
+}
+
+pub struct Sampled {
+    pub point: usize,
+    pub prices: Option<Prices>,
+}
+
+/// The highest shadow prices of capacities, by arc, in the unit of one objective.
+pub struct Prices {
+    pub objective: usize,
+    pub by_arc: Vec<(usize, f64)>,
+}
+
+impl Prices {
+    fn of(solution: &Solution) -> Self {
+        let objective = currency(solution);
+        let price = |shadow_price: f64| shadow_price / solution.prices[objective].abs();
+        let by_arc = solution.bottlenecks.iter().map(|full| (full.arc, price(full.shadow_price)));
+        Self { objective, by_arc: by_arc.filter(|(_, price)| price.is_finite()).collect() }
+    }
+}
+
+impl<'a> Study<'a> {
+    pub fn of_solution(network: &'a Network, outcome: &'a Outcome, settings: &'a Settings, control: &Control) -> Self {
+        let mut study = Self::new(network, outcome, settings);
+        study.chosen = outcome.result().map(Cow::Borrowed);
+        if let Outcome::Optimal(solution) = outcome {
+            study.chosen_prices = Some(Prices::of(solution));
+            if network.objectives().len() > 1 {
+                let control = patient(control, solution.seconds);
+                let front = front_with(network, &affordable_front(network, settings), &control);
+                study.front = study.keep("The front", front).map(Cow::Owned);
+                study.sample_front(&control);
+            }
+        }
+        study
+    }
+
+    pub fn of_front(
+        network: &'a Network,
+        outcome: &'a Outcome<Front>,
+        settings: &'a Settings,
+        control: &Control,
+    ) -> Self {
+        let mut study = Self::new(network, outcome, settings);
+        if let Some(front) = outcome.result() {
+            let control = patient(control, front.seconds());
+            // An unproved flow does not belong among the points of a front.
+            let solved = solve_with(network, settings, &control).map(|solved| match solved {
+                Outcome::Stopped { reason, .. } => Outcome::Stopped { reason, best: None },
+                other => other,
+            });
+            study.chosen = study.keep("A chosen plan", solved).map(Cow::Owned);
+            study.chosen_prices = study.chosen.as_deref().map(Prices::of);
+            study.front = Some(Cow::Borrowed(front));
+            study.sample_front(&control);
+        }
+        study
+    }
+
+    fn new<T>(network: &'a Network, outcome: &'a Outcome<T>, settings: &'a Settings) -> Self {
+        let culprits: (&[String], &[usize]) = match outcome {
+            Outcome::Infeasible(Infeasibility::Cut(cut) | Infeasibility::Unbalanced(cut)) => (&cut.nodes, &cut.arcs),
+            Outcome::Unbounded(cycle) => (&cycle.nodes, &cycle.arcs),
+            _ => (&[], &[]),
+        };
+        let notice = outcome.message().map(|message| match outcome {
+            Outcome::Stopped { best: Some(_), .. } => format!("Stopped: {message}. This is the best found by then."),
+            _ => format!("There is no plan to show: {message}."),
+        });
+        Self {
+            network,
+            settings,
+            status: outcome.status(),
+            notice,
+            culprits,
+            chosen: None,
+            front: None,
+            sample: Vec::new(),
+            chosen_prices: None,
+            omissions: Vec::new(),
+        }
+    }
+
+    /// The result of a further solve, or a note on why the page does without it.
+    fn keep<T>(&mut self, what: &str, run: Result<Outcome<T>, Error>) -> Option<T> {
+        let cause = match run {
+            Ok(Outcome::Optimal(result) | Outcome::Stopped { best: Some(result), .. }) => return Some(result),
+            Ok(outcome) => outcome.message().unwrap_or_default(),
+            Err(error) => error.to_string(),
+        };
+        self.omissions.push(format!("{what}: {cause}."));
+        None
+    }
+
+    /// Picks the points to show, and prices as many of them as is affordable.
+    fn sample_front(&mut self, control: &Control) {
+        let Some(front) = self.front.as_deref() else { return };
+        if front.cursor().is_none() {
+            self.omissions.push("The front, since it has no flows.".into());
+            return;
+        }
+        let points = excerpt::sampled_points(front, self.network.arc_count());
+        if points.len() < front.points().len() {
+            let [shown, all] = [points.len(), front.points().len()].map(|count| number(count as f64));
+            self.omissions.push(format!("Only {shown} of the front's {all} points are here, spread along it."));
+        }
+        self.sample = points.into_iter().map(|point| Sampled { point, prices: None }).collect();
+        if self.network.upper.iter().all(|upper| upper.is_infinite()) {
+            return;
+        }
+        let mut settings = self.settings.clone();
+        let affordable = PRICING_WORK / self.network.arc_count().max(1);
+        for position in spread(self.sample.len(), if affordable > 1 { affordable } else { 0 }) {
+            settings.preferences = Preferences {
+                method: Method::WeightedSum,
+                weights: front.weights()[self.sample[position].point].clone().into(),
+                normalize: Normalize::None,
+                ..about_the_problem(&self.settings.preferences)
+            };
+            let Ok(Outcome::Optimal(mut solution)) = solve_with(self.network, &settings, control) else { continue };
+            solution.scales = front.ranges().map_or(solution.scales, <[f64]>::to_vec);
+            self.sample[position].prices = Some(Prices::of(&solution));
+        }
+    }
+}
+
+fn patient(control: &Control, seconds: f64) -> Control {
+    let patience = Duration::try_from_secs_f64(PATIENCE * seconds).unwrap_or_default();
+    control.clone().with_time_limit(patience.max(LEAST_PATIENCE))
+}
+
+/// The preferences that define the problem, without those that choose a point of its front.
+fn about_the_problem(preferences: &Preferences) -> Preferences {
+    Preferences { maximize: preferences.maximize.clone(), imbalance: preferences.imbalance, ..Preferences::default() }
+}
+
+fn affordable_front(network: &Network, settings: &Settings) -> Settings {
+    let mut settings = Settings { preferences: about_the_problem(&settings.preferences), ..settings.clone() };
+    let (arcs, objectives) = (network.arc_count().max(1), network.objectives().len());
+    let unchosen = settings.front.points.is_none() && settings.front.tolerance.is_none();
+    if unchosen && (objectives > 2 || arcs > EXACT_FRONT_ARCS) {
+        settings.front.points = Some((FRONT_WORK / arcs).min(excerpt::MOST_POINTS).max(objectives + 8));
+        settings.front.tolerance = Some(0.0);
+    }
+    settings
+}

@@ -1,0 +1,142 @@
+//! One solution, or a batch of them, in words.
+
+use super::{ROWS, arc_name, by_objective, row, section, summary, table, trade};
+use crate::network::Network;
+use crate::outcome::{NodeAmount, Outcome, Solution};
+use crate::report::words::{
+    Quantity, counted, currency, dust, effort, highest, number, rounded, shortened, significant,
+};
+use crate::settings::Method;
+
+/// What a planner wants to know of a solve: the values, the trade-offs, the main flows and the binding capacities,
+/// or the evidence that there is no answer. `outcome` must come from `network`.
+pub fn solution_text(network: &Network, outcome: &Outcome) -> String {
+    let headline = |solution: &Solution| {
+        let kind = match solution.method {
+            _ if !matches!(outcome, Outcome::Optimal(_)) => "The best flow found, not proved optimal",
+            _ if solution.values.len() == 1 => "Optimal flow",
+            Method::Tchebycheff => "Optimal: the best compromise",
+            Method::WeightedSum => "Optimal: the best weighted sum",
+            Method::Lexicographic => "Optimal: the best in the order given",
+        };
+        format!("{kind} ({})", effort(solution))
+    };
+    summary(network, outcome, headline, |solution| {
+        let mut paragraphs = vec![
+            values(network, solution),
+            at_nodes("Demand not met", &solution.unmet),
+            at_nodes("Supply not shipped", &solution.unshipped),
+            largest_flows(network, solution),
+        ];
+        // Prices mean nothing until they are proved.
+        if matches!(outcome, Outcome::Optimal(_)) {
+            paragraphs.splice(1..1, [limits(solution), trade_offs(solution)]);
+            paragraphs.push(bottlenecks(network, solution));
+        } else if solution.residuals.conservation > dust(&solution.flows) {
+            let error = rounded(solution.residuals.conservation, 3);
+            paragraphs.insert(0, format!("This flow is not yet feasible: a node is out of balance by {error}.\n"));
+        }
+        paragraphs
+    })
+}
+
+/// A row for each solve of a batch. The outcomes must come from `network`, and may be summaries.
+pub fn batch_text(network: &Network, outcomes: &[Outcome]) -> String {
+    let list = |numbers: &[f64]| numbers.iter().map(|&n| rounded(n, 4).replace(',', "")).collect::<Vec<_>>().join(",");
+    let names = network.objectives().iter().map(|name| shortened(name));
+    let mut rows = vec![row("run", ["status", "weights", "reference"].map(String::from).into_iter().chain(names))];
+    let mut messages = String::new();
+    for (run, outcome) in (1..).zip(outcomes) {
+        let mut cells = vec![format!("{run}"), outcome.status().into()];
+        if let Some(solution) = outcome.result() {
+            cells.extend([list(&solution.weights), list(&solution.reference)]);
+            cells.extend(solution.values.iter().copied().map(number));
+        }
+        rows.push(cells);
+        messages.extend(outcome.message().map(|message| format!("Run {run}: {message}.\n")));
+    }
+    table(rows) + &messages
+}
+
+fn values(network: &Network, solution: &Solution) -> String {
+    let several = solution.values.len() > 1;
+    let payoff = solution.payoff.as_ref().filter(|_| several);
+    let aims_elsewhere = several && payoff.is_none_or(|payoff| payoff.ideal != solution.reference);
+    let weighted = several && solution.method != Method::Lexicographic;
+    let weights: Vec<f64> = solution.weights.iter().map(|&w| significant(w, 3)).collect();
+    let nadir = if payoff.is_some_and(|payoff| payoff.nadir_is_estimate) { "worst (estimate)" } else { "worst" };
+    by_objective(
+        network,
+        &[
+            ("value", &solution.values),
+            ("best", payoff.map_or(&[], |payoff| &payoff.ideal)),
+            (nadir, payoff.map_or(&[], |payoff| &payoff.nadir)),
+            ("reference", if aims_elsewhere { &solution.reference } else { &[] }),
+            ("weight", if weighted { &weights } else { &[] }),
+        ],
+    )
+}
+
+fn trade_offs(solution: &Solution) -> String {
+    let paid = currency(solution);
+    let rates = solution.trade_offs.get(paid).into_iter().flatten().enumerate();
+    let lines = rates.filter_map(|(gained, rate)| {
+        let rate = rate.filter(|&rate| gained != paid && rate > 0.0)?;
+        let at_best = solution.payoff.as_ref().is_some_and(|payoff| {
+            (solution.values[gained] - payoff.ideal[gained]).abs() <= 1e-7 * payoff.ideal[gained].abs()
+        });
+        Some(match at_best {
+            true => format!("{} is at its best.\n", Quantity::of(&solution.objectives[gained]).label),
+            false => trade(&solution.objectives, &solution.maximized, gained, paid, "at least ", rate) + ".\n",
+        })
+    });
+    section("Trade-offs from here", &lines.collect::<String>())
+}
+
+/// A price in the unit of the objective that prices are quoted in.
+fn priced(solution: &Solution, price: f64) -> String {
+    let paid = currency(solution);
+    Quantity::of(&solution.objectives[paid]).amount(price / solution.prices[paid].abs(), 3)
+}
+
+fn limits(solution: &Solution) -> String {
+    let paid = Quantity::of(&solution.objectives[currency(solution)]).label;
+    let lines = solution.limits.iter().map(|limit| {
+        let quantity = Quantity::of(&limit.objective);
+        let effect = match limit.binding {
+            true if limit.shadow_price > 0.0 && quantity.label != paid => {
+                let (one, worth) = (quantity.amount(1.0, 1), priced(solution, limit.shadow_price));
+                format!("binds; loosening it by {one} is worth at most {worth} of {paid}")
+            }
+            true => "binds".into(),
+            false => "does not bind".into(),
+        };
+        format!("The limit of {} on {} {effect}.\n", quantity.amount(limit.limit, 7), quantity.label)
+    });
+    section("Limits", &lines.collect::<String>())
+}
+
+fn at_nodes(heading: &str, amounts: &[NodeAmount]) -> String {
+    let total = number(amounts.iter().map(|at| at.amount).sum());
+    let largest = highest(amounts.len(), ROWS, |i| amounts[i].amount);
+    let rows = largest.into_iter().map(|i| row(&amounts[i].node, [number(amounts[i].amount)]));
+    section(&format!("{heading}: {total} at {}", counted(amounts.len(), "node")), &table(rows))
+}
+
+fn largest_flows(network: &Network, solution: &Solution) -> String {
+    let (flows, dust) = (&solution.flows, dust(&solution.flows));
+    let used = flows.iter().filter(|flow| flow.abs() > dust).count();
+    let rows = highest(flows.len(), ROWS, |arc| flows[arc].abs() - dust).into_iter().map(|arc| {
+        let full = if flows[arc] >= network.bounds(arc).1 - dust { "full" } else { "" };
+        vec![arc_name(network, arc), rounded(flows[arc], 5), full.into()]
+    });
+    section(&format!("Largest flows ({} in use)", counted(used, "arc")), &table(rows))
+}
+
+fn bottlenecks(network: &Network, solution: &Solution) -> String {
+    let rows = solution.bottlenecks.iter().filter(|full| full.capacity != 0.0).take(ROWS);
+    let rows =
+        rows.map(|full| vec![arc_name(network, full.arc), number(full.capacity), priced(solution, full.shadow_price)]);
+    let paid = Quantity::of(&solution.objectives[currency(solution)]).label;
+    section(&format!("Binding capacities, and the most that one more unit is worth in {paid}"), &table(rows))
+}
