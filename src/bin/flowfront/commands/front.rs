@@ -1,0 +1,93 @@
+//! `flowfront front`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use flowfront::{Outcome, front_with, report};
+
+use crate::failure::{Exit, Failure};
+use crate::job::Problem;
+use crate::options::{Fineness, Preference};
+use crate::watch::Watch;
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Front {
+    /// Print one JSON object instead of the summary
+    #[arg(long)]
+    pub json: bool,
+    /// Put the flows of all points in the JSON, as changes from one to the next
+    #[arg(long, requires = "json")]
+    full: bool,
+    /// Write the points as CSV, with their weights and trade-off rates
+    #[arg(long, value_name = "FILE")]
+    csv: Option<PathBuf>,
+    /// Write the flow at the point that --at names as CSV, a row per arc
+    #[arg(long, value_name = "FILE", requires = "at")]
+    flows: Option<PathBuf>,
+    /// A point's number from 1; 3.25 is a quarter of the way from point 3 to point 4
+    #[arg(long, value_name = "POINT", requires = "flows", value_parser = position)]
+    at: Option<f64>,
+    /// Write a self-contained HTML page, on which the preferences mark a chosen point
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
+    #[command(flatten)]
+    fineness: Fineness,
+    #[command(flatten)]
+    problem: Problem,
+    #[command(flatten)]
+    preference: Preference,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  The exact front of two objectives, as a table and a page:
+    flowfront front arcs.csv --nodes nodes.csv --objectives cost,co2 --csv front.csv --report front.html
+  A large network's front to within 1%:
+    flowfront front network.min --tolerance 0.01
+  The flow halfway between points 3 and 4:
+    flowfront front network.min --at 3.5 --flows flows.csv";
+
+fn position(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|at: &f64| at.is_finite() && *at >= 1.0).ok_or("points are numbered from 1")
+}
+
+impl Front {
+    pub fn run(&self, watch: &Watch) -> Result<Exit, Failure> {
+        let mut settings = self.problem.solver.settings()?;
+        self.preference.apply(&mut settings)?;
+        self.fineness.apply(&mut settings)?;
+        let mut outputs = self.problem.outputs(None);
+        let csv = outputs.optional("--csv", &self.csv)?;
+        let flows = outputs.optional("--flows", &self.flows)?;
+        let page = outputs.optional("--report", &self.report)?;
+        let job = self.problem.read(settings, watch)?;
+        let outcome = front_with(&job.network, &job.settings, &job.control)?;
+        let exit = Exit::of(&outcome);
+
+        let front = outcome.result();
+        match (&csv, front) {
+            (Some(output), Some(front)) => job.write(output, |out| front.write_csv(out)),
+            (Some(output), None) => output.skip("there is no front"),
+            (None, _) => {}
+        }
+        if let Some(at) = self.at {
+            let flow = front.and_then(|front| front.flow_between(at as usize - 1, at.ceil() as usize - 1, at.fract()));
+            if let (Outcome::Optimal(front), None) = (&outcome, &flow) {
+                job.remember(Err(Failure::Usage(format!("--at {at}: the last point is {}", front.points().len()))));
+            }
+            job.write_flows(flows.as_ref(), flow.as_deref().ok_or("there is no such point"));
+        }
+
+        let text = || report::front_text(&job.network, &outcome);
+        if self.full {
+            job.answer(&outcome, text);
+        } else {
+            job.answer(&outcome.as_ref().map(flowfront::Front::summary), text);
+        }
+        job.write_report(page.as_ref(), |title| {
+            report::front_page(title, &job.network, &outcome, &job.settings, &job.control)
+        });
+        job.end(exit)
+    }
+}

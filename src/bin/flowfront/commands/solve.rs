@@ -1,0 +1,100 @@
+//! `flowfront solve`.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use clap::Args;
+use flowfront::io::safe_cell;
+use flowfront::{Network, Outcome, Solution, report, solve_batch};
+
+use super::gathered;
+use crate::failure::{Exit, Failure};
+use crate::job::Problem;
+use crate::options::{Fineness, Preference};
+use crate::watch::Watch;
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Solve {
+    /// Print one JSON object instead of the summary
+    #[arg(long)]
+    pub json: bool,
+    /// Put every arc's flow and every node's potential in the JSON
+    #[arg(long, requires = "json")]
+    full: bool,
+    /// Write the flow as CSV, a row per arc. Several solves write FILE-1, FILE-2, ...
+    #[arg(long, value_name = "FILE")]
+    flows: Option<PathBuf>,
+    /// Write the node potentials as CSV
+    #[arg(long, value_name = "FILE")]
+    potentials: Option<PathBuf>,
+    /// Write a self-contained HTML page: the result, and the front around it
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
+    #[command(flatten)]
+    preference: Preference,
+    #[command(flatten)]
+    problem: Problem,
+    #[command(flatten)]
+    fineness: Fineness,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  Two spreadsheets to a page that you can decide from:
+    flowfront solve arcs.csv --nodes nodes.csv --report report.html
+  A compromise that leans to the first objective, with its flows:
+    flowfront solve network.min --weights 0.7,0.3 --flows flows.csv
+  The cheapest flow with CO2 at most 400:
+    flowfront solve arcs.csv --nodes nodes.csv --order cost --limit co2=400
+  Three sets of weights in one run:
+    flowfront solve network.min --weights 1,3 --weights 1,1 --weights 3,1
+  One zone's trips on a road network:
+    flowfront solve city_net.tntp --trips city_trips.tntp --origin 1";
+
+impl Solve {
+    pub fn run(&self, watch: &Watch) -> Result<Exit, Failure> {
+        let mut settings = self.problem.solver.settings()?;
+        self.preference.apply(&mut settings)?;
+        self.fineness.apply(&mut settings)?;
+        let count = settings.preferences.weight_list.len().max(settings.preferences.reference_list.len()).max(1);
+        let mut outputs = self.problem.outputs(None);
+        let flows = outputs.numbered("--flows", &self.flows, count)?;
+        let potentials = outputs.numbered("--potentials", &self.potentials, count)?;
+        let page = outputs.optional("--report", &self.report)?;
+        let job = self.problem.read(settings, watch)?;
+
+        let mut outcomes = Vec::new();
+        for (run, outcome) in solve_batch(&job.network, &job.settings, &job.control)?.enumerate() {
+            let outcome = outcome?;
+            let solution = outcome.result().ok_or("there is no flow");
+            job.write_flows(flows.get(run), solution.map(|solution| &solution.flows[..]));
+            match (potentials.get(run), solution) {
+                (Some(output), Ok(solution)) => job.write(output, |out| write_potentials(&job.network, solution, out)),
+                (Some(output), Err(why)) => output.skip(why),
+                (None, _) => {}
+            }
+            let needed = self.full || count == 1 || (run == 0 && page.is_some());
+            outcomes.push(if needed { outcome } else { outcome.map(|solution| solution.summary()) });
+        }
+
+        let shown = |solution: &Solution| if self.full { solution.clone() } else { solution.summary() };
+        let results: Vec<Outcome> = outcomes.iter().map(|outcome| outcome.as_ref().map(shown)).collect();
+        let (exit, all) = gathered(&results, &results);
+        if count == 1 {
+            job.answer(&results[0], || report::solution_text(&job.network, &outcomes[0]));
+        } else {
+            job.answer(&all, || report::batch_text(&job.network, &outcomes));
+        }
+        job.write_report(page.as_ref(), |title| {
+            report::solution_page(title, &job.network, &outcomes[0], &job.settings, &job.control)
+        });
+        job.end(exit)
+    }
+}
+
+fn write_potentials(network: &Network, solution: &Solution, out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "node,potential")?;
+    let mut potentials = solution.potentials.iter().enumerate();
+    potentials.try_for_each(|(node, potential)| writeln!(out, "{},{potential:?}", safe_cell(&network.node_name(node))))
+}

@@ -1,0 +1,59 @@
+//! `flowfront verify`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use flowfront::{Dominance, io, report, verify};
+
+use crate::failure::{Exit, Failure};
+use crate::job::Problem;
+use crate::options::Preference;
+use crate::watch::Watch;
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Verify {
+    /// The flow to check: a table with from, to and flow
+    #[arg(long, value_name = "FILE")]
+    flows: PathBuf,
+    /// If another flow dominates it, write that one as CSV
+    #[arg(long, value_name = "FILE")]
+    improved: Option<PathBuf>,
+    /// Print one JSON object instead of the summary
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    problem: Problem,
+    #[command(flatten)]
+    preference: Preference,
+}
+
+const EXAMPLES: &str = "\
+Example:
+  flowfront verify arcs.csv --nodes nodes.csv --flows today.csv --improved better.csv
+
+The exit code is 0 if the flow is feasible, dominated or not, and 3 if it is not feasible.";
+
+impl Verify {
+    pub fn run(&self, watch: &Watch) -> Result<Exit, Failure> {
+        let mut settings = self.problem.solver.settings()?;
+        self.preference.apply(&mut settings)?;
+        let improved = self.problem.outputs(Some(&self.flows)).optional("--improved", &self.improved)?;
+        let mut job = self.problem.read(settings, watch)?;
+        let given = io::read_flows(&self.flows, &job.network, &job.reading)?;
+        job.note(given.notes);
+        let checked = verify(&job.network, &given.flows, &job.settings, &job.control)?;
+
+        let better = match &checked.dominance {
+            Dominance::Dominated { better, .. } => Ok(&better.flows[..]),
+            _ => Err("no better flow was found"),
+        };
+        job.write_flows(improved.as_ref(), better);
+        job.answer(&checked.summary(), || report::verification_text(&job.network, &checked));
+        job.end(match checked.dominance {
+            Dominance::Infeasible => Exit::Infeasible,
+            Dominance::Stopped { .. } => Exit::Stopped,
+            _ => Exit::Success,
+        })
+    }
+}

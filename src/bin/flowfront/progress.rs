@@ -1,0 +1,93 @@
+//! A running solve, shown as a status line on a terminal and as an iteration table with `-v`.
+
+use std::io::{self, IsTerminal};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use flowfront::{Control, Progress};
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::console;
+
+static LINE: OnceLock<ProgressBar> = OnceLock::new();
+static TABLE_ENDED: AtomicBool = AtomicBool::new(false);
+
+/// A control whose reports are shown in the manner that the user asked for.
+pub fn control() -> Control {
+    let manner = console::manner();
+    let started = Instant::now();
+    if manner.verbose > 0 {
+        Control::new().with_observer(move |progress| tabulate(progress, started.elapsed().as_secs_f64()))
+    } else if !manner.quiet && io::stderr().is_terminal() {
+        let style = ProgressStyle::with_template("{spinner} {elapsed:>3} {prefix} {wide_msg}");
+        let line = LINE.get_or_init(ProgressBar::new_spinner);
+        line.set_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
+        line.enable_steady_tick(Duration::from_millis(100));
+        Control::new().with_observer(|progress| update(line, progress))
+    } else {
+        Control::new()
+    }
+}
+
+/// Names a phase that the library does not report.
+pub fn phase(name: &str) {
+    if let Some(line) = LINE.get() {
+        update(line, &Progress::Phase(name.into()));
+    }
+}
+
+/// Ends the iteration table. A report's many small solves would bury it.
+pub fn end_table() {
+    TABLE_ENDED.store(true, Relaxed);
+}
+
+fn front_status(points: usize, error_bound: Option<f64>) -> String {
+    format!("{points} points{}", error_bound.map_or_else(String::new, |bound| format!(", error at most {bound:.1e}")))
+}
+
+fn update(line: &ProgressBar, progress: &Progress) {
+    match *progress {
+        Progress::Phase(ref name) => {
+            line.set_prefix(name.replace(char::is_control, " "));
+            line.set_message("");
+        }
+        Progress::Iteration { number, gap, .. } => line.set_message(format!("iteration {number}, gap {gap:.1e}")),
+        Progress::Front { points, error_bound, .. } => line.set_message(front_status(points, error_bound)),
+        _ => {}
+    }
+}
+
+fn tabulate(progress: &Progress, seconds: f64) {
+    match *progress {
+        _ if TABLE_ENDED.load(Relaxed) => {}
+        Progress::Phase(ref name) => console::say(format_args!("{seconds:8.3}  {name}")),
+        Progress::Iteration { number, objective, gap, primal_step, dual_step, pcg_iterations, method, .. } => {
+            if number == 1 {
+                console::say(" seconds  iter         objective       gap  primal    dual    pcg  method");
+            }
+            console::say(format_args!(
+                "{seconds:8.3}  {number:4}  {objective:16.9e}  {gap:8.1e}  {primal_step:6.3}  {dual_step:6.3}  \
+                 {pcg_iterations:5}  {method}"
+            ));
+        }
+        Progress::Front { points, error_bound, .. } => {
+            console::say(format_args!("{seconds:8.3}  {}", front_status(points, error_bound)));
+        }
+        _ => {}
+    }
+}
+
+/// Runs `print` with the status line out of its way.
+pub fn hidden<T>(print: impl FnOnce() -> T) -> T {
+    match LINE.get() {
+        Some(line) if !line.is_finished() => line.suspend(print),
+        _ => print(),
+    }
+}
+
+pub fn finish() {
+    if let Some(line) = LINE.get() {
+        line.finish_and_clear();
+    }
+}

@@ -1,0 +1,90 @@
+//! Ending on time. Ctrl-C and the time limit ask the library to stop and hand back its best point. A thread here ends
+//! the process if that does not happen: a read may be blocked, and some third-party calls cannot be polled.
+
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+use std::{process, thread};
+
+use flowfront::{Control, StopReason};
+
+use crate::failure::Exit;
+use crate::{console, output};
+
+const TICK: Duration = Duration::from_millis(50);
+/// How long a run may stay silent once it should stop. Counted in ticks, so a suspended process is not blamed.
+const GRACE_TICKS: u32 = 20;
+
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+static DEADLINE: OnceLock<Instant> = OnceLock::new();
+static SILENT_TICKS: AtomicU32 = AtomicU32::new(0);
+
+/// The control of this process's one run, and the moment that its time limit counts from.
+pub struct Watch {
+    control: Control,
+    started: Instant,
+}
+
+impl Watch {
+    /// Takes over Ctrl-C. A second Ctrl-C ends the process at once.
+    pub fn start(control: Control) -> Self {
+        let interruptible = control.clone();
+        let handled = ctrlc::set_handler(move || {
+            if INTERRUPTED.swap(true, Relaxed) {
+                leave();
+            }
+            interruptible.interrupt();
+        });
+        let watching = thread::Builder::new().spawn(enforce);
+        if handled.is_err() || watching.is_err() {
+            log::warn!("Ctrl-C and the time limit may not end this run cleanly");
+        }
+        Self { control, started: Instant::now() }
+    }
+
+    /// The control for a run that may last until `seconds` after the process started.
+    pub fn control(&self, seconds: Option<f64>) -> Control {
+        let limit = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+        let Some(deadline) = limit.and_then(|limit| self.started.checked_add(limit)) else {
+            return self.control.clone();
+        };
+        DEADLINE.get_or_init(|| deadline);
+        self.control.clone().with_time_limit(deadline.saturating_duration_since(Instant::now()))
+    }
+}
+
+/// Says that results are on their way out, which a stop must not cut short.
+pub fn still_writing() {
+    SILENT_TICKS.store(0, Relaxed);
+}
+
+/// Why the run should stop, if it should.
+pub fn due() -> Option<StopReason> {
+    if INTERRUPTED.load(Relaxed) {
+        Some(StopReason::Interrupt)
+    } else {
+        DEADLINE.get().filter(|&&deadline| Instant::now() >= deadline).map(|_| StopReason::Time)
+    }
+}
+
+fn enforce() {
+    loop {
+        thread::sleep(TICK);
+        if let Some(reason) = due()
+            && SILENT_TICKS.fetch_add(1, Relaxed) >= GRACE_TICKS
+        {
+            // Saying so may block too, on a pipe that nobody reads.
+            let _ = thread::Builder::new().spawn(|| {
+                thread::sleep(4 * TICK);
+                leave()
+            });
+            console::stopped_without_result(reason);
+            leave();
+        }
+    }
+}
+
+fn leave() -> ! {
+    output::discard_unfinished();
+    process::exit(Exit::Stopped as i32)
+}
