@@ -1,0 +1,179 @@
+//! A rooted spanning forest of nearly maximum weight, as flat arrays with children before parents.
+//!
+//! Each tree is rooted at its heaviest arc, so that round-off in a sum over the whole tree comes
+//! to rest among large flows.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::incidence::Incidence;
+use super::kruskal::Kruskal;
+use super::vector::{PIECE, fold, larger, par_gather, smaller};
+
+/// What is left of a node's tree arcs while leaves are peeled off.
+#[derive(Clone, Copy, Default)]
+struct Remaining {
+    degree: u32,
+    /// The exclusive or of the neighbours: the parent, once only one is left.
+    neighbours: u32,
+    /// The same for `2 · arc + (1 if this node is the head)`.
+    arcs: u32,
+}
+
+/// Nodes are listed by *place*: first those with a parent, then the roots.
+#[derive(Default)]
+pub struct Forest {
+    /// The node at each place.
+    pub node: Vec<u32>,
+    /// The place of each node.
+    pub place: Vec<u32>,
+    /// The parent's place, for each place that has one.
+    pub parent: Vec<u32>,
+    /// θ of the arc to the parent.
+    pub weight: Vec<f32>,
+    /// Twice the arc to the parent, plus 1 if it points down.
+    link: Vec<u32>,
+    /// One bit an arc.
+    member: Vec<u64>,
+    kruskal: Kruskal,
+    remaining: Vec<Remaining>,
+}
+
+impl Forest {
+    pub fn rebuild(&mut self, graph: &Incidence, theta: &[f32]) {
+        self.kruskal.run(graph, theta);
+        self.remaining.clear();
+        self.remaining.resize(graph.nodes, Remaining::default());
+        self.member.clear();
+        self.member.resize(graph.arcs().div_ceil(64), 0);
+        self.kruskal.chosen.iter().for_each(|&arc| self.member[arc as usize / 64] |= 1 << (arc % 64));
+        set_bits(&self.member, 0..graph.arcs()).for_each(|arc| {
+            let (tail, head) = (graph.tail[arc], graph.head[arc]);
+            for (node, neighbour, link) in [(tail, head, 2 * arc), (head, tail, 2 * arc + 1)] {
+                let remaining = &mut self.remaining[node as usize];
+                remaining.degree += 1;
+                remaining.neighbours ^= neighbour;
+                remaining.arcs ^= link as u32;
+            }
+        });
+        let roots = self.choose_roots(graph);
+        self.peel(&roots);
+        self.weight.resize(self.link.len(), 0.0);
+        (&mut self.parent, &mut self.weight, &self.link).into_par_iter().with_min_len(PIECE).for_each(
+            |(parent, weight, &link)| (*parent, *weight) = (self.place[*parent as usize], theta[link as usize / 2]),
+        );
+    }
+
+    /// The isolated nodes, and an end of the heaviest arc of every other tree.
+    fn choose_roots(&mut self, graph: &Incidence) -> Vec<u32> {
+        let mut roots: Vec<u32> =
+            (0..graph.nodes as u32).filter(|&node| self.remaining[node as usize].degree == 0).collect();
+        let mut rooted = vec![false; graph.nodes];
+        let (trees, mut next) = (graph.nodes - self.kruskal.chosen.len(), 0);
+        while roots.len() < trees {
+            let node = graph.tail[self.kruskal.chosen[next] as usize];
+            if !std::mem::replace(&mut rooted[self.kruskal.find(node) as usize], true) {
+                roots.push(node);
+            }
+            next += 1;
+        }
+        roots
+    }
+
+    /// Lists leaves first in, first out: neighbouring places are then independent, and sweeps pipeline.
+    fn peel(&mut self, roots: &[u32]) {
+        let nodes = self.remaining.len();
+        roots.iter().for_each(|&root| self.remaining[root as usize].degree += 2);
+        self.node.resize(nodes, 0);
+        self.place.resize(nodes, 0);
+        self.parent.resize(nodes - roots.len(), 0);
+        self.link.resize(nodes - roots.len(), 0);
+        let mut queued = 0;
+        for (node, remaining) in self.remaining.iter().enumerate() {
+            self.node[queued] = node as u32;
+            queued += usize::from(remaining.degree == 1);
+        }
+        for place in 0..self.parent.len() {
+            let node = self.node[place] as usize;
+            let Remaining { neighbours: parent, arcs: link, .. } = self.remaining[node];
+            (self.place[node], self.parent[place], self.link[place]) = (place as u32, parent, link);
+            let above = &mut self.remaining[parent as usize];
+            above.degree -= 1;
+            above.neighbours ^= node as u32;
+            above.arcs ^= link ^ 1;
+            self.node[queued] = parent;
+            queued += usize::from(above.degree == 1);
+        }
+        for (place, &root) in (self.parent.len()..).zip(roots) {
+            (self.node[place], self.place[root as usize]) = (root, place as u32);
+        }
+    }
+
+    pub fn roots(&self) -> &[u32] {
+        &self.node[self.parent.len()..]
+    }
+
+    /// The forest's arcs within a chunk.
+    pub fn members(&self, chunk: Range<usize>) -> impl Iterator<Item = usize> {
+        set_bits(&self.member, chunk)
+    }
+
+    /// The arc from a place to its parent, and +1 if it points up or −1 if it points down.
+    #[inline]
+    pub fn arc(&self, place: usize) -> (usize, f64) {
+        let link = self.link[place];
+        (link as usize / 2, 1.0 - 2.0 * f64::from(link & 1))
+    }
+
+    /// Sends each node's `excess` to its root. `upward` gets, by place, what leaves each subtree.
+    pub fn push(&self, excess: &[f64], upward: &mut [f64]) {
+        par_gather(upward, excess, &self.node);
+        for (place, &parent) in self.parent.iter().enumerate() {
+            upward[parent as usize] += upward[place];
+        }
+    }
+
+    /// As [`push`](Self::push), but no arc takes more than `limit · √θ`; the rest stays behind.
+    pub fn push_limited(&self, excess: &[f64], limit: f64, upward: &mut [f64]) {
+        par_gather(upward, excess, &self.node);
+        for (place, (&parent, &weight)) in self.parent.iter().zip(&self.weight).enumerate() {
+            let most = limit * f64::from(weight.sqrt());
+            upward[place] = smaller(larger(upward[place], -most), most);
+            upward[parent as usize] += upward[place];
+        }
+    }
+
+    /// The largest `|flow| / √θ` among the flows of [`push`](Self::push).
+    pub fn largest_scaled(&self, upward: &[f64]) -> f64 {
+        let pieces = self.weight.par_chunks(PIECE).zip(upward.par_chunks(PIECE));
+        let square = |weight: f32, flow: f64| flow * flow / f64::from(weight);
+        pieces.map(|(weight, flow)| fold(weight, flow, 0.0, square, larger)).reduce(|| 0.0, larger).sqrt()
+    }
+
+    /// Potentials, zero at the roots, whose difference along each tree arc is `cost(arc)`.
+    pub fn potentials(&self, cost: impl Fn(usize) -> f64 + Sync, by_place: &mut [f64], out: &mut [f64]) {
+        let (below, roots) = by_place.split_at_mut(self.parent.len());
+        roots.fill(0.0);
+        below.par_iter_mut().with_min_len(PIECE).enumerate().for_each(|(place, rise)| {
+            let (arc, sign) = self.arc(place);
+            *rise = sign * cost(arc);
+        });
+        for (place, &parent) in self.parent.iter().enumerate().rev() {
+            by_place[place] += by_place[parent as usize];
+        }
+        par_gather(out, by_place, &self.place);
+    }
+}
+
+/// The set bits in the words that `range` overlaps.
+fn set_bits(words: &[u64], range: Range<usize>) -> impl Iterator<Item = usize> {
+    (range.start / 64..range.end.div_ceil(64)).flat_map(|word| {
+        let mut bits = words[word];
+        std::iter::from_fn(move || {
+            let lowest = (bits != 0).then(|| 64 * word + bits.trailing_zeros() as usize);
+            bits &= bits.wrapping_sub(1);
+            lowest
+        })
+    })
+}

@@ -1,0 +1,146 @@
+//! The arcs of a spanning forest of nearly maximum weight.
+//!
+//! Kruskal's method after a counting sort on the top bits of θ. Where arcs far outnumber nodes, only
+//! the heaviest are sorted at first; most others then close a cycle and are dropped in parallel.
+
+use rayon::prelude::*;
+
+use super::incidence::{CHUNK, Incidence};
+
+/// Keeps the exponent and two bits of θ, so no arc outweighs its tree path by more than 25%.
+const SHIFT: u32 = 21;
+const BUCKETS: usize = 1 << (31 - SHIFT);
+
+/// Bucket 0 holds the heaviest arcs.
+fn bucket(theta: f32) -> usize {
+    !(theta.to_bits() >> SHIFT) as usize % BUCKETS
+}
+
+/// One part's candidate arcs, by bucket.
+#[derive(Default)]
+struct Sorted {
+    picked: Vec<u32>,
+    arcs: Vec<u32>,
+    ends: Vec<u32>,
+}
+
+impl Sorted {
+    fn sort(&mut self, arcs: std::ops::Range<usize>, theta: &[f32], keep: impl Fn(usize) -> bool) {
+        self.picked.clear();
+        let mut kept = [0; CHUNK];
+        for start in arcs.clone().step_by(CHUNK) {
+            let mut count = 0;
+            for arc in start..arcs.end.min(start + CHUNK) {
+                kept[count % CHUNK] = arc as u32;
+                count += usize::from(keep(arc));
+            }
+            self.picked.extend_from_slice(&kept[..count]);
+        }
+        self.ends.clear();
+        self.ends.resize(BUCKETS, 0);
+        self.picked.iter().for_each(|&arc| self.ends[bucket(theta[arc as usize])] += 1);
+        let mut total = 0;
+        for end in &mut self.ends {
+            total += std::mem::replace(end, total);
+        }
+        self.arcs.resize(self.picked.len(), 0);
+        for &arc in &self.picked {
+            let end = &mut self.ends[bucket(theta[arc as usize])];
+            self.arcs[*end as usize] = arc;
+            *end += 1;
+        }
+    }
+
+    fn bucket(&self, bucket: usize) -> &[u32] {
+        let start = bucket.checked_sub(1).map_or(0, |before| self.ends[before]);
+        &self.arcs[start as usize..self.ends[bucket] as usize]
+    }
+}
+
+/// The workspace, and the forest last found.
+#[derive(Default)]
+pub struct Kruskal {
+    /// A node's link towards its set's representative, or minus the set's size.
+    link: Vec<i32>,
+    parts: Vec<Sorted>,
+    /// The forest's arcs, heaviest first.
+    pub chosen: Vec<u32>,
+}
+
+impl Kruskal {
+    pub fn run(&mut self, graph: &Incidence, theta: &[f32]) {
+        self.link.clear();
+        self.link.resize(graph.nodes, -1);
+        self.chosen.clear();
+        self.chosen.reserve_exact(graph.nodes + 1);
+        self.parts.resize_with(graph.parts().len(), Sorted::default);
+
+        let cut = first_round_end(theta, graph.nodes);
+        graph
+            .parts()
+            .zip(&mut self.parts)
+            .for_each(|(arcs, part)| part.sort(arcs, theta, |arc| bucket(theta[arc]) < cut));
+        self.join(graph, 0..cut);
+        if cut < BUCKETS {
+            for node in 0..graph.nodes {
+                let set = self.find(node as u32);
+                if set != node as u32 {
+                    self.link[node] = set as i32;
+                }
+            }
+            let link = &self.link;
+            let set = |node: u32| if link[node as usize] < 0 { node as i32 } else { link[node as usize] };
+            let joins = |arc: usize| set(graph.tail[arc]) != set(graph.head[arc]);
+            graph.parts().zip(&mut self.parts).for_each(|(arcs, part)| part.sort(arcs, theta, joins));
+            self.join(graph, cut..BUCKETS);
+        }
+    }
+
+    /// The representative of a node's tree.
+    #[inline]
+    pub fn find(&mut self, mut node: u32) -> u32 {
+        loop {
+            let Ok(parent) = u32::try_from(self.link[node as usize]) else { return node };
+            let Ok(above) = u32::try_from(self.link[parent as usize]) else { return parent };
+            self.link[node as usize] = above as i32;
+            node = above;
+        }
+    }
+
+    fn join(&mut self, graph: &Incidence, buckets: std::ops::Range<usize>) {
+        let parts = std::mem::take(&mut self.parts);
+        let mut ends = [(0, 0); CHUNK];
+        for arcs in buckets.flat_map(|bucket| parts.iter().flat_map(move |part| part.bucket(bucket).chunks(CHUNK))) {
+            // Fetching the ends first overlaps their cache misses, which the branches below would not.
+            for (ends, &arc) in ends.iter_mut().zip(arcs) {
+                *ends = (graph.tail[arc as usize], graph.head[arc as usize]);
+            }
+            for (&(tail, head), &arc) in ends.iter().zip(arcs) {
+                let (a, b) = (self.find(tail) as usize, self.find(head) as usize);
+                if a != b {
+                    let (large, small) = if self.link[a] <= self.link[b] { (a, b) } else { (b, a) };
+                    self.link[large] += self.link[small];
+                    self.link[small] = large as i32;
+                    self.chosen.push(arc);
+                }
+            }
+        }
+        self.parts = parts;
+    }
+}
+
+/// The bucket before which about 1.5 arcs a node lie, judged from a sample: enough to connect most nodes.
+fn first_round_end(theta: &[f32], nodes: usize) -> usize {
+    if theta.len() < 5 * nodes / 2 {
+        return BUCKETS;
+    }
+    let stride = (theta.len() >> 12) | 1;
+    let mut counts = [0; BUCKETS];
+    theta.iter().step_by(stride).for_each(|&theta| counts[bucket(theta)] += stride);
+    let mut total = 0;
+    let last = counts.iter().position(|count| {
+        total += count;
+        2 * total >= 3 * nodes
+    });
+    last.map_or(BUCKETS, |last| last + 1)
+}

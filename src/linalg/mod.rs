@@ -1,0 +1,15 @@
+//! Linear algebra on weighted graphs. Nothing here knows of objectives or files.
+
+mod adjacency;
+pub mod dense;
+pub mod elimination;
+pub mod forest;
+pub mod incidence;
+mod kruskal;
+pub mod node_vectors;
+pub mod numbering;
+pub mod pcg;
+pub mod sparse;
+pub mod split;
+pub mod tree;
+pub mod vector;

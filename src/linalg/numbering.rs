@@ -1,0 +1,56 @@
+//! Numbering nodes and arcs so that passes over the edge list stay in cache.
+
+use super::adjacency::{Adjacency, counting_order};
+
+/// Heads are visited a block at a time: two vectors over a block take half a second-level cache.
+const HEAD_BLOCK: usize = 1 << 14;
+
+/// Neighbouring arcs are drawn this far apart in tail order, so that they add into different sums.
+const SPREAD: usize = 16;
+
+/// A numbering of a problem's nodes and arcs that makes passes fast. Any other is correct too.
+pub struct Numbering {
+    /// The new number of each node.
+    pub node: Vec<u32>,
+    /// The old number of each arc, in the new order.
+    pub arcs: Vec<u32>,
+}
+
+/// Numbers the nodes and arcs of the graph with these arc ends.
+pub fn number(nodes: usize, tail: &[u32], head: &[u32]) -> Numbering {
+    let far = tail.iter().zip(head).filter(|(tail, head)| tail.abs_diff(**head) as usize > nodes / 64).count();
+    let node = if far <= tail.len() / 256 { (0..nodes as u32).collect() } else { breadth_first(nodes, tail, head) };
+    let by_tail = counting_order(tail.len(), nodes, |arc| node[tail[arc] as usize] as usize);
+    let block = |place: usize| node[head[by_tail[place] as usize] as usize] as usize / HEAD_BLOCK;
+    let mut arcs = counting_order(tail.len(), nodes.div_ceil(HEAD_BLOCK), block);
+    arcs.iter_mut().for_each(|arc| *arc = by_tail[*arc as usize]);
+    for square in arcs.as_chunks_mut::<{ SPREAD * SPREAD }>().0 {
+        let sorted = *square;
+        *square = std::array::from_fn(|place| sorted[place % SPREAD * SPREAD + place / SPREAD]);
+    }
+    Numbering { node, arcs }
+}
+
+/// Numbers each connected part by distance from a node on its rim, so that arcs join near numbers.
+fn breadth_first(nodes: usize, tail: &[u32], head: &[u32]) -> Vec<u32> {
+    let graph = Adjacency::new(nodes, tail, head);
+    let (mut order, mut visits) = (Vec::with_capacity(nodes), vec![0u8; nodes]);
+    for seed in 0..nodes as u32 {
+        let (first, mut from) = (order.len(), seed);
+        // The first search ends on the rim, and the second starts there.
+        for search in visits[seed as usize] + 1..=2 {
+            order.truncate(first);
+            order.push(from);
+            visits[from as usize] = search;
+            let mut next = first;
+            while let Some(&node) = order.get(next) {
+                let around = graph.around(node as usize).iter();
+                order.extend(around.filter(|&&other| std::mem::replace(&mut visits[other as usize], search) != search));
+                (from, next) = (node, next + 1);
+            }
+        }
+    }
+    let mut number = vec![0; nodes];
+    order.iter().zip(0..).for_each(|(&node, place)| number[node as usize] = place);
+    number
+}
