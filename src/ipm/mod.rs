@@ -1,9 +1,27 @@
-//! The infeasible primal-dual interior point method.
+//! The infeasible primal-dual interior point method: measure, test, factorize, choose a direction, step.
 
-use crate::control::{Control, StopReason};
+mod direction;
+mod finish;
+mod iterate;
+mod measure;
+mod memory;
+mod pair;
+mod rows;
+mod side;
+mod start;
+mod step;
+
+use crate::control::{Control, Progress, StopReason};
 use crate::error::Error;
+use crate::linalg::incidence::Incidence;
+pub(crate) use crate::linalg::numbering::number;
 use crate::lp::{FlowProblem, Point, Program};
-use crate::settings::{Ipm, Newton};
+use crate::newton::{Solver, System};
+use crate::settings::{Ipm, Newton, Step};
+use finish::{Judge, Standing};
+use iterate::{Direction, Iterate};
+use measure::Measure;
+pub(crate) use memory::least_memory;
 
 /// How one run is to go.
 #[derive(Clone, Copy)]
@@ -16,6 +34,7 @@ pub(crate) struct Options<'a> {
 }
 
 /// The end of a run.
+#[derive(Default)]
 pub(crate) struct Run {
     /// The last point, within its bounds.
     pub point: Point,
@@ -26,30 +45,76 @@ pub(crate) struct Run {
     pub pcg_iterations: usize,
 }
 
-/// Bytes that the leanest run under `newton` allocates, a direct solver's fill aside.
-pub(crate) fn least_memory(nodes: usize, arcs: usize, rows: usize, _newton: &Newton) -> u64 {
-    (64 * arcs + (120 + 16 * rows) * nodes) as u64
-}
-
 /// Minimizes `program` on the current rayon pool. The only error is [`Error::Memory`].
-pub(crate) fn solve(problem: &FlowProblem, program: &Program, _options: Options<'_>) -> Result<Run, Error> {
-    let point = Point {
-        flow: vec![0.0; problem.arcs()],
-        potential: vec![0.0; problem.nodes()],
-        multiplier: vec![0.0; program.rows.len()],
-    };
-    Ok(Run { point, stop: Some(StopReason::Numerics), gaps: Vec::new(), pcg_iterations: 0 })
+pub(crate) fn solve(problem: &FlowProblem, program: &Program, options: Options<'_>) -> Result<Run, Error> {
+    let (nodes, arcs, rows) = (problem.nodes(), problem.arcs(), program.rows.len());
+    if arcs == 0 {
+        return Ok(Run { point: without_arcs(nodes, program), ..Run::default() });
+    }
+    let (limit, least) = (options.memory.unwrap_or(u64::MAX), least_memory(nodes, arcs, rows, options.newton));
+    let spare = limit.checked_sub(least).ok_or(Error::Memory { needed: least, limit })?;
+    // Correctors save a few iterations, a better preconditioner most of the time: it has the first claim.
+    let for_correctors = memory::corrector_memory(problem);
+    let corrects =
+        options.ipm.step == Step::PredictorCorrector && options.ipm.correctors > 0 && spare / 6 >= for_correctors;
+    let spare = if corrects { spare - for_correctors } else { spare };
+
+    let graph = Incidence::new(nodes, &problem.tail, &problem.head);
+    let mut iterate = start::start(problem, &graph, program, corrects);
+    let solver = Solver::new(&graph, iterate.rows.dense().count(), options.newton, spare, options.control);
+    let solver = solver
+        .map_err(|lacking| Error::Memory { needed: options.memory.unwrap_or(0).saturating_add(lacking), limit })?;
+    let (mut run, mut direction) = (Run::default(), Direction::zero(nodes, arcs, rows));
+    let spare = corrects.then(|| Direction::zero(nodes, arcs, rows));
+    run.stop = converge(program, options, &mut iterate, solver, (&mut direction, spare), &mut run).err();
+    run.point = iterate.into_point(direction.flow);
+    Ok(run)
 }
 
-/// A numbering of a problem's nodes and arcs that makes [`solve`] fast. Any other is correct too.
-pub(crate) struct Numbering {
-    /// The new number of each node.
-    pub node: Vec<u32>,
-    /// The old number of each arc, in the new order.
-    pub arcs: Vec<u32>,
+/// Iterates until the tolerances are met, and keeps the counts in `run`.
+fn converge(
+    program: &Program,
+    options: Options<'_>,
+    iterate: &mut Iterate,
+    mut solver: Solver,
+    (direction, mut spare): (&mut Direction, Option<Direction>),
+    run: &mut Run,
+) -> Result<(), StopReason> {
+    let (problem, graph) = (iterate.problem, iterate.graph);
+    let (mut measure, mut judge) = (Measure::new(problem.nodes(), problem.arcs()), Judge::new(options.ipm));
+    measure.take(iterate, solver.node_side().0);
+    let mut standing = Standing::new(program, iterate, &measure);
+    while !judge.is_optimal(&standing, run.gaps.len())? {
+        options.control.check()?;
+        let (rows, block) = iterate.rows.system(problem);
+        let system = System { graph, theta: &measure.theta, rows: &rows, block: &block };
+        solver.factorize(&system)?;
+        let mut newton = direction::Newton { iterate, measure: &measure, system, solver: &mut solver };
+        let lengths = step::choose(&mut newton, options.ipm, options.newton.pcg_tolerance, direction, spare.as_mut());
+        run.pcg_iterations += solver.iterations;
+        let lengths = lengths?;
+
+        iterate.advance(direction, measure.mu, lengths);
+        measure.take(iterate, solver.node_side().0);
+        standing = Standing::new(program, iterate, &measure);
+        run.gaps.push(standing.gap);
+        options.control.report(Progress::Iteration {
+            number: run.gaps.len(),
+            objective: standing.objective,
+            gap: standing.gap,
+            primal_step: lengths[0],
+            dual_step: lengths[1],
+            pcg_iterations: solver.iterations,
+            method: solver.method(),
+        });
+    }
+    Ok(())
 }
 
-/// Numbers the nodes and arcs of the graph with these arc ends.
-pub(crate) fn number(nodes: usize, tail: &[u32], _head: &[u32]) -> Numbering {
-    Numbering { node: (0..nodes as u32).collect(), arcs: (0..tail.len() as u32).collect() }
+/// The only point of a problem with no arcs: the minimax row with the least bound sets α.
+fn without_arcs(nodes: usize, program: &Program) -> Point {
+    let minimax = program.rows.iter().enumerate().filter(|(_, row)| row.minimax);
+    let binding = minimax.min_by(|a, b| a.1.bound.total_cmp(&b.1.bound)).map(|(index, _)| index);
+    let multiplier = (0..program.rows.len()).map(|row| f64::from(Some(row) == binding)).collect();
+    Point { flow: Vec::new(), potential: vec![0.0; nodes], multiplier }
 }

@@ -11,7 +11,19 @@
 //!
 //! `A` has +1 at an arc's tail and −1 at its head. α is free, and absent without minimax rows.
 
+mod sum;
+
 use ndarray::Array2;
+
+pub(crate) use sum::Sum;
+
+/// A relative gap is taken against at least this share of the weighted objectives' size. With the
+/// default gap that asks for 11 digits of a program whose value is 0.
+pub(crate) const GAP_FLOOR: f64 = 1e-3;
+
+/// In a duality gap, a bound more than this many flow scales away counts as one flow scale away.
+/// Capacities such as 1e15 stand for "none", and would magnify round-off beyond any tolerance.
+pub(crate) const FAR: f64 = 1e3;
 
 /// A feasible network with lower bounds 0, in which no objective falls without end.
 ///

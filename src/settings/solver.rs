@@ -107,4 +107,6 @@ pub enum Preconditioner {
     TreeDiagonal,
     /// A randomized approximate Cholesky factor.
     ApproxCholesky,
+    /// The same with every edge sampled twice: stronger, but slower to build.
+    SplitCholesky,
 }

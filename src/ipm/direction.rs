@@ -1,0 +1,155 @@
+//! One Newton direction.
+//!
+//! With `d` the reduced cost and `T` a pair's target, eliminating `dz` and `dw` leaves
+//!
+//! ```text
+//! dx = Θ (F + Aᵀdy + Gᵀq),     F = T_lower / x − T_upper / (u − x) − d − σμ / X
+//! ```
+//!
+//! and `A dx = b − A x` with the rows gives the system of [`newton`](crate::newton). The last term,
+//! with `X` the flow scale, is a cost that vanishes with μ and keeps flow from growing on free cycles.
+//! Conservation and the rows hold to round-off; the solver's error ends in the tree arcs' `z − w`.
+
+use multiversion::multiversion;
+use rayon::prelude::*;
+
+use super::iterate::{Direction, Iterate};
+use super::measure::Measure;
+use super::pair::{Aim, Reach};
+use super::side::{reach, retarget};
+use crate::control::StopReason;
+use crate::linalg::incidence::{CHUNK, chunks};
+use crate::linalg::vector::{add_scaled, dot, par_copy, sum_of_parts};
+use crate::newton::{Solver, System};
+
+/// What stays the same for all directions of one iteration.
+pub struct Newton<'a, 'p, 's> {
+    pub iterate: &'a mut Iterate<'p>,
+    pub measure: &'a Measure,
+    pub system: System<'a>,
+    pub solver: &'a mut Solver<'s>,
+}
+
+/// What to find.
+#[derive(Clone, Copy)]
+pub struct Request {
+    pub aim: Aim,
+    /// σ: the share of μ that the direction heads for.
+    pub centring: f64,
+    /// The solver's error on a tree arc, in units of `√(μθ)`.
+    pub tolerance: f64,
+    /// Whether a step may be taken along it, so that it must conserve flow exactly.
+    pub exact: bool,
+}
+
+impl Newton<'_, '_, '_> {
+    /// Replaces `direction`. With `last`, that is what the aim builds on, and the old targets become the spare ones.
+    pub fn find(
+        &mut self,
+        request: Request,
+        last: Option<&Direction>,
+        direction: &mut Direction,
+    ) -> Result<Reach, StopReason> {
+        let Measure { mu, values, idle, .. } = self.measure;
+        let mut reached = self.force(request, last.map(|last| &last.flow[..]), &mut direction.flow);
+        add_scaled(&mut reached, 1.0, values);
+        // The rows are to balance what the objectives will be at the optimum, not what the barrier adds.
+        // Otherwise their multipliers drift for as long as μ falls, and every step is cut short.
+        reached.iter_mut().zip(idle).for_each(|(value, idle)| *value -= request.centring * idle.max(0.0));
+        last.into_iter().for_each(|last| direction.rows.clone_from(&last.rows));
+        let row_side = self.iterate.rows.retarget(request.aim, *mu, &reached, &mut direction.rows);
+
+        let tolerance = request.tolerance * mu.sqrt();
+        let q = self.solver.solve(&self.system, &row_side, tolerance, &mut direction.potential)?;
+        self.iterate.rows.complete(*mu, &q, &mut direction.rows);
+        self.respond(request.exact, direction);
+        if request.exact {
+            self.solver.route(tolerance, &mut direction.flow);
+        }
+        let reach = self.reach(direction);
+        if reach.is_finite() { Ok(reach) } else { Err(StopReason::Numerics) }
+    }
+
+    /// Sets the targets, `flow = ΘF` and the solver's node side, and returns the objectives' values of `ΘF`.
+    fn force(&mut self, request: Request, last: Option<&[f64]>, flow: &mut [f64]) -> Vec<f64> {
+        if last.is_some() {
+            self.iterate.swap_targets();
+        }
+        let Iterate { problem, graph, parts, flow_scale, rows, .. } = &mut *self.iterate;
+        let Measure { mu, theta, residual, .. } = self.measure;
+        let (sums, node_side) = self.solver.node_side();
+        par_copy(node_side, residual);
+        let items = parts.par_iter_mut().zip(flow.par_chunks_mut(graph.part_len()));
+        sum_of_parts(graph.accumulate(sums, node_side, items, |arcs, (part, flow), sum| {
+            let mut values = vec![0.0; problem.objectives()];
+            for (chunk, first) in chunks(&arcs) {
+                let flow = &mut flow[chunk.clone()];
+                let mut force = [-request.centring * mu / *flow_scale; CHUNK];
+                add_scaled(&mut force, -1.0, &part.reduced[chunk.clone()]);
+                for side in &mut part.sides {
+                    if last.is_some() {
+                        side.target[chunk.clone()].copy_from_slice(&side.spare[chunk.clone()]);
+                    }
+                    retarget(
+                        side,
+                        chunk.clone(),
+                        request.aim,
+                        *mu,
+                        last.map_or(flow, |last| &last[first..]),
+                        &mut force,
+                    );
+                }
+                flow.fill(0.0);
+                add_weighted(flow, &theta[first..], &force);
+                graph.subtract_outflow(first, flow, sum);
+                if !rows.rows.is_empty() {
+                    values
+                        .iter_mut()
+                        .enumerate()
+                        .for_each(|(k, value)| *value += dot(flow, &problem.cost_row(k)[first..]));
+                }
+            }
+            values
+        }))
+    }
+
+    /// Adds `Θ(Aᵀdy + Gᵀq)` to the flow. If `exact`, leaves what it fails to conserve in the solver's node side.
+    fn respond(&mut self, exact: bool, direction: &mut Direction) {
+        let Iterate { problem, graph, rows, .. } = &*self.iterate;
+        let mut weights = vec![0.0; problem.objectives()];
+        rows.add_weights(&direction.rows.multiplier, &mut weights);
+        let (sums, node_side) = self.solver.node_side();
+        par_copy(node_side, &self.measure.residual);
+        graph.accumulate(sums, node_side, direction.flow.par_chunks_mut(graph.part_len()), |arcs, flow, sum| {
+            for (chunk, first) in chunks(&arcs) {
+                let (mut force, flow) = ([0.0; CHUNK], &mut flow[chunk]);
+                let force = &mut force[..flow.len()];
+                graph.add_differences(first, 1.0, &direction.potential, force);
+                for (objective, &weight) in weights.iter().enumerate().filter(|(_, weight)| **weight != 0.0) {
+                    add_scaled(force, -weight, &problem.cost_row(objective)[first..]);
+                }
+                add_weighted(flow, &self.measure.theta[first..], force);
+                if exact {
+                    graph.subtract_outflow(first, flow, sum);
+                }
+            }
+        });
+    }
+
+    fn reach(&self, direction: &Direction) -> Reach {
+        let (Iterate { graph, parts, rows, .. }, mu) = (&*self.iterate, self.measure.mu);
+        let of_parts = graph.parts().zip(parts).map(|(arcs, part)| {
+            let of_chunks = chunks(&arcs).flat_map(|(chunk, first)| {
+                part.sides.iter().map(move |side| reach(side, chunk.clone(), mu, &direction.flow[first..]))
+            });
+            of_chunks.fold(Reach::default(), Reach::join)
+        });
+        of_parts.collect::<Vec<_>>().into_iter().fold(rows.reach(mu, &direction.rows), Reach::join)
+    }
+}
+
+/// `flow += θ · force`
+#[multiversion(targets("x86_64+avx2"))]
+fn add_weighted(flow: &mut [f64], theta: &[f32], force: &[f64]) {
+    flow.iter_mut().zip(theta).zip(force).for_each(|((flow, &theta), force)| *flow += f64::from(theta) * force);
+}

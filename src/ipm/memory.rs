@@ -1,0 +1,22 @@
+//! What a run allocates, known before it starts.
+
+use crate::lp::FlowProblem;
+use crate::newton;
+use crate::settings::Newton;
+
+/// Bytes an arc: reduced cost, θ and `dx`; and slack, dual and target for each bound.
+const ARC: usize = 8 + 4 + 8;
+const BOUND: usize = 8 + 8 + 4;
+
+/// Bytes a node: `y`, `dy` and the residual.
+const NODE: usize = 3 * 8;
+
+/// Bytes that the leanest run under `newton` allocates, a direct solver's fill aside.
+pub(crate) fn least_memory(nodes: usize, arcs: usize, rows: usize, newton: &Newton) -> u64 {
+    (arcs * (ARC + 2 * BOUND) + nodes * NODE) as u64 + newton::least_memory(nodes, arcs, rows, newton)
+}
+
+/// Bytes for the second direction that centrality correctors need.
+pub(super) fn corrector_memory(problem: &FlowProblem) -> u64 {
+    (problem.arcs() * (8 + 2 * 4) + problem.nodes() * 8) as u64
+}

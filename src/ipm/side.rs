@@ -1,0 +1,88 @@
+//! One bound of a run of arcs, with the vector kernels over a chunk of them.
+
+use std::ops::Range;
+
+use multiversion::multiversion;
+
+use super::pair::{Aim, Change, Reach};
+use crate::linalg::incidence::CHUNK;
+use crate::linalg::vector::{fold, larger};
+
+/// The lower bounds (`x`, `z`) or the upper bounds (`u − x`, `w`).
+pub struct Side {
+    /// How the slack moves with the flow: +1 or −1.
+    pub sign: f64,
+    pub slack: Vec<f64>,
+    pub dual: Vec<f64>,
+    /// The current direction's products in units of μ. As rounded, they define the direction exactly.
+    pub target: Vec<f32>,
+    /// The targets before a centrality corrector; empty without correctors.
+    pub spare: Vec<f32>,
+}
+
+/// `resistance += z / x`
+#[multiversion(targets("x86_64+avx2"))]
+pub fn add_resistance(side: &Side, chunk: Range<usize>, resistance: &mut [f64]) {
+    for ((resistance, slack), dual) in resistance.iter_mut().zip(&side.slack[chunk.clone()]).zip(&side.dual[chunk]) {
+        *resistance += dual / slack;
+    }
+}
+
+/// Sets new targets from the direction `flow_step`, and adds the force `sign · target · μ / x` they exert.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn retarget(side: &mut Side, chunk: Range<usize>, aim: Aim, mu: f64, flow_step: &[f64], force: &mut [f64]) {
+    let (sign, per_mu) = (side.sign, 1.0 / mu);
+    let pairs = side.slack[chunk.clone()].iter().zip(&side.dual[chunk.clone()]).zip(flow_step);
+    let arcs = pairs.zip(side.target[chunk].iter_mut().zip(force));
+    // One loop for each kind of aim, so that none has a branch in it.
+    macro_rules! with {
+        ($aim:expr) => {
+            for (((&slack, &dual), &step), (target, force)) in arcs {
+                let last = f64::from(*target);
+                *target = $aim.target(last, Change::new(slack, dual * per_mu, sign * step, last)) as f32;
+                *force += sign * mu * f64::from(*target) / slack;
+            }
+        };
+    }
+    match aim {
+        Aim::Centre(product) => with!(Aim::Centre(product)),
+        Aim::Correct(product) => with!(Aim::Correct(product)),
+        Aim::Widen { primal, dual, low, high } => with!(Aim::Widen { primal, dual, low, high }),
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+pub fn reach(side: &Side, chunk: Range<usize>, mu: f64, flow_step: &[f64]) -> Reach {
+    let (len, per_mu) = (chunk.len().min(CHUNK), 1.0 / mu);
+    let (slack, dual, target) =
+        (&side.slack[chunk.clone()][..len], &side.dual[chunk.clone()][..len], &side.target[chunk][..len]);
+    let flow_step = &flow_step[..len];
+    let [mut product, mut primal, mut fall, mut moved] = [[0.0; CHUNK]; 4];
+    for arc in 0..len {
+        let change = Change::new(slack[arc], dual[arc] * per_mu, side.sign * flow_step[arc], f64::from(target[arc]));
+        (product[arc], primal[arc], fall[arc]) = (change.product, change.primal, change.dual);
+        moved[arc] = change.product * change.primal;
+    }
+    let (add, times, first) = (|a, b| a + b, |a: f64, b: f64| a * b, |a, _: f64| a);
+    Reach {
+        primal_fall: fold(&primal, &primal, 0.0, |a, _| -a, larger),
+        dual_fall: fold(&fall, &fall, 0.0, |a, _| -a, larger),
+        sums: [
+            fold(&product, &product, 0.0, first, add),
+            fold(&moved, &moved, 0.0, first, add),
+            fold(&product, &fall, 0.0, times, add),
+            fold(&moved, &fall, 0.0, times, add),
+        ],
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+pub fn advance(side: &mut Side, chunk: Range<usize>, mu: f64, flow_step: &[f64], lengths: [f64; 2]) {
+    let (sign, per_mu) = (side.sign, 1.0 / mu);
+    let pairs = side.slack[chunk.clone()].iter_mut().zip(&mut side.dual[chunk.clone()]);
+    for ((slack, dual), (&step, &target)) in pairs.zip(flow_step.iter().zip(&side.target[chunk])) {
+        let change = Change::new(*slack, *dual * per_mu, sign * step, f64::from(target));
+        *slack += lengths[0] * sign * step;
+        *dual *= 1.0 + lengths[1] * change.dual;
+    }
+}

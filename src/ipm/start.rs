@@ -1,0 +1,102 @@
+//! The starting point: exactly centred, with flows and reduced costs somewhat above their final size.
+//!
+//! Nothing here depends on the largest capacity, so one like 1e15 does no harm.
+
+use rayon::prelude::*;
+
+use super::iterate::{Iterate, Part};
+use super::rows::Rows;
+use super::side::Side;
+use crate::linalg::incidence::Incidence;
+use crate::linalg::vector::dot;
+use crate::lp::{FlowProblem, Program, Row};
+
+/// Starting flows and reduced costs, as multiples of typical ones. Smaller ones block the first steps.
+const FLOW_MARGIN: f64 = 10.0;
+const COST_MARGIN: f64 = 3.0;
+
+/// The rows' barrier weight, as a share of the arcs'. With a weight of 1 they would act as equations
+/// from the start, and throw the multipliers about while the flow still says nothing.
+const ROW_WEIGHT: f64 = 0.1;
+
+/// Where other arcs have capacities, one without gets this multiple of any flow it could need.
+const NO_CAPACITY: f64 = 1e3;
+
+/// `spare` asks for room to undo a centrality corrector.
+pub fn start<'a>(problem: &'a FlowProblem, graph: &'a Incidence<'a>, program: &Program, spare: bool) -> Iterate<'a> {
+    let arcs = problem.arcs() as f64;
+    let mean_size = |k| problem.cost_row(k).iter().map(|cost| cost.abs()).sum::<f64>() / arcs;
+    let sizes: Vec<f64> = (0..problem.objectives()).map(mean_size).collect();
+    let multiplier = multipliers(program, &sizes);
+    let weights = program.weights(&multiplier);
+    let (flow, flow_scale) = typical_flow(problem, &weights);
+    let mean_flow = problem.capacity.iter().map(|capacity| flow.min(capacity / 2.0)).sum::<f64>() / arcs;
+    let cost_scale = mean_flow / (COST_MARGIN * positive_or_one(dot(&weights, &sizes)));
+    let mu = mean_flow * mean_flow;
+
+    let capacities: f64 = problem.capacity.iter().filter(|capacity| capacity.is_finite()).sum();
+    let ceiling = NO_CAPACITY * (flow_scale + capacities);
+    let side = |sign, slack: Vec<f64>| {
+        let (target, spare) = (vec![0.0; slack.len()], vec![0.0; if spare { slack.len() } else { 0 }]);
+        Side { sign, dual: slack.iter().map(|slack| mu / slack).collect(), slack, target, spare }
+    };
+    let part = |arcs: std::ops::Range<usize>| {
+        let capacity = problem.capacity[arcs.clone()].iter().map(|capacity| capacity.min(ceiling));
+        let mut sides = vec![side(1.0, capacity.clone().map(|capacity| flow.min(capacity / 2.0)).collect())];
+        if capacities > 0.0 {
+            sides.push(side(-1.0, capacity.map(|capacity| capacity - flow.min(capacity / 2.0)).collect()));
+        }
+        Part { sides, reduced: vec![0.0; arcs.len()] }
+    };
+
+    let arc_pairs = if capacities > 0.0 { 2.0 * arcs } else { arcs };
+    let count = program.rows.len() as f64;
+    let weight = (ROW_WEIGHT * arc_pairs / count.max(1.0)).max(1.0);
+    let scaled = |row: &Row| Row { scale: row.scale * cost_scale, bound: row.bound * cost_scale, ..*row };
+    Iterate {
+        problem,
+        graph,
+        cost_scale,
+        linear: program.linear.iter().map(|weight| weight * cost_scale).collect(),
+        flow_scale,
+        parts: graph.parts().map(part).collect(),
+        rows: Rows::start(program.rows.iter().map(scaled).collect(), multiplier, weight, mu),
+        potential: vec![0.0; problem.nodes()],
+        pairs: arc_pairs + weight * count,
+    }
+}
+
+fn positive_or_one(value: f64) -> f64 {
+    if value > 0.0 { value } else { 1.0 }
+}
+
+/// Equal shares for the minimax rows. The limits together weigh as much as everything else.
+fn multipliers(program: &Program, sizes: &[f64]) -> Vec<f64> {
+    let minimax = program.rows.iter().filter(|row| row.minimax).count() as f64;
+    let shares: Vec<f64> = program.rows.iter().map(|row| if row.minimax { 1.0 / minimax } else { 0.0 }).collect();
+    let each = positive_or_one(dot(&program.weights(&shares), sizes)) / (program.rows.len() as f64 - minimax);
+    let multiplier = |(row, share): (&Row, f64)| {
+        if row.minimax { share } else { each / (row.scale * positive_or_one(sizes[row.objective])) }
+    };
+    program.rows.iter().zip(shares).map(multiplier).collect()
+}
+
+/// The starting flow of an arc with room for it, and a flow that few arcs will pass.
+///
+/// Supplies at `k` nodes spread over a front of about `√(k · arcs)` arcs. Arcs that pay are filled
+/// whatever the supplies are, and their median capacity speaks for them.
+fn typical_flow(problem: &FlowProblem, weights: &[f64]) -> (f64, f64) {
+    let total: f64 = problem.supply.iter().map(|supply| supply.abs()).sum();
+    let ends = problem.supply.iter().filter(|&&supply| supply != 0.0).count().max(1) as f64;
+    let pays =
+        |arc: usize| weights.iter().enumerate().map(|(k, weight)| weight * problem.cost[[k, arc]]).sum::<f64>() < 0.0;
+    let sample = (0..problem.arcs()).step_by((problem.arcs() >> 12) | 1).filter(|&arc| total == 0.0 || pays(arc));
+    let mut capacities: Vec<f64> =
+        sample.map(|arc| problem.capacity[arc]).filter(|capacity| capacity.is_finite()).collect();
+    capacities.sort_by(f64::total_cmp);
+    let paying = capacities.get(capacities.len().saturating_sub(1) / 2).map_or(0.0, |&median| median);
+    // Beside real supplies, a far larger capacity more likely stands for none.
+    let paying = if total > 0.0 { paying.min(NO_CAPACITY * total) } else { paying };
+    let flow = positive_or_one((FLOW_MARGIN * total / (ends * problem.arcs() as f64).sqrt()).max(paying));
+    (flow, flow.max(total / 2.0))
+}

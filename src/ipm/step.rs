@@ -1,0 +1,76 @@
+//! Choosing an iteration's direction and its step lengths.
+
+use super::direction::{Newton, Request};
+use super::iterate::Direction;
+use super::pair::{Aim, Reach};
+use crate::control::StopReason;
+use crate::settings::{Ipm, Step};
+
+/// The predictor only sets σ and a second-order term, so its solve may be this much looser.
+const PREDICTOR_SLACK: f64 = 3.0;
+
+/// The range of σ. Below it, the last iterations outrun the accuracy of the solves.
+const LEAST_CENTRING: f64 = 1e-3;
+const MOST_CENTRING: f64 = 0.9;
+
+/// Far from the optimum, a step that goes further towards the boundary than this blocks the next.
+const CAUTIOUS_SHARE: f64 = 0.9;
+
+/// A centrality corrector aims for steps this much longer, with products within this factor of their mean.
+const WIDEN_BY: f64 = 0.3;
+const SPREAD: f64 = 3.0;
+
+/// Steps this long need no corrector, and one that gains less than this is the last.
+const LONG_ENOUGH: f64 = 0.9;
+const LEAST_GAIN: f64 = 0.0;
+
+/// Leaves the direction in `direction` and returns the primal and dual step lengths.
+/// `spare` is room for centrality correctors; without it there are none.
+pub fn choose(
+    newton: &mut Newton,
+    settings: &Ipm,
+    tolerance: f64,
+    direction: &mut Direction,
+    spare: Option<&mut Direction>,
+) -> Result<[f64; 2], StopReason> {
+    let factors = [settings.primal_step_factor, settings.dual_step_factor];
+    let towards = |aim, centring| Request { aim, centring, tolerance, exact: true };
+    if settings.step == Step::Plain {
+        return Ok(newton
+            .find(towards(Aim::Centre(settings.centring), settings.centring), None, direction)?
+            .steps(factors));
+    }
+    let lengths = |reach: &Reach| {
+        let share = (1.0 - reach.remaining(reach.steps(factors))).max(CAUTIOUS_SHARE);
+        reach.steps(factors.map(|factor| factor.min(share)))
+    };
+
+    let predictor = Request { tolerance: PREDICTOR_SLACK * tolerance, exact: false, ..towards(Aim::Centre(0.0), 0.0) };
+    let predicted = newton.find(predictor, None, direction)?;
+    let centring = predicted.remaining(lengths(&predicted)).powi(3).clamp(LEAST_CENTRING, MOST_CENTRING);
+    let mut reach = newton.find(towards(Aim::Correct(centring), centring), None, direction)?;
+
+    let Some(spare) = spare else { return Ok(lengths(&reach)) };
+    for _ in 0..settings.correctors {
+        let before = lengths(&reach);
+        if before[0].min(before[1]) >= LONG_ENOUGH {
+            break;
+        }
+        let [primal, dual] = before.map(|length| (length + WIDEN_BY).min(1.0));
+        let mean = reach.remaining([primal, dual]).max(centring);
+        let aim = Aim::Widen { primal, dual, low: mean / SPREAD, high: mean * SPREAD };
+        let widened = newton.find(towards(aim, centring), Some(direction), spare)?;
+        let after = lengths(&widened);
+        let gain = after[0] + after[1] - before[0] - before[1];
+        if gain <= 0.0 {
+            newton.iterate.swap_targets();
+            break;
+        }
+        std::mem::swap(direction, spare);
+        reach = widened;
+        if gain < LEAST_GAIN {
+            break;
+        }
+    }
+    Ok(lengths(&reach))
+}
