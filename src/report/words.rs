@@ -20,6 +20,10 @@ impl<'a> Quantity<'a> {
         }
     }
 
+    pub fn one(self) -> String {
+        format!("1 {}", if self.unit.is_empty() { "unit" } else { self.unit })
+    }
+
     pub fn amount(self, value: f64, digits: usize) -> String {
         format!("{} {}", rounded(value, digits), self.unit).trim_end().into()
     }

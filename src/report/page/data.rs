@@ -182,10 +182,10 @@ fn notice(study: &Study) -> Option<String> {
     let at_nodes = |what: &str, amounts: &[NodeAmount]| {
         let total = number(amounts.iter().map(|at| at.amount).sum());
         let largest = words::highest(amounts.len(), 5, |i| amounts[i].amount);
-        let named = column(&largest, |i| format!("{} {}", shortened(&amounts[i].node), number(amounts[i].amount)));
-        let (nodes, more) = (counted(amounts.len(), "node"), if named.len() < amounts.len() { ", …" } else { "" });
+        let named = column(&largest, |i| format!("{} at {}", number(amounts[i].amount), shortened(&amounts[i].node)));
+        let (nodes, more) = (counted(amounts.len(), "node"), if named.len() < amounts.len() { "; …" } else { "" });
         (!amounts.is_empty())
-            .then(|| format!("The chosen plan leaves {total} {what} at {nodes}: {}{more}", named.join(", ")))
+            .then(|| format!("The chosen plan leaves {total} {what} at {nodes}: {}{more}", named.join("; ")))
     };
     let undone = study.chosen.iter().flat_map(|chosen| {
         [at_nodes("of demand unmet", &chosen.unmet), at_nodes("of supply unshipped", &chosen.unshipped)]
@@ -202,11 +202,6 @@ fn omissions(study: &Study, arcs: usize) -> Vec<String> {
             "Only {shown} of the {all} arcs are here: those with the highest shadow prices, the largest flows and the \
              largest changes. Objective values count every arc."
         ));
-    }
-    if study.chosen.as_ref().is_some_and(|chosen| !chosen.limits.is_empty()) && !study.sample.is_empty() {
-        omissions.push(
-            "The limits on objectives hold for the chosen plan only: the front and the sliders ignore them.".into(),
-        );
     }
     omissions
 }

@@ -66,9 +66,13 @@ impl<'a> Study<'a> {
             study.chosen_prices = Some(Prices::of(solution));
             if network.objectives().len() > 1 {
                 let control = patient(control, solution.seconds);
-                let front = front_with(network, &affordable_front(network, settings), &control);
+                let around = affordable_front(network, settings);
+                let front = front_with(network, &around, &control);
                 study.front = study.keep("The front", front).map(Cow::Owned);
-                study.sample_front(&control);
+                study.sample_front(&around, &control);
+                if !solution.limits.is_empty() && !study.sample.is_empty() {
+                    study.omissions.push("The limits hold for the chosen plan only: the front goes past them.".into());
+                }
             }
         }
         study
@@ -91,7 +95,7 @@ impl<'a> Study<'a> {
             study.chosen = study.keep("A chosen plan", solved).map(Cow::Owned);
             study.chosen_prices = study.chosen.as_deref().map(Prices::of);
             study.front = Some(Cow::Borrowed(front));
-            study.sample_front(&control);
+            study.sample_front(settings, &control);
         }
         study
     }
@@ -131,14 +135,14 @@ impl<'a> Study<'a> {
         None
     }
 
-    /// Picks the points to show, and prices as many of them as is affordable.
-    fn sample_front(&mut self, control: &Control) {
+    /// Picks the points to show, and prices as many of them as is affordable. `settings` made the front.
+    fn sample_front(&mut self, settings: &Settings, control: &Control) {
         let Some(front) = self.front.as_deref() else { return };
         if front.cursor().is_none() {
             self.omissions.push("The front, since it has no flows.".into());
             return;
         }
-        let points = excerpt::sampled_points(front, self.network.arc_count());
+        let points = excerpt::sampled_points(front, self.network.arc_count(), control.check().is_err());
         if points.len() < front.points().len() {
             let [shown, all] = [points.len(), front.points().len()].map(|count| number(count as f64));
             self.omissions.push(format!("Only {shown} of the front's {all} points are here, spread along it."));
@@ -147,14 +151,15 @@ impl<'a> Study<'a> {
         if self.network.upper.iter().all(|upper| upper.is_infinite()) {
             return;
         }
-        let mut settings = self.settings.clone();
+        let mut settings = settings.clone();
         let affordable = PRICING_WORK / self.network.arc_count().max(1);
         for position in spread(self.sample.len(), if affordable > 1 { affordable } else { 0 }) {
             settings.preferences = Preferences {
                 method: Method::WeightedSum,
                 weights: front.weights()[self.sample[position].point].clone().into(),
                 normalize: Normalize::None,
-                ..about_the_problem(&self.settings.preferences)
+                limits: settings.preferences.limits.clone(),
+                ..about_the_problem(&settings.preferences)
             };
             let Ok(Outcome::Optimal(mut solution)) = solve_with(self.network, &settings, control) else { continue };
             solution.scales = front.ranges().map_or(solution.scales, <[f64]>::to_vec);
@@ -178,7 +183,9 @@ fn affordable_front(network: &Network, settings: &Settings) -> Settings {
     let (arcs, objectives) = (network.arc_count().max(1), network.objectives().len());
     let unchosen = settings.front.points.is_none() && settings.front.tolerance.is_none();
     if unchosen && (objectives > 2 || arcs > EXACT_FRONT_ARCS) {
-        settings.front.points = Some((FRONT_WORK / arcs).min(excerpt::MOST_POINTS).max(objectives + 8));
+        // The work of bounding the error grows steeply with the objectives.
+        let most = if objectives <= 4 { excerpt::MOST_POINTS } else { 60 };
+        settings.front.points = Some((FRONT_WORK / arcs).min(most).max(objectives + 8));
         settings.front.tolerance = Some(0.0);
     }
     settings

@@ -7,7 +7,7 @@ use crate::outcome::{Outcome, PayoffTable};
 use crate::report::words::{kind_of_front, number, rounded, shortened, spread};
 
 /// The most points listed, so that the summary fits a screen.
-const POINTS: usize = 20;
+const POINTS: usize = 30;
 
 /// A front's extent and a sample of its points, with their trade-offs. `outcome` must come from `network`.
 pub fn front_text(network: &Network, outcome: &Outcome<Front>) -> String {

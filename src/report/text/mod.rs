@@ -82,6 +82,6 @@ fn trade(names: &[String], maximized: &[bool], gained: usize, paid: usize, hedge
     let (gain, payment) = (Quantity::of(&names[gained]), Quantity::of(&names[paid]));
     let better = if maximized[gained] { "more" } else { "less" };
     let (verb, preposition) = if maximized[paid] { ("takes", "from") } else { ("adds", "to") };
-    let (one, price) = (gain.amount(1.0, 1), payment.amount(rate, 3));
+    let (one, price) = (gain.one(), payment.amount(rate, 3));
     format!("{one} {better} {} {verb} {hedge}{price} {preposition} {}", gain.label, payment.label)
 }

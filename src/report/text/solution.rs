@@ -105,7 +105,7 @@ fn limits(solution: &Solution) -> String {
         let quantity = Quantity::of(&limit.objective);
         let effect = match limit.binding {
             true if limit.shadow_price > 0.0 && quantity.label != paid => {
-                let (one, worth) = (quantity.amount(1.0, 1), priced(solution, limit.shadow_price));
+                let (one, worth) = (quantity.one(), priced(solution, limit.shadow_price));
                 format!("binds; loosening it by {one} is worth at most {worth} of {paid}")
             }
             true => "binds".into(),

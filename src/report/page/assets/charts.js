@@ -14,7 +14,10 @@ function padded([low, high]) {
   return [low - margin, high + margin];
 }
 
-const linear = ([low, high], from, to) => (value) => from + ((value - low) / (high - low || 1)) * (to - from);
+const linear =
+  ([low, high], from, to) =>
+  (value) =>
+    from + ((value - low) / (high - low || 1)) * (to - from);
 
 const path = (corners, attributes) => svg("polyline", { points: corners.join(" "), ...attributes });
 
@@ -29,14 +32,35 @@ function drawAxes(chart, across, up) {
   const stops = ticks(...across.span, Math.max(2, (right - left) / (widest(across, ticks(...across.span, 5)) + 35)));
   chart.replaceChildren(
     ...levels.flatMap((value) => [
-      path([[left, y(value)], [right, y(value)]], { class: "grid" }),
+      path(
+        [
+          [left, y(value)],
+          [right, y(value)],
+        ],
+        { class: "grid" },
+      ),
       svg("text", { x: left - 8, y: y(value) + 4, "text-anchor": "end" }, label(up, value)),
     ]),
-    ...stops.filter((value) => x(value) + 3.5 * label(across, value).length < width).flatMap((value) => [
-      path([[x(value), top], [x(value), bottom]], { class: "grid" }),
-      svg("text", { x: x(value), y: bottom + 17, "text-anchor": "middle" }, label(across, value)),
-    ]),
-    path([[left, top], [left, bottom], [right, bottom]], { class: "axis", fill: "none" }),
+    ...stops
+      .filter((value) => x(value) + 3.5 * label(across, value).length < width)
+      .flatMap((value) => [
+        path(
+          [
+            [x(value), top],
+            [x(value), bottom],
+          ],
+          { class: "grid" },
+        ),
+        svg("text", { x: x(value), y: bottom + 17, "text-anchor": "middle" }, label(across, value)),
+      ]),
+    path(
+      [
+        [left, top],
+        [left, bottom],
+        [right, bottom],
+      ],
+      { class: "axis", fill: "none" },
+    ),
     svg("text", { x: right, y: height - 4, "text-anchor": "end", class: "axis-title" }, across.title),
     svg("text", { x: 0, y: 13, class: "axis-title" }, up.title),
   );
@@ -72,13 +96,16 @@ function drawScatter(kx, ky) {
     svg("path", { d: `M${place(objectives.map((objective) => objective[field]))} ${d}`, class: field });
 
   const third = allObjectives.find((k) => k !== kx && k !== ky);
-  const tint = (p) => (third === undefined ? {} : { style: `fill: ${ramp(linear(spans[third], 0, 1)(points[p].values[third]))}` });
+  const tint = (p) =>
+    third === undefined ? {} : { style: `fill: ${ramp(linear(spans[third], 0, 1)(points[p].values[third]))}` };
   if (objectives.length === 2) {
     const curve = allPoints.filter((p) => p !== data.chosen).map((p) => spots[p]);
     chart.append(path(curve, { class: "curve" }));
   }
   const radius = points.length > 120 ? 2.8 : 4.2;
-  chart.append(...allPoints.filter((p) => p !== data.chosen).map((p) => circle(spots[p], radius, { class: "point", ...tint(p) })));
+  chart.append(
+    ...allPoints.filter((p) => p !== data.chosen).map((p) => circle(spots[p], radius, { class: "point", ...tint(p) })),
+  );
   chart.append(symbol("ideal", "m0,-6 l6,6 l-6,6 l-6,-6 z"));
   if (showsReference) chart.append(symbol("reference", "m-8,-8 h16 v16 h-16 z"));
   if (data.chosen !== null) chart.append(circle(spots[data.chosen], 9.5, { class: "chosen" }));
@@ -92,14 +119,29 @@ function drawScatter(kx, ky) {
     ["□", "worse", showsReference ? "reference" : `reference, off the plot at ${reference}`],
   ]);
   if (third !== undefined) {
-    const bar = html("i", { class: "ramp", style: `background: linear-gradient(90deg, ${[0, 0.25, 0.5, 0.75, 1].map(ramp)})` });
-    $("#front-legend").append(html("span", {}, `${objectives[third].label} ${number(spans[third][0])}`, bar, amount(third, spans[third][1])));
+    const bar = html("i", {
+      class: "ramp",
+      style: `background: linear-gradient(90deg, ${[0, 0.25, 0.5, 0.75, 1].map(ramp)})`,
+    });
+    $("#front-legend").append(
+      html("span", {}, `${objectives[third].label} ${number(spans[third][0])}`, bar, amount(third, spans[third][1])),
+    );
   }
   return {
     pointAt: (x, y) => least(allPoints, (p) => Math.hypot(spots[p][0] - x, spots[p][1] - y)),
     mark(plan) {
       const [x, y] = place(plan.values);
-      marks.replaceChildren(path([[left, y], [x, y], [x, bottom]], { class: "guide", fill: "none" }), circle([x, y], 7, { class: "selected" }));
+      marks.replaceChildren(
+        path(
+          [
+            [left, y],
+            [x, y],
+            [x, bottom],
+          ],
+          { class: "guide", fill: "none" },
+        ),
+        circle([x, y], 7, { class: "selected" }),
+      );
     },
   };
 }
@@ -115,12 +157,24 @@ function drawParallel() {
   const strand = (values) => values.map((value, k) => [x(k), y[k](value)]);
   const room = Math.max(3, Math.floor(width / last / (last > 1 ? 11 : 15)));
   const text = (k, level, content, attributes) =>
-    svg("text", { x: x(k), y: level, "text-anchor": k === 0 ? "start" : k === last ? "end" : "middle", ...attributes }, content);
+    svg(
+      "text",
+      { x: x(k), y: level, "text-anchor": k === 0 ? "start" : k === last ? "end" : "middle", ...attributes },
+      content,
+    );
   const end = (k, level, value) => (number(value, 3).length <= room ? [text(k, level, number(value, 3))] : []);
   chart.replaceChildren(
-    ...points.map((point) => path(strand(point.values), { class: "strand" })),
+    ...points.map((point) =>
+      path(strand(point.values), { class: "strand", opacity: Math.min(0.4, 0.08 + 12 / points.length) }),
+    ),
     ...allObjectives.flatMap((k) => [
-      path([[x(k), 36], [x(k), height - 20]], { class: "axis" }),
+      path(
+        [
+          [x(k), 36],
+          [x(k), height - 20],
+        ],
+        { class: "axis" },
+      ),
       text(k, 13, shorten(objectives[k].label, room), { class: "axis-title" }),
       ...end(k, 29, ends[k][1]),
       ...end(k, height - 4, ends[k][0]),
@@ -144,8 +198,15 @@ function drawGaps() {
   const { at } = drawAxes(
     $("#gaps"),
     { span: [0, powers.length + 0.5], title: "iteration", format: whole(String) },
-    { span: [Math.floor(low) - 0.5, Math.ceil(high) + 0.5], title: "relative gap", format: whole((power) => `1e${power}`) },
+    {
+      span: [Math.floor(low) - 0.5, Math.ceil(high) + 0.5],
+      title: "relative gap",
+      format: whole((power) => `1e${power}`),
+    },
   );
   const spots = powers.map((power, i) => at(i + 1, power));
-  $("#gaps").append(path(spots, { class: "curve" }), ...spots.map(([cx, cy]) => svg("circle", { cx, cy, r: 3.5, class: "point" })));
+  $("#gaps").append(
+    path(spots, { class: "curve" }),
+    ...spots.map(([cx, cy]) => svg("circle", { cx, cy, r: 3.5, class: "point" })),
+  );
 }

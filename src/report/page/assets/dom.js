@@ -37,9 +37,10 @@ function number(value, digits = 5) {
   const size = Math.abs(value);
   if (size === 0) return "0";
   const whole = Math.floor(Math.log10(size)) + 1;
-  const text = size >= 1e15 || size < 1e-5
-    ? size.toExponential(digits - 1).replace(/\.?0*e/, "e")
-    : size.toLocaleString("en-US", { maximumFractionDigits: Math.max(0, digits - whole) });
+  const text =
+    size >= 1e15 || size < 1e-5
+      ? size.toExponential(digits - 1).replace(/\.?0*e/, "e")
+      : size.toLocaleString("en-US", { maximumFractionDigits: Math.max(0, digits - whole) });
   return (value < 0 ? "−" : "") + text;
 }
 
@@ -52,7 +53,9 @@ const shorten = (text, most) => (text.length > most ? `${text.slice(0, most - 1)
 /** Fills a legend from [symbol, colour name, text] entries. */
 function legend(node, entries) {
   node.replaceChildren(
-    ...entries.map(([symbol, name, text]) => html("span", {}, html("b", { style: `color: var(--${name})` }, symbol), text)),
+    ...entries.map(([symbol, name, text]) =>
+      html("span", {}, html("b", { style: `color: var(--${name})` }, symbol), text),
+    ),
   );
 }
 

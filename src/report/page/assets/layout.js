@@ -9,7 +9,8 @@ function placeNodes() {
   if (known.length > 0 && known.length >= nodes.name.length / 2) {
     const missing = nodes.name.length - known.length;
     // Longitudes draw closer away from the equator. Whole numbers are more likely a grid than degrees.
-    const degrees = known.every(([x, y]) => Math.abs(x) <= 180 && Math.abs(y) <= 80) && !known.flat().every(Number.isInteger);
+    const degrees =
+      known.every(([x, y]) => Math.abs(x) <= 180 && Math.abs(y) <= 80) && !known.flat().every(Number.isInteger);
     const stretch = degrees ? Math.cos((sum(extent(known.map(([, y]) => y))) / 2) * (Math.PI / 180)) : 1;
     return {
       places: nodes.position.map((position) => position && [position[0] * stretch, position[1]]),
@@ -17,14 +18,23 @@ function placeNodes() {
     };
   }
   if (nodes.name.length <= MOST_LAID_OUT) {
-    return { places: stressLayout(indices(nodes.name.length), allArcs), note: "Automatic layout: the nodes have no coordinates." };
+    return {
+      places: stressLayout(indices(nodes.name.length), allArcs),
+      note: "Automatic layout: the nodes have no coordinates.",
+    };
   }
   const used = new Set(points.flatMap((point) => point.changed));
   const members = new Set([...used].flatMap((arc) => [arcs.from[arc], arcs.to[arc]]));
   if (members.size > 0 && members.size <= MOST_LAID_OUT) {
-    return { places: stressLayout([...members], [...used]), note: "Automatic layout of the arcs that carry flow at some point." };
+    return {
+      places: stressLayout([...members], [...used]),
+      note: "Automatic layout of the arcs that carry flow at some point.",
+    };
   }
-  return { places: null, note: "This network is too large for an automatic layout. Give its nodes coordinates to see it drawn." };
+  return {
+    places: null,
+    note: "This network is too large for an automatic layout. Give its nodes coordinates to see it drawn.",
+  };
 }
 
 /** Places `members` so that distances on the page match numbers of hops, by stochastic gradient descent. */
@@ -56,7 +66,7 @@ function stressLayout(members, links) {
   const ROUNDS = 24;
   for (let round = 0; round < ROUNDS; round++) {
     const rate = apart ** 2 * (0.05 / apart ** 2) ** (round / (ROUNDS - 1));
-    for (let pair = 0; pair < Math.max(count * count / 2, 500); pair++) {
+    for (let pair = 0; pair < Math.max((count * count) / 2, 500); pair++) {
       const [a, b] = [Math.floor(random() * count), Math.floor(random() * count)];
       const wanted = hops[a][b] < 0 ? apart : hops[a][b];
       const [dx, dy] = [x[a] - x[b], y[a] - y[b]];
@@ -70,12 +80,18 @@ function stressLayout(members, links) {
     }
   }
 
-  // Turn the longest direction across the page.
-  const [mx, my] = [sum(x) / count, sum(y) / count];
-  const moment = (f) => sum(indices(count).map((i) => f(x[i] - mx, y[i] - my)));
-  const angle = Math.atan2(moment((u, v) => 2 * u * v), moment((u, v) => u * u - v * v)) / 2;
-  const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+  // Turn it to fill as much as possible of a frame that is a little wider than high.
+  const turned = (angle) =>
+    indices(count).map((i) => [
+      x[i] * Math.cos(angle) + y[i] * Math.sin(angle),
+      y[i] * Math.cos(angle) - x[i] * Math.sin(angle),
+    ]);
+  const size = (spots, axis) => extent(spots.map((spot) => spot[axis])).reduce((low, high) => high - low);
+  const best = least(
+    indices(90).map((i) => turned((i * Math.PI) / 90)),
+    (spots) => size(spots, 0) + 1.25 * size(spots, 1),
+  );
   const places = nodes.name.map(() => null);
-  members.forEach((node, i) => (places[node] = [x[i] * cos + y[i] * sin, y[i] * cos - x[i] * sin]));
+  members.forEach((node, i) => (places[node] = best[i]));
   return places;
 }

@@ -22,7 +22,9 @@ function pick(point) {
 function weigh(k, wanted) {
   const weight = Math.max(1e-4, Math.min(1 - 1e-4, wanted));
   const others = sum(state.weights.filter((_, j) => j !== k));
-  const weights = state.weights.map((w, j) => (j === k ? weight : (1 - weight) * (others ? w / others : 1 / (objectives.length - 1))));
+  const weights = state.weights.map((w, j) =>
+    j === k ? weight : (1 - weight) * (others ? w / others : 1 / (objectives.length - 1)),
+  );
   update({ plan: planOf(bestBlend(weights)), weights, byWeights: true });
 }
 
@@ -90,7 +92,10 @@ function showFixedText() {
 }
 
 function listen() {
-  for (const [id, first] of [["#x-axis", 0], ["#y-axis", objectives.length - 1]]) {
+  for (const [id, first] of [
+    ["#x-axis", 0],
+    ["#y-axis", objectives.length - 1],
+  ]) {
     $(id).append(...objectives.map(({ label }) => html("option", {}, label)));
     Object.assign($(id), { selectedIndex: first, onchange: redraw });
   }
@@ -108,6 +113,10 @@ function listen() {
   $("#reset").onclick = () => update(start());
   $("#show-flow").onclick = () => update({ showsChange: false });
   $("#show-change").onclick = () => update({ showsChange: true });
+  $("#enlarge").onclick = () => {
+    $("#enlarge").ariaPressed = $("#network").classList.toggle("enlarged");
+    redraw();
+  };
   $("main").onpointerover = ({ target }) => {
     const row = target.closest("[data-arc]");
     const highlighted = row && Number(row.dataset.arc);

@@ -4,11 +4,14 @@ function createMap(places) {
   const canvas = $("#map");
   const pen = canvas.getContext("2d");
   const drawnNodes = indices(places.length).filter((node) => places[node]);
-  const drawnArcs = allArcs.filter((arc) => places[arcs.from[arc]] && places[arcs.to[arc]] && arcs.from[arc] !== arcs.to[arc]);
+  const drawnArcs = allArcs.filter(
+    (arc) => places[arcs.from[arc]] && places[arcs.to[arc]] && arcs.from[arc] !== arcs.to[arc],
+  );
   const box = [0, 1].map((axis) => extent(drawnNodes.map((node) => places[node][axis])));
   const labels = [...new Set(arcs.label)].filter(Boolean);
   const kinds = labels.length <= 5 ? labels : [];
-  const largestFlow = extent(points.flatMap((point) => extent(point.flows.map(Math.abs))).filter(Number.isFinite))[1] || 1;
+  const largestFlow =
+    extent(points.flatMap((point) => extent(point.flows.map(Math.abs))).filter(Number.isFinite))[1] || 1;
   const largestSupply = extent(nodes.supply.map(Math.abs))[1] || 1;
   const bySupply = [...drawnNodes].sort((a, b) => Math.abs(nodes.supply[b]) - Math.abs(nodes.supply[a]));
   const [markedNodes, markedArcs] = [new Set(data.marked.nodes), new Set(data.marked.arcs)];
@@ -19,13 +22,15 @@ function createMap(places) {
   /** 1 where there is room for detail, down to 0.3 in a crowd. */
   const roominess = () => Math.max(0.3, Math.min(1, (view.zoom * 8) / Math.sqrt(drawnNodes.length)));
   const nodeRadius = (node) =>
-    nodes.supply[node] ? roominess() * (3.5 + 7 * Math.sqrt(Math.abs(nodes.supply[node]) / largestSupply)) : 4 * roominess() - 1.2;
+    nodes.supply[node]
+      ? roominess() * (3.5 + 7 * Math.sqrt(Math.abs(nodes.supply[node]) / largestSupply))
+      : 4 * roominess() - 1.2;
 
   /** An arc's start, control point and end. Arcs between the same two nodes bow apart. */
   function curve(arc) {
     const [[ax, ay], [bx, by]] = [spots[arcs.from[arc]], spots[arcs.to[arc]]];
     const length = Math.hypot(bx - ax, by - ay) || 1;
-    const bow = (lanes[arc] * Math.min(24 * roominess(), 0.5 * length)) / length;
+    const bow = (lanes[arc] * roominess() ** 2 * Math.min(24, 0.5 * length)) / length;
     return [ax, ay, (ax + bx) / 2 + bow * (ay - by), (ay + by) / 2 + bow * (bx - ax), bx, by];
   }
 
@@ -41,7 +46,7 @@ function createMap(places) {
 
   function arrow(arc, style, width, backwards) {
     const [ax, ay, cx, cy, bx, by] = curve(arc);
-    if (Math.hypot(bx - ax, by - ay) < 36) return;
+    if (Math.hypot(bx - ax, by - ay) < 36 || roominess() < 0.5) return;
     const fitsInside = width > 6;
     const size = fitsInside ? 0.36 * width : width / 2 + 3;
     pen.save();
@@ -53,26 +58,49 @@ function createMap(places) {
   }
 
   function drawArcs({ plan, baseline, showsChange, highlighted }) {
-    const palette = Object.fromEntries(["flow", "better", "worse", "ink", "card"].map((name) => [name, colour(name)]));
+    const palette = Object.fromEntries(["flow", "better", "worse", "ink"].map((name) => [name, colour(name)]));
     const tints = kinds.map((_, i) => colour(`kind${i}`));
     const change = (arc) => (differs(plan.flow[arc], baseline.flow[arc]) ? plan.flow[arc] - baseline.flow[arc] : 0);
     const value = showsChange ? change : (arc) => plan.flow[arc];
-    const width = (arc) => 1 + 11 * roominess() ** 0.6 * (Math.abs(value(arc)) / largestFlow) ** 0.7;
+    const widest = showsChange ? 1.5 * extent(drawnArcs.map((arc) => Math.abs(change(arc))))[1] || 1 : largestFlow;
+    const thinnest = showsChange ? 1.3 : 0.4 + 0.6 * roominess();
+    const width = (arc) => thinnest + 11 * roominess() ** 0.5 * (Math.abs(value(arc)) / widest) ** 0.7;
     pen.globalAlpha = 0.7;
-    stroke(drawnArcs.filter((arc) => !value(arc)), colour("faint"), 0.4 + 0.6 * roominess());
+    stroke(
+      drawnArcs.filter((arc) => !value(arc)),
+      colour("faint"),
+      0.4 + 0.6 * roominess(),
+    );
     pen.globalAlpha = 1;
-    stroke(drawnArcs.filter((arc) => markedArcs.has(arc)), colour("pick"), 3);
+    stroke(
+      drawnArcs.filter((arc) => markedArcs.has(arc)),
+      colour("pick"),
+      3,
+    );
     if (drawnArcs.includes(highlighted)) stroke([highlighted], colour("pick"), width(highlighted) + 9);
     for (const arc of drawnArcs.filter(value).sort((a, b) => Math.abs(value(a)) - Math.abs(value(b)))) {
-      const style = showsChange ? palette[value(arc) > 0 ? "better" : "worse"] : tints[kinds.indexOf(arcs.label[arc])] ?? palette.flow;
-      if (!showsChange && isFull(plan, arc)) stroke([arc], palette.ink, width(arc) + 2.4);
+      const full = !showsChange && isFull(plan, arc);
+      const flowStyle = full && !kinds.length ? palette.worse : (tints[kinds.indexOf(arcs.label[arc])] ?? palette.flow);
+      const style = showsChange ? palette[value(arc) > 0 ? "better" : "worse"] : flowStyle;
+      if (full && kinds.length) stroke([arc], palette.ink, width(arc) + 2.4);
       stroke([arc], style, width(arc));
       arrow(arc, style, width(arc), !showsChange && value(arc) < 0);
     }
-    const flowKey = kinds.length ? kinds.map((kind, i) => ["▬", `kind${i}`, kind]) : [["▬", "flow", "flow"]];
-    const changeKey = [["▬", "better", "more flow"], ["▬", "worse", "less flow"]];
+  }
+
+  function drawLegend({ showsChange }) {
+    const flowKey = kinds.length
+      ? [...kinds.map((kind, i) => ["▬", `kind${i}`, kind]), ["▭", "ink", "full"]]
+      : [
+          ["▬", "flow", "flow"],
+          ["▬", "worse", "full"],
+        ];
+    const changeKey = [
+      ["▬", "better", "more flow"],
+      ["▬", "worse", "less flow"],
+    ];
     legend($("#map-legend"), [
-      ...(points.length === 0 ? [["▬", "pick", "the cause"]] : showsChange ? changeKey : [...flowKey, ["▭", "ink", "full"]]),
+      ...(points.length === 0 ? [["▬", "pick", "the cause"]] : showsChange ? changeKey : flowKey),
       ["●", "ink", "ships"],
       ["○", "ink", "receives"],
     ]);
@@ -80,9 +108,17 @@ function createMap(places) {
 
   function drawNodes(width, height) {
     const [ink, card, quiet, pick] = ["ink", "card", "quiet", "pick"].map(colour);
-    const visible = bySupply.filter((node) => spots[node][0] > 0 && spots[node][0] < width && spots[node][1] > 0 && spots[node][1] < height);
-    pen.lineWidth = 1.6 * roominess() ** 0.7;
-    for (const node of visible.filter((node) => nodeRadius(node) > 0.5 || markedNodes.has(node)).reverse()) {
+    const visible = bySupply.filter(
+      (node) => spots[node][0] > 0 && spots[node][0] < width && spots[node][1] > 0 && spots[node][1] < height,
+    );
+    const halos = new Path2D();
+    for (const node of visible.filter((node) => markedNodes.has(node))) {
+      halos.moveTo(...spots[node]);
+      halos.arc(...spots[node], markedNodes.size > 50 ? 6 : 20, 0, 2 * Math.PI);
+    }
+    Object.assign(pen, { fillStyle: pick, globalAlpha: 0.25 }).fill(halos);
+    Object.assign(pen, { lineWidth: 1.6 * roominess() ** 0.7, globalAlpha: 1 });
+    for (const node of visible.filter((node) => nodeRadius(node) > 1.4 || markedNodes.has(node)).reverse()) {
       const supply = nodes.supply[node];
       pen.strokeStyle = markedNodes.has(node) ? pick : supply ? ink : quiet;
       pen.fillStyle = supply < 0 ? card : pen.strokeStyle;
@@ -92,7 +128,11 @@ function createMap(places) {
       pen.stroke();
     }
     // Names go to the largest supplies first, wherever they cover no other name.
-    Object.assign(pen, { font: `600 12px ${getComputedStyle(canvas).fontFamily}`, textAlign: "center", lineJoin: "round" });
+    Object.assign(pen, {
+      font: `600 12px ${getComputedStyle(canvas).fontFamily}`,
+      textAlign: "center",
+      lineJoin: "round",
+    });
     Object.assign(pen, { lineWidth: 3.5, strokeStyle: card, fillStyle: ink });
     const taken = [];
     for (const node of visible.slice(0, visible.length <= 80 ? 80 : 6)) {
@@ -111,13 +151,17 @@ function createMap(places) {
 
   function draw(state = shown) {
     shown = state;
+    drawLegend(state); // First, since the canvas gets the room that it leaves.
     const { width, height } = canvas.getBoundingClientRect();
     Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
     pen.scale(devicePixelRatio, devicePixelRatio);
     const fit = Math.min((width - 60) / (box[0][1] - box[0][0]), (height - 50) / (box[1][1] - box[1][0]));
     const scale = view.zoom * (Number.isFinite(fit) ? fit : 1);
     const [middleX, middleY] = box.map((span) => sum(span) / 2);
-    spots = places.map((at) => at && [width / 2 + view.x + scale * (at[0] - middleX), height / 2 + 5 + view.y - scale * (at[1] - middleY)]);
+    spots = places.map(
+      (at) =>
+        at && [width / 2 + view.x + scale * (at[0] - middleX), height / 2 + 5 + view.y - scale * (at[1] - middleY)],
+    );
     drawArcs(state);
     drawNodes(width, height);
   }
@@ -126,7 +170,10 @@ function createMap(places) {
   function zoom(factor, x = 0, y = 0) {
     const next = Math.max(1, Math.min(1000, view.zoom * factor));
     const grown = next / view.zoom;
-    Object.assign(view, next === 1 ? { zoom: 1, x: 0, y: 0 } : { zoom: next, x: x + grown * (view.x - x), y: y + grown * (view.y - y) });
+    Object.assign(
+      view,
+      next === 1 ? { zoom: 1, x: 0, y: 0 } : { zoom: next, x: x + grown * (view.x - x), y: y + grown * (view.y - y) },
+    );
     draw();
   }
 
@@ -139,7 +186,10 @@ function createMap(places) {
     }
     const reach = (arc) => {
       const [ax, ay, cx, cy, bx, by] = curve(arc);
-      const t = Math.max(0, Math.min(1, ((x - ax) * (bx - ax) + (y - ay) * (by - ay)) / ((bx - ax) ** 2 + (by - ay) ** 2)));
+      const t = Math.max(
+        0,
+        Math.min(1, ((x - ax) * (bx - ax) + (y - ay) * (by - ay)) / ((bx - ax) ** 2 + (by - ay) ** 2)),
+      );
       const along = (a, c, b) => (1 - t) ** 2 * a + 2 * t * (1 - t) * c + t * t * b;
       return from([along(ax, cx, bx), along(ay, cy, by)]);
     };
@@ -149,7 +199,8 @@ function createMap(places) {
     return `${arcName(arc)} ${arcs.label[arc] ?? ""}\nflow ${number(shown.plan.flow[arc])}${capacity}`;
   }
 
-  const zoomAt = (event, factor) => zoom(factor, event.offsetX - canvas.clientWidth / 2, event.offsetY - canvas.clientHeight / 2);
+  const zoomAt = (event, factor) =>
+    zoom(factor, event.offsetX - canvas.clientWidth / 2, event.offsetY - canvas.clientHeight / 2);
   explain(canvas, describe);
   $("#zoom-in").onclick = () => zoom(1.6);
   $("#zoom-out").onclick = () => zoom(1 / 1.6);
@@ -178,7 +229,9 @@ function assignLanes(list) {
   const lanes = new Float32Array(allArcs.length);
   for (const bundle of bundles.values()) {
     const squeeze = Math.min(1, 4 / bundle.length);
-    bundle.forEach((arc, i) => (lanes[arc] = squeeze * (i - (bundle.length - 1) / 2) * Math.sign(arcs.to[arc] - arcs.from[arc])));
+    bundle.forEach(
+      (arc, i) => (lanes[arc] = squeeze * (i - (bundle.length - 1) / 2) * Math.sign(arcs.to[arc] - arcs.from[arc])),
+    );
   }
   return lanes;
 }

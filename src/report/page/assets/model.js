@@ -57,7 +57,9 @@ function minimax(rows) {
   // The cap ends a degenerate cycle; every basis on the way is a valid blend.
   for (let pivots = 0; pivots < 100 * rows.length; pivots++) {
     const column = least(indices(last), (j) => -gain[j]);
-    const row = least(indices(rows.length), (i) => (table[i][column] > 1e-11 ? table[i][last] / table[i][column] : Infinity));
+    const row = least(indices(rows.length), (i) =>
+      table[i][column] > 1e-11 ? table[i][last] / table[i][column] : Infinity,
+    );
     if (gain[column] < 1e-14 || row === undefined) break;
     const pivot = (table[row] = table[row].map((entry) => entry / table[row][column]));
     for (const other of [...table, gain].filter((line) => line !== pivot)) {
@@ -100,7 +102,11 @@ function tradeOff(values, k, payer) {
   const PENALTY = 1e4; // Above any rate, in ranges per range, that is worth paying.
   const worsening = (j, value) => (objectives[j].sign * (value - values[j])) / (spans[j][1] - spans[j][0] || 1);
   const row = (j) =>
-    points.map((p) => worsening(payer, p.values[payer]) + (j === payer ? 0 : PENALTY * (worsening(j, p.values[j]) + (j === k ? STEP : 0))));
+    points.map(
+      (p) =>
+        worsening(payer, p.values[payer]) +
+        (j === payer ? 0 : PENALTY * (worsening(j, p.values[j]) + (j === k ? STEP : 0))),
+    );
   for (const held of [allObjectives, [payer, k]]) {
     const reached = blendValues(minimax(held.map(row)));
     if (worsening(k, reached[k]) > -0.99 * STEP) continue;

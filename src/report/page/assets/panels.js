@@ -4,17 +4,32 @@
 function createObjectiveCards(onWeight) {
   const cards = objectives.map((objective, k) => {
     const [value, delta] = ["value", "delta"].map((name) => html("span", { class: name }));
-    const slider = html("input", { type: "range", min: 0, max: 100, step: 0.5, "aria-label": `Weight of ${objective.label}` });
+    const slider = html("input", {
+      type: "range",
+      min: 0,
+      max: 100,
+      step: 0.5,
+      "aria-label": `Weight of ${objective.label}`,
+    });
     const percent = html("output");
     slider.oninput = () => onWeight(k, slider.valueAsNumber / 100);
-    const card = html("div", { class: "card" },
-      html("h3", {}, objective.label + (objective.sign < 0 ? " (maximized)" : "")),
-      html("div", { class: "figure" }, value, html("span", { class: "quiet" }, objective.unit), delta));
+    const card = html(
+      "div",
+      { class: "card" },
+      html(
+        "div",
+        { class: "caption" },
+        html("h3", {}, objective.label + (objective.sign < 0 ? " (maximized)" : "")),
+        delta,
+      ),
+      html("div", { class: "figure" }, value, html("span", { class: "quiet" }, objective.unit)),
+    );
     if (points.length > 1) {
       const worst = spans[k][objective.sign > 0 ? 1 : 0];
       card.append(
-        html("p", { class: "quiet" }, `best ${number(objective.ideal)} · worst on the front ${number(worst)}`),
-        html("label", { class: "weight quiet" }, "weight", slider, percent));
+        html("p", { class: "quiet" }, `best ${number(objective.ideal)} · worst ${number(worst)}`),
+        html("label", { class: "weight quiet" }, "weight", slider, percent),
+      );
     }
     $("#objectives").append(card);
     return { value, delta, slider, percent };
@@ -34,30 +49,44 @@ function createObjectiveCards(onWeight) {
 function showSelection({ plan, weights, byWeights }) {
   const flag = html("code", {}, `--weights ${weights.map((w) => Number(w.toPrecision(4)))}`);
   const hint = byWeights ? [flag] : points.length > 1 ? ["Pick a point on the front, or move a weight."] : [];
-  $("#selection").replaceChildren(byWeights ? "The best plan for your weights" : pointName(plan.nearest), html("span", { class: "quiet" }, ...hint));
+  $("#selection").replaceChildren(
+    byWeights ? "The best plan for your weights" : pointName(plan.nearest),
+    html("span", { class: "quiet" }, ...hint),
+  );
 }
 
 function showRates({ plan }) {
   const strong = (text) => html("strong", {}, text);
-  const gain = (k) => strong(`${amount(k, 1)} ${objectives[k].sign > 0 ? "less" : "more"} ${objectives[k].label}`);
-  const effect = (j, change, hedge) =>
-    [change > 0 ? "adds " : "takes ", hedge, strong(amount(j, Math.abs(change), 3)), change > 0 ? " to " : " from ", objectives[j].label];
+  const gain = (k) =>
+    strong(`1 ${objectives[k].unit || "unit"} ${objectives[k].sign > 0 ? "less" : "more"} ${objectives[k].label}`);
+  const effect = (j, change, hedge) => [
+    change > 0 ? "adds " : "takes ",
+    hedge,
+    strong(amount(j, Math.abs(change), 3)),
+    change > 0 ? " to " : " from ",
+    objectives[j].label,
+  ];
   const sentence = (k) => {
     const payer = k === 0 ? objectives.length - 1 : 0;
     if (points.length === 1) {
       // No plan beats this one in the weighted sum that supports it, which bounds every trade.
       const { support } = points[0];
       const rate = support[k] / support[payer];
-      return Number.isFinite(rate) && rate > 0 ? [gain(k), " ", ...effect(payer, objectives[payer].sign * rate, "at least "), "."] : [];
+      return Number.isFinite(rate) && rate > 0
+        ? [gain(k), " ", ...effect(payer, objectives[payer].sign * rate, "at least "), "."]
+        : [];
     }
     const changes = tradeOff(plan.values, k, payer);
     if (!changes) return [strong(objectives[k].label), " is at its best."];
-    const effects = allObjectives.filter((j) => j !== k && changes[j]).map((j) => effect(j, changes[j], data.exact ? "" : "about "));
+    const effects = allObjectives
+      .filter((j) => objectives[j].sign * changes[j] > 0)
+      .map((j) => effect(j, changes[j], data.exact ? "" : "about "));
     if (effects.length === 0) return [gain(k), " costs next to nothing."];
     const more = effects.length > 3 ? ", and moves others too." : ".";
     return [gain(k), ...effects.slice(0, 3).flatMap((words, i) => [i ? " and " : " ", ...words]), more];
   };
-  const sentences = objectives.length > 1 ? [...allObjectives.slice(1), 0].map(sentence).filter((words) => words.length) : [];
+  const sentences =
+    objectives.length > 1 ? [...allObjectives.slice(1), 0].map(sentence).filter((words) => words.length) : [];
   $("#rates").replaceChildren(...sentences.map((words) => html("li", {}, ...words)));
   $("#trade-offs").hidden = sentences.length === 0;
 }
@@ -69,10 +98,23 @@ const rowsShown = { "#changes": 8, "#binding": 8, "#largest": 8 };
 function showArcs(card, list, caption, columns) {
   $(`${card} p`).textContent = caption;
   const row = (arc) =>
-    html("tr", { "data-arc": arc },
-      html("td", { title: `arc ${arcs.number[arc]} of the input` }, arcName(arc), " ", html("span", { class: "quiet" }, arcs.label[arc] ?? "")),
-      ...Object.values(columns).map((cell) => html("td", {}, cell(arc))));
-  const head = html("thead", {}, html("tr", {}, ...["arc", ...Object.keys(columns)].map((text) => html("th", {}, text))));
+    html(
+      "tr",
+      { "data-arc": arc },
+      html(
+        "td",
+        { title: `arc ${arcs.number[arc]} of the input` },
+        arcName(arc),
+        " ",
+        html("span", { class: "quiet" }, arcs.label[arc] ?? ""),
+      ),
+      ...Object.values(columns).map((cell) => html("td", {}, cell(arc))),
+    );
+  const head = html(
+    "thead",
+    {},
+    html("tr", {}, ...["arc", ...Object.keys(columns)].map((text) => html("th", {}, text))),
+  );
   const more = html("button", {}, `Show more of ${number(list.length)}`);
   more.onclick = () => {
     rowsShown[card] += 50;
@@ -80,7 +122,8 @@ function showArcs(card, list, caption, columns) {
   };
   $(`${card} table`).replaceChildren(
     ...(list.length > rowsShown[card] ? [html("caption", {}, more)] : []),
-    ...(list.length ? [head, html("tbody", {}, ...list.slice(0, rowsShown[card]).map(row))] : []));
+    ...(list.length ? [head, html("tbody", {}, ...list.slice(0, rowsShown[card]).map(row))] : []),
+  );
 }
 
 const descending = (list, measure) => list.sort((a, b) => measure(b) - measure(a));
@@ -89,27 +132,41 @@ const amongShown = data.allArcs ? "" : ", of the arcs on this page";
 
 function showChanges({ plan, baseline, baselineName }) {
   const change = (arc) => plan.flow[arc] - baseline.flow[arc];
-  const list = descending(allArcs.filter((arc) => differs(plan.flow[arc], baseline.flow[arc])), (arc) => Math.abs(change(arc)));
+  const list = descending(
+    allArcs.filter((arc) => differs(plan.flow[arc], baseline.flow[arc])),
+    (arc) => Math.abs(change(arc)),
+  );
   $("#changes").hidden = plan === baseline;
-  showArcs("#changes", list, `${counted(list.length, "arc differs", "arcs differ")} from ${baselineName}${amongShown}.`, {
-    before: (arc) => number(baseline.flow[arc], 4),
-    now: (arc) => number(plan.flow[arc], 4),
-    change: (arc) => html("strong", { class: change(arc) > 0 ? "better" : "worse" }, signed(change(arc), 4)),
-  });
+  showArcs(
+    "#changes",
+    list,
+    `${counted(list.length, "arc differs", "arcs differ")} from ${baselineName}${amongShown}.`,
+    {
+      before: (arc) => number(baseline.flow[arc], 4),
+      now: (arc) => number(plan.flow[arc], 4),
+      change: (arc) => html("strong", { class: change(arc) > 0 ? "better" : "worse" }, signed(change(arc), 4)),
+    },
+  );
 }
 
 function showBinding({ plan }) {
   const full = allArcs.filter((arc) => isFull(plan, arc));
   const capacity = (arc) => number(arcs.capacity[arc]);
-  const source = least([plan.nearest, ...allPoints].filter((p) => points[p].prices), (p) =>
-    sum(allObjectives.map((k) => Math.abs(points[p].values[k] - plan.values[k]) / (spans[k][1] - spans[k][0] || 1))));
-  const count = full.length ? `${counted(full.length, "arc is", "arcs are")} full${amongShown}.` : "No capacity holds this plan back.";
+  const source = least(
+    [plan.nearest, ...allPoints].filter((p) => points[p].prices),
+    (p) =>
+      sum(allObjectives.map((k) => Math.abs(points[p].values[k] - plan.values[k]) / (spans[k][1] - spans[k][0] || 1))),
+  );
+  const count = full.length
+    ? `${counted(full.length, "arc is", "arcs are")} full${amongShown}.`
+    : "No capacity holds this plan back.";
   if (source === undefined || full.length === 0) return showArcs("#binding", full, count, { capacity });
   const { objective, arcs: priced, values } = points[source].prices;
   const prices = new Map(priced.map((arc, i) => [arc, values[i]]));
   const price = (arc) => prices.get(arc) ?? 0; // Only the highest hundred are stored.
   const own = plan.blend.length === 1 && source === plan.nearest;
-  const meaning = "The shadow price is the most that one more unit of capacity is worth" +
+  const meaning =
+    "The shadow price is the most that one more unit of capacity is worth" +
     (objectives.length > 1 ? `, all objectives counted as ${objectives[objective].label}.` : ".") +
     (own ? "" : ` These are the prices at ${pointName(source).toLowerCase()}, the nearest that has them.`);
   showArcs("#binding", descending(full, price), `${count} ${meaning}`, {
@@ -119,7 +176,10 @@ function showBinding({ plan }) {
 }
 
 function showLargest({ plan }) {
-  const list = descending(allArcs.filter((arc) => plan.flow[arc]), (arc) => Math.abs(plan.flow[arc]));
+  const list = descending(
+    allArcs.filter((arc) => plan.flow[arc]),
+    (arc) => Math.abs(plan.flow[arc]),
+  );
   showArcs("#largest", list, `${counted(list.length, "arc carries", "arcs carry")} flow${amongShown}.`, {
     capacity: (arc) => (arcs.capacity[arc] === null ? "–" : number(arcs.capacity[arc])),
     flow: (arc) => html("strong", {}, number(plan.flow[arc], 4)),
