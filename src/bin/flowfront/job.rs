@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use flowfront::io::{self, ReadOptions};
-use flowfront::{Control, Network, Settings};
+use flowfront::{Control, Error, Network, Settings};
 use serde::Serialize;
 
 use crate::failure::{Exit, Failure};
@@ -49,7 +49,12 @@ impl Problem {
         reading.memory_limit = settings.run.memory_limit.map(|limit| limit.bytes());
         let path = &self.input.networks[0];
         progress::phase("reading");
-        let loaded = io::read(path, &reading)?;
+        let loaded = io::read(path, &reading).map_err(|error| match error {
+            Error::Setting { key, .. } if key == "gr" && self.input.networks.len() > 1 => {
+                Failure::Usage("only .gr files make one network together; give a node table with --nodes".into())
+            }
+            other => other.into(),
+        })?;
         let title =
             if path == "-" { "Standard input".into() } else { path.file_name().unwrap_or_default().to_string_lossy() };
         let mut job = Job {

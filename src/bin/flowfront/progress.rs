@@ -37,8 +37,9 @@ pub fn phase(name: &str) {
     }
 }
 
-/// Ends the iteration table. A report's many small solves would bury it.
+/// Ends the iteration table and the log. A report's many small solves would bury them.
 pub fn end_table() {
+    log::set_max_level(log::LevelFilter::Error);
     TABLE_ENDED.store(true, Relaxed);
 }
 

@@ -57,6 +57,9 @@ impl Front {
         let mut settings = self.problem.solver.settings()?;
         self.preference.apply(&mut settings)?;
         self.fineness.apply(&mut settings)?;
+        if self.report.is_none() {
+            self.preference.note_if_choosing("a front without --report");
+        }
         let mut outputs = self.problem.outputs(None);
         let csv = outputs.optional("--csv", &self.csv)?;
         let flows = outputs.optional("--flows", &self.flows)?;

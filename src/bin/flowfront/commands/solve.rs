@@ -5,9 +5,11 @@ use std::path::PathBuf;
 
 use clap::Args;
 use flowfront::io::safe_cell;
-use flowfront::{Network, Outcome, Solution, report, solve_batch};
+use flowfront::settings::Imbalance;
+use flowfront::{Infeasibility, Network, Outcome, Solution, report, solve_batch};
 
 use super::gathered;
+use crate::console;
 use crate::failure::{Exit, Failure};
 use crate::job::Problem;
 use crate::options::{Fineness, Preference};
@@ -77,6 +79,9 @@ impl Solve {
             let needed = self.full || count == 1 || (run == 0 && page.is_some());
             outcomes.push(if needed { outcome } else { outcome.map(|solution| solution.summary()) });
         }
+        for unreached in flows.iter().skip(outcomes.len()).chain(potentials.iter().skip(outcomes.len())) {
+            unreached.skip("the run ended before that solve");
+        }
 
         let shown = |solution: &Solution| if self.full { solution.clone() } else { solution.summary() };
         let results: Vec<Outcome> = outcomes.iter().map(|outcome| outcome.as_ref().map(shown)).collect();
@@ -85,6 +90,11 @@ impl Solve {
             job.answer(&results[0], || report::solution_text(&job.network, &outcomes[0]));
         } else {
             job.answer(&all, || report::batch_text(&job.network, &outcomes));
+        }
+        if let Outcome::Infeasible(Infeasibility::Cut(_) | Infeasibility::Unbalanced(_)) = outcomes[0]
+            && job.settings.preferences.imbalance != Imbalance::ShipMost
+        {
+            console::note("--imbalance ship-most ships as much as possible, and says what is unmet where");
         }
         job.write_report(page.as_ref(), |title| {
             report::solution_page(title, &job.network, &outcomes[0], &job.settings, &job.control)

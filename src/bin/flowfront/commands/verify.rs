@@ -38,6 +38,7 @@ impl Verify {
     pub fn run(&self, watch: &Watch) -> Result<Exit, Failure> {
         let mut settings = self.problem.solver.settings()?;
         self.preference.apply(&mut settings)?;
+        self.preference.note_if_choosing("verify");
         let improved = self.problem.outputs(Some(&self.flows)).optional("--improved", &self.improved)?;
         let mut job = self.problem.read(settings, watch)?;
         let given = io::read_flows(&self.flows, &job.network, &job.reading)?;

@@ -7,6 +7,7 @@ use flowfront::settings::{Method, PerObjective};
 use flowfront::{Error, Settings};
 
 use super::{keyed_text, named_number};
+use crate::console;
 use crate::failure::Failure;
 
 #[derive(Args)]
@@ -140,6 +141,17 @@ impl Solver {
 }
 
 impl Preference {
+    /// Says so if a flag was given that only picks a point, where `command` picks none.
+    pub fn note_if_choosing(&self, command: &str) {
+        let lists = [("--weights", &self.weights), ("--reference", &self.reference), ("--order", &self.order)];
+        let values = [("--method", &self.method), ("--rho", &self.rho)];
+        let given = lists.map(|(flag, list)| (flag, !list.is_empty()));
+        let given = given.into_iter().chain(values.map(|(flag, value)| (flag, value.is_some())));
+        for (flag, _) in given.filter(|&(_, given)| given) {
+            console::note(format_args!("{flag} has no effect on {command}"));
+        }
+    }
+
     pub fn apply(&self, settings: &mut Settings) -> Result<(), Failure> {
         let preferences = &mut settings.preferences;
         one_or_many("--weights", &self.weights, &mut preferences.weights, &mut preferences.weight_list)?;
