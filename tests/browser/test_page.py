@@ -1,0 +1,120 @@
+"""The report page, driven as a planner would drive it."""
+
+import json
+
+import pytest
+from playwright.sync_api import expect
+
+FREIGHT = ["examples/freight/arcs.csv", "--nodes", "examples/freight/nodes.csv"]
+
+# Ten units from a port to a city. The front runs through (10, 90), (22, 54) and (42, 34).
+MODES = """from,to,mode,capacity,cost (EUR),CO2 (t)
+port,city,road,,1,9
+port,city,barge,6,3,3
+port,city,rail,4,6,4
+"""
+
+
+@pytest.fixture
+def modes(tmp_path):
+    arcs = tmp_path / "arcs.csv"
+    arcs.write_text(MODES)
+    return [arcs, "--supply", "port=10", "--supply", "city=-10"]
+
+
+def values(page):
+    return [float(text.replace(",", "").replace("−", "-")) for text in page.locator(".value").all_inner_texts()]
+
+
+def rows(page, card):
+    return [" ".join(text.split()) for text in page.locator(f"{card} tbody tr").all_inner_texts()]
+
+
+def picture(page):
+    return page.locator("#map").evaluate("canvas => canvas.toDataURL()")
+
+
+def test_picking_a_point_shows_its_values_rates_and_changes(report, modes):
+    page = report("solve", *modes, "--order", "cost")
+    assert values(page) == [10, 90]
+    expect(page.locator("#rates")).to_contain_text("cost is at its best")
+    before = picture(page)
+
+    page.locator("#scatter .point").nth(1).click()
+    assert values(page) == [22, 54]
+    assert page.locator("#rates li").all_inner_texts() == [
+        "1 t less CO2 adds 1 EUR to cost.",
+        "1 EUR less cost adds 3 t to CO2.",
+    ]
+    assert rows(page, "#changes") == ["port → city road 10 4 −6", "port → city barge 0 6 +6"]
+    assert rows(page, "#binding")[0].startswith("port → city barge 6")
+    assert picture(page) != before
+
+    page.click("#pin")
+    page.click("#next")
+    assert rows(page, "#changes") == ["port → city road 4 0 −4", "port → city rail 0 4 +4"]
+    page.click("#reset")
+    assert (values(page), picture(page)) == ([10, 90], before)
+
+
+@pytest.mark.parametrize(
+    "flags", [[], ["--objectives", "cost,co2"], ["--maximize", "time"], ["--reference", "7e5,2e4,2e5"]]
+)
+def test_a_slider_finds_what_solve_finds_for_those_weights(report, flowfront, flags):
+    page = report("front", *FREIGHT, *flags, "--tolerance", "0")
+    expect(page.locator("#facts")).to_contain_text("exact front")
+    chosen = values(page)
+    page.get_by_label("Weight of CO2").fill("70")
+    weights = page.locator("#selection code").inner_text().split()
+    solved = json.loads(flowfront("solve", *FREIGHT, *flags, *weights, "--json"))
+    assert values(page) == pytest.approx(solved["values"], rel=2e-4)
+    assert values(page)[-1] < chosen[-1]
+
+
+def test_three_objectives_get_every_view(report):
+    page = report("solve", *FREIGHT)
+    for part in ["#scatter .ideal", "#scatter .reference", "#scatter .chosen", "#parallel", "#map", "#convergence"]:
+        expect(page.locator(part)).to_be_visible()
+    page.select_option("#y-axis", "time")
+    expect(page.locator("#scatter")).to_contain_text("time (h)")
+    prices = [float(row.split()[-2].replace(",", "")) for row in rows(page, "#binding") if row.endswith("EUR")]
+    assert prices and prices == sorted(prices, reverse=True)
+
+
+def test_users_text_stays_text(report, tmp_path):
+    node, objective = "</script><img src=x onerror=alert(1)>", "<b>cost</b><!--/*DATA*/"
+    arcs = tmp_path / "a&amp;b.csv"
+    arcs.write_text(f"from,to,{objective},time\n{node},city,1,2\n{node},city,2,1\n")
+    page = report("solve", arcs, "--supply", f"{node}=4", "--supply", "city=-4")
+    assert page.inner_text("h1") == arcs.name
+    assert page.locator("#objectives h3").first.inner_text() == objective
+    assert rows(page, "#largest")[0].startswith(node)
+    assert page.locator("img").count() == 0
+
+
+def test_an_infeasible_network_shows_its_evidence(report):
+    page = report("solve", *FREIGHT, "--supply", "Basel=110", "--supply", "Rotterdam=300", code=3)
+    expect(page.locator("#notice")).to_contain_text("Basel")
+    expect(page.locator("#map")).to_be_visible()
+    expect(page.locator("#front")).to_be_hidden()
+
+
+def test_one_objective_has_no_front(report):
+    page = report("solve", *FREIGHT, "--objectives", "cost")
+    expect(page.locator("#front")).to_be_hidden()
+    assert rows(page, "#binding")
+
+
+def test_a_large_network_says_what_is_left_out(report, flowfront, tmp_path):
+    network = tmp_path / "large.min"
+    flowfront("generate", "transport", "50000", "-o", network)
+    page = report("solve", network)
+    expect(page.locator("#omissions")).to_contain_text("arcs are here")
+    page.click("#next")
+    assert rows(page, "#changes")
+
+
+def test_a_phone_needs_no_sideways_scrolling(report):
+    page = report("solve", *FREIGHT, width=360)
+    page.click("#next")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360

@@ -1,0 +1,12 @@
+//! The command line, run as a user runs it.
+
+mod commands;
+#[cfg(unix)]
+mod files;
+#[cfg(unix)]
+mod manual;
+mod report;
+mod settings;
+#[cfg(unix)]
+mod stopping;
+mod support;
