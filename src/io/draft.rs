@@ -35,7 +35,7 @@ impl Arcs {
     }
 
     /// Adds an arc but for its costs.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, [tail, head]: [u32; 2], lower: f64, upper: f64) -> Result<(), String> {
         let upper = rules::bounds(lower, upper)?;
         if lower != 0.0 {

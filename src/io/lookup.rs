@@ -68,7 +68,9 @@ impl<'a> NodeIndex<'a> {
         let wanted = short(name);
         let pool = self.network.names.iter().take(SUGGESTION_POOL);
         match pool.map(|known| (strsim::osa_distance(&wanted, &short(known)), known)).min_by_key(|pair| pair.0) {
-            Some((distance, known)) if 3 * distance <= wanted.len() => format!("{cause}; is it {}?", quote(known)),
+            Some((distance, known)) if 3 * distance <= wanted.chars().count() => {
+                format!("{cause}; is it {}?", quote(known))
+            }
             _ => cause,
         }
     }

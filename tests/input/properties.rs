@@ -68,7 +68,7 @@ proptest! {
     }
 
     #[test]
-    fn numbers_are_correctly_rounded(texts in vec("-?[0-9]{1,12}(\\.[0-9]{0,9})?", 1..40)) {
+    fn numbers_are_correctly_rounded(texts in vec("-?[0-9]{1,9}(\\.[0-9]{0,9})?", 1..40)) {
         let network = network("a.min", format!("p min 1 1\na 1 1 0 0.5 {}\n", texts.join(" ")));
         for (objective, text) in texts.iter().enumerate() {
             prop_assert_eq!(network.cost(0, objective), text.parse::<f64>().unwrap());

@@ -185,6 +185,8 @@ fn faults_in_node_tables_have_their_line_and_cause() {
     ] {
         assert_refused(with_nodes(nodes, defaults()), &[&format!("nodes.csv:{line}: "), cause]);
     }
+    let unlike = with_nodes("node,supply\n東京都,1\n", defaults()).unwrap_err().to_string();
+    assert!(!unlike.contains("is it"), "{unlike}");
     let named = with_nodes("node,tonnes\nKöln,1\n", defaults().column("demand", "tonnes"));
     assert_eq!(named.unwrap().network.supply(0), -1.0);
 }

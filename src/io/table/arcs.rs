@@ -1,11 +1,13 @@
 //! An arc table's rows as a network.
 
-use rustc_hash::FxHashMap;
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use unicode_normalization::UnicodeNormalization;
 
 use super::numbers::Numbers;
 use super::objectives;
-use super::roles::{CAPACITY, FROM, LABEL, LOWER, TO, TWO_WAY, among};
+use super::roles::{CAPACITY, FROM, LABEL, LOWER, TO, TWO_WAY, among, is_cost};
 use super::sheet::Sheet;
 use crate::error::Error;
 use crate::io::draft::{Arcs, Draft};
@@ -39,10 +41,9 @@ pub(super) fn read(mut sheet: Sheet, notes: &mut Vec<String>) -> Result<(Draft, 
     arcs.reserve(count, objectives.len());
     let mut index: FxHashMap<&str, u32> = FxHashMap::default();
     let (mut names, mut two_way) = (Vec::new(), Vec::new());
-    let remedy = if options.objectives.is_empty() {
-        "; if this column is no objective, name those with --objectives"
-    } else {
-        ""
+    let remedy = |column: usize| {
+        let guessed = options.objectives.is_empty() && !is_cost(sheet.headers[column]);
+        if guessed { "; if this column is no objective, name those with --objectives" } else { "" }
     };
     sheet.each_row(|row| {
         let mut ends = [0; 2];
@@ -61,7 +62,7 @@ pub(super) fn read(mut sheet: Sheet, notes: &mut Vec<String>) -> Result<(Draft, 
         let hint = if capacity == Some(-1.0) { "; leave it empty for no capacity" } else { "" };
         arcs.push(ends, lower, capacity.unwrap_or(f64::INFINITY)).map_err(|cause| cause + hint)?;
         for &column in &columns.objectives {
-            arcs.costs.push(numbers.amount(row, column, "cost", None).map_err(|cause| cause + remedy)?);
+            arcs.costs.push(numbers.amount(row, column, "cost", None).map_err(|cause| cause + remedy(column))?);
         }
         if let Some(column) = columns.two_way {
             two_way.push(
@@ -139,26 +140,27 @@ fn yes_or_no(cell: &str) -> Result<bool, String> {
 
 /// A warning if two nodes' names differ only as a slip of the hand would make them.
 fn lookalikes(names: &[String]) -> Option<String> {
+    // Hashes stand in for the simplified names, which would take more room than the arcs.
     let mut seen = FxHashMap::default();
     let (first, second) = names.iter().find_map(|name| {
-        let stem = name.strip_suffix(".0").unwrap_or(name).trim_end_matches('.');
-        let plain = stem.nfkc().filter(|letter| !letter.is_whitespace()).flat_map(char::to_lowercase);
-        let plain: String = plain
-            .map(|letter| {
-                if letter == '’' {
-                    '\''
-                } else if letter == '–' {
-                    '-'
-                } else {
-                    letter
-                }
-            })
-            .collect();
-        Some((seen.insert(plain, name)?, name))
+        let first: &String = seen.insert(FxBuildHasher.hash_one(simplified(name)), name)?;
+        (simplified(first) == simplified(name)).then_some((first, name))
     })?;
     Some(format!(
         "{} and {} are different nodes; if they are meant to be one, spell them alike.",
         quote(first),
         quote(second)
     ))
+}
+
+/// A name without case, spacing, typographic punctuation, or a spreadsheet's ".0".
+fn simplified(name: &str) -> String {
+    let stem = name.strip_suffix(".0").unwrap_or(name).trim_end_matches('.');
+    let mut plain = if stem.is_ascii() {
+        stem.to_ascii_lowercase()
+    } else {
+        stem.nfkc().collect::<String>().to_lowercase().replace('’', "'").replace('–', "-")
+    };
+    plain.retain(|letter| !letter.is_whitespace());
+    plain
 }

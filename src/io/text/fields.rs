@@ -3,65 +3,88 @@
 use super::number::{self, Evidence, Mark};
 use crate::network::names::quote;
 
-/// A whole number of this many digits is exact in an `f64`, and so is the power of ten that scales
-/// it. Their quotient is then correctly rounded.
-const EXACT_DIGITS: usize = 15;
-const POWERS_OF_TEN: [f64; EXACT_DIGITS + 1] =
-    [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+/// The scales of up to seven decimals. With up to seven digits before them, a number's digits and
+/// its scale are both exact in an `f64`, so their quotient is correctly rounded.
+const POWERS_OF_TEN: [f64; 8] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7];
+/// Times a byte, that byte eight times over.
+const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
 
-/// Space, tab, and the end-of-file mark that DOS programs leave.
+/// Space, tab, form feed, and the end-of-file mark that DOS programs leave.
 #[inline]
 fn is_blank(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t' | 0x0c | 0x1a)
 }
 
-/// The rest of a line.
+/// A line, read from left to right.
 #[derive(Clone)]
 pub(in crate::io) struct Fields<'a> {
-    /// Empty, or starting with a field.
-    rest: &'a [u8],
+    line: &'a [u8],
+    /// The start of the next field, or the line's end.
+    at: usize,
 }
 
 impl<'a> Fields<'a> {
     #[inline]
-    pub fn new(mut rest: &'a [u8]) -> Self {
-        while let [first, after @ ..] = rest
-            && is_blank(*first)
-        {
-            rest = after;
+    pub fn new(line: &'a [u8]) -> Self {
+        let mut fields = Self { line, at: 0 };
+        fields.advance_to(0);
+        fields
+    }
+
+    #[inline(always)]
+    fn advance_to(&mut self, mut at: usize) {
+        while self.line.get(at).is_some_and(|&byte| byte <= b' ' && is_blank(byte)) {
+            at += 1;
         }
-        Self { rest }
+        self.at = at;
     }
 
     /// Whether nothing but a comment is left.
     #[inline]
     pub fn at_end(&self) -> bool {
-        matches!(self.rest, [] | [b'#' | b'%', ..] | [b'c'] | [b'c', b' ' | b'\t', ..])
+        matches!(self.line[self.at..], [] | [b'#' | b'%', ..] | [b'c'] | [b'c', b' ' | b'\t', ..])
     }
 
-    /// Takes the next field if it is a short plain number, which nearly all are. Splitting and
-    /// converting in one pass is what makes reading fast.
-    #[inline]
-    fn plain(&mut self, point_allowed: bool) -> Option<f64> {
-        let negative = self.rest.first() == Some(&b'-');
-        let text = &self.rest[usize::from(negative)..];
-        let mut mantissa = 0u64;
-        let mut digits_from = |mut at: usize| {
-            while let Some(digit @ 0..=9) = text.get(at).map(|byte| byte.wrapping_sub(b'0')) {
-                mantissa = mantissa.wrapping_mul(10).wrapping_add(digit.into());
-                at += 1;
-            }
-            at
-        };
-        let whole = digits_from(0);
-        let end = if point_allowed && text.get(whole) == Some(&b'.') { digits_from(whole + 1) } else { whole };
-        if whole == 0 || end > EXACT_DIGITS || text.get(end).is_some_and(|&byte| !is_blank(byte)) {
+    /// The value and length of a run of one to seven digits at `at`. All eight bytes are handled at
+    /// once, since a loop over digits mispredicts its end in most fields.
+    #[inline(always)]
+    fn digits(&self, at: usize) -> Option<(f64, usize)> {
+        // Near the line's end, take its last eight bytes and shift in zeros.
+        let start = at.min(self.line.len().checked_sub(8)?);
+        let word = u64::from_le_bytes(*self.line[start..].first_chunk()?).checked_shr(8 * (at - start) as u32)?;
+        let values = word ^ (u64::from(b'0') * EACH_BYTE);
+        // Adding 0x76 sets the top bit of any byte above 9.
+        let others = (values.wrapping_add(0x76 * EACH_BYTE) | values) & (0x80 * EACH_BYTE);
+        let length = others.trailing_zeros() as usize / 8;
+        if !(1..8).contains(&length) {
             return None;
         }
-        *self = Self::new(&text[end..]);
-        let mantissa = mantissa as i64 as f64;
-        let value = if end == whole { mantissa } else { mantissa / POWERS_OF_TEN[end - whole - 1] };
-        Some(if negative { 0.0 - value } else { value })
+        // Pad with leading zeros, then join neighbours into pairs, fours and the whole.
+        let ones = values << (64 - 8 * length);
+        let pairs = (ones.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
+        let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
+        Some((f64::from((fours.wrapping_mul(10_000 << 32 | 1) >> 32) as u32), length))
+    }
+
+    /// Takes the next field if it is a short plain number or `inf`, which nearly all are.
+    #[inline(always)]
+    fn plain(&mut self, point_allowed: bool) -> Option<f64> {
+        let (mut value, mut end) = match self.digits(self.at) {
+            Some((value, length)) => (value, self.at + length),
+            None if self.line[self.at..].starts_with(b"inf ") => (f64::INFINITY, self.at + 3),
+            None => return None,
+        };
+        if self.line.get(end) == Some(&b'.') && point_allowed {
+            let (fraction, length) = self.digits(end + 1)?;
+            value = (value * POWERS_OF_TEN[length] + fraction) / POWERS_OF_TEN[length];
+            end += 1 + length;
+        }
+        match self.line.get(end) {
+            None => self.at = end,
+            Some(b' ' | b'\t') => self.advance_to(end + 1),
+            Some(_) => return None,
+        }
+        Some(value)
     }
 }
 
@@ -70,9 +93,10 @@ impl<'a> Iterator for Fields<'a> {
 
     #[inline]
     fn next(&mut self) -> Option<&'a [u8]> {
-        let (field, rest) = self.rest.split_at(self.rest.iter().take_while(|&&byte| !is_blank(byte)).count());
-        *self = Self::new(rest);
-        Some(field).filter(|field| !field.is_empty())
+        let rest = &self.line[self.at..];
+        let length = rest.iter().take_while(|&&byte| byte > b' ' || !is_blank(byte)).count();
+        self.advance_to(self.at + length);
+        Some(&rest[..length]).filter(|field| !field.is_empty())
     }
 }
 
