@@ -25,11 +25,8 @@ pub(crate) struct Shortage {
 /// A maximum flow, with what it leaves at each node.
 fn ship(network: &Network, anchors: Anchors, control: &Control) -> Result<(Residual, Vec<f64>), StopReason> {
     let mut excess = remaining_supply(network, |arc| anchors.at(network.bounds(arc)));
-    let t = std::time::Instant::now();
     let mut graph = Residual::new(network, anchors, control)?;
-    log::debug!("graph {:?}", t.elapsed());
     max_flow::route(&mut graph, &mut excess, control)?;
-    log::debug!("flow {:?}", t.elapsed());
     Ok((graph, excess))
 }
 
@@ -57,12 +54,12 @@ pub(super) fn residual_components(
         }
         parts.dust()
     };
-    let target = |node: usize, edge: usize| {
-        let edge = &graph.edges[edge];
-        let clear = || edge.room > dust.get(node).copied().unwrap_or(0.0);
+    let target = |node: usize, index: usize| {
+        let edge = graph.edge(index);
         // An arc narrower than the dust must still be open one way.
-        (edge.room > 0.0 && (clear() || 4.0 * edge.room > graph.edges[edge.twin as usize].room))
-            .then(|| edge.to() as u32)
+        let clear =
+            |&dust: &f64| graph.room[index] > dust || 4.0 * graph.room[index] > graph.room[graph.twin[index] as usize];
+        (edge.has_room(true) && dust.get(node).is_none_or(clear)).then(|| edge.to() as u32)
     };
     Ok(strong_components(network.node_count(), |node| graph.range(node), target, control)?)
 }
@@ -134,8 +131,8 @@ impl Parts {
             .min_by_key(|(part, _)| part.nodes)
             .map(|(_, chosen)| self.root.iter().map(|&root| root == chosen).collect());
         Some(Shortage {
-            shipping: graph.reach(|node| excess[node] > 0.0 && fails(self.of(node)), |edge| edge.room > 0.0),
-            receiving: graph.reach(|node| excess[node] < 0.0 && fails(self.of(node)), |edge| edge.twin_has_room()),
+            shipping: graph.reach(|node| excess[node] > 0.0 && fails(self.of(node)), true),
+            receiving: graph.reach(|node| excess[node] < 0.0 && fails(self.of(node)), false),
             unbalanced,
         })
     }

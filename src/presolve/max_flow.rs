@@ -1,121 +1,162 @@
 //! Maximum flow from all supplies to all demands, by first-in first-out push and relabel.
 //!
-//! A node's label never exceeds its distance to an unmet demand. Each push empties a node or fills
-//! an edge exactly, so the method ends on real-valued data too.
+//! Rounds take turns: one moves supply toward the nearest demand, the next moves demand toward
+//! the nearest supply. One direction alone fills scattered small demands one search at a time.
+//!
+//! Each push empties a node or fills an edge exactly, so the method ends on real-valued data too.
 
 use std::collections::VecDeque;
 
 use super::NONE;
-use super::residual::Residual;
+use super::residual::{Edge, Residual};
 use crate::control::{Control, StopReason};
+
+/// After this many turns each, only supply moves. Distances then never fall, which bounds the work.
+const TURNS: usize = 100;
 
 /// Sends as much positive `excess` to negative `excess` as `graph` carries, and leaves the rest there.
 pub(super) fn route(graph: &mut Residual, excess: &mut [f64], control: &Control) -> Result<(), StopReason> {
     let nodes = excess.len();
-    let mut state = State { graph, excess, label: vec![0; nodes], current: vec![0; nodes], active: VecDeque::new() };
-    let mut order = Vec::with_capacity(nodes);
-    let share: f64 = std::env::var("MF").map_or(0.5, |s| s.parse().unwrap());
-    let mut rounds = 0;
-    loop {
-        control.check()?;
-        let searched = state.measure_distances(&mut order);
-        rounds += 1;
-        let (mut work, budget) = (0, ((searched + nodes / 4) as f64 * share) as usize);
-        while work <= budget {
-            let Some(node) = state.active.pop_front() else {
-                log::debug!("rounds {rounds}");
-                return Ok(());
-            };
-            work += state.discharge(node as usize);
+    settle_neighbours(graph, excess);
+    let mut state = State { graph, excess, label: vec![0; nodes], order: vec![0; nodes + 1], active: VecDeque::new() };
+    for _ in 0..TURNS {
+        if state.round::<true>(control)? || state.round::<false>(control)? {
+            return Ok(());
+        }
+    }
+    while !state.round::<true>(control)? {}
+    Ok(())
+}
+
+/// Meets each demand from the supplies next to it, in one pass through memory.
+fn settle_neighbours(graph: &mut Residual, excess: &mut [f64]) {
+    for node in 0..excess.len() {
+        for index in graph.range(node) {
+            if excess[node] <= 0.0 {
+                break;
+            }
+            let to = graph.edge(index).to();
+            let amount = excess[node].min(-excess[to]).min(graph.room[index]);
+            if amount > 0.0 {
+                graph.push(index, amount);
+                excess[node] -= amount;
+                excess[to] += amount;
+            }
         }
     }
 }
 
+/// Methods with `SUPPLY` move supply along edges, and the others move demand against them. Either
+/// is called load.
 struct State<'a> {
     graph: &'a mut Residual,
     excess: &'a mut [f64],
-    /// NONE once no unmet demand can be reached.
+    /// At most the distance to a node that can take load. NONE if there is no such node.
     label: Vec<u32>,
-    /// The first edge of each node that may lead one label down.
-    current: Vec<u32>,
+    /// The queue of the breadth-first search, with one place to spare.
+    order: Vec<u32>,
     active: VecDeque<u32>,
 }
 
+const fn sign(supply: bool) -> f64 {
+    if supply { 1.0 } else { -1.0 }
+}
+
 impl State<'_> {
-    /// Sets labels to true distances, as far out as there is excess. Returns the edges searched.
-    fn measure_distances(&mut self, order: &mut Vec<u32>) -> usize {
-        order.clear();
-        let mut unfound = 0;
-        for (node, (&excess, label)) in self.excess.iter().zip(&mut self.label).enumerate() {
-            unfound += usize::from(excess > 0.0 && *label != NONE);
-            *label = if excess < 0.0 { 0 } else { NONE };
-            if excess < 0.0 {
-                order.push(node as u32);
-            }
-            self.current[node] = self.graph.range(node).start as u32;
-        }
+    /// Returns whether no load can move any more.
+    fn round<const SUPPLY: bool>(&mut self, control: &Control) -> Result<bool, StopReason> {
+        control.check()?;
+        let (found, searched) = self.measure_distances::<SUPPLY>();
         self.active.clear();
-        let (mut next, mut searched) = (0, 0);
-        while let Some(&node) = order.get(next) {
-            next += 1;
-            let distance = self.label[node as usize] + 1;
-            let edges = &self.graph.edges[self.graph.range(node as usize)];
-            searched += edges.len();
-            for edge in edges {
-                if edge.twin_has_room() && self.label[edge.to()] == NONE {
-                    self.label[edge.to()] = distance;
-                    order.push(edge.to() as u32);
-                    if self.excess[edge.to()] > 0.0 {
-                        self.active.push_front(edge.to() as u32);
-                        unfound -= 1;
-                    }
-                }
-            }
-            if unfound == 0 {
-                for (label, &excess) in self.label.iter_mut().zip(&*self.excess) {
-                    if *label == NONE && excess <= 0.0 {
-                        *label = distance;
-                    }
-                }
-                break;
+        // Farthest first, so that loads on the same way merge and travel together.
+        for place in (0..found).rev() {
+            let node = self.order[place];
+            if sign(SUPPLY) * self.excess[node as usize] > 0.0 && !self.discharge::<SUPPLY>(node as usize, false) {
+                self.active.push_back(node);
             }
         }
-        searched
+        control.check()?;
+        // Half a search's work between searches was fastest on tight grids.
+        let (mut work, budget) = (0, searched / 2 + self.label.len() / 8);
+        while work <= budget {
+            let Some(node) = self.active.pop_front() else { return Ok(true) };
+            work += 4;
+            if !self.discharge::<SUPPLY>(node as usize, true) {
+                work += self.relabel::<SUPPLY>(node as usize);
+            }
+        }
+        Ok(false)
     }
 
-    /// Pushes until `node` is empty or must be relabelled. Returns the edges looked at in relabelling.
-    #[inline]
-    fn discharge(&mut self, node: usize) -> usize {
-        let edges = self.graph.range(node);
-        let below = self.label[node].wrapping_sub(1);
-        if self.label[node] > 0 {
-            for index in self.current[node] as usize..edges.end {
-                let edge = self.graph.edges[index];
-                if edge.room > 0.0 && self.label[edge.to()] == below {
-                    let amount = self.excess[node].min(edge.room);
-                    self.graph.push(index, amount);
-                    let before = self.excess[edge.to()];
-                    self.excess[edge.to()] += amount;
-                    if before <= 0.0 && before + amount > 0.0 {
-                        self.active.push_back(edge.to() as u32);
-                    }
-                    self.excess[node] -= amount;
-                    if self.excess[node] <= 0.0 {
-                        self.current[node] = index as u32;
-                        return 1;
-                    }
+    /// Sets labels to true distances, as far out as there is load. Returns the numbers of nodes
+    /// found and of edges searched.
+    fn measure_distances<const SUPPLY: bool>(&mut self) -> (usize, usize) {
+        let (label, order) = (&mut self.label[..], &mut self.order[..]);
+        let (mut found, mut loaded) = (0, 0);
+        for (node, (&excess, label)) in self.excess.iter().zip(&mut *label).enumerate() {
+            let load = sign(SUPPLY) * excess;
+            loaded += usize::from(load > 0.0);
+            *label = if load < 0.0 { 0 } else { NONE };
+            order[found] = node as u32;
+            found += usize::from(load < 0.0);
+        }
+        let (mut next, mut searched) = (0, 0);
+        while next < found {
+            let node = order[next] as usize;
+            next += 1;
+            let distance = label[node] + 1;
+            if loaded == 0 {
+                label.iter_mut().for_each(|label| *label = distance.min(*label));
+                break;
+            }
+            searched += self.graph.edges(node).len();
+            for edge in self.graph.edges(node) {
+                if edge.has_room(!SUPPLY) & (label[edge.to()] == NONE) {
+                    label[edge.to()] = distance;
+                    order[found] = edge.to() as u32;
+                    found += 1;
+                    loaded -= usize::from(self.excess[edge.to()] != 0.0);
                 }
             }
         }
-        let with_room = self.graph.edges[edges.clone()].iter().filter(|edge| edge.room > 0.0);
-        let lowest = with_room.map(|edge| self.label[edge.to()]).min().unwrap_or(NONE);
+        (found, searched)
+    }
+
+    /// Moves load to nodes one label down, and returns whether all of it went.
+    #[inline]
+    fn discharge<const SUPPLY: bool>(&mut self, node: usize, activate: bool) -> bool {
+        let Some(below) = self.label[node].checked_sub(1) else { return false };
+        for index in self.graph.range(node) {
+            let edge = self.graph.edge(index);
+            if edge.has_room(SUPPLY) & (self.label[edge.to()] == below) {
+                let used = if SUPPLY { index } else { self.graph.twin[index] as usize };
+                let amount = self.excess[node].abs().min(self.graph.room[used]);
+                self.graph.push(used, amount);
+                let before = sign(SUPPLY) * self.excess[edge.to()];
+                if activate && before <= 0.0 && before + amount > 0.0 {
+                    self.active.push_back(edge.to() as u32);
+                }
+                self.excess[edge.to()] += sign(SUPPLY) * amount;
+                self.excess[node] -= sign(SUPPLY) * amount;
+                if self.excess[node] == 0.0 {
+                    return true;
+                }
+            }
+        }
+        false
+    }
+
+    /// Lifts a node that cannot pass on its load. Returns the edges looked at.
+    #[inline]
+    fn relabel<const SUPPLY: bool>(&mut self, node: usize) -> usize {
+        let offered = |edge: Edge| std::hint::select_unpredictable(edge.has_room(SUPPLY), self.label[edge.to()], NONE);
+        let lowest = self.graph.edges(node).map(offered).min().unwrap_or(NONE);
         if (lowest as usize) < self.label.len() {
             self.label[node] = lowest + 1;
-            self.current[node] = edges.start as u32;
             self.active.push_back(node as u32);
         } else {
             self.label[node] = NONE;
         }
-        edges.len() + 4
+        self.graph.edges(node).len()
     }
 }

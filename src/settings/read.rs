@@ -1,7 +1,5 @@
 //! Settings from TOML text, from a file, and from one key and value.
 
-use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 
 use toml::de::DeTable;
@@ -9,9 +7,6 @@ use toml::{Table, Value};
 
 use super::{PerObjective, Settings};
 use crate::error::Error;
-
-/// Room for long lists of weights. Anything larger is some other file, given by mistake.
-const LARGEST_FILE: u64 = 4 << 20;
 
 impl Settings {
     /// Reads and validates TOML text. Keys that it leaves out keep their defaults.
@@ -21,16 +16,7 @@ impl Settings {
 
     /// Reads and validates a TOML file in UTF-8, UTF-16 with a byte-order mark, or Windows-1252.
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let file = path.as_ref().display().to_string();
-        let mut bytes = Vec::new();
-        File::open(path)
-            .and_then(|opened| opened.take(LARGEST_FILE + 1).read_to_end(&mut bytes))
-            .map_err(|source| Error::Io { file: file.clone(), source })?;
-        if bytes.len() as u64 > LARGEST_FILE {
-            return Err(Error::input(&file, None, format!("a settings file holds at most {} MiB", LARGEST_FILE >> 20)));
-        }
-        let (text, _, malformed) = encoding_rs::UTF_8.decode(&bytes);
-        parse(&if malformed { encoding_rs::WINDOWS_1252.decode(&bytes).0 } else { text }, &file)
+        parse(&crate::io::read_text(&path)?, &path.as_ref().display().to_string())
     }
 
     /// Sets one value by its TOML key, such as `ipm.gap` or `preferences.limits.co2`.
