@@ -148,11 +148,16 @@ impl<'a> Problem<'a> {
         if f64::from(id) == number && (1..=self.supply.len()).contains(&(id as usize)) {
             return Ok(id - 1);
         }
-        Err(format!(
+        Err(self.unknown_node(number, what))
+    }
+
+    #[cold]
+    fn unknown_node(&self, number: f64, what: &str) -> String {
+        format!(
             "the {what} {number} is not among the nodes 1 to {} that line {} declares",
             self.supply.len(),
             self.line
-        ))
+        )
     }
 
     fn node(&mut self, mut fields: Fields, numbers: &mut Numbers) -> Result<(), Fault> {

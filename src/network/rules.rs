@@ -59,14 +59,18 @@ fn out_of_range(value: f64, what: &str) -> String {
 /// Checks an arc's bounds, and returns the upper one as it is stored.
 #[inline]
 pub(crate) fn bounds(lower: f64, upper: f64) -> Result<f64, String> {
-    amount(lower, "lower bound")?;
-    if upper > MAX_MAGNITUDE {
-        Ok(f64::INFINITY)
-    } else if lower <= upper {
-        Ok(upper)
-    } else if upper.is_nan() {
-        Err("the capacity is NaN, not a number".into())
+    if amount(lower, "lower bound")? <= upper {
+        Ok(if upper > MAX_MAGNITUDE { f64::INFINITY } else { upper })
     } else {
-        Err(format!("the capacity {upper} is below the lower bound {lower}"))
+        Err(crossed(lower, upper))
+    }
+}
+
+#[cold]
+fn crossed(lower: f64, upper: f64) -> String {
+    if upper.is_nan() {
+        "the capacity is NaN, not a number".into()
+    } else {
+        format!("the capacity {upper} is below the lower bound {lower}")
     }
 }

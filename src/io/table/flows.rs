@@ -44,9 +44,8 @@ pub fn read_flows_from(
 fn load(mut source: Source, network: &Network, options: &ReadOptions) -> Result<LoadedFlows, Error> {
     // The options describe the user's files, and one that we wrote has its own form.
     let ours = source.head.starts_with(b"from,to,flow,arc");
-    let plain =
-        ReadOptions { control: options.control.clone(), memory_limit: options.memory_limit, ..Default::default() };
-    let options = if ours { &ReadOptions { encoding: options.encoding.clone(), ..plain } } else { options };
+    let plain = ReadOptions { decimal: None, delimiter: None, columns: Vec::new(), ..options.clone() };
+    let options = if ours { &plain } else { options };
     let mut notes = Vec::new();
     let book = Book::open(&mut source, Kind::Flows, options, &mut notes)?;
     let mut sheet = book.require(Kind::Flows, None, &mut notes)?;

@@ -40,18 +40,25 @@ impl<'a> Fields<'a> {
     }
 
     /// Whether nothing but a comment is left.
-    #[inline]
+    #[inline(always)]
     pub fn at_end(&self) -> bool {
-        matches!(self.line[self.at..], [] | [b'#' | b'%', ..] | [b'c'] | [b'c', b' ' | b'\t', ..])
+        match self.line.get(self.at) {
+            Some(b'0'..=b'9') => false,
+            None | Some(b'#' | b'%') => true,
+            Some(&first) => first == b'c' && self.line.get(self.at + 1).is_none_or(|&second| is_blank(second)),
+        }
     }
 
     /// The value and length of a run of one to seven digits at `at`. All eight bytes are handled at
     /// once, since a loop over digits mispredicts its end in most fields.
     #[inline(always)]
     fn digits(&self, at: usize) -> Option<(f64, usize)> {
-        // Near the line's end, take its last eight bytes and shift in zeros.
-        let start = at.min(self.line.len().checked_sub(8)?);
-        let word = u64::from_le_bytes(*self.line[start..].first_chunk()?).checked_shr(8 * (at - start) as u32)?;
+        let rest = self.line.get(at..)?;
+        let word = match rest.first_chunk() {
+            Some(bytes) => u64::from_le_bytes(*bytes),
+            // Near the line's end, take its last eight bytes and shift in zeros.
+            None => u64::from_le_bytes(*self.line.last_chunk()?).checked_shr(64 - 8 * rest.len() as u32)?,
+        };
         let values = word ^ (u64::from(b'0') * EACH_BYTE);
         // Adding 0x76 sets the top bit of any byte above 9.
         let others = (values.wrapping_add(0x76 * EACH_BYTE) | values) & (0x80 * EACH_BYTE);
@@ -91,7 +98,7 @@ impl<'a> Fields<'a> {
 impl<'a> Iterator for Fields<'a> {
     type Item = &'a [u8];
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<&'a [u8]> {
         let rest = &self.line[self.at..];
         let length = rest.iter().take_while(|&&byte| byte > b' ' || !is_blank(byte)).count();
@@ -120,11 +127,15 @@ impl Numbers {
     pub fn next(&mut self, fields: &mut Fields, what: &str) -> Result<f64, String> {
         match fields.plain(self.mark == Some(Mark::Point)) {
             Some(value) => Ok(value),
-            None => self.parse(fields.next().unwrap_or_default(), what),
+            None => {
+                std::hint::cold_path();
+                self.parse(fields.next().unwrap_or_default(), what)
+            }
         }
     }
 
     /// One field's value.
+    #[inline(never)]
     pub fn parse(&mut self, field: &[u8], what: &str) -> Result<f64, String> {
         if field.is_empty() {
             return Err(format!("the {what} is missing"));

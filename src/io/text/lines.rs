@@ -59,10 +59,11 @@ pub(in crate::io) fn each_line(
         Fault::Cause(cause) => Error::input(&name, Some(line), cause + remark),
         Fault::Complete(error) => *error,
     };
-    let mut buffer = vec![0; MAX_LINE + CHUNK];
+    let mut buffer = Vec::new();
     // `kept` bytes at the buffer's start are a line whose end is still to come.
     let (mut kept, mut number, mut last, mut after_return) = (0, 1, None, false);
     loop {
+        buffer.resize(buffer.len().max(kept + CHUNK), 0);
         let filled = kept + source.fill(&mut buffer[kept..kept + CHUNK])?;
         if filled == kept {
             let abrupt = !buffer[..kept].trim_ascii().is_empty();
