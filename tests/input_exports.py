@@ -1,0 +1,121 @@
+"""HiGHS and Bensolve must read the exported programs to flowfront's own answers.
+
+Needs pytest, numpy, highspy and benpy. FLOWFRONT_BIN names the binary.
+"""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import benpy
+import highspy
+import numpy as np
+import pytest
+
+BINARY = os.environ.get("FLOWFRONT_BIN", str(Path(__file__).parents[1] / "target/debug/flowfront"))
+
+# Parallel arcs, self-loops, an idle node, and negative, fixed and missing bounds.
+AWKWARD = """p min 5 9
+n 1 10
+n 4 -10
+a 1 2 2 8 1 6
+a 1 2 0 inf 4.5 2
+a 1 3 -3 8 5 1
+a 2 4 0 inf 1 3
+a 3 4 0 8 2 0
+a 1 4 1 1 9 9
+a 2 2 0 3 -1 2
+a 3 3 0 inf 0 0
+a 3 2 -4 -0.5 0.25 -1
+"""
+
+
+class ExportedProblem(benpy.vlpProblem):
+    """benpy hands Bensolve a file that it asks the problem to write. This one writes ours."""
+
+    def __init__(self, path):
+        super().__init__()
+        self.path = path
+        self.options = {**self.default_options, "message_level": 0}
+
+    def to_vlp_file(self, filename=None):
+        Path(filename).write_bytes(self.path.read_bytes())
+
+
+def run(*arguments):
+    return subprocess.run([BINARY, *map(str, arguments)], check=True, capture_output=True, text=True).stdout
+
+
+def answer(*arguments):
+    result = json.loads(run(*arguments, "--json"))
+    assert result["status"] == "optimal"
+    return result
+
+
+@pytest.fixture(params=["awkward", "grid"])
+def network(request, tmp_path):
+    path = tmp_path / "network.min"
+    path.write_text(AWKWARD if request.param == "awkward" else run("generate", "grid", 60))
+    return path
+
+
+def middle_limit(network):
+    """A limit on the second objective that cuts the front in two."""
+    values = [point[1] for point in answer("front", network)["points"]]
+    return f"--limit=cost2={0.6 * min(values) + 0.4 * max(values)}"
+
+
+def highs_value(network, options):
+    program = network.with_suffix(".mps")
+    run("export", "mps", network, *options, "-o", program)
+    highs = highspy.Highs()
+    highs.silent()
+    assert highs.readModel(str(program)) == highspy.HighsStatus.kOk
+    highs.run()
+    assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return highs.getObjectiveValue()
+
+
+def bensolve_vertices(network, options):
+    program = network.with_suffix(".vlp")
+    run("export", "vlp", network, *options, "-o", program)
+    image = benpy.solve(ExportedProblem(program)).Primal
+    return np.array([value for is_point, value in zip(image.vertex_type, image.vertex_value, strict=True) if is_point])
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        [],
+        ["--weights=0.7,0.3", "--normalize=none", "--reference=5,10"],
+        ["--normalize=none", "--reference=1e6,1e6"],
+        ["--maximize=cost2"],
+        ["--method=weighted-sum", "--weights=0.6,0.4"],
+    ],
+    ids=" ".join,
+)
+def test_highs_agrees_on_the_scalarized_program(network, options):
+    expected = answer("solve", network, *options)["scalarized"]
+    assert highs_value(network, options) == pytest.approx(expected, rel=1e-6, abs=1e-6)
+
+
+def test_one_objective_is_plain_minimum_cost_flow(network):
+    options = ["--objectives=cost2"]
+    assert highs_value(network, options) == pytest.approx(answer("solve", network, *options)["values"][0], rel=1e-6)
+
+
+def test_highs_agrees_under_a_limit(network):
+    options = ["--weights=0.95,0.05", middle_limit(network)]
+    assert highs_value(network, options) == pytest.approx(answer("solve", network, *options)["scalarized"], rel=1e-6)
+
+
+@pytest.mark.filterwarnings("ignore:(?s).*Pre image was not saved")
+@pytest.mark.parametrize("case", ["plain", "maximized", "limited"])
+def test_bensolve_agrees_on_the_front(network, case):
+    options = {"plain": [], "maximized": ["--maximize=cost2"], "limited": [middle_limit(network)]}[case]
+    expected = np.array(sorted(answer("front", network, *options)["points"]))
+    signs = [1, -1 if case == "maximized" else 1]
+    found = np.array(sorted((bensolve_vertices(network, options) * signs).tolist()))
+    assert len(expected) > 1 or case == "maximized"
+    np.testing.assert_allclose(found, expected, rtol=1e-6, atol=1e-6)
