@@ -1,0 +1,6 @@
+//! DIMACS and `.gr` files.
+#![no_main]
+
+use flowfront_fuzz::{check, options};
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| check(data, "network.min", &options()));

@@ -1,0 +1,6 @@
+//! Arc tables, and the detection of formats and encodings.
+#![no_main]
+
+use flowfront_fuzz::{check, options};
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| check(data, "network", &options()));
