@@ -32,6 +32,8 @@ pub use format::Format;
 pub use load::{Loaded, read, read_from};
 pub use options::ReadOptions;
 pub use table::flows::{LoadedFlows, read_flows, read_flows_from};
+#[doc(hidden)]
+pub use table::frame::column_roles;
 pub use text::encoding::read_text;
 pub use write::cell::safe_cell;
 pub use write::dimacs::write_dimacs;

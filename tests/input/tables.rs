@@ -190,3 +190,11 @@ fn faults_in_node_tables_have_their_line_and_cause() {
     let named = with_nodes("node,tonnes\nKöln,1\n", defaults().column("demand", "tonnes"));
     assert_eq!(named.unwrap().network.supply(0), -1.0);
 }
+
+#[test]
+fn frames_get_the_same_roles_as_files() {
+    let arcs = flowfront::io::column_roles("id,Target,Source,cap,cost\n7,b,a,,1\n", false, &defaults()).unwrap();
+    assert_eq!(arcs, [("from", 2), ("to", 1), ("capacity", 3), ("label", 0), ("objective", 4)]);
+    let nodes = flowfront::io::column_roles("name,demand,node\na,1,7\n", true, &defaults()).unwrap();
+    assert_eq!(nodes, [("demand", 1), ("node", 2), ("node", 0)]);
+}

@@ -16,7 +16,7 @@ use crate::io::text::number::Mark;
 use crate::network::names::{self, list, quote};
 use crate::network::rules;
 
-struct Columns {
+pub(super) struct Columns {
     ends: [usize; 2],
     lower: Option<usize>,
     capacity: Option<usize>,
@@ -33,7 +33,7 @@ pub(super) fn read(mut sheet: Sheet, notes: &mut Vec<String>) -> Result<(Draft, 
     rules::objectives(&objectives).map_err(|cause| sheet.header_fault(cause + "; choose with --objectives"))?;
     let count = sheet.row_count() as u64;
     limits::memory(grid.bytes() as u64 + limits::network_bytes(0, count, objectives.len()), options.memory_limit)?;
-    notes.push(columns.usage(sheet));
+    notes.push(sheet.usage(&columns.uses("objectives")));
     let numeric: Vec<usize> = columns.objectives.iter().copied().chain(columns.lower).chain(columns.capacity).collect();
     let numbers = Numbers::settle(sheet, &numeric, options.parsed_decimal()?, None, notes)?;
 
@@ -81,7 +81,7 @@ pub(super) fn read(mut sheet: Sheet, notes: &mut Vec<String>) -> Result<(Draft, 
 }
 
 impl Columns {
-    fn find(sheet: &mut Sheet, notes: &mut Vec<String>) -> Result<Self, Error> {
+    pub fn find(sheet: &mut Sheet, notes: &mut Vec<String>) -> Result<Self, Error> {
         let chosen = sheet.options.objectives.iter().map(|name| names::find(&sheet.headers, name, "column"));
         let chosen = chosen
             .collect::<Result<Vec<_>, _>>()
@@ -113,16 +113,17 @@ impl Columns {
         Ok(Self { ends, lower, capacity, two_way, label, objectives })
     }
 
-    fn usage(&self, sheet: &Sheet) -> String {
-        sheet.usage(&[
+    /// The columns by role, with the objectives last and under the name given.
+    pub fn uses(&self, objectives: &'static str) -> [(&'static str, Vec<usize>); 7] {
+        [
             (FROM.name, vec![self.ends[0]]),
             (TO.name, vec![self.ends[1]]),
             (LOWER.name, Vec::from_iter(self.lower)),
             (CAPACITY.name, Vec::from_iter(self.capacity)),
             (TWO_WAY.name, Vec::from_iter(self.two_way)),
             (LABEL.name, Vec::from_iter(self.label)),
-            ("objectives", self.objectives.clone()),
-        ])
+            (objectives, self.objectives.clone()),
+        ]
     }
 }
 

@@ -7,6 +7,7 @@
 mod arcs;
 mod csv;
 pub(super) mod flows;
+pub(super) mod frame;
 mod grid;
 mod matching;
 mod nodes;

@@ -24,8 +24,7 @@ pub(super) fn read(
 ) -> Result<(), Error> {
     let (network, grid) = (&draft.network, sheet.grid);
     let index = NodeIndex::new(network);
-    let [supply, demand, x, y] =
-        sheet.columns([SUPPLY, DEMAND, X, Y], &sheet.named.columns(&[NODE], &sheet.headers))?;
+    let [supply, demand, x, y] = value_columns(&sheet)?;
     let node = sheet.required(NODE, node_column(&sheet, &index, [supply, demand, x, y])?)?;
     let place = x.zip(y).map(<[usize; 2]>::from);
     sheet.drop_total(|row| index.get(grid.cell(row, node)).is_some(), notes);
@@ -88,6 +87,11 @@ pub(super) fn read(
     }
     draft.set_supplies(supplies, &title, notes);
     Ok(())
+}
+
+/// The supply, demand, x and y columns.
+pub(super) fn value_columns(sheet: &Sheet) -> Result<[Option<usize>; 4], Error> {
+    sheet.columns([SUPPLY, DEMAND, X, Y], &sheet.named.columns(&[NODE], &sheet.headers))
 }
 
 /// The column called "node", or else the one that best matches the network's names: a table often
