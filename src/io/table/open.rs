@@ -5,7 +5,7 @@ use super::roles::{DEMAND, FLOW, FROM, Fit, Kind, Named, SUPPLY, TO, X, Y};
 use super::sheet::Sheet;
 use super::{csv, xlsx};
 use crate::error::Error;
-use crate::io::limits::{self, MAX_TABLE, MAX_TITLE};
+use crate::io::limits::{self, MAX_COLUMNS, MAX_TABLE, MAX_TITLE};
 use crate::io::options::ReadOptions;
 use crate::io::text::encoding::{decode, read_all};
 use crate::io::text::lines::abrupt_end;
@@ -15,6 +15,9 @@ use crate::network::names::{self, list};
 
 /// Reading holds a table's text, its cells with their offsets, and then the network.
 const MEMORY_PER_BYTE: u64 = 3;
+/// Bytes in a cell that may name a role. With a cap on the cells examined, this keeps the search for
+/// a header short in a large file that has none.
+const LONGEST_HEADER: usize = 256;
 
 /// The tables in a file, each with whether it is visible. A text file has one.
 pub(super) struct Book<'a> {
@@ -128,9 +131,13 @@ type Likeness = (bool, bool);
 /// so this is the likeliest row before the data begins.
 fn header(grid: &Grid, kind: Kind, named: &Named) -> Option<(usize, Likeness)> {
     let mut best: Option<(usize, Likeness)> = None;
-    let mut widest = 0;
+    let (mut widest, mut examined) = (0, 0);
     for row in 0..grid.row_count().min(MAX_TITLE + 1) {
-        let cells: Vec<&str> = grid.cells(row).filter(|cell| !cell.is_empty()).collect();
+        if examined > MAX_COLUMNS {
+            break;
+        }
+        let cells: Vec<&str> = grid.cells(row).filter(|cell| (1..=LONGEST_HEADER).contains(&cell.len())).collect();
+        examined += cells.len();
         let has_number = cells.iter().any(|cell| evidence(cell) != Evidence::NotANumber);
         if has_number && best.is_some_and(|(above, (_, wordy))| wordy && cells.len() <= filled(grid, above)) {
             break;

@@ -160,13 +160,18 @@ impl<'a> Sheet<'a> {
         };
         let used = uses.iter().filter(|(_, columns)| !columns.is_empty());
         let used: Vec<String> = used.map(|(purpose, columns)| format!("{purpose} = {}", headers(columns))).collect();
-        let width = self.rows().map(|row| self.grid.width(row)).max().unwrap_or(0).max(self.headers.len());
-        let idle = (0..width).filter(|column| !uses.iter().any(|(_, columns)| columns.contains(column)));
-        let ignored = list(idle.filter_map(|column| match self.headers.get(column) {
-            Some(&header) if !header.is_empty() => Some(header.to_owned()),
-            _ => {
-                self.rows().any(|row| !self.grid.cell(row, column).is_empty()).then(|| format!("column {}", column + 1))
+        let mut filled: Vec<bool> = self.headers.iter().map(|header| !header.is_empty()).collect();
+        for row in self.rows() {
+            filled.resize(filled.len().max(self.grid.width(row)), false);
+            for (column, filled) in filled.iter_mut().enumerate().take(self.grid.width(row)) {
+                *filled = *filled || !self.grid.cell(row, column).is_empty();
             }
+        }
+        let idle = (0..filled.len())
+            .filter(|column| filled[*column] && !uses.iter().any(|(_, columns)| columns.contains(column)));
+        let ignored = list(idle.map(|column| match self.headers.get(column) {
+            Some(&header) if !header.is_empty() => header.to_owned(),
+            _ => format!("column {}", column + 1),
         }));
         let ignored = if ignored.is_empty() { ignored } else { format!(" Ignored: {ignored}.") };
         format!("{}: {}.{ignored}", self.grid.title(), used.join("; "))
