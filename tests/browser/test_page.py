@@ -118,3 +118,13 @@ def test_a_phone_needs_no_sideways_scrolling(report):
     page = report("solve", *FREIGHT, width=360)
     page.click("#next")
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+@pytest.mark.parametrize("nodes", [2, 5000])
+def test_a_network_without_trade_offs_says_so(report, tmp_path, nodes):
+    network = tmp_path / "idle.min"
+    arcs = 10 * nodes
+    network.write_text(f"p min {nodes} {arcs}\n" + "a 1 2 0 5 1 2\n" * arcs)
+    page = report("solve", network)
+    assert values(page) == [0, 0]
+    expect(page.locator("#rates")).to_contain_text("one plan is best in every objective")

@@ -5,6 +5,7 @@ const MOST_LAID_OUT = 700;
 
 /** A position (y up) or null for each node, and a note on how they were found. */
 function placeNodes() {
+  if (nodes.name.length === 0) return { places: null, note: "No arc carries flow." };
   const known = nodes.position.filter(Boolean);
   if (known.length > 0 && known.length >= nodes.name.length / 2) {
     const missing = nodes.name.length - known.length;

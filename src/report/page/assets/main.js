@@ -1,7 +1,5 @@
 // The page's state, and the wiring between its parts.
 
-const hasPlan = points.length > 0;
-const hasFront = points.length > 1 && objectives.length > 1;
 const { places, note } = placeNodes();
 const map = places && createMap(places);
 const charts = {};

@@ -111,6 +111,9 @@ function createMap(places) {
     const visible = bySupply.filter(
       (node) => spots[node][0] > 0 && spots[node][0] < width && spots[node][1] > 0 && spots[node][1] < height,
     );
+    // In a crowd, dots would hide the flow, so only the largest supplies get one.
+    const isDotted = (node, rank) =>
+      (nodeRadius(node) > 1.4 && (rank < 120 || roominess() > 0.35)) || markedNodes.has(node);
     const halos = new Path2D();
     for (const node of visible.filter((node) => markedNodes.has(node))) {
       halos.moveTo(...spots[node]);
@@ -118,7 +121,7 @@ function createMap(places) {
     }
     Object.assign(pen, { fillStyle: pick, globalAlpha: 0.25 }).fill(halos);
     Object.assign(pen, { lineWidth: 1.6 * roominess() ** 0.7, globalAlpha: 1 });
-    for (const node of visible.filter((node) => nodeRadius(node) > 1.4 || markedNodes.has(node)).reverse()) {
+    for (const node of visible.filter((node, rank) => isDotted(node, rank)).reverse()) {
       const supply = nodes.supply[node];
       pen.strokeStyle = markedNodes.has(node) ? pick : supply ? ink : quiet;
       pen.fillStyle = supply < 0 ? card : pen.strokeStyle;

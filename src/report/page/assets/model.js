@@ -5,6 +5,8 @@ const { objectives, points, nodes, arcs } = data;
 const allObjectives = indices(objectives.length);
 const allPoints = indices(points.length);
 const allArcs = indices(arcs.from.length);
+const hasPlan = points.length > 0;
+const hasFront = points.filter((point) => point.number).length > 1;
 
 const heading = ({ label, unit }) => (unit ? `${label} (${unit})` : label);
 

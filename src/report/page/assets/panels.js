@@ -24,7 +24,7 @@ function createObjectiveCards(onWeight) {
       ),
       html("div", { class: "figure" }, value, html("span", { class: "quiet" }, objective.unit)),
     );
-    if (points.length > 1) {
+    if (hasFront) {
       const worst = spans[k][objective.sign > 0 ? 1 : 0];
       card.append(
         html("p", { class: "quiet" }, `best ${number(objective.ideal)} · worst ${number(worst)}`),
@@ -48,7 +48,7 @@ function createObjectiveCards(onWeight) {
 
 function showSelection({ plan, weights, byWeights }) {
   const flag = html("code", {}, `--weights ${weights.map((w) => Number(w.toPrecision(4)))}`);
-  const hint = byWeights ? [flag] : points.length > 1 ? ["Pick a point on the front, or move a weight."] : [];
+  const hint = byWeights ? [flag] : hasFront ? ["Pick a point on the front, or move a weight."] : [];
   $("#selection").replaceChildren(
     byWeights ? "The best plan for your weights" : pointName(plan.nearest),
     html("span", { class: "quiet" }, ...hint),
@@ -68,9 +68,10 @@ function showRates({ plan }) {
   ];
   const sentence = (k) => {
     const payer = k === 0 ? objectives.length - 1 : 0;
-    if (points.length === 1) {
+    if (!hasFront && data.exact) return k === 0 ? ["There are none: one plan is best in every objective."] : [];
+    if (!hasFront) {
       // No plan beats this one in the weighted sum that supports it, which bounds every trade.
-      const { support } = points[0];
+      const { support } = points.at(-1);
       const rate = support[k] / support[payer];
       return Number.isFinite(rate) && rate > 0
         ? [gain(k), " ", ...effect(payer, objectives[payer].sign * rate, "at least "), "."]
@@ -159,7 +160,7 @@ function showBinding({ plan }) {
   );
   const count = full.length
     ? `${counted(full.length, "arc is", "arcs are")} full${amongShown}.`
-    : "No capacity holds this plan back.";
+    : `No arc is full${amongShown}.`;
   if (source === undefined || full.length === 0) return showArcs("#binding", full, count, { capacity });
   const { objective, arcs: priced, values } = points[source].prices;
   const prices = new Map(priced.map((arc, i) => [arc, values[i]]));
