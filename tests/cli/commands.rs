@@ -117,6 +117,8 @@ fn generate_repeats_for_a_seed() {
 fn export_writes_a_program_or_leaves_the_old_file() {
     let desk = Desk::new();
     assert_has(&desk.run(0, "export vlp pair.min").out, &["p vlp"]);
+    desk.run(0, &format!("export dimacs {FREIGHT} -o freight.min"));
+    assert_eq!(desk.json(0, "payoff freight.min")["rows"], desk.json(0, &format!("payoff {FREIGHT}"))["rows"]);
     desk.run(0, "export mps pair.min -o program.mps");
     desk.run(3, "export mps narrow.min -o program.mps");
     assert_has(&desk.read("program.mps"), &["ROWS", "ENDATA"]);

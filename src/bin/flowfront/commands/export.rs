@@ -4,6 +4,7 @@ use std::io;
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
+use flowfront::io::write_dimacs;
 use flowfront::{Error, Outcome, export_mps, export_vlp};
 
 use crate::console;
@@ -15,7 +16,7 @@ use crate::watch::Watch;
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Export {
-    /// Which program to write
+    /// What to write
     program: Program,
     /// Where to write it; - is standard output
     #[arg(short, long, value_name = "FILE", default_value = "-")]
@@ -32,6 +33,8 @@ enum Program {
     Mps,
     /// The program with all its objectives, for Bensolve
     Vlp,
+    /// The network as it was read, with its supplies and a cost column per objective
+    Dimacs,
 }
 
 const EXAMPLES: &str = "\
@@ -50,6 +53,7 @@ impl Export {
             let exported = match self.program {
                 Program::Mps => export_mps(&job.network, &job.settings, &job.control, out),
                 Program::Vlp => export_vlp(&job.network, &job.settings, &job.control, out),
+                Program::Dimacs => return write_dimacs(&job.network, out),
             };
             match exported {
                 Ok(Outcome::Optimal(())) => return Ok(()),

@@ -31,7 +31,7 @@ pub enum Command {
     Verify(verify::Verify),
     /// Solve with the iterative and the direct Newton solver, side by side
     Compare(compare::Compare),
-    /// Write the program for another solver, as MPS or VLP
+    /// Write the program for another solver, as MPS, VLP or DIMACS
     Export(export::Export),
     /// Write a seeded test network in DIMACS form
     Generate(generate::Generate),

@@ -62,7 +62,7 @@ function showRates({ plan }) {
   const effect = (j, change, hedge) => [
     change > 0 ? "adds " : "takes ",
     hedge,
-    strong(amount(j, Math.abs(change), 3)),
+    strong(amount(j, Number(Math.abs(change).toPrecision(3)))),
     change > 0 ? " to " : " from ",
     objectives[j].label,
   ];
