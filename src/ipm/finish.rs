@@ -16,6 +16,14 @@ const PATIENCE: usize = 15;
 /// Once the products are this far below the gap wanted, a smaller μ cannot be what is missing.
 const OVERSHOOT: f64 = 1e-6;
 
+/// The products aim for at least this share of the gap, by a σ of at most this. They lead it where
+/// free cycles keep the dual equations from closing.
+const LEAD: f64 = 0.02;
+const MOST_WAITING: f64 = 0.3;
+
+/// The last iteration aims for this share of the tolerance.
+const LAST_AIM: f64 = 0.1;
+
 /// A point's standing, in the program's units.
 #[derive(Clone, Copy)]
 pub struct Standing {
@@ -41,6 +49,12 @@ impl Standing {
             products: measure.mu * iterate.pairs / against,
             mu: measure.mu,
         }
+    }
+
+    /// The least σ that is of use. A μ far below the gap, or below the tolerance, only costs accuracy.
+    pub fn least_centring(&self, tolerance: f64) -> f64 {
+        let behind_gap = (LEAD * self.gap / self.products).min(MOST_WAITING);
+        behind_gap.max(LAST_AIM * tolerance / self.gap.max(self.products).max(tolerance))
     }
 }
 

@@ -7,7 +7,6 @@ use super::iterate::Iterate;
 use super::side::add_resistance;
 use crate::linalg::incidence::{CHUNK, Sums, chunks};
 use crate::linalg::vector::{add_scaled, dot, fold, larger, largest_magnitude, par_copy, par_dot, smaller};
-use crate::lp::FAR;
 
 /// θ and its sums stay well inside single precision.
 const THETA_RANGE: f64 = 1e30;
@@ -67,7 +66,7 @@ impl Measure {
                 let mut scratch = [0.0; CHUNK];
                 if !rows.rows.is_empty() {
                     costs().zip(&weights).for_each(|(cost, &weight)| add_size(&mut scratch, weight, cost));
-                    idle_flow(&mut scratch, flow);
+                    idle_flow(&mut scratch[..flow.len()]);
                     costs().zip(&mut totals.idle).for_each(|(cost, idle)| *idle += dot(cost, &scratch));
                 }
                 graph.add_differences(first, -1.0, potential, reduced);
@@ -100,16 +99,15 @@ fn add_size(size: &mut [f64], weight: f64, cost: &[f64]) {
 
 /// Turns each arc's weighted cost into its idle flow for μ = 1.
 #[multiversion(targets("x86_64+avx2"))]
-fn idle_flow(size: &mut [f64], flow: &[f64]) {
-    size.iter_mut().zip(flow).for_each(|(size, _)| *size = if *size > 0.0 { 1.0 / *size } else { 0.0 });
+fn idle_flow(size: &mut [f64]) {
+    size.iter_mut().for_each(|size| *size = if *size > 0.0 { 1.0 / *size } else { 0.0 });
 }
 
-/// The sum of `|reduced cost| ×` the distance to the bound that it points to.
+/// The sum of `|reduced cost| ×` the distance to the bound that it points to, or `scale` if that is nearer.
 #[multiversion(targets("x86_64+avx2"))]
 fn arc_gap(reduced: &[f64], flow: &[f64], capacity: &[f64], scale: f64, terms: &mut [f64]) -> f64 {
     for (term, ((&reduced, &flow), &capacity)) in terms.iter_mut().zip(reduced.iter().zip(flow).zip(capacity)) {
-        let room = if capacity - flow > FAR * scale { scale } else { capacity - flow };
-        *term = larger(reduced * flow, -reduced * room);
+        *term = larger(reduced * flow, -reduced * smaller(capacity - flow, scale));
     }
     fold(flow, terms, 0.0, |_, term| term, |sum, term| sum + term)
 }

@@ -90,7 +90,15 @@ fn converge(
         let system = System { graph, theta: &measure.theta, rows: &rows, block: &block };
         solver.factorize(&system)?;
         let mut newton = direction::Newton { iterate, measure: &measure, system, solver: &mut solver };
-        let lengths = step::choose(&mut newton, options.ipm, options.newton.pcg_tolerance, direction, spare.as_mut());
+        let least_centring = standing.least_centring(options.ipm.gap);
+        let lengths = step::choose(
+            &mut newton,
+            options.ipm,
+            options.newton.pcg_tolerance,
+            least_centring,
+            direction,
+            spare.as_mut(),
+        );
         run.pcg_iterations += solver.iterations;
         let lengths = lengths?;
 

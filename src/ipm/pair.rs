@@ -5,6 +5,10 @@
 
 use crate::linalg::vector::{larger, smaller};
 
+/// The largest second-order term, in units of μ. Where a flow must grow a hundredfold, as at a lone
+/// source, the predictor's term is in the thousands and would block the whole step.
+const MOST_CORRECTION: f64 = 30.0;
+
 /// What the next direction aims for. Products are in units of μ.
 #[derive(Clone, Copy, Debug)]
 pub enum Aim {
@@ -41,7 +45,10 @@ impl Aim {
     pub fn target(self, last: f64, change: Change) -> f64 {
         match self {
             Self::Centre(product) => product,
-            Self::Correct(product) => product - change.product * change.primal * change.dual,
+            Self::Correct(product) => {
+                product
+                    - smaller(larger(change.product * change.primal * change.dual, -MOST_CORRECTION), MOST_CORRECTION)
+            }
             Self::Widen { primal, dual, low, high } => {
                 let reached = change.product * (1.0 + primal * change.primal) * (1.0 + dual * change.dual);
                 last + larger(smaller(larger(reached, low), high) - reached, -high)

@@ -8,19 +8,22 @@ use super::iterate::{Iterate, Part};
 use super::rows::Rows;
 use super::side::Side;
 use crate::linalg::incidence::Incidence;
-use crate::linalg::vector::dot;
+use crate::linalg::vector::{dot, largest_magnitude};
 use crate::lp::{FlowProblem, Program, Row};
 
 /// Starting flows and reduced costs, as multiples of typical ones. Smaller ones block the first steps.
 const FLOW_MARGIN: f64 = 10.0;
-const COST_MARGIN: f64 = 3.0;
+const COST_MARGIN: f64 = 1.0;
 
 /// The rows' barrier weight, as a share of the arcs'. With a weight of 1 they would act as equations
 /// from the start, and throw the multipliers about while the flow still says nothing.
-const ROW_WEIGHT: f64 = 0.1;
+const ROW_WEIGHT: f64 = 0.01;
 
 /// Where other arcs have capacities, one without gets this multiple of any flow it could need.
 const NO_CAPACITY: f64 = 1e3;
+
+/// Every arc starts with at least this share of the largest supply, so that a lone source can ship it.
+const SOURCE_SHARE: f64 = 0.2;
 
 /// `spare` asks for room to undo a centrality corrector.
 pub fn start<'a>(problem: &'a FlowProblem, graph: &'a Incidence<'a>, program: &Program, spare: bool) -> Iterate<'a> {
@@ -97,6 +100,10 @@ fn typical_flow(problem: &FlowProblem, weights: &[f64]) -> (f64, f64) {
     let paying = capacities.get(capacities.len().saturating_sub(1) / 2).map_or(0.0, |&median| median);
     // Beside real supplies, a far larger capacity more likely stands for none.
     let paying = if total > 0.0 { paying.min(NO_CAPACITY * total) } else { paying };
-    let flow = positive_or_one((FLOW_MARGIN * total / (ends * problem.arcs() as f64).sqrt()).max(paying));
+    let flow = positive_or_one(
+        (FLOW_MARGIN * total / (ends * problem.arcs() as f64).sqrt())
+            .max(paying)
+            .max(SOURCE_SHARE * largest_magnitude(&problem.supply)),
+    );
     (flow, flow.max(total / 2.0))
 }

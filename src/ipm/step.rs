@@ -6,22 +6,19 @@ use super::pair::{Aim, Reach};
 use crate::control::StopReason;
 use crate::settings::{Ipm, Step};
 
-/// The predictor only sets σ and a second-order term, so its solve may be this much looser.
-const PREDICTOR_SLACK: f64 = 3.0;
-
 /// The range of σ. Below it, the last iterations outrun the accuracy of the solves.
 const LEAST_CENTRING: f64 = 1e-3;
 const MOST_CENTRING: f64 = 0.9;
 
 /// Far from the optimum, a step that goes further towards the boundary than this blocks the next.
-const CAUTIOUS_SHARE: f64 = 0.9;
+const CAUTIOUS_SHARE: f64 = 0.95;
 
 /// A centrality corrector aims for steps this much longer, with products within this factor of their mean.
 const WIDEN_BY: f64 = 0.3;
 const SPREAD: f64 = 3.0;
 
 /// Steps this long need no corrector, and one that gains less than this is the last.
-const LONG_ENOUGH: f64 = 0.9;
+const LONG_ENOUGH: f64 = 0.8;
 const LEAST_GAIN: f64 = 0.0;
 
 /// Leaves the direction in `direction` and returns the primal and dual step lengths.
@@ -30,6 +27,7 @@ pub fn choose(
     newton: &mut Newton,
     settings: &Ipm,
     tolerance: f64,
+    least_centring: f64,
     direction: &mut Direction,
     spare: Option<&mut Direction>,
 ) -> Result<[f64; 2], StopReason> {
@@ -45,9 +43,10 @@ pub fn choose(
         reach.steps(factors.map(|factor| factor.min(share)))
     };
 
-    let predictor = Request { tolerance: PREDICTOR_SLACK * tolerance, exact: false, ..towards(Aim::Centre(0.0), 0.0) };
+    let predictor = Request { exact: false, ..towards(Aim::Centre(0.0), 0.0) };
     let predicted = newton.find(predictor, None, direction)?;
-    let centring = predicted.remaining(lengths(&predicted)).powi(3).clamp(LEAST_CENTRING, MOST_CENTRING);
+    let centring =
+        predicted.remaining(lengths(&predicted)).powi(3).max(least_centring).clamp(LEAST_CENTRING, MOST_CENTRING);
     let mut reach = newton.find(towards(Aim::Correct(centring), centring), None, direction)?;
 
     let Some(spare) = spare else { return Ok(lengths(&reach)) };

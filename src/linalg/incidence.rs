@@ -97,7 +97,7 @@ impl<'a> Incidence<'a> {
     }
 
     /// `out += factor · Aᵀ potential` on the arcs from `first` on.
-    #[inline]
+    #[inline(never)]
     pub fn add_differences(&self, first: usize, factor: f64, potential: &[f64], out: &mut [f64]) {
         for ((out, &tail), &head) in out.iter_mut().zip(&self.tail[first..]).zip(&self.head[first..]) {
             *out += factor * (potential[tail as usize] - potential[head as usize]);
@@ -105,7 +105,7 @@ impl<'a> Incidence<'a> {
     }
 
     /// `sum −= A flow` for the arcs from `first` on.
-    #[inline]
+    #[inline(never)]
     pub fn subtract_outflow(&self, first: usize, flow: &[f64], sum: &mut [f64]) {
         for ((&flow, &tail), &head) in flow.iter().zip(&self.tail[first..]).zip(&self.head[first..]) {
             sum[tail as usize] -= flow;
@@ -116,13 +116,18 @@ impl<'a> Incidence<'a> {
     /// `out += A Θ Aᵀ potential`, in one pass over (tail, head, θ).
     pub fn add_laplacian(&self, sums: &mut Sums, theta: &[f32], potential: &[f64], out: &mut [f64]) {
         self.accumulate(sums, out, theta.par_chunks(self.part_len), |arcs, theta, sum| {
-            let sum = &mut sum[..potential.len()];
-            for ((&tail, &head), &theta) in self.tail[arcs.clone()].iter().zip(&self.head[arcs]).zip(theta) {
-                let flow = f64::from(theta) * (potential[tail as usize] - potential[head as usize]);
-                sum[tail as usize] += flow;
-                sum[head as usize] -= flow;
-            }
+            add_flows(&self.tail[arcs.clone()], &self.head[arcs], theta, potential, sum);
         });
+    }
+}
+
+#[inline(never)]
+fn add_flows(tail: &[u32], head: &[u32], theta: &[f32], potential: &[f64], sum: &mut [f64]) {
+    let sum = &mut sum[..potential.len()];
+    for ((&tail, &head), &theta) in tail.iter().zip(head).zip(theta) {
+        let flow = f64::from(theta) * (potential[tail as usize] - potential[head as usize]);
+        sum[tail as usize] += flow;
+        sum[head as usize] -= flow;
     }
 }
 

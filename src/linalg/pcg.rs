@@ -1,32 +1,62 @@
-//! Preconditioned conjugate gradients for a consistent positive semidefinite system.
+//! Preconditioned conjugate gradients for a consistent positive semidefinite system
 //!
+//! ```text
+//! matrix = L − B S⁻¹ Bᵀ,      preconditioner = M⁻¹ + U Σ⁻¹ Uᵀ
+//! ```
+//!
+//! The low-rank terms are folded into the vector passes, so an iteration reads each vector about once.
 //! The system judges its own residual. That can cost as much as an iteration, so it is asked only
 //! when the last answer leaves a chance of success.
 
 use rayon::prelude::*;
 
-use super::vector::{PIECE, add_scaled, par_clear, par_dot, scale_and_add};
+use super::dense::DenseCholesky;
+use super::node_vectors::NodeVectors;
+use super::vector::{PIECE, add_scaled, dot, par_clear, par_dot, scale_and_add, sum_of_parts};
 use crate::control::{Control, StopReason};
 
 /// An iteration seldom gains more than this factor, so a residual far from its tolerance can wait.
 const FASTEST_GAIN: f64 = 3.0;
 
 pub trait Equations {
-    /// `out += matrix · vector`
+    /// `out += L vector`
     fn add_product(&mut self, vector: &[f64], out: &mut [f64]);
     /// `out = M⁻¹ residual`
     fn precondition(&mut self, residual: &[f64], out: &mut [f64]);
-    /// The residual's size as a multiple of the tolerance.
-    fn excess(&mut self, residual: &[f64]) -> f64;
+    /// Removes what round-off has added to `residual` outside the matrix's range, and returns the size
+    /// of the error that the rest stands for.
+    fn error(&mut self, residual: &mut [f64]) -> f64;
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum End {
-    Converged,
-    /// The iterations allowed were used up.
-    Limit,
-    /// Round-off made the matrix or the preconditioner look indefinite.
-    Breakdown,
+/// The matrix `V F⁻¹ Vᵀ`, from the vectors `V` and a factor of `F`.
+#[derive(Default)]
+pub struct LowRank {
+    pub vectors: NodeVectors,
+    pub factor: DenseCholesky,
+}
+
+impl LowRank {
+    /// From `Vᵀx`: `F⁻¹Vᵀx` and the quadratic form in `x`.
+    fn weigh(&self, dots: &[f64]) -> (Vec<f64>, f64) {
+        let mut amounts = dots.to_vec();
+        self.factor.solve(&mut amounts);
+        let form = dot(&amounts, dots);
+        (amounts, form)
+    }
+}
+
+/// When to stop.
+#[derive(Clone, Copy)]
+pub struct Goal<'a> {
+    pub tolerance: f64,
+    pub iterations: usize,
+    pub control: &'a Control,
+}
+
+/// How a run ended: converged, out of iterations, or broken down by round-off.
+pub struct End {
+    pub converged: bool,
+    pub iterations: usize,
 }
 
 /// The four vectors. The caller sets `solution` and its `residual`; the others are free between runs.
@@ -43,46 +73,71 @@ impl Pcg {
         Self { solution: vector(), residual: vector(), search: vector(), product: vector() }
     }
 
-    /// Improves the solution, and returns how that ended and after how many iterations.
+    /// Improves the solution. `border` is `B` with `S`, and `correction` is `U` with `Σ`.
     pub fn run(
         &mut self,
         equations: &mut impl Equations,
-        limit: usize,
-        control: &Control,
-    ) -> Result<(End, usize), StopReason> {
-        let (mut next_test, mut previous) = (0, f64::INFINITY);
+        border: &LowRank,
+        correction: &LowRank,
+        goal: Goal,
+    ) -> Result<End, StopReason> {
+        let (mut next_test, mut previous, mut iterations) = (0, f64::INFINITY, 0);
         par_clear(&mut self.search);
-        for iteration in 0.. {
-            if iteration >= next_test.min(limit) {
-                let excess = equations.excess(&self.residual);
+        while iterations < goal.iterations {
+            if iterations >= next_test {
+                let excess = equations.error(&mut self.residual) / goal.tolerance;
                 if excess <= 1.0 {
-                    return Ok((End::Converged, iteration));
-                } else if iteration == limit {
-                    break;
+                    return Ok(End { converged: true, iterations });
                 }
-                next_test = iteration + (excess.log(FASTEST_GAIN).ceil().min(6.0) as usize).max(iteration / 8);
+                next_test = iterations + (excess.log(FASTEST_GAIN).ceil().min(6.0) as usize).max(iterations / 8);
             }
-            control.check()?;
+            goal.control.check()?;
             equations.precondition(&self.residual, &mut self.product);
-            let energy = par_dot(&self.residual, &self.product);
-            self.search.par_chunks_mut(PIECE).zip(self.product.par_chunks_mut(PIECE)).for_each(|(search, product)| {
-                scale_and_add(search, energy / previous, product);
-                product.fill(0.0);
-            });
+            let (amounts, energy) = self.energy(correction);
+            let (taken, lost) =
+                border.weigh(&self.turn(energy / previous, &correction.vectors, &amounts, &border.vectors));
             equations.add_product(&self.search, &mut self.product);
-            let step = energy / par_dot(&self.search, &self.product);
+            let step = energy / (par_dot(&self.search, &self.product) - lost);
             if !(energy > 0.0 && step > 0.0 && step.is_finite()) {
-                let converged = equations.excess(&self.residual) <= 1.0;
-                return Ok((if converged { End::Converged } else { End::Breakdown }, iteration));
+                break;
             }
-            let forward = self.solution.par_chunks_mut(PIECE).zip(self.search.par_chunks(PIECE));
-            let backward = self.residual.par_chunks_mut(PIECE).zip(self.product.par_chunks(PIECE));
-            forward.zip(backward).for_each(|((solution, search), (residual, product))| {
-                add_scaled(solution, step, search);
-                add_scaled(residual, -step, product);
-            });
-            previous = energy;
+            self.advance(step, &border.vectors, &taken);
+            (previous, iterations) = (energy, iterations + 1);
         }
-        Ok((End::Limit, limit))
+        Ok(End { converged: equations.error(&mut self.residual) <= goal.tolerance, iterations })
+    }
+
+    /// With `M⁻¹r` in `product`: how much of each `U` vector the preconditioner adds, and its form in `r`.
+    fn energy(&self, correction: &LowRank) -> (Vec<f64>, f64) {
+        let pieces = self.residual.par_chunks(PIECE).zip(self.product.par_chunks(PIECE)).enumerate();
+        let dots = |(piece, (residual, solved))| {
+            correction.vectors.pieces(piece).chain([solved]).map(|other| dot(residual, other)).collect()
+        };
+        let mut dots = sum_of_parts(pieces.map(dots).collect());
+        let plain = dots.pop().unwrap_or(0.0);
+        let (amounts, added) = correction.weigh(&dots);
+        (amounts, plain + added)
+    }
+
+    /// Turns the search direction, clears `product`, and returns `Bᵀ search`.
+    fn turn(&mut self, kept: f64, spread: &NodeVectors, amounts: &[f64], border: &NodeVectors) -> Vec<f64> {
+        let pieces = self.search.par_chunks_mut(PIECE).zip(self.product.par_chunks_mut(PIECE)).enumerate();
+        let dots = pieces.map(|(piece, (search, solved))| {
+            scale_and_add(search, kept, solved);
+            solved.fill(0.0);
+            spread.pieces(piece).zip(amounts).for_each(|(spread, &amount)| add_scaled(search, amount, spread));
+            border.pieces(piece).map(|border| dot(search, border)).collect()
+        });
+        sum_of_parts(dots.collect())
+    }
+
+    fn advance(&mut self, step: f64, border: &NodeVectors, taken: &[f64]) {
+        let forward = self.solution.par_chunks_mut(PIECE).zip(self.search.par_chunks(PIECE));
+        let backward = self.residual.par_chunks_mut(PIECE).zip(self.product.par_chunks(PIECE));
+        forward.zip(backward).enumerate().for_each(|(piece, ((solution, search), (residual, product)))| {
+            add_scaled(solution, step, search);
+            add_scaled(residual, -step, product);
+            border.pieces(piece).zip(taken).for_each(|(border, taken)| add_scaled(residual, step * taken, border));
+        });
     }
 }

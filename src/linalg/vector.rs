@@ -10,7 +10,7 @@ use rayon::prelude::*;
 const LANES: usize = 8;
 
 /// Entries handed to a thread at a time; below this, waking a thread costs more than it saves.
-pub const PIECE: usize = 1 << 14;
+pub const PIECE: usize = 1 << 13;
 
 /// Folds `term(a_i, b_i)` with `join`, lane by lane.
 #[inline(always)]
@@ -85,9 +85,12 @@ pub fn par_copy(y: &mut [f64], x: &[f64]) {
 
 /// `out_i = values[index_i]`
 pub fn par_gather(out: &mut [f64], values: &[f64], index: &[u32]) {
-    out.par_chunks_mut(PIECE).zip(index.par_chunks(PIECE)).for_each(|(out, index)| {
-        out.iter_mut().zip(index).for_each(|(out, &index)| *out = values[index as usize]);
-    });
+    out.par_chunks_mut(PIECE).zip(index.par_chunks(PIECE)).for_each(|(out, index)| gather(out, values, index));
+}
+
+#[inline(never)]
+pub fn gather(out: &mut [f64], values: &[f64], index: &[u32]) {
+    out.iter_mut().zip(index).for_each(|(out, &index)| *out = values[index as usize]);
 }
 
 /// Adds up the short vectors that parallel parts return, in their order.

@@ -17,27 +17,23 @@ use crate::linalg::dense::DenseCholesky;
 use crate::linalg::forest::Forest;
 use crate::linalg::incidence::{CHUNK, Sums, chunks};
 use crate::linalg::node_vectors::NodeVectors;
+use crate::linalg::pcg::LowRank;
 use crate::linalg::vector::{dot, par_clear};
 
 pub struct Coupling {
     /// `P`
     pub potentials: NodeVectors,
-    /// `B`
-    pub border: NodeVectors,
+    /// `B`, with the factor of `S`.
+    pub border: LowRank,
     /// The lower triangle of `S`.
     pub block: Array2<f64>,
-    pub factor: DenseCholesky,
 }
 
 impl Coupling {
     pub fn new(nodes: usize, rows: usize) -> Self {
         let vectors = || NodeVectors::new(nodes, rows);
-        Self {
-            potentials: vectors(),
-            border: vectors(),
-            block: Array2::zeros((0, 0)),
-            factor: DenseCholesky::default(),
-        }
+        let border = LowRank { vectors: vectors(), factor: DenseCholesky::default() };
+        Self { potentials: vectors(), border, block: Array2::zeros((0, 0)) }
     }
 
     /// Forms `P`, `B` and `S`, and factors `S`. `None` if that fails.
@@ -46,12 +42,12 @@ impl Coupling {
         if rows.is_empty() {
             return Some(());
         }
-        for (row, potential) in rows.iter().zip(self.potentials.rows_mut()) {
-            forest.potentials(|arc| row.at(arc), scratch, potential);
+        for (i, row) in rows.iter().enumerate() {
+            forest.potentials(|arc| row.at(arc), scratch, self.potentials.row_mut(i));
         }
-        par_clear(&mut self.border.values);
+        par_clear(&mut self.border.vectors.values);
         let parts = theta.par_chunks(graph.part_len());
-        let blocks = graph.accumulate(sums, &mut self.border.values, parts, |arcs, theta, border| {
+        let blocks = graph.accumulate(sums, &mut self.border.vectors.values, parts, |arcs, theta, border| {
             let mut block = Array2::zeros(block.dim());
             let mut reduced = vec![[0.0; CHUNK]; rows.len()];
             let (mut weight, mut weighted) = ([0.0; CHUNK], [0.0; CHUNK]);
@@ -72,14 +68,15 @@ impl Coupling {
             block
         });
         self.block = blocks.iter().fold(block.clone(), |sum, part: &Array2<f64>| sum + part);
-        self.factor = DenseCholesky::new(&self.block)?;
+        self.border.factor = DenseCholesky::new(&self.block)?;
         Some(())
     }
 
     /// The `q` that meets the dense rows, whose reduced right side is `right`, at this `ỹ`.
     pub fn dense_unknowns(&self, right: &[f64], solution: &[f64]) -> Vec<f64> {
-        let mut q: Vec<f64> = right.iter().zip(self.border.dots(solution)).map(|(right, used)| right - used).collect();
-        self.factor.solve(&mut q);
+        let mut q: Vec<f64> =
+            right.iter().zip(self.border.vectors.dots(solution)).map(|(right, used)| right - used).collect();
+        self.border.factor.solve(&mut q);
         q
     }
 }

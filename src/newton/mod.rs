@@ -23,15 +23,15 @@ mod system;
 use crate::control::{Control, StopReason};
 use crate::linalg::forest::Forest;
 use crate::linalg::incidence::{Incidence, Sums};
-use crate::linalg::pcg::{End, Equations, Pcg};
+use crate::linalg::node_vectors::NodeVectors;
+use crate::linalg::pcg::{Goal, LowRank, Pcg};
 use crate::linalg::vector::{par_add_scaled, par_clear, par_copy};
 use crate::settings::{Newton, Preconditioner};
 use auto::Auto;
 use coupling::Coupling;
 use factor::{Factor, Refusal};
 use method::Method;
-use operator::Operator;
-use schur::Schur;
+use operator::{Operator, Workspace};
 pub use system::{DenseRow, System};
 
 /// The direct solver refines to this share of PCG's tolerance, in at most this many steps.
@@ -55,40 +55,16 @@ pub struct Solver<'a> {
     auto: Option<Auto>,
     /// Whether no stronger method is left to try.
     exhausted: bool,
-    forest: Forest,
+    work: Workspace,
     coupling: Coupling,
-    factor: Factor,
-    schur: Option<Schur>,
+    /// `U` with the factor of `Σ`; empty while it does not pay.
+    schur: LowRank,
     pcg: Pcg,
-    sums: Sums,
-    by_place: Vec<f64>,
     /// Whether `pcg.solution` solves another right side with this matrix, and whether accurately.
     warm: bool,
     converged: bool,
     /// PCG iterations with the current matrix.
     pub iterations: usize,
-}
-
-/// What PCG solves.
-struct Preconditioned<'a> {
-    operator: Operator<'a>,
-    schur: Option<&'a Schur>,
-    tolerance: f64,
-}
-
-impl Equations for Preconditioned<'_> {
-    fn add_product(&mut self, vector: &[f64], out: &mut [f64]) {
-        self.operator.add_product(vector, out);
-    }
-
-    fn precondition(&mut self, residual: &[f64], out: &mut [f64]) {
-        self.operator.solve_laplacian(residual, out);
-        self.schur.into_iter().for_each(|schur| schur.add_correction(residual, out));
-    }
-
-    fn excess(&mut self, residual: &[f64]) -> f64 {
-        self.operator.tree_error(residual) / self.tolerance
-    }
 }
 
 impl<'a> Solver<'a> {
@@ -114,13 +90,15 @@ impl<'a> Solver<'a> {
             method,
             auto: (chooses && can_choose).then(|| Auto::new(graph.nodes, graph.arcs())),
             exhausted: false,
-            forest: Forest::default(),
+            work: Workspace {
+                forest: Forest::default(),
+                factor,
+                sums: graph.sums(rows.max(1)),
+                by_place: vec![0.0; graph.nodes],
+            },
             coupling: Coupling::new(graph.nodes, rows),
-            factor,
-            schur: None,
+            schur: LowRank::default(),
             pcg: Pcg::new(graph.nodes),
-            sums: graph.sums(rows.max(1)),
-            by_place: vec![0.0; graph.nodes],
             warm: false,
             converged: false,
             iterations: 0,
@@ -129,43 +107,48 @@ impl<'a> Solver<'a> {
 
     /// The name of the method in use.
     pub fn method(&self) -> &'static str {
-        self.factor.method.name()
+        self.work.factor.method.name()
     }
 
     /// The node vector that [`solve`](Self::solve) and [`route`](Self::route) read, and room to accumulate it.
     pub fn node_side(&mut self) -> (&mut Sums, &mut [f64]) {
-        (&mut self.sums, &mut self.pcg.residual)
+        (&mut self.work.sums, &mut self.pcg.residual)
     }
 
     pub fn factorize(&mut self, system: &System) -> Result<(), StopReason> {
         if let Some(auto) = &mut self.auto {
-            if self.factor.method == Method::Elimination {
-                auto.count(self.factor.handled, self.factor.entries(), self.iterations);
+            if self.work.factor.method == Method::Elimination {
+                auto.count(self.work.factor.handled, self.work.factor.entries(), self.iterations);
             }
             self.method = if auto.wants_factor() { Method::Elimination } else { Method::TreeDiagonal };
         }
         let rows = system.rows.len();
         let slow = self.iterations as f64 >= SCHUR_AFTER + rows as f64 && self.method != Method::Tree;
         if rows == 0 || !(slow || self.method >= Method::Elimination) {
-            self.schur = None;
-        } else if self.schur.is_none() {
-            self.schur = Some(Schur::new(system.graph.nodes, rows));
+            self.schur = LowRank::default();
+        } else if self.schur.vectors.values.is_empty() {
+            self.schur.vectors = NodeVectors::new(system.graph.nodes, rows);
         }
         (self.warm, self.iterations) = (false, 0);
 
-        self.forest.rebuild(system.graph, system.theta);
+        self.work.forest.rebuild(system.graph, system.theta);
         self.control.check()?;
-        self.schur.iter_mut().for_each(|schur| schur.shift(1.0, &self.coupling));
-        self.coupling.form(system, &self.forest, &mut self.sums, &mut self.by_place).ok_or(StopReason::Numerics)?;
-        self.schur.iter_mut().for_each(|schur| schur.shift(-1.0, &self.coupling));
+        // `P + U` does not depend on the forest.
+        par_add_scaled(&mut self.schur.vectors.values, 1.0, &self.coupling.potentials.values);
+        self.coupling
+            .form(system, &self.work.forest, &mut self.work.sums, &mut self.work.by_place)
+            .ok_or(StopReason::Numerics)?;
+        par_add_scaled(&mut self.schur.vectors.values, -1.0, &self.coupling.potentials.values);
         if !self.build(self.method, system) && !self.fall_back(self.method, system) {
             return Err(StopReason::Numerics);
         }
         self.control.check()?;
-        let mut schur = self.schur.take();
-        let (mut operator, pcg) = self.split(system);
-        schur.take_if(|schur| schur.update(&mut operator, pcg).is_none());
-        self.schur = schur;
+        let mut laplacian = Operator { system, work: &mut self.work };
+        if !self.schur.vectors.values.is_empty()
+            && schur::update(&mut self.schur, &self.coupling, &mut laplacian, &mut self.pcg).is_none()
+        {
+            self.schur = LowRank::default();
+        }
         Ok(())
     }
 
@@ -180,20 +163,19 @@ impl<'a> Solver<'a> {
         let carried = self.coupling.potentials.dots(&self.pcg.residual);
         let right: Vec<f64> = row_side.iter().zip(carried).map(|(side, carried)| side - carried).collect();
         if std::mem::replace(&mut self.warm, true) {
-            let (mut operator, pcg) = self.split(system);
-            par_clear(&mut pcg.product);
-            operator.add_laplacian(&pcg.solution, &mut pcg.product);
-            par_add_scaled(&mut pcg.residual, -1.0, &pcg.product);
+            par_clear(&mut self.pcg.product);
+            system.graph.add_laplacian(&mut self.work.sums, system.theta, &self.pcg.solution, &mut self.pcg.product);
+            par_add_scaled(&mut self.pcg.residual, -1.0, &self.pcg.product);
         } else {
             par_clear(&mut self.pcg.solution);
         }
         let q = self.coupling.dense_unknowns(&right, &self.pcg.solution);
-        self.coupling.border.add_to(&mut self.pcg.residual, -1.0, &q);
+        self.coupling.border.vectors.subtract_from(&mut self.pcg.residual, &q);
         self.converged = self.iterate(system, tolerance)?;
 
         let q = self.coupling.dense_unknowns(&right, &self.pcg.solution);
         par_copy(potential, &self.pcg.solution);
-        self.coupling.potentials.add_to(potential, -1.0, &q);
+        self.coupling.potentials.subtract_from(potential, &q);
         Ok(q)
     }
 
@@ -201,12 +183,12 @@ impl<'a> Solver<'a> {
     /// After a solve that missed `tolerance`, only as much as that allows: the rest is left.
     pub fn route(&mut self, tolerance: f64, flow: &mut [f64]) {
         if self.converged {
-            self.forest.push(&self.pcg.residual, &mut self.by_place);
+            self.work.forest.push(&self.pcg.residual, &mut self.work.by_place);
         } else {
-            self.forest.push_limited(&self.pcg.residual, tolerance, &mut self.by_place);
+            self.work.forest.push_limited(&self.pcg.residual, tolerance, &mut self.work.by_place);
         }
-        for (place, upward) in self.by_place[..self.forest.parent.len()].iter().enumerate() {
-            let (arc, sign) = self.forest.arc(place);
+        for (place, upward) in self.work.by_place[..self.work.forest.parent.len()].iter().enumerate() {
+            let (arc, sign) = self.work.forest.arc(place);
             flow[arc] += sign * upward;
         }
     }
@@ -214,23 +196,21 @@ impl<'a> Solver<'a> {
     /// Runs PCG, with stronger methods as needed and allowed. Returns whether it converged.
     fn iterate(&mut self, system: &System, tolerance: f64) -> Result<bool, StopReason> {
         loop {
-            let (method, control) = (self.factor.method, self.control);
+            let (method, control) = (self.work.factor.method, self.control);
             let on_trial = self.auto.as_ref().filter(|_| method == Method::TreeDiagonal).map(Auto::tree_budget);
             let (limit, share) = match method {
                 Method::Direct => (REFINEMENTS, DIRECT_TOLERANCE),
                 _ => (self.settings.max_pcg_iterations.min(on_trial.unwrap_or(usize::MAX)), 1.0),
             };
-            let schur = self.schur.take();
-            let (operator, pcg) = self.split(system);
-            let result = pcg.run(
-                &mut Preconditioned { operator, schur: schur.as_ref(), tolerance: share * tolerance },
-                limit,
-                control,
-            );
-            self.schur = schur;
-            let (end, iterations) = result?;
-            self.iterations += if method == Method::Direct { 0 } else { iterations };
-            if end == End::Converged {
+            let goal = Goal { tolerance: share * tolerance, iterations: limit, control };
+            let end = self.pcg.run(
+                &mut Operator { system, work: &mut self.work },
+                &self.coupling.border,
+                &self.schur,
+                goal,
+            )?;
+            self.iterations += if method == Method::Direct { 0 } else { end.iterations };
+            if end.converged {
                 return Ok(true);
             } else if let (Some(auto), Some(_)) = (&mut self.auto, on_trial) {
                 auto.tree_failed();
@@ -263,13 +243,7 @@ impl<'a> Solver<'a> {
     }
 
     fn build(&mut self, method: Method, system: &System) -> bool {
-        self.factor
-            .build(method, system, &self.forest, &mut self.sums, [&mut self.pcg.product, &mut self.by_place])
-            .is_ok()
-    }
-
-    fn split<'s>(&'s mut self, system: &'s System) -> (Operator<'s>, &'s mut Pcg) {
-        let Self { forest, coupling, factor, sums, by_place, pcg, .. } = self;
-        (Operator { system, forest, coupling, factor, sums, by_place }, pcg)
+        let Workspace { forest, factor, sums, by_place } = &mut self.work;
+        factor.build(method, system, forest, sums, [&mut self.pcg.product, by_place]).is_ok()
     }
 }

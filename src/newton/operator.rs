@@ -1,43 +1,39 @@
-//! The matrix `L − B S⁻¹ Bᵀ` and the factor that stands in for `L`, without storing either matrix.
+//! The Laplacian `L`, never stored, and the factor that stands in for it.
 
-use super::coupling::Coupling;
 use super::factor::Factor;
 use super::system::System;
 use crate::linalg::forest::Forest;
 use crate::linalg::incidence::Sums;
+use crate::linalg::pcg::Equations;
+
+/// Everything that products and solves with `L` work in.
+pub struct Workspace {
+    pub forest: Forest,
+    pub factor: Factor,
+    pub sums: Sums,
+    /// Scratch, one entry a node.
+    pub by_place: Vec<f64>,
+}
 
 pub struct Operator<'a> {
     pub system: &'a System<'a>,
-    pub forest: &'a Forest,
-    pub coupling: &'a Coupling,
-    pub factor: &'a mut Factor,
-    pub sums: &'a mut Sums,
-    /// Scratch, one entry a node.
-    pub by_place: &'a mut [f64],
+    pub work: &'a mut Workspace,
 }
 
-impl Operator<'_> {
-    /// `out += L vector`
-    pub fn add_laplacian(&mut self, vector: &[f64], out: &mut [f64]) {
-        self.system.graph.add_laplacian(self.sums, self.system.theta, vector, out);
+impl Equations for Operator<'_> {
+    fn add_product(&mut self, vector: &[f64], out: &mut [f64]) {
+        self.system.graph.add_laplacian(&mut self.work.sums, self.system.theta, vector, out);
     }
 
-    /// `out += (L − B S⁻¹ Bᵀ) vector`
-    pub fn add_product(&mut self, vector: &[f64], out: &mut [f64]) {
-        self.add_laplacian(vector, out);
-        let mut dense = self.coupling.border.dots(vector);
-        self.coupling.factor.solve(&mut dense);
-        self.coupling.border.add_to(out, -1.0, &dense);
-    }
-
-    /// `out ≈ L⁻¹ residual`
-    pub fn solve_laplacian(&mut self, residual: &[f64], out: &mut [f64]) {
-        self.factor.solve(self.forest, residual, self.by_place, out);
+    fn precondition(&mut self, residual: &[f64], out: &mut [f64]) {
+        self.work.factor.solve(&self.work.forest, residual, &mut self.work.by_place, out);
     }
 
     /// The largest `|flow| / √θ` that sending `residual` along the forest would put on an arc.
-    pub fn tree_error(&mut self, residual: &[f64]) -> f64 {
-        self.forest.push(residual, self.by_place);
-        self.forest.largest_scaled(self.by_place)
+    fn error(&mut self, residual: &mut [f64]) -> f64 {
+        self.work.forest.push(residual, &mut self.work.by_place);
+        let totals = &self.work.by_place[self.work.forest.parent.len()..];
+        self.work.forest.roots().iter().zip(totals).for_each(|(&root, total)| residual[root as usize] -= total);
+        self.work.forest.largest_scaled(&self.work.by_place)
     }
 }

@@ -11,7 +11,7 @@ mod order;
 use rayon::prelude::*;
 
 use super::incidence::Incidence;
-use super::vector::{add_scaled, par_gather};
+use super::vector::{add_scaled, gather, par_gather};
 use domain::Domain;
 use fill::Edge;
 
@@ -76,7 +76,7 @@ impl Elimination {
         let (inner, separator) = self.values.split_at_mut(self.domains.len() * self.stride);
         inner.par_chunks_mut(self.stride).zip(&self.domains).for_each(|(values, domain)| {
             let (own, copies) = values.split_at_mut(domain.nodes.len());
-            own.iter_mut().zip(&domain.nodes).for_each(|(value, &node)| *value = residual[node as usize]);
+            gather(own, residual, &domain.nodes);
             copies.fill(0.0);
             domain.forward(values);
         });

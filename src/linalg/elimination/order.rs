@@ -13,7 +13,7 @@ const MOST_DOMAINS: usize = 8;
 const LEAST_DOMAIN: usize = 1 << 11;
 
 /// A round draws on this share of the nodes, those of least degree.
-const CANDIDATES: f64 = 0.6;
+const CANDIDATES: f64 = 0.3;
 
 /// Each node's domain, and each domain's nodes in order of elimination; the separator comes last.
 pub fn domains(graph: &Incidence) -> (Vec<u8>, Vec<Vec<u32>>) {
