@@ -36,7 +36,7 @@ pub struct Request {
     pub aim: Aim,
     /// σ: the share of μ that the direction heads for.
     pub centring: f64,
-    /// The solver's error on a tree arc, in units of `√(μθ)`.
+    /// The solver's error on a tree arc, as a share of its distance from the nearer bound.
     pub tolerance: f64,
     /// Whether a step may be taken along it, so that it must conserve flow exactly.
     pub exact: bool,
@@ -55,16 +55,15 @@ impl Newton<'_, '_, '_> {
         add_scaled(&mut reached, 1.0, values);
         // The rows are to balance what the objectives will be at the optimum, not what the barrier adds.
         // Otherwise their multipliers drift for as long as μ falls, and every step is cut short.
-        reached.iter_mut().zip(idle).for_each(|(value, idle)| *value -= request.centring * idle.max(0.0));
+        add_scaled(&mut reached, -request.centring, idle);
         last.into_iter().for_each(|last| direction.rows.clone_from(&last.rows));
         let row_side = self.iterate.rows.retarget(request.aim, *mu, &reached, &mut direction.rows);
 
-        let tolerance = request.tolerance * mu.sqrt();
-        let q = self.solver.solve(&self.system, &row_side, tolerance, &mut direction.potential)?;
+        let q = self.solver.solve(&self.system, &row_side, request.tolerance, &mut direction.potential)?;
         self.iterate.rows.complete(*mu, &q, &mut direction.rows);
         self.respond(request.exact, direction);
         if request.exact {
-            self.solver.route(tolerance, &mut direction.flow);
+            self.solver.route(request.tolerance, &mut direction.flow);
         }
         let reach = self.reach(direction);
         if reach.is_finite() { Ok(reach) } else { Err(StopReason::Numerics) }

@@ -13,12 +13,15 @@ const MARGIN: f64 = 0.9;
 /// A run has stalled after this many iterations in which neither its errors nor μ fell by a tenth.
 const PATIENCE: usize = 15;
 
+/// An error that comes within this factor of the tolerance, then grows by as much, is round-off's.
+const NEARLY: f64 = 1e3;
+
 /// Once the products are this far below the gap wanted, a smaller μ cannot be what is missing.
 const OVERSHOOT: f64 = 1e-6;
 
 /// The products aim for at least this share of the gap, by a σ of at most this. They lead it where
 /// free cycles keep the dual equations from closing.
-const LEAD: f64 = 0.02;
+const LEAD: f64 = 0.002;
 const MOST_WAITING: f64 = 0.3;
 
 /// The last iteration aims for this share of the tolerance.
@@ -84,7 +87,8 @@ impl<'a> Judge<'a> {
             }
         }
         let overshot = standing.products < OVERSHOOT * self.settings.gap.min(self.settings.feasibility);
-        if self.waited >= PATIENCE || overshot || !standing.mu.is_normal() {
+        let relapsed = self.best[0] < NEARLY && error > NEARLY * self.best[0];
+        if self.waited >= PATIENCE || overshot || relapsed || !standing.mu.is_normal() {
             Err(StopReason::Numerics)
         } else if iterations >= self.settings.max_iterations {
             Err(StopReason::Iterations)

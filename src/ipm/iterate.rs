@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::rows::{RowStep, Rows};
 use super::side::{Side, advance};
 use crate::linalg::incidence::{Incidence, chunks};
-use crate::linalg::vector::par_add_scaled;
+use crate::linalg::vector::{par_add_scaled, smaller};
 use crate::lp::{FlowProblem, Point};
 
 /// The arcs of one thread.
@@ -57,6 +57,13 @@ impl Iterate<'_> {
         let mut weights = self.linear.clone();
         self.rows.add_weights(&self.rows.multiplier, &mut weights);
         weights
+    }
+
+    /// How far an arc's flow is from its nearer bound.
+    pub fn room(&self, arc: usize) -> f64 {
+        let len = self.graph.part_len() as u32;
+        let (part, index) = (arc as u32 / len, arc as u32 % len);
+        self.parts[part as usize].sides.iter().map(|side| side.slack[index as usize]).fold(f64::INFINITY, smaller)
     }
 
     /// Takes the primal and the dual step. `mu` is the unit of the direction's targets.

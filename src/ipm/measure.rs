@@ -11,6 +11,13 @@ use crate::linalg::vector::{add_scaled, dot, fold, larger, largest_magnitude, pa
 /// θ and its sums stay well inside single precision.
 const THETA_RANGE: f64 = 1e30;
 
+/// Round-off in a reduced cost, relative to the largest potential. A dual below that counts as that much
+/// in θ, or else θ would turn the round-off into flows as large as the real ones.
+const NOISE: f64 = 4e-15;
+
+/// At most this share of the weighted objectives is put down to the barrier. Early on, μ would claim more than all.
+const MOST_IDLE: f64 = 0.8;
+
 /// What is known of the current point, in solver units.
 #[derive(Default)]
 pub struct Measure {
@@ -49,6 +56,7 @@ impl Measure {
         let Iterate { problem, graph, parts, potential, rows, .. } = iterate;
         let largest_supply = largest_magnitude(&problem.supply);
         let scale = self.largest_flow.max(largest_supply);
+        let noise = NOISE * largest_magnitude(potential);
         par_copy(&mut self.residual, &problem.supply);
         let items = parts.par_iter_mut().zip(self.theta.par_chunks_mut(graph.part_len()));
         let totals = graph.accumulate(sums, &mut self.residual, items, |arcs, (part, theta), sum| {
@@ -76,7 +84,7 @@ impl Measure {
                 scratch.fill(0.0);
                 for side in &part.sides {
                     totals.products += dot(&side.slack[chunk.clone()], &side.dual[chunk.clone()]);
-                    add_resistance(side, chunk.clone(), &mut scratch);
+                    add_resistance(side, chunk.clone(), noise, &mut scratch);
                 }
                 invert(&scratch, &mut theta[chunk]);
             }
@@ -86,6 +94,8 @@ impl Measure {
         self.values = (0..weights.len()).map(|k| total(&|part| part.values[k])).collect();
         self.mu = (total(&|part| part.products) + dot(&rows.slack, &rows.multiplier)) / iterate.pairs;
         self.idle = (0..weights.len()).map(|k| self.mu * total(&|part| part.idle[k])).collect();
+        let share = smaller(MOST_IDLE * (dot(&weights, &self.values) / dot(&weights, &self.idle)).abs(), 1.0);
+        self.idle.iter_mut().for_each(|idle| *idle = larger(*idle * share, 0.0));
         self.gap = total(&|part| part.gap) + rows.gap(&self.values) + par_dot(potential, &self.residual).abs();
         self.largest_flow = totals.iter().map(|part| part.largest_flow).fold(largest_supply, f64::max);
     }

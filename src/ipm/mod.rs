@@ -10,6 +10,8 @@ mod rows;
 mod side;
 mod start;
 mod step;
+#[cfg(test)]
+mod tests;
 
 use crate::control::{Control, Progress, StopReason};
 use crate::error::Error;
@@ -88,7 +90,7 @@ fn converge(
         options.control.check()?;
         let (rows, block) = iterate.rows.system(problem);
         let system = System { graph, theta: &measure.theta, rows: &rows, block: &block };
-        solver.factorize(&system)?;
+        solver.factorize(&system, |arc| iterate.room(arc))?;
         let mut newton = direction::Newton { iterate, measure: &measure, system, solver: &mut solver };
         let least_centring = standing.least_centring(options.ipm.gap);
         let lengths = step::choose(

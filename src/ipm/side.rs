@@ -20,11 +20,11 @@ pub struct Side {
     pub spare: Vec<f32>,
 }
 
-/// `resistance += z / x`
+/// `resistance += (z + noise) / x`
 #[multiversion(targets("x86_64+avx2"))]
-pub fn add_resistance(side: &Side, chunk: Range<usize>, resistance: &mut [f64]) {
+pub fn add_resistance(side: &Side, chunk: Range<usize>, noise: f64, resistance: &mut [f64]) {
     for ((resistance, slack), dual) in resistance.iter_mut().zip(&side.slack[chunk.clone()]).zip(&side.dual[chunk]) {
-        *resistance += dual / slack;
+        *resistance += (dual + noise) / slack;
     }
 }
 

@@ -1,4 +1,4 @@
-//! The starting point: exactly centred, with flows and reduced costs somewhat above their final size.
+//! The starting point: exactly centred, with large flows and reduced costs of the costs' own size.
 //!
 //! Nothing here depends on the largest capacity, so one like 1e15 does no harm.
 
@@ -11,19 +11,18 @@ use crate::linalg::incidence::Incidence;
 use crate::linalg::vector::{dot, largest_magnitude};
 use crate::lp::{FlowProblem, Program, Row};
 
-/// Starting flows and reduced costs, as multiples of typical ones. Smaller ones block the first steps.
+/// Starting flows, as a multiple of typical ones. Smaller ones block the first steps.
 const FLOW_MARGIN: f64 = 10.0;
-const COST_MARGIN: f64 = 1.0;
 
 /// The rows' barrier weight, as a share of the arcs'. With a weight of 1 they would act as equations
 /// from the start, and throw the multipliers about while the flow still says nothing.
-const ROW_WEIGHT: f64 = 0.01;
+const ROW_WEIGHT: f64 = 0.03;
 
 /// Where other arcs have capacities, one without gets this multiple of any flow it could need.
 const NO_CAPACITY: f64 = 1e3;
 
 /// Every arc starts with at least this share of the largest supply, so that a lone source can ship it.
-const SOURCE_SHARE: f64 = 0.2;
+const SOURCE_SHARE: f64 = 0.1;
 
 /// `spare` asks for room to undo a centrality corrector.
 pub fn start<'a>(problem: &'a FlowProblem, graph: &'a Incidence<'a>, program: &Program, spare: bool) -> Iterate<'a> {
@@ -34,7 +33,7 @@ pub fn start<'a>(problem: &'a FlowProblem, graph: &'a Incidence<'a>, program: &P
     let weights = program.weights(&multiplier);
     let (flow, flow_scale) = typical_flow(problem, &weights);
     let mean_flow = problem.capacity.iter().map(|capacity| flow.min(capacity / 2.0)).sum::<f64>() / arcs;
-    let cost_scale = mean_flow / (COST_MARGIN * positive_or_one(dot(&weights, &sizes)));
+    let cost_scale = mean_flow / positive_or_one(dot(&weights, &sizes));
     let mu = mean_flow * mean_flow;
 
     let capacities: f64 = problem.capacity.iter().filter(|capacity| capacity.is_finite()).sum();

@@ -17,9 +17,8 @@ const CAUTIOUS_SHARE: f64 = 0.95;
 const WIDEN_BY: f64 = 0.3;
 const SPREAD: f64 = 3.0;
 
-/// Steps this long need no corrector, and one that gains less than this is the last.
-const LONG_ENOUGH: f64 = 0.8;
-const LEAST_GAIN: f64 = 0.0;
+/// Steps this long need no first corrector, and no further one: it would cost more than it saves.
+const LONG_ENOUGH: [f64; 2] = [0.8, 0.5];
 
 /// Leaves the direction in `direction` and returns the primal and dual step lengths.
 /// `spare` is room for centrality correctors; without it there are none.
@@ -50,9 +49,9 @@ pub fn choose(
     let mut reach = newton.find(towards(Aim::Correct(centring), centring), None, direction)?;
 
     let Some(spare) = spare else { return Ok(lengths(&reach)) };
-    for _ in 0..settings.correctors {
+    for corrector in 0..settings.correctors {
         let before = lengths(&reach);
-        if before[0].min(before[1]) >= LONG_ENOUGH {
+        if before[0].min(before[1]) >= LONG_ENOUGH[corrector.min(1)] {
             break;
         }
         let [primal, dual] = before.map(|length| (length + WIDEN_BY).min(1.0));
@@ -60,16 +59,12 @@ pub fn choose(
         let aim = Aim::Widen { primal, dual, low: mean / SPREAD, high: mean * SPREAD };
         let widened = newton.find(towards(aim, centring), Some(direction), spare)?;
         let after = lengths(&widened);
-        let gain = after[0] + after[1] - before[0] - before[1];
-        if gain <= 0.0 {
+        if after[0] + after[1] <= before[0] + before[1] {
             newton.iterate.swap_targets();
             break;
         }
         std::mem::swap(direction, spare);
         reach = widened;
-        if gain < LEAST_GAIN {
-            break;
-        }
     }
     Ok(lengths(&reach))
 }

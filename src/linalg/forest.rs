@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::incidence::Incidence;
 use super::kruskal::Kruskal;
-use super::vector::{PIECE, fold, larger, par_gather, smaller};
+use super::vector::{PIECE, larger, par_gather, smaller};
 
 /// What is left of a node's tree arcs while leaves are peeled off.
 #[derive(Clone, Copy, Default)]
@@ -134,21 +134,18 @@ impl Forest {
         }
     }
 
-    /// As [`push`](Self::push), but no arc takes more than `limit · √θ`; the rest stays behind.
-    pub fn push_limited(&self, excess: &[f64], limit: f64, upward: &mut [f64]) {
+    /// As [`push`](Self::push), but no arc takes more than `share` of its `room`; the rest stays behind.
+    pub fn push_limited(&self, excess: &[f64], share: f64, room: &[f64], upward: &mut [f64]) {
         par_gather(upward, excess, &self.node);
-        for (place, (&parent, &weight)) in self.parent.iter().zip(&self.weight).enumerate() {
-            let most = limit * f64::from(weight.sqrt());
-            upward[place] = smaller(larger(upward[place], -most), most);
+        for (place, (&parent, room)) in self.parent.iter().zip(room).enumerate() {
+            upward[place] = smaller(larger(upward[place], -share * room), share * room);
             upward[parent as usize] += upward[place];
         }
     }
 
-    /// The largest `|flow| / √θ` among the flows of [`push`](Self::push).
-    pub fn largest_scaled(&self, upward: &[f64]) -> f64 {
-        let pieces = self.weight.par_chunks(PIECE).zip(upward.par_chunks(PIECE));
-        let square = |weight: f32, flow: f64| flow * flow / f64::from(weight);
-        pieces.map(|(weight, flow)| fold(weight, flow, 0.0, square, larger)).reduce(|| 0.0, larger).sqrt()
+    /// `out[place] = value(arc)` for the arc to each place's parent.
+    pub fn collect(&self, value: impl Fn(usize) -> f64 + Sync, out: &mut Vec<f64>) {
+        self.link.par_iter().with_min_len(PIECE).map(|&link| value(link as usize / 2)).collect_into_vec(out);
     }
 
     /// Potentials, zero at the roots, whose difference along each tree arc is `cost(arc)`.

@@ -13,3 +13,6 @@ pub mod sparse;
 pub mod split;
 pub mod tree;
 pub mod vector;
+
+#[cfg(test)]
+mod tests;

@@ -2,10 +2,10 @@
 
 use super::adjacency::{Adjacency, counting_order};
 
-/// Heads are visited a block at a time: two vectors over a block take half a second-level cache.
-const HEAD_BLOCK: usize = 1 << 14;
+/// Heads are visited a block at a time: two vectors over a block take a quarter of a second-level cache.
+const HEAD_BLOCK: usize = 1 << 13;
 
-/// Neighbouring arcs are drawn this far apart in tail order, so that they add into different sums.
+/// Where tails repeat, neighbouring arcs are drawn this far apart, so that they add into different sums.
 const SPREAD: usize = 16;
 
 /// A numbering of a problem's nodes and arcs that makes passes fast. Any other is correct too.
@@ -26,7 +26,10 @@ pub fn number(nodes: usize, tail: &[u32], head: &[u32]) -> Numbering {
     arcs.iter_mut().for_each(|arc| *arc = by_tail[*arc as usize]);
     for square in arcs.as_chunks_mut::<{ SPREAD * SPREAD }>().0 {
         let sorted = *square;
-        *square = std::array::from_fn(|place| sorted[place % SPREAD * SPREAD + place / SPREAD]);
+        let [first, last] = [sorted[0], sorted[sorted.len() - 1]].map(|arc| node[tail[arc as usize] as usize]);
+        if 3 * (first.abs_diff(last) as usize) < 2 * sorted.len() {
+            *square = std::array::from_fn(|place| sorted[place % SPREAD * SPREAD + place / SPREAD]);
+        }
     }
     Numbering { node, arcs }
 }

@@ -71,6 +71,16 @@ pub fn par_dot(a: &[f64], b: &[f64]) -> f64 {
     pieces.into_iter().sum()
 }
 
+#[multiversion(targets("x86_64+avx2"))]
+fn largest_ratio(a: &[f64], b: &[f64]) -> f64 {
+    fold(b, a, 0.0, |b, a| a.abs() / b, larger)
+}
+
+/// The largest `|a_i| / b_i`, over the length of `b`.
+pub fn par_largest_ratio(a: &[f64], b: &[f64]) -> f64 {
+    a.par_chunks(PIECE).zip(b.par_chunks(PIECE)).map(|(a, b)| largest_ratio(a, b)).reduce(|| 0.0, larger)
+}
+
 pub fn par_add_scaled(y: &mut [f64], factor: f64, x: &[f64]) {
     y.par_chunks_mut(PIECE).zip(x.par_chunks(PIECE)).for_each(|(y, x)| add_scaled(y, factor, x));
 }

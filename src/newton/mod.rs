@@ -9,7 +9,7 @@
 //! rows are eliminated by a Cholesky factor and PCG runs on the nodes; with the direct solver as its
 //! preconditioner, it is iterative refinement.
 //!
-//! Accuracy: the error is a flow `e` on the forest with `|e| ≤ tolerance · √θ` on every arc. Once
+//! Accuracy: the error is a flow `e` on the forest with `|e| ≤ tolerance · room` on every arc. Once
 //! [`Solver::route`] has added it to the flow `Θ(Aᵀdy + Gᵀq)`, both block rows hold to round-off.
 
 mod auto;
@@ -92,6 +92,7 @@ impl<'a> Solver<'a> {
             exhausted: false,
             work: Workspace {
                 forest: Forest::default(),
+                room: Vec::new(),
                 factor,
                 sums: graph.sums(rows.max(1)),
                 by_place: vec![0.0; graph.nodes],
@@ -115,7 +116,8 @@ impl<'a> Solver<'a> {
         (&mut self.work.sums, &mut self.pcg.residual)
     }
 
-    pub fn factorize(&mut self, system: &System) -> Result<(), StopReason> {
+    /// `room` gives each arc's distance from its nearer bound.
+    pub fn factorize(&mut self, system: &System, room: impl Fn(usize) -> f64 + Sync) -> Result<(), StopReason> {
         if let Some(auto) = &mut self.auto {
             if self.work.factor.method == Method::Elimination {
                 auto.count(self.work.factor.handled, self.work.factor.entries(), self.iterations);
@@ -132,6 +134,7 @@ impl<'a> Solver<'a> {
         (self.warm, self.iterations) = (false, 0);
 
         self.work.forest.rebuild(system.graph, system.theta);
+        self.work.forest.collect(room, &mut self.work.room);
         self.control.check()?;
         // `P + U` does not depend on the forest.
         par_add_scaled(&mut self.schur.vectors.values, 1.0, &self.coupling.potentials.values);
@@ -185,7 +188,7 @@ impl<'a> Solver<'a> {
         if self.converged {
             self.work.forest.push(&self.pcg.residual, &mut self.work.by_place);
         } else {
-            self.work.forest.push_limited(&self.pcg.residual, tolerance, &mut self.work.by_place);
+            self.work.forest.push_limited(&self.pcg.residual, tolerance, &self.work.room, &mut self.work.by_place);
         }
         for (place, upward) in self.work.by_place[..self.work.forest.parent.len()].iter().enumerate() {
             let (arc, sign) = self.work.forest.arc(place);
@@ -243,7 +246,7 @@ impl<'a> Solver<'a> {
     }
 
     fn build(&mut self, method: Method, system: &System) -> bool {
-        let Workspace { forest, factor, sums, by_place } = &mut self.work;
+        let Workspace { forest, factor, sums, by_place, .. } = &mut self.work;
         factor.build(method, system, forest, sums, [&mut self.pcg.product, by_place]).is_ok()
     }
 }

@@ -5,10 +5,13 @@ use super::system::System;
 use crate::linalg::forest::Forest;
 use crate::linalg::incidence::Sums;
 use crate::linalg::pcg::Equations;
+use crate::linalg::vector::par_largest_ratio;
 
 /// Everything that products and solves with `L` work in.
 pub struct Workspace {
     pub forest: Forest,
+    /// By place: how far each tree arc's flow is from its nearer bound.
+    pub room: Vec<f64>,
     pub factor: Factor,
     pub sums: Sums,
     /// Scratch, one entry a node.
@@ -29,11 +32,11 @@ impl Equations for Operator<'_> {
         self.work.factor.solve(&self.work.forest, residual, &mut self.work.by_place, out);
     }
 
-    /// The largest `|flow| / √θ` that sending `residual` along the forest would put on an arc.
+    /// The largest share of an arc's room that sending `residual` along the forest would take.
     fn error(&mut self, residual: &mut [f64]) -> f64 {
         self.work.forest.push(residual, &mut self.work.by_place);
         let totals = &self.work.by_place[self.work.forest.parent.len()..];
         self.work.forest.roots().iter().zip(totals).for_each(|(&root, total)| residual[root as usize] -= total);
-        self.work.forest.largest_scaled(&self.work.by_place)
+        par_largest_ratio(&self.work.by_place, &self.work.room)
     }
 }

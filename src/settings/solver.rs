@@ -60,7 +60,8 @@ pub struct Newton {
     pub solver: NewtonSolver,
     /// The preconditioner of PCG.
     pub preconditioner: Preconditioner,
-    /// PCG stops when the error it leaves on a tree arc is below this many √μ, in (0, 1].
+    /// PCG stops when the error it leaves on a tree arc is below this share of the flow's distance from its
+    /// nearer bound, in (0, 1].
     pub pcg_tolerance: f64,
     /// PCG counts as stalled after this many iterations in one solve, at least 1.
     pub max_pcg_iterations: usize,

@@ -1,12 +1,13 @@
 //! Approximate Cholesky factorization of a weighted Laplacian, in parallel.
 //!
 //! Eliminating a node would join its neighbours in a clique. As in Gao, Kyng and Spielman's method, a
-//! random tree on the neighbours stands in for it, so the graph never gains edges and stays connected.
+//! sparse random graph on the neighbours stands in for it: right in expectation, and always connected.
 //! The order is found once and only the weights change, which is what an interior point method needs.
 
 mod domain;
 mod fill;
 mod order;
+mod star;
 
 use rayon::prelude::*;
 

@@ -15,6 +15,11 @@ const LEAST_DOMAIN: usize = 1 << 11;
 /// A round draws on this share of the nodes, those of least degree.
 const CANDIDATES: f64 = 0.3;
 
+/// The first rounds sweep the nodes together, each a tile behind the one before, so that the edges one
+/// round makes are still in cache for the next. A tile is this many times a square grid's side.
+const EARLY_ROUNDS: usize = 8;
+const TILE_WIDTH: usize = 4;
+
 /// Each node's domain, and each domain's nodes in order of elimination; the separator comes last.
 pub fn domains(graph: &Incidence) -> (Vec<u8>, Vec<Vec<u32>>) {
     let mut count = rayon::current_num_threads().min(MOST_DOMAINS).min(graph.nodes / LEAST_DOMAIN).max(1);
@@ -32,7 +37,12 @@ pub fn domains(graph: &Incidence) -> (Vec<u8>, Vec<Vec<u32>>) {
         count /= 2;
     };
     let round = rounds(graph);
-    let nodes = counting_order(graph.nodes, 256, |node| usize::from(round[node]));
+    let (tile, early) = (TILE_WIDTH * graph.nodes.isqrt(), EARLY_ROUNDS);
+    let waves = graph.nodes / tile + early + 1;
+    let nodes = counting_order(graph.nodes, waves * early + 256, |node| match usize::from(round[node]) {
+        round if round < early => (node / tile + round) * early + round,
+        round => waves * early + round,
+    });
     let mut lists = vec![Vec::new(); count + 1];
     nodes.into_iter().for_each(|node| lists[usize::from(domain[node as usize])].push(node));
     (domain, lists)
