@@ -18,6 +18,9 @@ use crate::control::{Control, StopReason};
 /// An iteration seldom gains more than this factor, so a residual far from its tolerance can wait.
 const FASTEST_GAIN: f64 = 3.0;
 
+/// The test comes early if the energy has fallen this much further than the error had to.
+const SURE: f64 = 3.0;
+
 pub trait Equations {
     /// `out += L vector`
     fn add_product(&mut self, vector: &[f64], out: &mut [f64]);
@@ -82,10 +85,13 @@ impl Pcg {
         goal: Goal,
     ) -> Result<End, StopReason> {
         let (mut next_test, mut previous, mut iterations) = (0, f64::INFINITY, 0);
+        // The last test's error as a multiple of the tolerance, and the energy that would cure it.
+        let (mut excess, mut enough) = (0.0, 0.0);
         par_clear(&mut self.search);
         while iterations < goal.iterations {
-            if iterations >= next_test {
-                let excess = equations.error(&mut self.residual) / goal.tolerance;
+            let tested = iterations >= next_test;
+            if tested {
+                excess = equations.error(&mut self.residual) / goal.tolerance;
                 if excess <= 1.0 {
                     return Ok(End { converged: true, iterations });
                 }
@@ -94,6 +100,13 @@ impl Pcg {
             goal.control.check()?;
             equations.precondition(&self.residual, &mut self.product);
             let (amounts, energy) = self.energy(correction);
+            if tested {
+                enough = energy / (SURE * excess).powi(2);
+            } else if energy < enough {
+                // Iterating on a residual that is only round-off would ruin the solution.
+                next_test = iterations;
+                continue;
+            }
             let (taken, lost) =
                 border.weigh(&self.turn(energy / previous, &correction.vectors, &amounts, &border.vectors));
             equations.add_product(&self.search, &mut self.product);
