@@ -1,0 +1,56 @@
+"""Proof that a problem has no answer."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cut:
+    """A set of nodes that must exchange more with the rest than its arcs allow."""
+
+    kind: str
+    """`"unbalanced"` if no open arc joins the nodes to the rest, or else `"cut"`."""
+    nodes: list[Hashable]
+    """The nodes, as the network was given them."""
+    side: str
+    """Whether they must `"ship"` or `"receive"`."""
+    supply: float
+    """The sum of their supplies."""
+    demand: float
+    """The sum of their demands, as a positive number."""
+    required: float
+    """The net amount that they must ship or receive."""
+    capacity: float
+    """The capacities of `arcs`, less the lower bounds of the arcs that cross the other way."""
+    shortfall: float
+    """`required - capacity`, which is positive."""
+    arcs: list[int]
+    """The arcs that cross, numbered from 0."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class UnmetLimit:
+    """A limit on an objective that no flow meets."""
+
+    objective: str
+    """The objective's name."""
+    limit: float
+    """The limit asked for."""
+    best: float
+    """The best value that the objective can reach."""
+    together_with: list[str] = field(default_factory=list)
+    """The objectives whose own limits were kept while finding `best`."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cycle:
+    """A cycle of arcs without capacities, around which an objective improves for ever."""
+
+    objective: str
+    """The objective's name."""
+    nodes: list[Hashable]
+    """The nodes in the order of travel. The last leads back to the first."""
+    arcs: list[int]
+    """The arc leaving each of those nodes, numbered from 0."""
+    cost: float
+    """What one unit around the cycle adds to the objective."""

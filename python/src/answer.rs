@@ -1,0 +1,103 @@
+//! The result of any kind of run.
+
+use flowfront::{Dominance, Front, Outcome, PayoffTable, Solution, Verification, report};
+use pyo3::exceptions::{PyTypeError, PyValueError};
+use pyo3::prelude::*;
+
+use crate::convert::{Bytes, floats, from_json, packed, to_json};
+use crate::network::Network;
+
+pub enum Kind {
+    Solution(Box<Outcome>),
+    Front(Box<Outcome<Front>>),
+    Payoff(Outcome<PayoffTable>),
+    Verification(Verification),
+}
+
+#[pyclass(frozen, module = "flowfront._native")]
+pub struct Answer(pub Kind);
+
+impl Answer {
+    fn solution(&self) -> PyResult<&Solution> {
+        if let Kind::Solution(outcome) = &self.0 { outcome.result() } else { None }.ok_or_else(|| lacks("solution"))
+    }
+
+    fn front(&self) -> PyResult<&Front> {
+        if let Kind::Front(outcome) = &self.0 { outcome.result() } else { None }.ok_or_else(|| lacks("front"))
+    }
+}
+
+pub fn lacks(what: &str) -> PyErr {
+    PyTypeError::new_err(format!("this result has no {what}"))
+}
+
+#[pymethods]
+impl Answer {
+    #[staticmethod]
+    fn from_json(py: Python<'_>, kind: &str, text: &str) -> PyResult<Self> {
+        py.detach(|| match kind {
+            "Solution" => from_json(text).map(Kind::Solution),
+            "Front" => from_json(text).map(Kind::Front),
+            "PayoffTable" => from_json(text).map(Kind::Payoff),
+            "Verification" => from_json(text).map(Kind::Verification),
+            _ => Err(PyValueError::new_err(format!("{kind} is no kind of result"))),
+        })
+        .map(Self)
+    }
+
+    /// Unless `full`, without the lists that have an entry for each arc or node.
+    fn to_json(&self, py: Python<'_>, full: bool) -> PyResult<String> {
+        py.detach(|| match &self.0 {
+            Kind::Solution(outcome) if full => to_json(outcome),
+            Kind::Solution(outcome) => to_json(&Outcome::as_ref(outcome).map(Solution::summary)),
+            Kind::Front(outcome) if full => to_json(outcome),
+            Kind::Front(outcome) => to_json(&Outcome::as_ref(outcome).map(Front::summary)),
+            Kind::Payoff(outcome) => to_json(outcome),
+            Kind::Verification(checked) if full => to_json(checked),
+            Kind::Verification(checked) => to_json(&checked.summary()),
+        })
+    }
+
+    fn text(&self, network: &Network) -> String {
+        match &self.0 {
+            Kind::Solution(outcome) => report::solution_text(&network.0, outcome),
+            Kind::Front(outcome) => report::front_text(&network.0, outcome),
+            Kind::Payoff(outcome) => report::payoff_text(&network.0, outcome),
+            Kind::Verification(checked) => report::verification_text(&network.0, checked),
+        }
+    }
+
+    fn flows<'py>(&self, py: Python<'py>) -> PyResult<Bytes<'py>> {
+        match &self.0 {
+            Kind::Verification(Verification { dominance: Dominance::Dominated { better, .. }, .. }) => {
+                floats(py, &better.flows)
+            }
+            _ => floats(py, &self.solution()?.flows),
+        }
+    }
+
+    fn potentials<'py>(&self, py: Python<'py>) -> PyResult<Bytes<'py>> {
+        floats(py, &self.solution()?.potentials)
+    }
+
+    fn reduced_costs<'py>(&self, py: Python<'py>, network: &Network) -> PyResult<Bytes<'py>> {
+        let solution = self.solution()?;
+        packed(py, network.0.arc_count(), |arc| solution.reduced_cost(&network.0, arc).to_ne_bytes())
+    }
+
+    fn flow_between<'py>(&self, py: Python<'py>, start: usize, end: usize, share: f64) -> PyResult<Bytes<'py>> {
+        let front = self.front()?;
+        floats(py, &py.detach(|| front.flow_between(start, end, share)).ok_or_else(|| lacks("such flow"))?)
+    }
+
+    fn changes(&self, py: Python<'_>, start: usize, end: usize) -> PyResult<(Vec<usize>, Vec<f64>)> {
+        let front = self.front()?;
+        Ok(py.detach(|| front.changes(start, end)).ok_or_else(|| lacks("such flow"))?.into_iter().unzip())
+    }
+
+    fn front_csv(&self) -> PyResult<Vec<u8>> {
+        let mut csv = Vec::new();
+        self.front()?.write_csv(&mut csv)?;
+        Ok(csv)
+    }
+}

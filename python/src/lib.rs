@@ -1,0 +1,23 @@
+//! The private module `flowfront._native`. It moves data across the border; the Python package around
+//! it is the interface. Large arrays cross as buffers, and everything else in its serde form.
+
+mod answer;
+mod convert;
+mod network;
+mod run;
+mod settings;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    // Each record takes the interpreter lock, so debug records stay behind. Levels are not cached,
+    // since notebooks configure logging after the import. A second import finds the logger installed.
+    _ = pyo3_log::Logger::new(module.py(), pyo3_log::Caching::Loggers)?.filter(log::LevelFilter::Info).install();
+    module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<answer::Answer>()?;
+    module.add_class::<network::Network>()?;
+    module.add_class::<run::Run>()?;
+    module.add_class::<settings::Settings>()?;
+    module.add_function(wrap_pyfunction!(network::column_roles, module)?)
+}

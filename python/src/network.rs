@@ -1,0 +1,138 @@
+//! A network to and from arrays.
+
+use std::borrow::Cow;
+
+use flowfront::io;
+use pyo3::buffer::PyBuffer;
+use pyo3::prelude::*;
+
+use crate::convert::{Bytes, from_json, packed, raised, read_options, to_json};
+
+#[pyclass(frozen, module = "flowfront._native")]
+pub struct Network(pub flowfront::Network);
+
+#[pymethods]
+impl Network {
+    /// Copies each array once. Without `names`, nodes are called by their indices, so that messages
+    /// agree with the arrays. A position with a NaN is none.
+    #[new]
+    #[expect(clippy::too_many_arguments, reason = "a network has this many parts")]
+    fn new(
+        py: Python<'_>,
+        objectives: Vec<String>,
+        supply: PyBuffer<f64>,
+        tail: PyBuffer<u32>,
+        head: PyBuffer<u32>,
+        costs: PyBuffer<f64>,
+        lower: Option<PyBuffer<f64>>,
+        capacity: PyBuffer<f64>,
+        names: Option<Vec<String>>,
+        labels: Option<Vec<String>>,
+        positions: Option<PyBuffer<f64>>,
+    ) -> PyResult<Self> {
+        let (supply, tail, head, costs) = (supply.to_vec(py)?, tail.to_vec(py)?, head.to_vec(py)?, costs.to_vec(py)?);
+        let lower = lower.map(|lower| lower.to_vec(py)).transpose()?.unwrap_or_default();
+        let capacity = capacity.to_vec(py)?;
+        let positions = positions.map(|positions| positions.to_vec(py)).transpose()?;
+        py.detach(|| {
+            let names = names.unwrap_or_else(|| (0..supply.len()).map(|node| node.to_string()).collect());
+            let mut network = flowfront::Network::from_arrays(objectives, supply, tail, head, costs)?
+                .with_bounds(lower, capacity)?
+                .with_names(names)?;
+            if let Some(labels) = labels {
+                network = network.with_arc_labels(&labels)?;
+            }
+            if let Some(positions) = positions {
+                let known = |&[x, y]: &[f64; 2]| (!x.is_nan() && !y.is_nan()).then_some([x, y]);
+                network = network.with_coordinates(positions.as_chunks().0.iter().map(known).collect())?;
+            }
+            Ok(Self(network))
+        })
+        .map_err(raised)
+    }
+
+    #[staticmethod]
+    fn from_json(py: Python<'_>, text: &str) -> PyResult<Self> {
+        py.detach(|| from_json(text).map(Self))
+    }
+
+    fn to_json(&self, py: Python<'_>) -> PyResult<String> {
+        py.detach(|| to_json(&self.0))
+    }
+
+    fn with_supplies(&self, py: Python<'_>, supply: PyBuffer<f64>) -> PyResult<Self> {
+        self.0.clone().with_supplies(supply.to_vec(py)?).map(Self).map_err(raised)
+    }
+
+    fn with_bounds(&self, py: Python<'_>, lower: PyBuffer<f64>, capacity: PyBuffer<f64>) -> PyResult<Self> {
+        self.0.clone().with_bounds(lower.to_vec(py)?, capacity.to_vec(py)?).map(Self).map_err(raised)
+    }
+
+    fn select_objectives(&self, names: Vec<String>) -> PyResult<Self> {
+        self.0.clone().select_objectives(names).map(Self).map_err(raised)
+    }
+
+    fn equals(&self, other: &Self) -> bool {
+        self.0 == other.0
+    }
+
+    fn node_count(&self) -> usize {
+        self.0.node_count()
+    }
+
+    fn arc_count(&self) -> usize {
+        self.0.arc_count()
+    }
+
+    fn objectives(&self) -> Vec<String> {
+        self.0.objectives().to_vec()
+    }
+
+    fn names(&self) -> Vec<Cow<'_, str>> {
+        (0..self.node_count()).map(|node| self.0.node_name(node)).collect()
+    }
+
+    /// `None` if no arc has one.
+    fn labels(&self) -> Option<Vec<Option<&str>>> {
+        let labels = (0..self.arc_count()).map(|arc| self.0.arc_label(arc));
+        labels.clone().any(|label| label.is_some()).then(|| labels.collect())
+    }
+
+    fn supply<'py>(&self, py: Python<'py>) -> PyResult<Bytes<'py>> {
+        packed(py, self.node_count(), |node| self.0.supply(node).to_ne_bytes())
+    }
+
+    /// Nodes × 2.
+    fn positions<'py>(&self, py: Python<'py>) -> PyResult<Bytes<'py>> {
+        let coordinate = |at: usize| self.0.coordinates(at / 2).map_or(f64::NAN, |position| position[at % 2]);
+        packed(py, 2 * self.node_count(), |at| coordinate(at).to_ne_bytes())
+    }
+
+    /// Arcs × 2, as `u32`.
+    fn ends<'py>(&self, py: Python<'py>) -> PyResult<Bytes<'py>> {
+        packed(py, 2 * self.arc_count(), |at| (<[usize; 2]>::from(self.0.ends(at / 2))[at % 2] as u32).to_ne_bytes())
+    }
+
+    /// Arcs × 2.
+    fn bounds<'py>(&self, py: Python<'py>) -> PyResult<Bytes<'py>> {
+        packed(py, 2 * self.arc_count(), |at| <[f64; 2]>::from(self.0.bounds(at / 2))[at % 2].to_ne_bytes())
+    }
+
+    /// Arcs × objectives.
+    fn costs<'py>(&self, py: Python<'py>) -> PyResult<Bytes<'py>> {
+        let width = self.0.objectives().len();
+        packed(py, width * self.arc_count(), |at| self.0.cost(at / width, at % width).to_ne_bytes())
+    }
+
+    fn flows_csv(&self, py: Python<'_>, flows: PyBuffer<f64>) -> PyResult<Vec<u8>> {
+        let (flows, mut csv) = (flows.to_vec(py)?, Vec::new());
+        py.detach(|| io::write_flows(&self.0, &flows, &mut csv))?;
+        Ok(csv)
+    }
+}
+
+/// The role of each column in a sample of a table, as the file readers would have it.
+#[pyfunction]
+pub fn column_roles(csv: &str, of_nodes: bool, options: &str) -> PyResult<Vec<(&'static str, usize)>> {
+    io::column_roles(csv, of_nodes, &read_options(options)?).map_err(raised)
+}
