@@ -3,9 +3,9 @@
 use super::flows::Flows;
 use super::result::{Data, Front};
 use crate::control::StopReason;
+use crate::lp::Sum;
 use crate::outcome::Outcome;
 use crate::pareto::Setup;
-use crate::presolve::Sum;
 
 /// A point of the front.
 #[derive(Clone, Debug)]

@@ -5,14 +5,16 @@ use rayon::prelude::*;
 use super::flows::{Flows, Move, check_memory};
 use super::found::{Found, Mark};
 use crate::control::StopReason;
-use crate::lp::{Program, Row};
+use crate::lp::{Point, Program, Row, Sum};
 use crate::pareto::{Halt, Setup};
-use crate::presolve::Sum;
 use crate::simplex::{self, Basis, Start};
 
 /// Without a memory limit, the bases kept for warm starts may take this much, and so may the solves
 /// that run at once.
 const ROOM: u64 = 256 << 20;
+
+/// At 10⁵ arcs, pivoting across a third of the weights takes about as long as an interior point run.
+const NEAR: f64 = 100.0;
 
 /// A weighted sum to minimize.
 pub(super) struct Query {
@@ -93,7 +95,7 @@ impl<'a> Sampler<'a> {
     /// Whether pivoting this far from a known vertex beats an interior point run. Pivots grow with the
     /// distance and with the arcs, and the cost of each with about the root of the arcs.
     fn is_near(&self, distance: f64) -> bool {
-        distance * (self.setup.problem().arcs() as f64).sqrt() < crate::simplex::knob("NEAR", 100.0)
+        distance * (self.setup.problem().arcs() as f64).sqrt() < NEAR
     }
 
     /// The point's own basis or its nearest ancestor's, and whose it is.
@@ -104,12 +106,7 @@ impl<'a> Sampler<'a> {
         }
     }
 
-    fn answer(
-        &self,
-        query: &Query,
-        program: &Program,
-        point: Option<crate::lp::Point>,
-    ) -> Result<(Sample, usize), Halt> {
+    fn answer(&self, query: &Query, program: &Program, point: Option<Point>) -> Result<(Sample, usize), Halt> {
         let (setup, problem) = (self.setup, self.setup.problem());
         let (parent, basis) = query.near.map(|(near, _)| self.basis(near)).unzip();
         let start = point.as_ref().map(Start::Point).or(basis.map(Start::Basis)).unwrap_or(Start::Cold);

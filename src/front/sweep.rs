@@ -12,9 +12,8 @@ use super::flows::{Flows, Move};
 use super::found::{Found, Mark, positive_range};
 use crate::control::{Progress, StopReason};
 use crate::error::Error;
-use crate::lp::Row;
+use crate::lp::{Point, Row, Sum};
 use crate::pareto::{Halt, Setup};
-use crate::presolve::Sum;
 use crate::simplex::{Scales, Walk};
 
 /// The relative error of a cost read from decimal text, with room for the products that follow.
@@ -44,7 +43,7 @@ pub(super) fn sweep(setup: &Setup<'_>, limits: &[Row]) -> Result<Found, Halt> {
     let program = setup.linear_program(weights.into());
     let middle = setup.vertex(&program, &[])?;
     let [mut left, mut right] = Walk::both_ways(problem, &middle.basis, weights, &setup.control)?;
-    let flow = setup.proved(&program, crate::lp::Point { flow: left.point().flow, ..middle.point })?;
+    let flow = setup.proved(&program, Point { flow: left.point().flow, ..middle.point })?;
     let values = (0..2).map(|objective| Sum::dot(problem.cost_row(objective), &flow)).collect();
     let mut flows = Flows::new(setup.restore_flow(&flow));
     drop(flow);

@@ -30,14 +30,6 @@ pub(crate) use start::Basis;
 use crate::control::{Control, StopReason};
 use crate::lp::{FlowProblem, Point, Program};
 
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    static KNOBS: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
-    let knobs = KNOBS.get_or_init(|| {
-        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_string(), v.parse().ok()?))).collect()
-    });
-    knobs.iter().find(|knob| knob.0 == name).map_or(default, |knob| knob.1)
-}
-
 /// Where a run begins.
 #[derive(Clone, Copy)]
 pub(crate) enum Start<'a> {
@@ -85,13 +77,9 @@ pub(crate) fn solve(
     let mut prices = Prices::new(problem, &program.weights(&multiplier));
     // The first penalty in typical costs, and the first number of candidates.
     let (guess, penalty, budget) = match start {
-        Start::Cold => (start::cold(problem), knob("COLD", problem.nodes() as f64), problem.arcs()),
-        Start::Basis(basis) => (basis.guess(&mut prices), 1.0, (problem.arcs() as f64 * knob("WB", 0.125)) as usize),
-        Start::Point(point) => (
-            start::crossover(problem, point, &mut prices),
-            knob("PEN", 0.03),
-            (problem.arcs() as f64 * knob("PB", 0.02)) as usize,
-        ),
+        Start::Cold => (start::cold(problem), problem.nodes() as f64, problem.arcs()),
+        Start::Basis(basis) => (basis.guess(&mut prices), 1.0, problem.arcs() / 8),
+        Start::Point(point) => (start::crossover(problem, point, &mut prices), 0.03, problem.arcs() / 50),
     };
     let budget = budget.max(256);
     let flow = BasicFlow::plant(problem, guess);

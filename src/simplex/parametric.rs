@@ -104,7 +104,7 @@ impl<'a> Walk<'a> {
     /// A link is an arc's number, or its bitwise complement where the arc's flow falls.
     pub fn run<E: From<StopReason>>(&mut self, mut record: impl FnMut(f64, &[Link]) -> Result<(), E>) -> Result<(), E> {
         let typical = self.scales.typical[self.objectives[0]];
-        let pass_work = ((self.flow.state.len() + self.potential.len()) as f64 * super::knob("PW", 1.0)) as usize;
+        let pass_work = self.flow.state.len() + self.potential.len();
         let (mut radius, mut width) = (0.01 * typical, 1e-3 * self.rate);
         loop {
             self.control.check()?;
@@ -116,14 +116,6 @@ impl<'a> Walk<'a> {
             self.close = planned;
             self.open_window(radius)?;
             let work = self.pivot_in_window(radius, &mut record)?;
-            if super::knob("TRACE", 0.0) > 1.0 {
-                eprintln!(
-                    "  window {opening:.5} {planned:.5} {:.5} radius {radius:.4} cand {} pivots {} work {work}",
-                    self.close,
-                    self.candidates.len(),
-                    self.pivots - pivots
-                );
-            }
             if is_last && self.pivots == pivots {
                 return Ok(());
             }

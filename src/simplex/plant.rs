@@ -8,8 +8,7 @@
 
 use super::basic::{BasicFlow, State};
 use super::tree::{ARTIFICIAL, Branch, Link, Node, Tree, arc_of};
-use crate::lp::FlowProblem;
-use crate::presolve::Sum;
+use crate::lp::{FlowProblem, Sum};
 
 /// The relative error of a number that was read from decimal text and shifted by a lower bound.
 const DATA_NOISE: f64 = 2.0 * f64::EPSILON;

@@ -6,8 +6,7 @@
 
 use super::basic::Edge;
 use super::tree::Tree;
-use crate::lp::FlowProblem;
-use crate::presolve::Sum;
+use crate::lp::{FlowProblem, Sum};
 
 /// The share of its terms' sizes below which a reduced cost is 0. It covers the round-off of decimal
 /// costs summed around a cycle of thousands of arcs.

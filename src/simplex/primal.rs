@@ -11,7 +11,7 @@ use super::basic::{BasicFlow, Edge, State};
 use super::prices::Prices;
 use super::tree::{Branch, Link, arc_of, cost_of};
 use crate::control::{Control, StopReason};
-use crate::presolve::Sum;
+use crate::lp::Sum;
 
 /// How much the penalty grows at a time.
 const PENALTY_GROWTH: f64 = 4.0;
@@ -49,14 +49,6 @@ impl Simplex<'_> {
                 self.prices.refresh(&self.flow.tree);
             }
             let improving = self.sift(budget, &mut candidates);
-            if super::knob("TRACE", 0.0) > 0.0 {
-                eprintln!(
-                    "  sift {improving}/{} lacking {} pivots {}",
-                    candidates.len(),
-                    self.lacking_tops().count(),
-                    self.pivots
-                );
-            }
             if improving > 0 {
                 self.pivot_among(&mut candidates)?;
                 budget = budget.saturating_mul(2);
@@ -100,7 +92,7 @@ impl Simplex<'_> {
         }
         if raised {
             self.prices.drift = self.prices.drift.max(self.penalty);
-            self.penalty *= super::knob("GROW", PENALTY_GROWTH);
+            self.penalty *= PENALTY_GROWTH;
         }
     }
 
@@ -160,11 +152,9 @@ impl Simplex<'_> {
 
     /// Pivots until no candidate improves, taking the best of one block of them at a time.
     fn pivot_among(&mut self, candidates: &mut Vec<Candidate>) -> Result<(), StopReason> {
-        // Neighbouring arcs tend to improve together, and a block should offer a real choice.
-        if super::knob("SHUF", 1.0) > 0.0 {
-            fastrand::Rng::with_seed(0).shuffle(candidates);
-        }
-        let block = ((candidates.len().isqrt() as f64 * super::knob("BLOCK", 1.0)) as usize).max(16);
+        // In a sparse network the best arcs move the largest subtrees, so a quick choice pays there.
+        let density = self.flow.state.len() as f64 / self.flow.tree.nodes.len() as f64;
+        let block = (((candidates.len() as f64).sqrt() * (0.1 * density).min(3.0)) as usize).max(16);
         let (mut next, mut idle) = (0, 0);
         while idle < candidates.len() {
             let start = if next < candidates.len() { next } else { 0 };

@@ -64,7 +64,7 @@ pub(super) fn cold(problem: &FlowProblem) -> Guess {
 pub(super) fn crossover(problem: &FlowProblem, point: &Point, prices: &mut Prices) -> Guess {
     prices.potential[..problem.nodes()].copy_from_slice(&point.potential);
     let typical_flow = typical(&problem.supply).into_iter().chain(typical(&problem.capacity)).reduce(f64::min);
-    let flow_per_cost = typical_flow.unwrap_or(1.0) / prices.typical * super::knob("FPC", 1.0);
+    let flow_per_cost = typical_flow.unwrap_or(1.0) / prices.typical;
 
     let mut inside = Vec::new();
     let arcs = prices.all_reduced(problem).zip(&point.flow).zip(&problem.capacity).zip(0u64..);

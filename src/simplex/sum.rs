@@ -1,6 +1,6 @@
 //! Arithmetic on compensated sums, which hold about twice the digits of an `f64`.
 
-use crate::presolve::Sum;
+use crate::lp::Sum;
 
 impl Sum {
     #[inline]

@@ -76,9 +76,6 @@ fn assert_proved(problem: &FlowProblem, program: &Program, vertex: &Vertex, case
     let (values, sizes) = values(problem, flow);
     let weights = program.weights(multiplier);
     let size: f64 = weights.iter().zip(&sizes).map(|(weight, size)| weight * size).sum();
-    if super::knob("TRACE", 0.0) > 0.0 {
-        eprintln!("{program:?}\n{:?} {values:?}", vertex.point.multiplier);
-    }
     let mut excess = problem.supply.clone();
     let (mut gap, mut inside) = (0.0, 0);
     for (arc, (&flow, &capacity)) in flow.iter().zip(&problem.capacity).enumerate() {
@@ -117,8 +114,9 @@ fn blurred(random: &mut Rng, problem: &FlowProblem, point: &Point) -> Point {
     Point { flow, potential, multiplier: point.multiplier.iter().map(|value| shake(value).abs()).collect() }
 }
 
+/// FLOWFRONT_CASES multiplies their number.
 fn seeds() -> std::ops::Range<u64> {
-    super::knob("FROM", 0.0) as u64..super::knob("SEEDS", 1500.0) as u64
+    0..1500 * std::env::var("FLOWFRONT_CASES").map_or(1, |times| times.parse().unwrap())
 }
 
 fn run(problem: &FlowProblem, program: &Program, ties: &[usize], start: Start<'_>, case: &str) -> Vertex {

@@ -6,7 +6,7 @@
 //! The tree is *strongly feasible*: every node can send some flow to the root. [`Tree::trace`] keeps
 //! it so by choosing the last blocking arc from the apex, which rules out cycling (Cunningham 1976).
 
-use crate::presolve::Sum;
+use crate::lp::Sum;
 
 /// An arc with a direction: its number when followed forwards, the bitwise complement when backwards.
 pub(crate) type Link = i32;

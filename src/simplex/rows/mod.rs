@@ -27,8 +27,7 @@ use super::prices::Prices;
 use super::primal::Simplex;
 use super::tree::{arc_of, cost_of};
 use crate::control::StopReason;
-use crate::lp::Program;
-use crate::presolve::Sum;
+use crate::lp::{Program, Row, Sum};
 
 /// The first half-width of the box in natural units, around an interior point's multipliers or a guess.
 const RADIUS: [f64; 2] = [1e-4, 0.02];
@@ -101,7 +100,7 @@ impl Rows {
         let minimax = (0..sides.len()).filter(|&row| program.rows[row].minimax);
         let leader = minimax.max_by(|&a, &b| multiplier[a].total_cmp(&multiplier[b]));
         let mut random = fastrand::Rng::with_seed(0);
-        let column = |(index, row): (usize, &crate::lp::Row)| {
+        let column = |(index, row): (usize, &Row)| {
             let over = overshoot[index] - leader.filter(|_| row.minimax).map_or(0.0, |leader| overshoot[leader]);
             let kind = match leader {
                 Some(leader) if leader == index => Kind::Alpha,
@@ -130,7 +129,7 @@ impl Rows {
 
     /// Reaches an optimal basis. The first multipliers are `trusted` if they are an interior point's.
     pub fn minimize(&mut self, simplex: &mut Simplex<'_>, trusted: bool) -> Result<(), StopReason> {
-        let mut radius = if trusted { super::knob("RAD", RADIUS[0]) } else { RADIUS[1] };
+        let mut radius = RADIUS[usize::from(!trusted)];
         self.set_units(simplex);
         loop {
             for (side, multiplier) in self.sides.iter_mut().zip(&self.multiplier) {
@@ -145,7 +144,7 @@ impl Rows {
             } else if radius > WIDEST {
                 return Err(StopReason::Numerics);
             }
-            radius *= if is_stuck { 16.0 } else { super::knob("RG", 4.0) };
+            radius *= if is_stuck { 16.0 } else { 4.0 };
         }
     }
 
@@ -195,7 +194,7 @@ impl Rows {
     /// Rounds of pivots, until one finds nothing to do. The prices are then those of the multipliers.
     fn minimize_in_box(&mut self, simplex: &mut Simplex<'_>) -> Result<(), StopReason> {
         let problem = simplex.flow.problem;
-        let mut budget = (super::knob("RB", 1.0) * problem.arcs().isqrt() as f64) as usize + 64;
+        let mut budget = problem.arcs().isqrt() + 64;
         let mut candidates = Vec::new();
         simplex.sift(budget, &mut candidates);
         // Whether the prices are those of the present basis and box.
@@ -205,9 +204,6 @@ impl Rows {
             let mut pool = Pool::new(simplex, &self.program, &mut candidates, 4 * budget, &mut self.basis)?;
             let pivots = simplex.pivots;
             let finished = self.pivot_among(simplex, &mut pool)?;
-            if super::knob("TRACE", 0.0) > 0.0 {
-                eprintln!("  rows {} pivots {} {:?}", candidates.len(), simplex.pivots, self.multiplier);
-            }
             let is_stale = self.reprice(simplex);
             budget = (budget + budget / 2).min(16 * problem.arcs().isqrt() + 64);
             let improving = simplex.sift(budget, &mut candidates);

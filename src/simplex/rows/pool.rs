@@ -2,7 +2,7 @@
 
 use super::inverse::unless_cancelled;
 use crate::control::StopReason;
-use crate::lp::Program;
+use crate::lp::{Program, Row};
 use crate::simplex::basic::Edge;
 use crate::simplex::prices::ZERO;
 use crate::simplex::primal::{Candidate, Simplex};
@@ -39,7 +39,7 @@ impl Column {
 
     /// α, a slack or an excess. Its cost is set by each round.
     pub fn of_row(kind: Kind, program: &Program, value: f64, shadow: f64) -> Self {
-        let entry = |(index, row): (usize, &crate::lp::Row)| match kind {
+        let entry = |(index, row): (usize, &Row)| match kind {
             Kind::Alpha if row.minimax => -1.0,
             Kind::Slack(own) if own == index => 1.0,
             Kind::Excess(own) if own == index => -1.0,

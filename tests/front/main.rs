@@ -1,0 +1,10 @@
+//! Fronts, judged by brute force, by an independent LP solver and by the flows that they store.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod bounds;
+mod exact;
+mod judge;
+mod preferences;
+mod results;
