@@ -16,6 +16,7 @@ use super::sampler::{Query, Sample, Sampler};
 use crate::control::{Progress, StopReason};
 use crate::lp::Row;
 use crate::pareto::{Halt, Setup};
+use crate::simplex::Scales;
 
 /// The tolerance and the most points for three or more objectives, when the user states neither.
 const DEFAULTS: (f64, usize) = (0.01, 1000);
@@ -24,7 +25,7 @@ const BATCH: usize = 16;
 /// The corners of the envelope multiply with each objective, and are kept within this many bytes.
 const ENVELOPE_BYTES: u64 = 128 << 20;
 /// The relative round-off in a vertex's values, without limits and with them.
-const VALUE_NOISE: [f64; 2] = [1e-14, 1e-11];
+const VALUE_NOISE: [f64; 2] = [2e-15, 1e-11];
 
 /// The ideal point and the ranges, which map values into the unit box.
 struct Frame {
@@ -36,19 +37,18 @@ struct Frame {
 
 impl Frame {
     /// `rows[k]` minimizes objective `k`.
-    fn new(rows: &[Sample], offsets: &[f64], value_noise: f64) -> Self {
-        let mut frame = Self { ideal: Vec::new(), ranges: Vec::new(), noise: 4.0 * JITTER };
-        for (objective, (own, offset)) in rows.iter().zip(offsets).enumerate() {
-            let best = own.values[objective];
-            let worst = rows.iter().map(|row| row.values[objective]).fold(best, f64::max);
-            let noise = value_noise * best.abs().max(worst.abs());
-            let range =
-                positive_range(if worst - best > noise { worst - best } else { 0.0 }, best.abs().max(offset.abs()));
-            frame.ideal.push(best);
-            frame.ranges.push(range);
-            frame.noise = frame.noise.max(noise / range);
-        }
-        frame
+    fn new(rows: &[Sample], typical_cost: &[f64], value_noise: f64) -> Self {
+        let greatest = |of: &dyn Fn(&Sample) -> f64| rows.iter().map(of).fold(0.0, f64::max);
+        let objectives = || 0..rows.len();
+        let ideal: Vec<f64> = objectives().map(|k| rows[k].values[k]).collect();
+        let noise: Vec<f64> = objectives().map(|k| value_noise * greatest(&|row| row.sizes[k])).collect();
+        let spread = |k: usize| Some(greatest(&|row| row.values[k] - ideal[k])).filter(|&spread| spread > noise[k]);
+        // An objective that is level at these points may still vary between them, about as the others do.
+        let flow = objectives().filter_map(|k| Some(spread(k)? / typical_cost[k])).fold(0.0, f64::max);
+        let stand_in = |k: usize| positive_range(flow * typical_cost[k], noise[k] / value_noise);
+        let ranges: Vec<f64> = objectives().map(|k| spread(k).unwrap_or_else(|| stand_in(k))).collect();
+        let noise = objectives().map(|k| noise[k] / ranges[k]).fold(4.0 * JITTER, f64::max);
+        Self { ideal, ranges, noise }
     }
 
     fn place(&self, values: &[f64]) -> Vec<f64> {
@@ -105,7 +105,7 @@ pub(super) fn refine(setup: &Setup<'_>, limits: &[Row]) -> Result<Found, Halt> {
         return Ok(sampler.found);
     }
 
-    let frame = Frame::new(&rows, setup.offsets(), VALUE_NOISE[usize::from(!limits.is_empty())]);
+    let frame = Frame::new(&rows, &Scales::new(setup.problem()).typical, VALUE_NOISE[usize::from(!limits.is_empty())]);
     let bytes = setup.spare_memory().map_or(ENVELOPE_BYTES, |spare| ENVELOPE_BYTES.min(spare / 4));
     let envelope = Envelope::new(&frame.place(&rows[0].values), bytes as usize);
     let target = (tolerance.unwrap_or(0.0) - frame.noise).max(frame.noise);

@@ -27,6 +27,8 @@ pub(super) struct Query {
 /// A vertex of the front, proved optimal for its query on the user's network.
 pub(super) struct Sample {
     pub values: Vec<f64>,
+    /// The sum of the sizes of each value's terms.
+    pub sizes: Vec<f64>,
     weights: Vec<f64>,
     basis: Basis,
     /// The point that its moves lead on from, which has a basis.
@@ -117,15 +119,21 @@ impl<'a> Sampler<'a> {
         let vertex = simplex::solve(problem, program, &ties, start, &setup.control)?;
         drop(point);
         let flow = setup.proved(program, vertex.point)?;
-        let values = (0..problem.objectives()).map(|k| Sum::dot(problem.cost_row(k), &flow).value()).collect();
+        let (values, sizes) = (0..problem.objectives())
+            .map(|k| Sum::dot(problem.cost_row(k), &flow))
+            .map(|(sum, size)| (sum.value(), size))
+            .unzip();
         let before = basis.map_or_else(|| vec![0.0; flow.len()], |basis| basis.flow(problem));
         let moves = Move::between(setup, &before, &flow);
-        Ok((Sample { values, weights: query.weights.clone(), basis: vertex.basis, parent, moves }, vertex.pivots))
+        Ok((
+            Sample { values, sizes, weights: query.weights.clone(), basis: vertex.basis, parent, moves },
+            vertex.pivots,
+        ))
     }
 
     /// Makes a sample the next point.
     pub fn keep(&mut self, sample: Sample) -> Result<(), Halt> {
-        let Sample { values, weights, basis, parent, moves } = sample;
+        let Sample { values, weights, basis, parent, moves, .. } = sample;
         self.flow_bytes += moves.iter().map(|moved| size_of::<Move>() + size_of_val(&moved.arcs[..])).sum::<usize>();
         check_memory(self.setup, self.flow_bytes + self.basis_bytes)?;
         let step = self.found.flows.push(parent.map_or(0, |parent| self.found.marks[parent].step), moves);

@@ -44,7 +44,7 @@ pub(super) fn sweep(setup: &Setup<'_>, limits: &[Row]) -> Result<Found, Halt> {
     let middle = setup.vertex(&program, &[])?;
     let [mut left, mut right] = Walk::both_ways(problem, &middle.basis, weights, &setup.control)?;
     let flow = setup.proved(&program, Point { flow: left.point().flow, ..middle.point })?;
-    let values = (0..2).map(|objective| Sum::dot(problem.cost_row(objective), &flow)).collect();
+    let values = (0..2).map(|objective| Sum::dot(problem.cost_row(objective), &flow).0).collect();
     let mut flows = Flows::new(setup.restore_flow(&flow));
     drop(flow);
 

@@ -21,6 +21,8 @@ type Line = [f64; 2];
 
 /// Potentials are computed afresh after this many pivots, or after a change this many typical costs large.
 const STALE: f64 = 1e4;
+/// Adding this many typical costs to a potential would cost it digits that matter.
+const PROHIBITIVE: f64 = 1e6;
 /// Rates within this share of each other are one breakpoint, where arcs may enter in any order.
 const SAME_RATE: f64 = 1e-13;
 /// An arc whose line is below 0 by this share of its terms when a window opens disproves the walk.
@@ -249,6 +251,11 @@ impl<'a> Walk<'a> {
                 None => drop(self.candidates.swap_remove(index)),
             }
             if let Some((top, sign)) = exchange.moved {
+                if line[0].abs() > PROHIBITIVE * self.scales.typical[self.objectives[0]] {
+                    // The tree has changed, and the next window begins by computing potentials from it.
+                    (self.close, self.drift.0) = (self.rate, f64::INFINITY);
+                    break;
+                }
                 self.stray(top, line.map(|part| sign * part), radius);
             }
         }

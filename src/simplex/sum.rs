@@ -25,8 +25,9 @@ impl Sum {
         if term as i64 as f64 == term && term.abs() < 2f64.powi(53) { 0.0 } else { term.abs() }
     }
 
-    /// The sum of products, each rounded once.
-    pub fn dot(left: &[f64], right: &[f64]) -> Self {
-        left.iter().zip(right).fold(Self::default(), |sum, (left, right)| sum.plus(left * right))
+    /// The sum of products, each rounded once, and the sum of their sizes.
+    pub fn dot(left: &[f64], right: &[f64]) -> (Self, f64) {
+        let terms = left.iter().zip(right).map(|(left, right)| left * right);
+        terms.fold((Self::default(), 0.0), |(sum, size), term| (sum.plus(term), size + term.abs()))
     }
 }

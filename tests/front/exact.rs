@@ -84,7 +84,8 @@ fn the_units_of_an_objective_do_not_change_the_vertices() {
 fn prohibitive_costs_on_unused_arcs_change_nothing() {
     for_seeds(200, |rng| {
         let objectives = rng.usize(2..=3);
-        let network = tiny(rng, objectives);
+        let (whole, unit) = (tiny(rng, objectives), [1.0, 0.1][rng.usize(..2)]);
+        let network = awkward::changed(&whole, |supply| supply, |_, cost| cost * unit);
         let mut builder = flowfront::Network::builder(network.objectives());
         for node in 0..network.node_count() {
             let name = network.node_name(node);
@@ -97,8 +98,21 @@ fn prohibitive_costs_on_unused_arcs_change_nothing() {
             let costs: Vec<f64> = (0..objectives).map(|objective| network.cost(arc, objective)).collect();
             builder.arc(&network.node_name(from), &network.node_name(to), lower, upper, &costs);
         }
-        assert_eq!(front(&builder.build().unwrap(), "front.tolerance = 0").points(), brute_force(&network));
+        let front = front(&builder.build().unwrap(), "front.tolerance = 0");
+        let in_units = |point: &Vec<f64>| point.iter().map(|value| (value / unit).round()).collect();
+        let mut points: Vec<Vec<f64>> = front.points().iter().map(in_units).collect();
+        points.sort_by(|a, b| a.partial_cmp(b).unwrap());
+        assert_eq!(points, brute_force(&whole));
     });
+}
+
+#[test]
+fn an_objective_that_is_level_at_every_corner_can_still_make_a_vertex() {
+    for toll in [1e-14, 1.0, 1e14] {
+        let routes = [[0.0, 9.0, 0.0], [9.0, 0.0, 0.0], [2.0, 2.0, toll]].map(|costs| (1, 2, 0.0, OPEN, costs));
+        let front = front(&network(&[1.0, -1.0], &routes), "");
+        assert_eq!(front.points(), [[0.0, 9.0, 0.0], [2.0, 2.0, toll], [9.0, 0.0, 0.0]]);
+    }
 }
 
 #[test]

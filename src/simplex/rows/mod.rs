@@ -86,13 +86,9 @@ impl Rows {
     /// Starts from a flow with no loose arcs.
     pub fn new(simplex: &Simplex<'_>, program: &Program, multiplier: Vec<f64>) -> Self {
         let (problem, flow) = (simplex.flow.problem, simplex.flow.flow());
-        let used: Vec<usize> = (0..flow.len()).filter(|&arc| flow[arc] != 0.0).collect();
         let (mut sides, mut overshoot) = (Vec::new(), Vec::new());
         for row in &program.rows {
-            let cost = problem.cost_row(row.objective);
-            let terms = used.iter().map(|&arc| cost[arc] * flow[arc]);
-            let (value, size) =
-                terms.fold((Sum::default(), 0.0), |(sum, size), term| (sum.plus(term), size + term.abs()));
+            let (value, size) = Sum::dot(problem.cost_row(row.objective), &flow);
             overshoot.push(row.scale * value.value() - row.bound);
             let size = row.scale * size + row.bound.abs();
             sides.push(Side { bounds: [0.0; 2], unit: 1.0, size, held: false });
