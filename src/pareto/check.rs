@@ -12,17 +12,9 @@
 //! cost within the round-off of its own terms counts as 0.
 
 use super::model::Model;
-use crate::lp::Program;
+use crate::lp::{FAR, GAP_FLOOR, Program, Sum};
 use crate::network::Network;
 use crate::outcome::Residuals;
-use crate::presolve::Sum;
-
-/// A relative gap is taken against at least this share of the weighted objectives' size. With the
-/// default gap that asks for 11 digits of a program whose value is 0.
-pub(super) const GAP_FLOOR: f64 = 1e-3;
-
-/// Capacities such as 1e15 stand for "none", and would magnify round-off beyond any tolerance.
-const FAR: f64 = 1e3;
 
 /// A potential is a sum along a path of the basis, with an error of a few units in its last place.
 const NOISE: f64 = 16.0 * f64::EPSILON;

@@ -1,12 +1,12 @@
 //! Running the interior point and simplex methods on a program, and choosing between them.
 
-use super::check::{GAP_FLOOR, flow_scale};
+use super::check::flow_scale;
 use super::halt::Halt;
 use super::setup::Setup;
 use crate::control::StopReason;
 use crate::error::Error;
 use crate::ipm::{self, Run};
-use crate::lp::{FlowProblem, Point, Program};
+use crate::lp::{FlowProblem, GAP_FLOOR, Point, Program};
 use crate::settings::Ipm;
 use crate::simplex::{self, Start, Vertex};
 

@@ -4,8 +4,9 @@ use super::halt::Halt;
 use super::imbalance::{allowed_supply, loosest};
 use super::model::Model;
 use crate::control::{Control, StopReason};
+use crate::lp::Sum;
 use crate::outcome::{Cut, CutSide, Infeasibility, NegativeCycle};
-use crate::presolve::{Obstacle, Shortage, Sum, presolve};
+use crate::presolve::{Obstacle, Shortage, presolve};
 use crate::settings::Imbalance;
 
 pub(super) fn explain(model: &Model<'_>, obstacle: Obstacle, control: &Control) -> Halt {

@@ -6,8 +6,9 @@
 use ndarray::{Array2, Axis};
 
 use crate::control::{Control, StopReason};
+use crate::lp::Sum;
 use crate::network::Network;
-use crate::presolve::{Sum, unshippable};
+use crate::presolve::unshippable;
 use crate::settings::Imbalance;
 
 /// The added nodes, in their order.

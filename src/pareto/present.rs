@@ -41,6 +41,12 @@ pub(super) fn present(
     let dust = if effort.vertex { setup.settings.ipm.feasibility * 1e-3 } else { NEAR };
     let (unshipped, unmet) = left_over(model, &checked.flow, dust);
     let Checked { flow: mut flows, potential: mut potentials, prices, audit, gap, .. } = checked;
+    // The duality gap says nothing of a point that is not yet a flow.
+    let gap = if audit.is_flow(setup.settings.ipm.feasibility) {
+        gap
+    } else {
+        gap.max(audit.residuals.conservation / audit.scale)
+    };
     flows.truncate(network.arc_count());
     potentials.truncate(network.node_count());
     let rate = |given_up: f64, gained: f64| Some((gained / given_up).abs()).filter(|rate| rate.is_finite());

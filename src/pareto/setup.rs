@@ -12,10 +12,10 @@ use super::memory;
 use super::model::Model;
 use crate::control::{Control, Progress};
 use crate::error::Error;
-use crate::lp::{FlowProblem, Row};
+use crate::lp::{FlowProblem, Row, Sum};
 use crate::network::Network;
 use crate::outcome::{Outcome, PayoffTable};
-use crate::presolve::{Sum, WayBack, presolve};
+use crate::presolve::{WayBack, presolve};
 use crate::settings::Settings;
 
 /// The threads of a run. A pool of its own ends with the run, which keeps a later `fork` safe.

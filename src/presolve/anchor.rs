@@ -1,6 +1,6 @@
 //! The flow from which each arc's changes are measured, so that lower bounds become 0.
 
-use super::Sum;
+use crate::lp::Sum;
 use crate::network::Network;
 
 /// A lower bound this many supplies below 0 stands for "no bound". Measuring from it would

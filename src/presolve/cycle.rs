@@ -5,10 +5,11 @@
 
 use std::collections::VecDeque;
 
+use super::NONE;
 use super::components::strong_components;
 use super::grouped::Grouped;
-use super::{NONE, Sum};
 use crate::control::{Control, StopReason};
+use crate::lp::Sum;
 use crate::network::Network;
 
 /// Costs that cancel in decimal, such as 0.3 − 0.1 − 0.2, miss 0 by a few units of round-off.

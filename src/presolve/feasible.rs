@@ -5,8 +5,9 @@ use petgraph::unionfind::UnionFind;
 use super::anchor::{Anchors, remaining_supply};
 use super::components::strong_components;
 use super::residual::Residual;
-use super::{Obstacle, ROUND_OFF, Sum, max_flow};
+use super::{Obstacle, ROUND_OFF, max_flow};
 use crate::control::{Control, StopReason};
+use crate::lp::Sum;
 use crate::network::Network;
 
 /// Flow below this share of a part's largest supply is what a few dozen additions can round in.

@@ -16,12 +16,10 @@ mod max_flow;
 mod reduce;
 mod residual;
 mod restore;
-#[path = "../lp/sum.rs"]
-mod sum;
 
+pub(crate) use crate::lp::Sum;
 pub(crate) use feasible::{Shortage, unshippable};
 pub(crate) use restore::WayBack;
-pub(crate) use sum::Sum;
 
 use crate::control::{Control, StopReason};
 use crate::lp::FlowProblem;

@@ -3,12 +3,12 @@
 use ndarray::Array2;
 use rayon::prelude::*;
 
+use super::NONE;
 use super::anchor::{Anchors, remaining_supply};
 use super::restore::{Piece, WayBack};
-use super::{NONE, Sum};
 use crate::control::{Control, StopReason};
 use crate::ipm;
-use crate::lp::FlowProblem;
+use crate::lp::{FlowProblem, Sum};
 use crate::network::Network;
 
 /// Below this many arcs a gather is over before another thread could wake.

@@ -62,7 +62,10 @@ pub fn changed(network: &Network, supply: impl Fn(f64) -> f64, mut cost: impl Fn
 /// Runs `check` on `count` seeds, or on that many times FLOWFRONT_CASES, and names a seed that fails.
 pub fn for_seeds(count: u64, check: impl Fn(&mut Rng)) {
     let times = std::env::var("FLOWFRONT_CASES").map_or(1, |times| times.parse().unwrap());
+    // With RUST_LOG=info each seed is followed by its solver's log.
+    let _ = env_logger::builder().is_test(true).try_init();
     let fails = |&seed: &u64| {
+        log::info!("seed {seed}");
         std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| check(&mut Rng::with_seed(seed)))).is_err()
     };
     let failed: Vec<u64> = (0..count * times).filter(fails).take(3).collect();

@@ -9,13 +9,14 @@ use crate::common::oracle::{Distance, Oracle, unit};
 use crate::common::{assert_close, objective_names, settings};
 use crate::proof::{assert_evidence, assert_proved};
 
-const SOLVERS: [&str; 7] = [
+const SOLVERS: [&str; 8] = [
     "",
     "vertex = false",
     "vertex = false; newton.solver = direct",
     "vertex = false; newton.preconditioner = tree; newton.preconditioner_fallback = false; newton.direct_fallback = false",
     "vertex = false; newton.preconditioner = tree-diagonal; ipm.correctors = 0",
     "vertex = false; newton.preconditioner = approx-cholesky",
+    "vertex = false; newton.preconditioner = split-cholesky",
     "vertex = false; ipm.step = plain",
 ];
 
