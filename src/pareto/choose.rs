@@ -1,7 +1,7 @@
 //! One solve: from a goal to a checked flow.
 
 use super::check::{Checked, priced_cost};
-use super::engine::{CROSSOVER_GAP, vertex_is_cheap};
+use super::engine::{Accuracy, vertex_is_cheap};
 use super::goal::Goal;
 use super::halt::Halt;
 use super::present::{Effort, present};
@@ -50,9 +50,9 @@ impl Setup<'_> {
         let settings = self.settings;
         let wants_vertex =
             !goal.is_minimax() || settings.preferences.vertex.unwrap_or_else(|| vertex_is_cheap(self.problem()));
-        let gap = if goal.is_minimax() { settings.ipm.gap } else { settings.ipm.gap.max(CROSSOVER_GAP) };
+        let accuracy = if goal.is_minimax() { Accuracy::Full } else { Accuracy::Rough };
         self.control.report(Progress::Phase("interior point".into()));
-        let run = self.interior_point(program, gap)?;
+        let run = self.interior_point(program, accuracy)?;
         let mut effort = Effort { history: run.gaps, pcg_iterations: run.pcg_iterations, vertex: false };
         match run.stop {
             Some(StopReason::Numerics) => log::warn!("the interior point method stalled; finishing by simplex"),

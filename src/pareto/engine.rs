@@ -7,12 +7,11 @@ use crate::control::StopReason;
 use crate::error::Error;
 use crate::ipm::{self, Run};
 use crate::lp::{FlowProblem, GAP_FLOOR, Point, Program};
-use crate::settings::Ipm;
 use crate::simplex::{self, Start, Vertex};
 
 /// How to reach an optimal vertex.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Engine {
+enum Engine {
     /// Simplex from nothing.
     Simplex,
     /// The interior point method to [`CROSSOVER_GAP`], then simplex.
@@ -20,17 +19,33 @@ pub(super) enum Engine {
 }
 
 /// From this gap, the pivots that remain cost less than further interior point iterations.
-pub(super) const CROSSOVER_GAP: f64 = 1e-4;
+const CROSSOVER_GAP: f64 = 1e-2;
+
+/// Crossover repairs conservation itself, so its starting point need not wait for it.
+const CROSSOVER_FEASIBILITY: f64 = 1e-3;
+
+/// How far an interior point run goes.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Accuracy {
+    /// To the settings' tolerances.
+    Full,
+    /// Far enough for crossover.
+    Rough,
+}
 
 /// The faster way to a vertex that only serves the main solve, such as a row of the payoff table.
-pub(super) fn engine(problem: &FlowProblem, program: &Program) -> Engine {
-    let most_arcs = if program.rows.is_empty() { 30_000 } else { 2_000 };
+fn engine(problem: &FlowProblem, program: &Program) -> Engine {
+    // Sparse networks with supplies all over grow deep trees, on which each pivot is slow.
+    let busy_nodes = problem.supply.iter().filter(|&&supply| supply != 0.0).count();
+    let deep = problem.arcs() < 6 * problem.nodes() && 10 * busy_nodes > problem.nodes();
+    let most_arcs = if deep || !program.rows.is_empty() { 40_000 } else { 150_000 };
     if problem.arcs() <= most_arcs { Engine::Simplex } else { Engine::Crossover }
 }
 
-/// Whether a Tchebycheff solve ends on a vertex when the settings leave that open.
+/// Whether a Tchebycheff solve ends on a vertex when the settings leave that open. With few
+/// objectives, crossover adds a few per cent to the time.
 pub(super) fn vertex_is_cheap(problem: &FlowProblem) -> bool {
-    problem.arcs() <= 2_000
+    problem.objectives() <= 3 || problem.arcs() <= 20_000
 }
 
 impl Setup<'_> {
@@ -79,7 +94,7 @@ impl Setup<'_> {
         if engine(self.problem(), program) == Engine::Simplex {
             return Ok(None);
         }
-        let run = self.interior_point(program, CROSSOVER_GAP)?;
+        let run = self.interior_point(program, Accuracy::Rough)?;
         match run.stop {
             Some(reason @ (StopReason::Time | StopReason::Interrupt)) => {
                 Err(Halt::Stopped(reason, Some(run.point.flow)))
@@ -93,9 +108,12 @@ impl Setup<'_> {
             .map_err(|reason| Halt::Stopped(reason, start.map(|point| point.flow)))
     }
 
-    pub(super) fn interior_point(&self, program: &Program, gap: f64) -> Result<Run, Error> {
+    pub(super) fn interior_point(&self, program: &Program, accuracy: Accuracy) -> Result<Run, Error> {
         let (settings, memory) = (self.settings, self.spare_memory());
-        let ipm = Ipm { gap, ..settings.ipm.clone() };
+        let mut ipm = settings.ipm.clone();
+        if accuracy == Accuracy::Rough {
+            (ipm.gap, ipm.feasibility) = (ipm.gap.max(CROSSOVER_GAP), ipm.feasibility.max(CROSSOVER_FEASIBILITY));
+        }
         let options = ipm::Options { ipm: &ipm, newton: &settings.newton, memory, control: &self.control };
         ipm::solve(self.problem(), program, options).map_err(|error| match (error, settings.run.memory_limit) {
             // The method knows only its own share of the limit.
