@@ -39,17 +39,20 @@ impl Audit {
         let mut sizes = vec![0.0; model.senses.len()];
         let mut balance: Vec<Sum> = network.supply.iter().map(|&supply| (-supply).into()).collect();
         let mut residuals = Residuals::default();
-        let mut scale = flow_scale(&network.supply, &network.upper);
+        let mut largest: f64 = 0.0;
+        // No vertex has a larger flow, so flow that circles without need cannot loosen a tolerance.
+        let mut possible: f64 = network.supply.iter().map(|supply| supply.abs()).sum();
         for (arc, &flow) in flow.iter().enumerate() {
             let ((tail, head), (lower, upper)) = (network.ends(arc), network.bounds(arc));
             residuals.bounds = worse(residuals.bounds, (lower - flow).max(flow - upper));
+            possible += lower.abs() + if upper.is_finite() { upper.abs() } else { 0.0 };
             if flow == 0.0 {
                 continue;
             }
             if tail != head {
                 balance[tail] += flow;
                 balance[head] += -flow;
-                scale = scale.max(flow.abs());
+                largest = largest.max(flow.abs());
             }
             for (objective, (value, size)) in values.iter_mut().zip(&mut sizes).enumerate() {
                 let term = network.cost(arc, objective) * flow;
@@ -61,6 +64,7 @@ impl Audit {
         let imbalance: Vec<f64> = balance.iter().map(|sum| sum.value()).collect();
         residuals.conservation = imbalance.iter().map(|off| off.abs()).fold(0.0, worse);
         residuals.limits = model.limits.iter().map(|row| values[row.objective] - row.bound).fold(0.0, worse);
+        let scale = flow_scale(&network.supply, &network.upper).max(largest.min(possible));
         Self { values, sizes, imbalance, scale, residuals }
     }
 
@@ -90,6 +94,8 @@ pub(super) struct Checked {
     pub multiplier: Vec<f64>,
     /// Of the Lagrangian, in the user's signs.
     pub prices: Vec<f64>,
+    /// No path costs more than this under `prices`.
+    pub longest_path: f64,
     pub audit: Audit,
     pub absolute_gap: f64,
     pub gap: f64,
@@ -108,9 +114,10 @@ impl Checked {
         let mut audit = Audit::new(model, &flow);
         let prices = model.turned(&program.weights(&multiplier));
         let mut absolute_gap = row_gap(program, &audit.values, &multiplier);
+        let longest_path = (0..flow.len()).map(|arc| priced_cost(network, &prices, arc).1).sum();
         for (arc, &flow) in flow.iter().enumerate() {
             let (lower, upper) = network.bounds(arc);
-            let reduced = reduced_cost(network, &prices, &potential, arc);
+            let reduced = reduced_cost(network, &prices, &potential, longest_path, arc);
             let room = if reduced > 0.0 { flow - lower } else { upper - flow };
             absolute_gap += reduced.abs() * if room > FAR * audit.scale { audit.scale } else { room };
             if upper == f64::INFINITY {
@@ -120,7 +127,7 @@ impl Checked {
         let size: f64 = prices.iter().zip(&audit.sizes).map(|(price, size)| price.abs() * size).sum();
         let against = program.value(&audit.values).abs().max(program.gap_floor).max(GAP_FLOOR * size);
         let gap = worse(0.0, absolute_gap / against);
-        Self { flow, potential, multiplier, prices, audit, absolute_gap, gap }
+        Self { flow, potential, multiplier, prices, longest_path, audit, absolute_gap, gap }
     }
 }
 
@@ -144,12 +151,17 @@ pub(super) fn priced_cost(network: &Network, prices: &[f64], arc: usize) -> (f64
     terms.fold((0.0, 0.0), |(cost, size), term| (cost + term, size + term.abs()))
 }
 
-/// An arc's reduced cost, or 0 if that is only round-off.
+/// An arc's reduced cost, or 0 if that is only round-off. Potentials beyond the cost of any path
+/// earn no further allowance, or huge ones would prove anything.
 #[inline]
-pub(super) fn reduced_cost(network: &Network, prices: &[f64], potential: &[f64], arc: usize) -> f64 {
+pub(super) fn reduced_cost(network: &Network, prices: &[f64], potential: &[f64], longest_path: f64, arc: usize) -> f64 {
     let ((cost, size), (tail, head)) = (priced_cost(network, prices, arc), network.ends(arc));
     let reduced = cost - (potential[tail] - potential[head]);
-    if reduced.abs() <= NOISE * (size + potential[tail].abs() + potential[head].abs()) { 0.0 } else { reduced }
+    if reduced.abs() <= NOISE * (size + (potential[tail].abs() + potential[head].abs()).min(2.0 * longest_path)) {
+        0.0
+    } else {
+        reduced
+    }
 }
 
 /// The size of flows that the data suggest: the largest supply, else 1 or a smaller capacity.
@@ -164,4 +176,34 @@ pub(super) fn flow_scale(supply: &[f64], capacity: &[f64]) -> f64 {
 /// The larger error. One that is not finite counts as the largest that JSON can hold.
 fn worse(a: f64, b: f64) -> f64 {
     if b.is_nan() { f64::MAX } else { a.max(b).min(f64::MAX) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::settings::Preferences;
+
+    /// One unit from a to b, by arcs that cost 1 and 3, with a free way back.
+    fn checked(flow: [f64; 3], potential: [f64; 2]) -> Checked {
+        let mut builder = Network::builder(["cost"]);
+        builder.node("a", 1.0).node("b", -1.0);
+        for (from, to, cost) in [("a", "b", 1.0), ("a", "b", 3.0), ("b", "a", 0.0)] {
+            builder.arc(from, to, 0.0, f64::INFINITY, &[cost]);
+        }
+        let network = builder.build().unwrap();
+        let model = Model::new(&network, &Preferences::default()).unwrap();
+        let program = Program { linear: vec![1.0], rows: Vec::new(), offset: 0.0, gap_floor: 1e-3 };
+        Checked::new(&model, &program, flow.into(), potential.into(), Vec::new())
+    }
+
+    #[test]
+    fn huge_potentials_do_not_prove_a_poor_flow() {
+        assert_eq!(checked([1.0, 0.0, 0.0], [1.0, 0.0]).gap, 0.0);
+        assert!(checked([0.0, 1.0, 0.0], [1e20, 1e20]).gap > 0.5);
+    }
+
+    #[test]
+    fn a_huge_circulation_does_not_excuse_lost_supply() {
+        assert!(!checked([1e12, 0.0, 1e12], [0.0, 0.0]).audit.is_flow(1e-9));
+    }
 }

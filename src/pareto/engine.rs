@@ -99,6 +99,8 @@ impl Setup<'_> {
             Some(reason @ (StopReason::Time | StopReason::Interrupt)) => {
                 Err(Halt::Stopped(reason, Some(run.point.flow)))
             }
+            // The duals of a stalled run can be large enough to drown the costs.
+            Some(StopReason::Numerics) => Ok(None),
             _ => Ok(Some(run.point)),
         }
     }

@@ -97,7 +97,8 @@ fn bottlenecks(model: &Model<'_>, checked: &Checked) -> Vec<Bottleneck> {
     let priced = (0..network.arc_count()).filter_map(|arc| {
         let (lower, upper) = network.bounds(arc);
         let full = lower < upper && upper.is_finite() && upper - checked.flow[arc] <= NEAR * upper.abs();
-        let price = -full.then(|| reduced_cost(network, &checked.prices, &checked.potential, arc))?;
+        let price =
+            -full.then(|| reduced_cost(network, &checked.prices, &checked.potential, checked.longest_path, arc))?;
         // A price that the gap could account for is not established.
         (price > 0.0 && price * (upper - lower) > checked.absolute_gap).then_some((arc, price))
     });

@@ -100,8 +100,13 @@ impl WayBack {
     /// Each component is raised as far as the fixed arcs out of it allow, so their reduced costs
     /// have the right signs and their shadow prices are no larger than they need be.
     pub fn potential(&self, network: &Network, reduced: &[f64], cost: impl Fn(usize) -> f64) -> Vec<f64> {
-        let mut potential: Vec<f64> =
-            self.node.iter().map(|&node| if node == NONE { 0.0 } else { reduced[node as usize] }).collect();
+        // Only differences within a component matter, and a large common part would blur the shifts.
+        let mut origin = vec![None; self.components()];
+        let centred = |(&node, &component): (&u32, &u32)| {
+            let own = if node == NONE { 0.0 } else { reduced[node as usize] };
+            own - *origin[component as usize].get_or_insert(own)
+        };
+        let mut potential: Vec<f64> = self.node.iter().zip(&self.component).map(centred).collect();
         let residual = |arc: usize| {
             let ((tail, head), (lower, upper)) = (network.ends(arc), network.bounds(arc));
             let (from, to) = (self.component[tail], self.component[head]);
