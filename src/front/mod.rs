@@ -27,8 +27,8 @@ pub(crate) mod public {
 
 /// The Pareto front of divisible flows.
 ///
-/// With one or two objectives it is exact by default. With more it is refined to an error of 1% or to
-/// 1,000 points. `settings.front` asks for another tolerance or number of points. Maximized objectives,
+/// With one or two objectives it is exact by default. With more it is refined to an error of 1%, within
+/// 1,000 points and 3,000 solves. `settings.front` asks for another tolerance or number of points. Maximized objectives,
 /// limits and the handling of imbalance apply as in [`solve`](crate::solve); weights and the reference
 /// point play no part.
 ///

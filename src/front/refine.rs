@@ -18,8 +18,9 @@ use crate::lp::Row;
 use crate::pareto::{Halt, Setup};
 use crate::simplex::Scales;
 
-/// The tolerance and the most points for three or more objectives, when the user states neither.
-const DEFAULTS: (f64, usize) = (0.01, 1000);
+/// The tolerance, the most points and the most solves when the user states nothing. Three objectives
+/// take a few hundred solves to this tolerance, and eight would take tens of thousands to miss it.
+const DEFAULTS: (f64, usize, usize) = (0.01, 1000, 3000);
 /// The most sums solved at once. It does not depend on the threads, so neither does the front.
 const BATCH: usize = 16;
 /// The corners of the envelope multiply with each objective, and are kept within this many bytes.
@@ -88,9 +89,9 @@ struct Refinement<'a> {
 
 pub(super) fn refine(setup: &Setup<'_>, limits: &[Row]) -> Result<Found, Halt> {
     let asked = &setup.settings.front;
-    let (tolerance, most_points) = match (asked.tolerance, asked.points) {
-        (None, None) => (Some(DEFAULTS.0), DEFAULTS.1),
-        (tolerance, points) => (tolerance, points.unwrap_or(usize::MAX)),
+    let (tolerance, most_points, most_solves) = match (asked.tolerance, asked.points) {
+        (None, None) => (Some(DEFAULTS.0), DEFAULTS.1, DEFAULTS.2),
+        (tolerance, points) => (tolerance, points.unwrap_or(usize::MAX), usize::MAX),
     };
     let count = setup.problem().objectives();
     let mut sampler = Sampler::new(setup, limits);
@@ -114,7 +115,7 @@ pub(super) fn refine(setup: &Setup<'_>, limits: &[Row]) -> Result<Found, Halt> {
     for row in rows {
         run.offer(row, None, run.frame.noise)?;
     }
-    run.narrow()?;
+    run.narrow(most_solves)?;
     if run.is_full && asked.points.is_some() {
         run.scatter()?;
     }
@@ -154,10 +155,10 @@ impl Refinement<'_> {
 
     /// Solves the widest corners until none is wider than the target. Once no point can be added, about
     /// as many solves again go to tightening the bound.
-    fn narrow(&mut self) -> Result<(), Halt> {
+    fn narrow(&mut self, most_solves: usize) -> Result<(), Halt> {
         let mut spare_solves = 0;
         while self.sampler.found.stop.is_none() && spare_solves < self.points() + BATCH {
-            let size = (self.points() / 4).clamp(2, BATCH);
+            let size = (self.points() / 4).clamp(2, BATCH).min(most_solves.saturating_sub(self.sampler.found.solves));
             let corners: Vec<Corner> =
                 std::iter::from_fn(|| self.envelope.take_wider(self.target)).take(size).collect();
             if corners.is_empty() {

@@ -97,10 +97,10 @@ fn follow(
             flow[arc] += sign * amount;
             let (lower, upper) = network.bounds(arc);
             overrun = (lower - flow[arc]).max(flow[arc] - upper).max(overrun);
-            for objective in 0..2 {
+            for (objective, (cost, inexact)) in cost.iter_mut().zip(&mut inexact).enumerate() {
                 let term = sign * network.cost(arc, objective);
-                cost[objective] = cost[objective].plus(term);
-                inexact[objective] += Sum::inexact_size(term);
+                *cost += term;
+                *inexact += Sum::inexact_size(term);
             }
         }
         largest = largest.max(amount);

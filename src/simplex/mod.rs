@@ -63,9 +63,8 @@ pub(crate) fn solve(
     control: &Control,
 ) -> Result<Vertex, StopReason> {
     control.check()?;
-    let is_finite = |values: &[f64]| values.iter().all(|value| value.is_finite());
     let start = match start {
-        Start::Point(point) if !(is_finite(&point.potential) && is_finite(&point.flow)) => Start::Cold,
+        Start::Point(point) if !start::is_plausible(problem, program, point) => Start::Cold,
         start => start,
     };
     let known = match start {

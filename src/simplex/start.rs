@@ -5,7 +5,8 @@ use petgraph::unionfind::UnionFind;
 use super::basic::{BasicFlow, State};
 use super::plant::Guess;
 use super::prices::{Prices, typical};
-use crate::lp::{FlowProblem, Point};
+use super::rows::first_multipliers;
+use crate::lp::{FlowProblem, Point, Program};
 
 /// Enough of a vertex to start from it again.
 #[derive(Clone, Debug)]
@@ -53,6 +54,28 @@ impl Basis {
 pub(super) fn cold(problem: &FlowProblem) -> Guess {
     let state = vec![State::Empty; problem.arcs()];
     Guess { state, forest: Vec::new(), loose: Vec::new(), tops: Vec::new(), keep_degenerate: true }
+}
+
+/// Whether a point is of a size that the data allow. One from a run that diverged is not, and its
+/// round-off would drown the costs or the supplies.
+pub(super) fn is_plausible(problem: &FlowProblem, program: &Program, point: &Point) -> bool {
+    /// How many times the data's own size a point may be and still leave enough digits.
+    const MARGIN: f64 = 1e3;
+    /// The same for a weight or a flow, whose sizes the data only suggest.
+    const WIDE_MARGIN: f64 = 1e9;
+    let total = |values: &[f64]| values.iter().map(|value| value.abs()).sum::<f64>();
+    let costs: Vec<f64> = (0..problem.objectives()).map(|objective| total(problem.cost_row(objective))).collect();
+    // No path costs more than all arcs together.
+    let reach = |multiplier: &[f64]| -> f64 {
+        let weights = program.weights(&first_multipliers(program, multiplier));
+        weights.iter().zip(&costs).map(|(weight, cost)| weight * cost).sum()
+    };
+    let (path, flow) =
+        (reach(&point.multiplier), total(&problem.supply).max(typical(&problem.capacity).unwrap_or(1.0).min(1.0)));
+    let is_modest = |(&amount, &capacity): (&f64, &f64)| amount.min(capacity - amount) <= WIDE_MARGIN * flow;
+    path <= WIDE_MARGIN * reach(&[])
+        && point.potential.iter().all(|potential| (potential - point.potential[0]).abs() <= MARGIN * path)
+        && point.flow.iter().zip(&problem.capacity).all(|arc| arc.0.is_finite() && is_modest(arc))
 }
 
 /// The arcs that an interior point shows to be strictly between their bounds.

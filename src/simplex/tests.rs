@@ -114,6 +114,14 @@ fn blurred(random: &mut Rng, problem: &FlowProblem, point: &Point) -> Point {
     Point { flow, potential, multiplier: point.multiplier.iter().map(|value| shake(value).abs()).collect() }
 }
 
+/// What a run that diverged leaves: numbers of any size within their bounds.
+fn diverged(random: &mut Rng, problem: &FlowProblem, rows: usize) -> Point {
+    let mut wild = || random.f64() * 10f64.powi(random.i32(-5..40));
+    let flow = problem.capacity.iter().map(|capacity| wild().min(*capacity)).collect();
+    let potential = (0..problem.nodes()).map(|_| wild() - wild()).collect();
+    Point { flow, potential, multiplier: (0..rows).map(|_| wild()).collect() }
+}
+
 /// FLOWFRONT_CASES multiplies their number.
 fn seeds() -> std::ops::Range<u64> {
     0..1500 * std::env::var("FLOWFRONT_CASES").map_or(1, |times| times.parse().unwrap())
@@ -154,6 +162,17 @@ fn programs_with_rows_are_proved_from_every_start() {
         run(&problem, &second, &[], Start::Basis(&cold.basis), &format!("{seed} warm"));
         let near = blurred(random, &problem, &cold.point);
         run(&problem, &first, &[], Start::Point(&near), &format!("{seed} near"));
+    }
+}
+
+#[test]
+fn a_diverged_point_still_leads_to_the_optimum() {
+    for seed in seeds() {
+        let random = &mut Rng::with_seed(seed);
+        let (problem, flow) = awkward(random, seed % 2 == 0);
+        let program = with_rows(random, &problem, &flow);
+        let start = diverged(random, &problem, program.rows.len());
+        run(&problem, &program, &[], Start::Point(&start), &format!("{seed}"));
     }
 }
 
