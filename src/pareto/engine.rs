@@ -48,11 +48,25 @@ pub(super) fn vertex_is_cheap(problem: &FlowProblem) -> bool {
     problem.objectives() <= 3 || problem.arcs() <= 20_000
 }
 
+/// A run that reaches the iteration limit without getting anywhere has stalled: more would not help.
+fn name_a_stall(mut run: Run) -> Run {
+    /// A healthy run halves its gap every iteration or two.
+    const PATIENCE: usize = 30;
+    let best = |gaps: &[f64]| gaps.iter().copied().fold(f64::INFINITY, f64::min);
+    let (earlier, latest) = run.gaps.split_at(run.gaps.len().saturating_sub(PATIENCE));
+    if run.stop == Some(StopReason::Iterations) && !earlier.is_empty() && best(latest) >= 0.5 * best(earlier) {
+        run.stop = Some(StopReason::Numerics);
+    }
+    run
+}
+
 impl Setup<'_> {
     /// The weighted sum of the reduced objectives, with no rows.
     pub fn linear_program(&self, weights: Vec<f64>) -> Program {
         let gap_floor = GAP_FLOOR * weights.iter().zip(self.units()).map(|(weight, unit)| weight * unit).sum::<f64>();
-        Program { linear: weights, rows: Vec::new(), offset: 0.0, gap_floor: gap_floor.max(f64::MIN_POSITIVE) }
+        // Where no arc has a cost that counts, every flow is optimal and any floor will do.
+        let gap_floor = if gap_floor.is_normal() { gap_floor } else { 1.0 };
+        Program { linear: weights, rows: Vec::new(), offset: 0.0, gap_floor }
     }
 
     /// A program over the whole network, as one over the reduced problem with the same value.
@@ -117,12 +131,14 @@ impl Setup<'_> {
             (ipm.gap, ipm.feasibility) = (ipm.gap.max(CROSSOVER_GAP), ipm.feasibility.max(CROSSOVER_FEASIBILITY));
         }
         let options = ipm::Options { ipm: &ipm, newton: &settings.newton, memory, control: &self.control };
-        ipm::solve(self.problem(), program, options).map_err(|error| match (error, settings.run.memory_limit) {
-            // The method knows only its own share of the limit.
-            (Error::Memory { needed, limit: share }, Some(limit)) => {
-                Error::Memory { needed: needed + limit.bytes().saturating_sub(share), limit: limit.bytes() }
+        ipm::solve(self.problem(), program, options).map(name_a_stall).map_err(|error| {
+            match (error, settings.run.memory_limit) {
+                // The method knows only its own share of the limit.
+                (Error::Memory { needed, limit: share }, Some(limit)) => {
+                    Error::Memory { needed: needed + limit.bytes().saturating_sub(share), limit: limit.bytes() }
+                }
+                (other, _) => other,
             }
-            (other, _) => other,
         })
     }
 }
