@@ -34,7 +34,7 @@ class Network:
         costs: _Floats,
         lower: _Floats | None,
         capacity: _Floats,
-        names: list[str] | None,
+        names: NDArray[np.int64] | list[str],
         labels: list[str] | None,
         positions: _Floats | None,
     ) -> Network: ...

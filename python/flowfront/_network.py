@@ -77,7 +77,7 @@ class Network:
             costs,
             None if lower is None else vector(lower, "lower", len(tail)),
             vector(np.inf if capacity is None else capacity, "capacity", len(tail)),
-            None if nodes is None else list(map(str, keys.tolist())),
+            np.require(keys, np.int64, ["C", "A"]) if keys.dtype == np.int64 else list(map(str, keys.tolist())),
             None if labels is None else ["" if pd.isna(label) is True else str(label) for label in labels],
             places,
         )

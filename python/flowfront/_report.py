@@ -20,5 +20,4 @@ class Report:
 
     def _repr_html_(self) -> str:
         style = "width: 100%; height: 800px; border: 0"
-        sandbox = "allow-scripts allow-downloads"
-        return f'<iframe title="Report" sandbox="{sandbox}" style="{style}" srcdoc="{escape(self.html)}"></iframe>'
+        return f'<iframe title="Report" style="{style}" srcdoc="{escape(self.html)}"></iframe>'

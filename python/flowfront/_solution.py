@@ -138,7 +138,8 @@ class Solution(Reported):
 
     def _tables(self) -> list[pd.DataFrame]:
         columns = [column for column in (self.values, self.weights, self.reference, self.prices) if column is not None]
-        used = self.arcs[self.flows != 0].sort_values("flow", ascending=False, kind="stable")
+        arcs = self.network._arc_table(flow=self.flows, capacity=self.network.capacity)
+        used = arcs[self.flows != 0].sort_values("flow", ascending=False, kind="stable")
         others = [self.limits, self.unshipped.to_frame(), self.unmet.to_frame(), used]
         return [pd.concat(columns, axis=1), *(table for table in others if len(table))]
 

@@ -116,7 +116,8 @@ def numbered_ends(table: Table) -> "tuple[NDArray[np.intp], pd.Index[Any]]":
     sides = [table.frame.iloc[:, table.having(role)[0]].to_numpy() for role in ("from", "to")]
     if sides[0].dtype != sides[1].dtype:
         sides = [side.astype(object) for side in sides]
-    numbers, keys = pd.factorize(np.column_stack(sides).ravel())
+    # Nodes are far fewer than ends, so a hash table that starts small and grows stays in the cache.
+    numbers, keys = pd.factorize(np.column_stack(sides).ravel(), size_hint=SAMPLE)
     ends = numbers.reshape(-1, 2)
     table.refuse((ends[:, 0] < 0) | (ends[:, 1] < 0), "a node's name is missing")
     return ends, node_index(keys.tolist() if keys.dtype == object else keys)

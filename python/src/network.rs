@@ -11,10 +11,16 @@ use crate::convert::{Bytes, from_json, packed, raised, read_options, to_json};
 #[pyclass(frozen, module = "flowfront._native")]
 pub struct Network(pub flowfront::Network);
 
+/// Numbers become text here, since Python takes several times as long over it.
+#[derive(FromPyObject)]
+enum Names {
+    Numbers(PyBuffer<i64>),
+    Text(Vec<String>),
+}
+
 #[pymethods]
 impl Network {
-    /// Copies each array once. Without `names`, nodes are called by their indices, so that messages
-    /// agree with the arrays. A position with a NaN is none.
+    /// Copies each array once. A position with a NaN is none.
     #[new]
     #[expect(clippy::too_many_arguments, reason = "a network has this many parts")]
     fn new(
@@ -26,7 +32,7 @@ impl Network {
         costs: PyBuffer<f64>,
         lower: Option<PyBuffer<f64>>,
         capacity: PyBuffer<f64>,
-        names: Option<Vec<String>>,
+        names: Names,
         labels: Option<Vec<String>>,
         positions: Option<PyBuffer<f64>>,
     ) -> PyResult<Self> {
@@ -34,8 +40,11 @@ impl Network {
         let lower = lower.map(|lower| lower.to_vec(py)).transpose()?.unwrap_or_default();
         let capacity = capacity.to_vec(py)?;
         let positions = positions.map(|positions| positions.to_vec(py)).transpose()?;
+        let names = match names {
+            Names::Numbers(numbers) => numbers.to_vec(py)?.iter().map(i64::to_string).collect(),
+            Names::Text(names) => names,
+        };
         py.detach(|| {
-            let names = names.unwrap_or_else(|| (0..supply.len()).map(|node| node.to_string()).collect());
             let mut network = flowfront::Network::from_arrays(objectives, supply, tail, head, costs)?
                 .with_bounds(lower, capacity)?
                 .with_names(names)?;
