@@ -4,36 +4,49 @@
 //! over, and the tree is tried again once the factor's own work shows that the weights have changed.
 
 /// Work is counted in arcs of an edge-list product. These ratios were measured on grids and roads.
-const TREE_NODE: f64 = 8.0;
-const FACTOR_ENTRY: f64 = 3.0;
+const TREE_NODE: f64 = 10.0;
+const FACTOR_ENTRY: f64 = 2.0;
 const FACTOR_EDGE: f64 = 25.0;
 
-/// The share of an iteration's work that its first solve takes, and PCG's count there with the factor.
+/// The share of an iteration's work that one solve takes, and an iteration's PCG count with the factor.
 const SOLVE_SHARE: f64 = 0.4;
 const FACTOR_ITERATIONS: f64 = 20.0;
 
+/// Up to this many arcs a node, as on grids and roads, the tree nearly always fails on the first weights.
+const SPARSE: f64 = 4.5;
+
 /// The tree is tried again when the factor's work has fallen to this share of what it first was.
 const RETRY_BELOW: f64 = 0.5;
+
+/// Why the factor is in use.
+struct Failure {
+    /// The work that the tree was allowed, and the iterations that it wasted.
+    allowed: f64,
+    wasted: usize,
+    /// The factor's work in its first iteration.
+    first: Option<f64>,
+}
 
 pub struct Auto {
     arcs: f64,
     nodes: f64,
     /// The work of an interior point iteration with the factor: last counted, or else a guess.
     factor_work: f64,
-    /// `factor_work` when the tree last failed, and one iteration later; `None` while the tree serves.
-    failed: Option<(f64, Option<f64>)>,
+    failure: Option<Failure>,
 }
 
 impl Auto {
     pub fn new(nodes: usize, arcs: usize) -> Self {
         let (nodes, arcs) = (nodes as f64, arcs as f64);
-        let fill = arcs * (0.6 * arcs / nodes).clamp(2.0, 6.0);
+        let sparse = arcs <= SPARSE * nodes;
+        let fill = if sparse { 7.0 * nodes } else { 6.0 * arcs };
         let factor_work = FACTOR_EDGE * fill + FACTOR_ITERATIONS * (arcs + FACTOR_ENTRY * fill);
-        Self { arcs, nodes, factor_work, failed: None }
+        let failure = sparse.then_some(Failure { allowed: factor_work, wasted: 0, first: None });
+        Self { arcs, nodes, factor_work, failure }
     }
 
     pub fn wants_factor(&self) -> bool {
-        self.failed.is_some()
+        self.failure.is_some()
     }
 
     /// The iterations that one solve with the tree may take.
@@ -41,18 +54,19 @@ impl Auto {
         (SOLVE_SHARE * self.factor_work / (self.arcs + TREE_NODE * self.nodes)).ceil() as usize
     }
 
-    pub fn tree_failed(&mut self) {
-        self.failed = Some((self.factor_work, None));
+    /// The tree has failed, after `wasted` iterations with the current matrix.
+    pub fn tree_failed(&mut self, wasted: usize) {
+        self.failure = Some(Failure { allowed: self.factor_work, wasted, first: None });
     }
 
-    /// Counts an interior point iteration that used the factor.
+    /// Counts an interior point iteration that ended with the factor.
     pub fn count(&mut self, handled: usize, entries: usize, iterations: usize) {
-        let work = FACTOR_EDGE * handled as f64 + iterations as f64 * (self.arcs + FACTOR_ENTRY * entries as f64);
-        if let Some((allowed, first)) = &mut self.failed {
-            // Much dearer than the tree was allowed to be, or much cheaper than it was: try the tree.
-            if work > 2.0 * *allowed || work < RETRY_BELOW * *first.get_or_insert(work) {
-                self.failed = None;
-            }
+        let Some(Failure { allowed, wasted, first }) = &mut self.failure else { return };
+        let iterations = (iterations - std::mem::take(wasted)) as f64;
+        let work = FACTOR_EDGE * handled as f64 + iterations * (self.arcs + FACTOR_ENTRY * entries as f64);
+        // Much dearer than the tree was allowed to be, or much cheaper than it was: try the tree.
+        if work > 2.0 * *allowed || work < RETRY_BELOW * *first.get_or_insert(work) {
+            self.failure = None;
         }
         self.factor_work = work;
     }

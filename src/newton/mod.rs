@@ -216,7 +216,7 @@ impl<'a> Solver<'a> {
             if end.converged {
                 return Ok(true);
             } else if let (Some(auto), Some(_)) = (&mut self.auto, on_trial) {
-                auto.tree_failed();
+                auto.tree_failed(self.iterations);
                 self.build(Method::Elimination, system);
             } else if self.exhausted || !self.fall_back(method, system) {
                 return Ok(false);

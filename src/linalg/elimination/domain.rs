@@ -18,9 +18,23 @@ const SPLIT_SHARE: f32 = 0.05;
 /// The part of an eliminated node's residual that goes to a neighbour.
 #[derive(Clone, Copy)]
 struct Share {
-    from: u32,
-    to: u32,
+    /// Twice the neighbour, plus 1 on a node's last share.
+    link: u32,
     part: f32,
+}
+
+impl Share {
+    fn new(to: u32, part: f32, last: bool) -> Self {
+        Self { link: 2 * to + u32::from(last), part }
+    }
+
+    fn to(self) -> usize {
+        self.link as usize / 2
+    }
+
+    fn last(self) -> usize {
+        self.link as usize % 2
+    }
 }
 
 /// A domain's own nodes are numbered in order of elimination, and its copies of the separator follow.
@@ -57,6 +71,7 @@ impl Domain {
             self.fill.drain(node as usize, |edge| self.star.add(edge));
             let (edges, heavier) = self.star.close();
             let Some((heaviest, total)) = edges.first().zip(heavier.last()) else {
+                self.shares.push(Share::new(node, 0.0, true));
                 self.inverse.push(0.0);
                 continue;
             };
@@ -82,11 +97,11 @@ impl Domain {
                 if share * edges.len() as f32 >= LEAST_SHARE {
                     // Rounds to a multiple of 2⁻²⁴.
                     let part = (share + 0.5) - 0.5;
-                    self.shares.push(Share { from: node, to: edge.to, part });
+                    self.shares.push(Share::new(edge.to, part, false));
                     rest -= part;
                 }
             }
-            self.shares.push(Share { from: node, to: heaviest.to, part: rest });
+            self.shares.push(Share::new(heaviest.to, rest, true));
             self.inverse.push(inverse);
             handled += edges.len();
         }
@@ -100,16 +115,20 @@ impl Domain {
 
     #[inline(never)]
     pub fn forward(&self, values: &mut [f64]) {
+        let mut node = 0;
         for share in &self.shares {
-            values[share.to as usize] += f64::from(share.part) * values[share.from as usize];
+            values[share.to()] += f64::from(share.part) * values[node];
+            node += share.last();
         }
         values.iter_mut().zip(&self.inverse).for_each(|(value, &inverse)| *value *= f64::from(inverse));
     }
 
     #[inline(never)]
     pub fn backward(&self, values: &mut [f64]) {
+        let mut node = self.nodes.len();
         for share in self.shares.iter().rev() {
-            values[share.from as usize] += f64::from(share.part) * values[share.to as usize];
+            node -= share.last();
+            values[node] += f64::from(share.part) * values[share.to()];
         }
     }
 }
