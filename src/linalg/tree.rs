@@ -6,8 +6,19 @@
 use rayon::prelude::*;
 
 use super::forest::Forest;
-use super::incidence::{CHUNK, Incidence, Sums, chunks};
-use super::vector::par_gather;
+use super::incidence::{Incidence, Sums};
+use super::vector::{PIECE, par_clear, par_gather};
+
+/// The share of the other arcs' diagonal that suits a graph, from how far apart its arcs' ends are numbered.
+///
+/// In a random graph every node is near every other, the other arcs act much as their diagonal does, and
+/// half of it is best. On grids and roads the diagonal hides the smooth modes, and the best share is a
+/// few thousandths. The formula joins those measured ends.
+pub fn diagonal_share(graph: &Incidence) -> f64 {
+    let apart: u64 = graph.tail.iter().zip(graph.head).map(|(tail, head)| u64::from(tail.abs_diff(*head))).sum();
+    let span = apart as f64 / (graph.arcs() as f64 * graph.nodes as f64);
+    (span * (0.5 + 4.0 * span)).min(0.5)
+}
 
 /// The factor, by place in the forest.
 #[derive(Default)]
@@ -16,6 +27,8 @@ pub struct TreeFactor {
     leak: Vec<f32>,
     /// `1 / (e + θ)`; 0 at the root of a singular tree.
     inverse: Vec<f32>,
+    /// Scratch, by node.
+    parent_node: Vec<u32>,
 }
 
 impl TreeFactor {
@@ -30,24 +43,20 @@ impl TreeFactor {
         scratch: [&mut [f64]; 2],
     ) {
         let [by_node, diagonal] = scratch;
-        by_node.fill(0.0);
+        par_clear(by_node);
         if share > 0.0 {
+            let above =
+                |&place: &u32| forest.parent.get(place as usize).map_or(u32::MAX, |&above| forest.node[above as usize]);
+            forest.place.par_iter().with_min_len(PIECE).map(above).collect_into_vec(&mut self.parent_node);
+            let parent = &self.parent_node;
             graph.accumulate(sums, by_node, theta.par_chunks(graph.part_len()), |arcs, theta, sum| {
-                let mut weight = [0.0; CHUNK];
-                for (chunk, first) in chunks(&arcs) {
-                    let span = first..first + chunk.len();
-                    weight
-                        .iter_mut()
-                        .zip(&theta[chunk])
-                        .for_each(|(weight, &theta)| *weight = share * f64::from(theta));
-                    forest.members(span.clone()).for_each(|arc| weight[arc - first] = 0.0);
-                    for ((&tail, &head), &weight) in graph.tail[span.clone()].iter().zip(&graph.head[span]).zip(&weight)
-                    {
-                        if tail != head {
-                            sum[tail as usize] += weight;
-                            sum[head as usize] += weight;
-                        }
-                    }
+                for ((&tail, &head), &theta) in graph.tail[arcs.clone()].iter().zip(&graph.head[arcs]).zip(theta) {
+                    // A tree arc speaks for the arcs beside it, such as the way back of a road. On the
+                    // diagonal, a heavy one would pin both its ends.
+                    let across = (parent[tail as usize] != head) & (parent[head as usize] != tail) & (tail != head);
+                    let weight = share * f64::from(f32::from_bits(theta.to_bits() * u32::from(across)));
+                    sum[tail as usize] += weight;
+                    sum[head as usize] += weight;
                 }
             });
         }

@@ -7,10 +7,7 @@ use crate::linalg::forest::Forest;
 use crate::linalg::incidence::{Incidence, Sums};
 use crate::linalg::sparse::{Pattern, SparseCholesky};
 use crate::linalg::split::SplitFactor;
-use crate::linalg::tree::TreeFactor;
-
-/// The other arcs' whole diagonal bounds their Laplacian only from above; half is its mean.
-const DIAGONAL_SHARE: f64 = 0.5;
+use crate::linalg::tree::{TreeFactor, diagonal_share};
 
 /// Why a factor cannot be had.
 pub enum Refusal {
@@ -26,6 +23,7 @@ pub struct Factor {
     pub handled: usize,
     /// Bytes that one method may take beyond the tree's.
     memory: u64,
+    diagonal_share: f64,
     tree: TreeFactor,
     elimination: Option<Elimination>,
     split: Option<SplitFactor>,
@@ -33,9 +31,18 @@ pub struct Factor {
 }
 
 impl Factor {
-    pub fn new(memory: u64) -> Self {
-        let tree = TreeFactor::default();
-        Self { method: Method::Tree, handled: 0, memory, tree, elimination: None, split: None, sparse: None }
+    pub fn new(graph: &Incidence, memory: u64) -> Self {
+        let (tree, diagonal_share) = (TreeFactor::default(), diagonal_share(graph));
+        Self {
+            method: Method::Tree,
+            handled: 0,
+            memory,
+            diagonal_share,
+            tree,
+            elimination: None,
+            split: None,
+            sparse: None,
+        }
     }
 
     /// Sets up what `method` needs of the graph alone, if it fits.
@@ -70,7 +77,7 @@ impl Factor {
         self.set_up(method, graph)?;
         match (method, &mut self.elimination, &mut self.sparse) {
             (Method::Tree, ..) => self.tree.factor(graph, sums, theta, forest, 0.0, scratch),
-            (Method::TreeDiagonal, ..) => self.tree.factor(graph, sums, theta, forest, DIAGONAL_SHARE, scratch),
+            (Method::TreeDiagonal, ..) => self.tree.factor(graph, sums, theta, forest, self.diagonal_share, scratch),
             (Method::Elimination, Some(elimination), _) => self.handled = elimination.factor(theta),
             (Method::Direct, _, Some(sparse)) => {
                 sparse.factor(graph, theta, forest.roots()).ok_or(Refusal::Numerics)?

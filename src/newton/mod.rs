@@ -78,7 +78,7 @@ impl<'a> Solver<'a> {
     ) -> Result<Self, u64> {
         let method = Method::first(settings);
         let memory = spare.saturating_add(method.extra_bytes(graph.nodes, graph.arcs()));
-        let mut factor = Factor::new(memory);
+        let mut factor = Factor::new(graph, memory);
         if let Err(Refusal::Memory(bytes)) = factor.set_up(method, graph) {
             return Err(bytes.checked_sub(memory).unwrap_or(bytes));
         }
