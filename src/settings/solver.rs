@@ -76,7 +76,7 @@ impl Default for Newton {
         Self {
             solver: NewtonSolver::Pcg,
             preconditioner: Preconditioner::Auto,
-            pcg_tolerance: 0.3,
+            pcg_tolerance: 0.5,
             max_pcg_iterations: 2000,
             preconditioner_fallback: true,
             direct_fallback: true,
