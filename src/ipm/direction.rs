@@ -74,17 +74,18 @@ impl Newton<'_, '_, '_> {
         if last.is_some() {
             self.iterate.swap_targets();
         }
-        let Iterate { problem, graph, parts, flow_scale, rows, .. } = &mut *self.iterate;
+        let Iterate { problem, graph, parts, flow_scale, cost_unit, rows, .. } = &mut *self.iterate;
         let Measure { mu, theta, residual, .. } = self.measure;
         let (sums, node_side) = self.solver.node_side();
         par_copy(node_side, residual);
+        let minus_unit = [-*cost_unit; CHUNK];
         let items = parts.par_iter_mut().zip(flow.par_chunks_mut(graph.part_len()));
         sum_of_parts(graph.accumulate(sums, node_side, items, |arcs, (part, flow), sum| {
             let mut values = vec![0.0; problem.objectives()];
             for (chunk, first) in chunks(&arcs) {
                 let flow = &mut flow[chunk.clone()];
                 let mut force = [-request.centring * mu / *flow_scale; CHUNK];
-                add_scaled(&mut force, -1.0, &part.reduced[chunk.clone()]);
+                add_weighted(&mut force, &part.reduced[chunk.clone()], &minus_unit);
                 for side in &mut part.sides {
                     if last.is_some() {
                         side.target[chunk.clone()].copy_from_slice(&side.spare[chunk.clone()]);
@@ -147,8 +148,8 @@ impl Newton<'_, '_, '_> {
     }
 }
 
-/// `flow += θ · force`
+/// `sum += weight · value`
 #[multiversion(targets("x86_64+avx2"))]
-fn add_weighted(flow: &mut [f64], theta: &[f32], force: &[f64]) {
-    flow.iter_mut().zip(theta).zip(force).for_each(|((flow, &theta), force)| *flow += f64::from(theta) * force);
+fn add_weighted(sum: &mut [f64], weight: &[f32], value: &[f64]) {
+    sum.iter_mut().zip(weight).zip(value).for_each(|((sum, &weight), value)| *sum += f64::from(weight) * value);
 }

@@ -14,8 +14,9 @@ use crate::lp::{FlowProblem, Point};
 pub struct Part {
     /// The lower bounds, then the upper ones if any arc has a capacity.
     pub sides: Vec<Side>,
-    /// Cost less potential difference; `z − w` once the dual equations hold.
-    pub reduced: Vec<f64>,
+    /// Cost less potential difference, in [`Iterate::cost_unit`]s; `z − w` once the dual equations hold.
+    /// It is computed anew in double precision each iteration, so rounding it loses nothing for good.
+    pub reduced: Vec<f32>,
 }
 
 pub struct Iterate<'a> {
@@ -23,6 +24,8 @@ pub struct Iterate<'a> {
     pub graph: &'a Incidence<'a>,
     /// Solver cost units for one of the program's.
     pub cost_scale: f64,
+    /// A typical arc's cost, in solver units.
+    pub cost_unit: f64,
     /// The objectives' fixed weights, in solver units.
     pub linear: Vec<f64>,
     /// A flow that no sensible solution passes by much.

@@ -53,7 +53,7 @@ impl Measure {
 
     pub fn take(&mut self, iterate: &mut Iterate, sums: &mut Sums) {
         let weights = iterate.weights();
-        let Iterate { problem, graph, parts, potential, rows, .. } = iterate;
+        let Iterate { problem, graph, parts, potential, rows, cost_unit, .. } = iterate;
         let largest_supply = largest_magnitude(&problem.supply);
         let scale = self.largest_flow.max(largest_supply);
         let noise = NOISE * largest_magnitude(potential);
@@ -63,10 +63,9 @@ impl Measure {
             let mut totals =
                 Totals { values: vec![0.0; weights.len()], idle: vec![0.0; weights.len()], ..Totals::default() };
             for (chunk, first) in chunks(&arcs) {
-                let (flow, reduced) = (&part.sides[0].slack[chunk.clone()], &mut part.reduced[chunk.clone()]);
+                let (flow, reduced) = (&part.sides[0].slack[chunk.clone()], &mut [0.0; CHUNK][..chunk.len()]);
                 let costs =
                     || (0..weights.len()).map(|objective| &problem.cost_row(objective)[first..first + flow.len()]);
-                reduced.fill(0.0);
                 for ((cost, &weight), value) in costs().zip(&weights).zip(&mut totals.values) {
                     add_scaled(reduced, weight, cost);
                     *value += dot(flow, cost);
@@ -78,6 +77,7 @@ impl Measure {
                     costs().zip(&mut totals.idle).for_each(|(cost, idle)| *idle += dot(cost, &scratch));
                 }
                 graph.add_differences(first, -1.0, potential, reduced);
+                narrow(&mut part.reduced[chunk.clone()], 1.0 / *cost_unit, reduced);
                 graph.subtract_outflow(first, flow, sum);
                 totals.gap += arc_gap(reduced, flow, &problem.capacity[first..], scale, &mut scratch);
                 totals.largest_flow = larger(totals.largest_flow, largest_magnitude(flow));
@@ -99,6 +99,12 @@ impl Measure {
         self.gap = total(&|part| part.gap) + rows.gap(&self.values) + par_dot(potential, &self.residual).abs();
         self.largest_flow = totals.iter().map(|part| part.largest_flow).fold(largest_supply, f64::max);
     }
+}
+
+/// `out = factor · values`
+#[multiversion(targets("x86_64+avx2"))]
+fn narrow(out: &mut [f32], factor: f64, values: &[f64]) {
+    out.iter_mut().zip(values).for_each(|(out, value)| *out = (factor * value) as f32);
 }
 
 /// `size += weight · |cost|`

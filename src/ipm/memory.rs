@@ -5,8 +5,8 @@ use crate::newton;
 use crate::settings::Newton;
 
 /// Bytes an arc: reduced cost, θ and `dx`; and slack, dual and target for each bound.
-const ARC: usize = 8 + 4 + 8;
-const BOUND: usize = 8 + 8 + 4;
+const ARC: usize = 4 + 4 + 8;
+const BOUND: usize = 8 + 8 + 2;
 
 /// Bytes a node: `y`, `dy` and the residual.
 const NODE: usize = 3 * 8;
@@ -18,5 +18,5 @@ pub(crate) fn least_memory(nodes: usize, arcs: usize, rows: usize, newton: &Newt
 
 /// Bytes for the second direction that centrality correctors need.
 pub(super) fn corrector_memory(problem: &FlowProblem) -> u64 {
-    (problem.arcs() * (8 + 2 * 4) + problem.nodes() * 8) as u64
+    (problem.arcs() * (8 + 2 * 2) + problem.nodes() * 8) as u64
 }

@@ -8,6 +8,24 @@ use super::pair::{Aim, Change, Reach};
 use crate::linalg::incidence::CHUNK;
 use crate::linalg::vector::{fold, larger};
 
+/// The top half of an `f32`. Where to aim needs only three digits, and passes are bound by memory.
+#[derive(Clone, Copy, Default)]
+pub struct Short(u16);
+
+impl From<f64> for Short {
+    #[inline(always)]
+    fn from(value: f64) -> Self {
+        Self(((value as f32).to_bits() >> 16) as u16)
+    }
+}
+
+impl From<Short> for f64 {
+    #[inline(always)]
+    fn from(value: Short) -> Self {
+        f32::from_bits(u32::from(value.0) << 16).into()
+    }
+}
+
 /// The lower bounds (`x`, `z`) or the upper bounds (`u − x`, `w`).
 pub struct Side {
     /// How the slack moves with the flow: +1 or −1.
@@ -15,9 +33,9 @@ pub struct Side {
     pub slack: Vec<f64>,
     pub dual: Vec<f64>,
     /// The current direction's products in units of μ. As rounded, they define the direction exactly.
-    pub target: Vec<f32>,
+    pub target: Vec<Short>,
     /// The targets before a centrality corrector; empty without correctors.
-    pub spare: Vec<f32>,
+    pub spare: Vec<Short>,
 }
 
 /// `resistance += (z + noise) / x`
@@ -39,7 +57,7 @@ pub fn retarget(side: &mut Side, chunk: Range<usize>, aim: Aim, mu: f64, flow_st
         ($aim:expr) => {
             for (((&slack, &dual), &step), (target, force)) in arcs {
                 let last = f64::from(*target);
-                *target = $aim.target(last, Change::new(slack, dual * per_mu, sign * step, last)) as f32;
+                *target = $aim.target(last, Change::new(slack, dual * per_mu, sign * step, last)).into();
                 *force += sign * mu * f64::from(*target) / slack;
             }
         };

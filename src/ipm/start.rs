@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::iterate::{Iterate, Part};
 use super::rows::Rows;
-use super::side::Side;
+use super::side::{Short, Side};
 use crate::linalg::incidence::Incidence;
 use crate::linalg::vector::{dot, largest_magnitude};
 use crate::lp::{FlowProblem, Program, Row};
@@ -39,7 +39,7 @@ pub fn start<'a>(problem: &'a FlowProblem, graph: &'a Incidence<'a>, program: &P
     let capacities: f64 = problem.capacity.iter().filter(|capacity| capacity.is_finite()).sum();
     let ceiling = NO_CAPACITY * (flow_scale + capacities);
     let side = |sign, slack: Vec<f64>| {
-        let (target, spare) = (vec![0.0; slack.len()], vec![0.0; if spare { slack.len() } else { 0 }]);
+        let (target, spare) = (vec![Short::default(); slack.len()], vec![Short::default(); if spare { slack.len() } else { 0 }]);
         Side { sign, dual: slack.iter().map(|slack| mu / slack).collect(), slack, target, spare }
     };
     let part = |arcs: std::ops::Range<usize>| {
@@ -60,6 +60,7 @@ pub fn start<'a>(problem: &'a FlowProblem, graph: &'a Incidence<'a>, program: &P
         graph,
         cost_scale,
         linear: program.linear.iter().map(|weight| weight * cost_scale).collect(),
+        cost_unit: mean_flow,
         flow_scale,
         parts: graph.parts().map(part).collect(),
         rows: Rows::start(program.rows.iter().map(scaled).collect(), multiplier, weight, mu),

@@ -3,6 +3,7 @@
 //! Each tree is rooted at its heaviest arc, so that round-off in a sum over the whole tree comes
 //! to rest among large flows.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use rayon::prelude::*;
@@ -141,6 +142,20 @@ impl Forest {
             upward[place] = smaller(larger(upward[place], -share * room), share * room);
             upward[parent as usize] += upward[place];
         }
+    }
+
+    /// Adds pushed flows to their arcs. Each thread reads them all and writes its own arcs, as the writes miss the cache.
+    pub fn add_flows(&self, upward: &[f64], flow: &mut [f64]) {
+        let len = flow.len().div_ceil(rayon::current_num_threads().min(4)).max(16 * PIECE);
+        flow.par_chunks_mut(len).enumerate().for_each(|(part, flow)| {
+            let mut elsewhere = [0.0; 8];
+            for (place, upward) in upward[..self.link.len()].iter().enumerate() {
+                let (arc, sign) = self.arc(place);
+                let index = arc.wrapping_sub(part * len);
+                let (own, last) = (index < flow.len(), flow.len() - 1);
+                *select_unpredictable(own, &mut flow[index.min(last)], &mut elsewhere[place % 8]) += sign * upward;
+            }
+        });
     }
 
     /// `out[place] = value(arc)` for the arc to each place's parent.

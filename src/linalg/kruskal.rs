@@ -75,13 +75,12 @@ impl Kruskal {
         self.chosen.reserve_exact(graph.nodes + 1);
         self.parts.resize_with(graph.parts().len(), Sorted::default);
 
-        let cut = first_round_end(theta, graph.nodes);
-        graph
-            .parts()
-            .zip(&mut self.parts)
-            .for_each(|(arcs, part)| part.sort(arcs, theta, |arc| bucket(theta[arc]) < cut));
-        self.join(graph, 0..cut);
-        if cut < BUCKETS {
+        let (last, share) = first_round(theta, graph.nodes);
+        // Where the last bucket is crowded, as when all weights are equal, a scattered share of it will do.
+        let heavy = |arc: usize| ((bucket(theta[arc]) as u64) << 32 | u64::from((arc as u32).wrapping_mul(0x9e37_79b9))) <= (last as u64) << 32 | u64::from(share);
+        graph.parts().zip(&mut self.parts).for_each(|(arcs, part)| part.sort(arcs, theta, heavy));
+        self.join(graph, 0..last + 1);
+        if (last, share) != (BUCKETS - 1, u32::MAX) {
             for node in 0..graph.nodes {
                 let set = self.find(node as u32);
                 if set != node as u32 {
@@ -92,7 +91,7 @@ impl Kruskal {
             let set = |node: u32| if link[node as usize] < 0 { node as i32 } else { link[node as usize] };
             let joins = |arc: usize| set(graph.tail[arc]) != set(graph.head[arc]);
             graph.parts().zip(&mut self.parts).for_each(|(arcs, part)| part.sort(arcs, theta, joins));
-            self.join(graph, cut..BUCKETS);
+            self.join(graph, last..BUCKETS);
         }
     }
 
@@ -129,18 +128,19 @@ impl Kruskal {
     }
 }
 
-/// The bucket before which about 1.5 arcs a node lie, judged from a sample: enough to connect most nodes.
-fn first_round_end(theta: &[f32], nodes: usize) -> usize {
-    if theta.len() < 5 * nodes / 2 {
-        return BUCKETS;
+/// The first round's last bucket and its share of that bucket, out of `u32::MAX`. Judged from a sample,
+/// that makes 1.5 arcs a node: enough to connect most nodes.
+fn first_round(theta: &[f32], nodes: usize) -> (usize, u32) {
+    let mut wanted = 3 * nodes / 2;
+    if theta.len() > wanted + nodes {
+        let (stride, mut counts) = ((theta.len() >> 12) | 1, [0; BUCKETS]);
+        theta.iter().step_by(stride).for_each(|&theta| counts[bucket(theta)] += stride);
+        for (bucket, &count) in counts.iter().enumerate() {
+            if count > wanted {
+                return (bucket, (wanted as f64 / count as f64 * f64::from(u32::MAX)) as u32);
+            }
+            wanted -= count;
+        }
     }
-    let stride = (theta.len() >> 12) | 1;
-    let mut counts = [0; BUCKETS];
-    theta.iter().step_by(stride).for_each(|&theta| counts[bucket(theta)] += stride);
-    let mut total = 0;
-    let last = counts.iter().position(|count| {
-        total += count;
-        2 * total >= 3 * nodes
-    });
-    last.map_or(BUCKETS, |last| last + 1)
+    (BUCKETS - 1, u32::MAX)
 }

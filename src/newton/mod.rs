@@ -190,10 +190,7 @@ impl<'a> Solver<'a> {
         } else {
             self.work.forest.push_limited(&self.pcg.residual, tolerance, &self.work.room, &mut self.work.by_place);
         }
-        for (place, upward) in self.work.by_place[..self.work.forest.parent.len()].iter().enumerate() {
-            let (arc, sign) = self.work.forest.arc(place);
-            flow[arc] += sign * upward;
-        }
+        self.work.forest.add_flows(&self.work.by_place, flow);
     }
 
     /// Runs PCG, with stronger methods as needed and allowed. Returns whether it converged.

@@ -1,4 +1,6 @@
 //! The edges that wait for a node's elimination, a cache line at a time.
+//!
+//! Lines are reused, last freed first. Few nodes have edges waiting at once, so the lines stay in cache.
 
 /// Edges that fit in a cache line beside the count and the link.
 const SLOTS: usize = 7;
@@ -15,53 +17,49 @@ pub struct Edge {
 struct Line {
     edges: [Edge; SLOTS],
     len: u32,
-    /// The full line before this one; 0 for none.
-    older: u32,
+    /// The node's previous line, or the next free one; 0 for none.
+    next: u32,
 }
 
-/// A line for each node, followed by the full lines that were moved out of the way.
 pub struct Fill {
+    /// Each node's newest line. Line 0 stands for none, and looks full.
+    newest: Vec<u32>,
     lines: Vec<Line>,
-    free: Vec<u32>,
+    free: u32,
 }
 
 impl Fill {
     pub fn new(nodes: usize) -> Self {
-        Self { lines: vec![Line::default(); nodes], free: Vec::new() }
+        // Room that is never touched takes no memory, and spares the copy that growing would make.
+        let mut lines = Vec::with_capacity(nodes + 1);
+        lines.push(Line { len: SLOTS as u32, ..Line::default() });
+        Self { newest: vec![0; nodes], lines, free: 0 }
     }
 
     #[inline]
     pub fn add(&mut self, node: u32, edge: Edge) {
-        if self.lines[node as usize].len as usize == SLOTS {
-            self.make_room(node as usize);
+        let newest = &mut self.newest[node as usize];
+        if self.lines[*newest as usize].len as usize == SLOTS {
+            if self.free == 0 {
+                self.free = self.lines.len() as u32;
+                self.lines.push(Line::default());
+            }
+            let line = &mut self.lines[self.free as usize];
+            (line.len, line.next, *newest, self.free) = (0, *newest, self.free, line.next);
         }
-        let line = &mut self.lines[node as usize];
+        let line = &mut self.lines[*newest as usize];
         line.edges[line.len as usize] = edge;
         line.len += 1;
-    }
-
-    #[cold]
-    fn make_room(&mut self, node: usize) {
-        let older = self.free.pop().unwrap_or_else(|| {
-            self.lines.push(Line::default());
-            self.lines.len() as u32 - 1
-        });
-        self.lines[older as usize] = self.lines[node];
-        (self.lines[node].len, self.lines[node].older) = (0, older);
     }
 
     /// Hands over a node's edges and forgets them.
     #[inline]
     pub fn drain(&mut self, node: usize, mut take: impl FnMut(Edge)) {
-        let mut line = &self.lines[node];
-        loop {
+        let mut index = std::mem::take(&mut self.newest[node]);
+        while index != 0 {
+            let line = &mut self.lines[index as usize];
             line.edges[..line.len as usize].iter().copied().for_each(&mut take);
-            if line.older == 0 {
-                break;
-            }
-            self.free.push(line.older);
-            line = &self.lines[line.older as usize];
+            (index, line.next, self.free) = (line.next, self.free, index);
         }
-        (self.lines[node].len, self.lines[node].older) = (0, 0);
     }
 }
