@@ -16,7 +16,6 @@ mod tests;
 use crate::control::{Control, Progress, StopReason};
 use crate::error::Error;
 use crate::linalg::incidence::Incidence;
-pub(crate) use crate::linalg::numbering::number;
 use crate::lp::{FlowProblem, Point, Program};
 use crate::newton::{Solver, System};
 use crate::settings::{Ipm, Newton, Step};

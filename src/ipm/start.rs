@@ -39,7 +39,8 @@ pub fn start<'a>(problem: &'a FlowProblem, graph: &'a Incidence<'a>, program: &P
     let capacities: f64 = problem.capacity.iter().filter(|capacity| capacity.is_finite()).sum();
     let ceiling = NO_CAPACITY * (flow_scale + capacities);
     let side = |sign, slack: Vec<f64>| {
-        let (target, spare) = (vec![Short::default(); slack.len()], vec![Short::default(); if spare { slack.len() } else { 0 }]);
+        let (target, spare) =
+            (vec![Short::default(); slack.len()], vec![Short::default(); if spare { slack.len() } else { 0 }]);
         Side { sign, dual: slack.iter().map(|slack| mu / slack).collect(), slack, target, spare }
     };
     let part = |arcs: std::ops::Range<usize>| {

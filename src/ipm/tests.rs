@@ -22,7 +22,8 @@ fn sample(seed: u64, nodes: usize, arcs: usize, objectives: usize) -> (FlowProbl
         supply[tail[arc] as usize] += flow[arc];
         supply[head[arc] as usize] -= flow[arc];
     }
-    let capped = |flow: &f64| if seed % 3 > 0 && random.bool() { flow + 3.0 * random.f64() } else { f64::INFINITY };
+    let capped =
+        |flow: &f64| if !seed.is_multiple_of(3) && random.bool() { flow + 3.0 * random.f64() } else { f64::INFINITY };
     let capacity: Vec<f64> = flow.iter().map(capped).collect();
     let least = |arc: usize| if capacity[arc].is_finite() { -3 } else { 0 };
     let cost = Array2::from_shape_fn((objectives, arcs), |(_, arc)| f64::from(random.i32(least(arc)..8)));

@@ -77,7 +77,10 @@ impl Kruskal {
 
         let (last, share) = first_round(theta, graph.nodes);
         // Where the last bucket is crowded, as when all weights are equal, a scattered share of it will do.
-        let heavy = |arc: usize| ((bucket(theta[arc]) as u64) << 32 | u64::from((arc as u32).wrapping_mul(0x9e37_79b9))) <= (last as u64) << 32 | u64::from(share);
+        let heavy = |arc: usize| {
+            ((bucket(theta[arc]) as u64) << 32 | u64::from((arc as u32).wrapping_mul(0x9e37_79b9)))
+                <= (last as u64) << 32 | u64::from(share)
+        };
         graph.parts().zip(&mut self.parts).for_each(|(arcs, part)| part.sort(arcs, theta, heavy));
         self.join(graph, 0..last + 1);
         if (last, share) != (BUCKETS - 1, u32::MAX) {

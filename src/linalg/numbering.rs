@@ -37,7 +37,7 @@ pub fn number(nodes: usize, tail: &[u32], head: &[u32]) -> Numbering {
 /// Numbers each connected part by distance from a node on its rim, so that arcs join near numbers.
 fn breadth_first(nodes: usize, tail: &[u32], head: &[u32]) -> Vec<u32> {
     // Three arcs a node show the graph's shape.
-    let stride = (tail.len() / (3 * nodes)).max(1);
+    let stride = (tail.len() / (3 * nodes + 1)).max(1);
     let [tail, head] = [tail, head].map(|ends| ends.iter().copied().step_by(stride).collect::<Vec<_>>());
     let graph = Adjacency::new(nodes, &tail, &head);
     let (mut order, mut visits) = (Vec::with_capacity(nodes), vec![0u8; nodes]);

@@ -17,11 +17,11 @@ mod reduce;
 mod residual;
 mod restore;
 
-pub(crate) use crate::lp::Sum;
 pub(crate) use feasible::{Shortage, unshippable};
 pub(crate) use restore::WayBack;
 
 use crate::control::{Control, StopReason};
+use crate::linalg::numbering::number;
 use crate::lp::FlowProblem;
 use crate::network::Network;
 use anchor::Anchors;
@@ -51,7 +51,7 @@ impl From<StopReason> for Obstacle {
 
 /// Bytes that stay allocated after [`presolve`], and the most that it holds besides.
 pub(crate) fn memory(nodes: usize, arcs: usize, objectives: usize) -> (u64, u64) {
-    (((20 + 8 * objectives) * arcs + 16 * nodes) as u64, (16 * arcs + 48 * nodes) as u64)
+    (((20 + 8 * objectives) * arcs + 16 * nodes) as u64, (28 * arcs + 80 * nodes) as u64)
 }
 
 /// Reduces `network`. `senses` is 1 for each objective to minimize and −1 for each to maximize.
@@ -61,9 +61,13 @@ pub(crate) fn presolve(
     control: &Control,
 ) -> Result<(FlowProblem, WayBack), Obstacle> {
     let anchors = Anchors::of(network);
-    let component = feasible::residual_components(network, anchors, control)?;
+    let (component, numbering) = rayon::join(
+        || feasible::residual_components(network, anchors, control),
+        || number(network.node_count(), &network.tail, &network.head),
+    );
+    let component = component?;
     if let Some((objective, arcs)) = cycle::find(network, senses, control)? {
         return Err(Obstacle::Unbounded { objective, arcs });
     }
-    Ok(reduce::reduce(network, senses, anchors, component, control)?)
+    Ok(reduce::reduce(network, senses, anchors, component, numbering, control)?)
 }

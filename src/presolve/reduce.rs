@@ -7,7 +7,7 @@ use super::NONE;
 use super::anchor::{Anchors, remaining_supply};
 use super::restore::{Piece, WayBack};
 use crate::control::{Control, StopReason};
-use crate::ipm;
+use crate::linalg::numbering::Numbering;
 use crate::lp::{FlowProblem, Sum};
 use crate::network::Network;
 
@@ -19,6 +19,7 @@ pub(super) fn reduce(
     senses: &[f64],
     anchors: Anchors,
     component: Vec<u32>,
+    numbering: Numbering,
     control: &Control,
 ) -> Result<(FlowProblem, WayBack), StopReason> {
     let mut back = WayBack {
@@ -30,9 +31,10 @@ pub(super) fn reduce(
         offsets: Vec::new(),
     };
     let mut offsets = vec![Sum::default(); senses.len()];
-    let mut pieces = Vec::with_capacity(network.arc_count());
-    let mut node = vec![NONE; network.node_count()];
-    for arc in 0..network.arc_count() {
+    // Whether each arc can rise and fall from its base, and the reduced number of each new number.
+    let mut moves = vec![[false; 2]; network.arc_count()];
+    let mut kept = vec![NONE; network.node_count()];
+    for (arc, moves) in moves.iter_mut().enumerate() {
         let (base, free) = back.base(network, arc);
         if base != 0.0 {
             for (objective, offset) in offsets.iter_mut().enumerate() {
@@ -41,32 +43,29 @@ pub(super) fn reduce(
         }
         if free {
             let ((lower, upper), (tail, head)) = (network.bounds(arc), network.ends(arc));
-            pieces.extend((base < upper).then(|| Piece::new(arc, false)));
-            pieces.extend((base > lower).then(|| Piece::new(arc, true)));
-            (node[tail], node[head]) = (0, 0);
+            *moves = [base < upper, base > lower];
+            (kept[numbering.node[tail] as usize], kept[numbering.node[head] as usize]) = (0, 0);
         }
     }
     back.offsets = offsets.into_iter().map(Sum::value).collect();
     control.check()?;
 
     let mut nodes = 0;
-    for number in node.iter_mut().filter(|number| **number != NONE) {
+    for number in kept.iter_mut().filter(|number| **number != NONE) {
         (*number, nodes) = (nodes as u32, nodes + 1);
     }
-    let ends = |pieces: &[Piece], node: &[u32]| {
-        (gather(pieces, |piece| node[piece.ends(network).0]), gather(pieces, |piece| node[piece.ends(network).1]))
-    };
-    let numbering = {
-        let (tail, head) = ends(&pieces, &node);
-        ipm::number(nodes, &tail, &head)
-    };
+    back.node = gather(&numbering.node, |number| kept[number as usize]);
+    back.pieces.reserve_exact(moves.as_flattened().iter().filter(|&&moves| moves).count());
+    for arc in numbering.arcs.iter().map(|&arc| arc as usize) {
+        let [rises, falls] = moves[arc];
+        back.pieces.extend(rises.then(|| Piece::new(arc, false)));
+        back.pieces.extend(falls.then(|| Piece::new(arc, true)));
+    }
+    drop((moves, kept, numbering));
     control.check()?;
-    node.iter_mut().filter(|number| **number != NONE).for_each(|number| *number = numbering.node[*number as usize]);
-    back.pieces = gather(&numbering.arcs, |old| pieces[old as usize]);
-    back.node = node;
-    drop((pieces, numbering));
 
-    let (tail, head) = ends(&back.pieces, &back.node);
+    let tail = gather(&back.pieces, |piece| back.node[piece.ends(network).0]);
+    let head = gather(&back.pieces, |piece| back.node[piece.ends(network).1]);
     let capacity = gather(&back.pieces, |piece| {
         let bounds = network.bounds(piece.arc());
         (piece.far_bound(bounds) - anchors.at(bounds)).abs()
