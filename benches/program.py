@@ -1,5 +1,6 @@
-"""The benchmark's network and program, as arrays that any solver can take."""
+"""The benchmark's network and program, as arrays that any solver can take: program.py NETWORK.min NETWORK.npz"""
 
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -82,3 +83,7 @@ def tchebycheff(network: Network, reference: Floats) -> LinearProgram:
 
 def scalarized(values: Floats, reference: Floats) -> float:
     return float(np.max(WEIGHTS * (values - reference)) + RHO * np.sum(values - reference))
+
+
+if __name__ == "__main__":
+    Network.from_dimacs(Path(sys.argv[1])).save(Path(sys.argv[2]))

@@ -1,0 +1,105 @@
+"""Running flowfront and its peers as processes, and printing what was measured."""
+
+import json
+import signal
+import subprocess
+import sys
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+HERE = Path(__file__).resolve().parent
+FAMILIES = ["paper", "grid", "random", "transport"]
+
+# A run shorter than this is repeated, up to three runs in all, and the median counts.
+SHORT_SECONDS = 2.0
+
+
+@dataclass
+class Run:
+    seconds: float
+    peak: int  # resident bytes of the whole process
+    capped: bool = False
+    result: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def time(self) -> str:
+        return f"{'>' if self.capped else ''}{self.seconds:.3g}"
+
+    @property
+    def memory(self) -> str:
+        return f"{'>' if self.capped else ''}{self.peak / 1e6:.0f}"
+
+    def over(self, other: "Run") -> str:
+        return f"{'>' if self.capped else ''}{self.seconds / other.seconds:.1f}×"
+
+
+def once(command: Sequence[object], cap: float) -> Run:
+    """GNU time starts the command, so that this process's own memory is not inherited."""
+    ended = subprocess.run(["time", "-f", "%M", *map(str, command)], capture_output=True, text=True)
+    peak = 1024 * int(ended.stderr.split()[-1])
+    if ended.returncode == 128 + signal.SIGALRM:
+        return Run(cap, peak, capped=True)
+    if ended.returncode != 0:
+        raise RuntimeError(f"{command} ended with {ended.returncode}: {ended.stderr}")
+    result = json.loads(ended.stdout[ended.stdout.index("{") :])
+    return Run(result["seconds"], peak, result=result)
+
+
+def median(command: Sequence[object], cap: float = float("inf")) -> Run:
+    runs = [once(command, cap)]
+    while len(runs) < 3 and not runs[0].capped and runs[0].seconds < SHORT_SECONDS:
+        runs.append(once(command, cap))
+    return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
+
+
+def script(name: str, *arguments: object) -> list[object]:
+    return [sys.executable, HERE / name, *arguments]
+
+
+@dataclass
+class Bench:
+    binary: Path
+    scratch: Path
+    programs: dict[Path, list[str]] = field(default_factory=dict)
+
+    def call(self, *arguments: object) -> str:
+        return subprocess.run(
+            [str(self.binary), *map(str, arguments)], check=True, capture_output=True, text=True
+        ).stdout
+
+    def run(self, *arguments: object) -> Run:
+        return median([self.binary, *arguments, "--json"])
+
+    def family(self, name: str, arcs: int, objectives: int = 2) -> Path:
+        path = self.scratch / f"{name}-{arcs}-{objectives}.min"
+        if not path.exists():
+            self.call("generate", name, arcs, "--objectives", objectives, "-o", path)
+        return path
+
+    def single(self, network: Path, *flags: object) -> Run:
+        """One Tchebycheff solve: no normalization, and the ideal point given as the reference."""
+        if network not in self.programs:
+            ideal = json.loads(self.call("payoff", network, "--json"))["ideal"]
+            weights = ["--weights=0.7,0.3"] if len(ideal) == 2 else []
+            reference = "--reference=" + ",".join(map(repr, ideal))
+            self.programs[network] = [*weights, "--rho=0.01", "--normalize=none", reference]
+        return self.run("solve", network, *self.programs[network], *flags)
+
+
+def size(network: Path) -> tuple[int, int]:
+    """The nodes and arcs of a DIMACS file."""
+    with network.open() as file:
+        _, _, nodes, arcs = next(line for line in file if line[0] == "p").split()
+    return int(nodes), int(arcs)
+
+
+def row(cells: Iterable[object]) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def table(title: str, *columns: str) -> None:
+    print(f"\n{title}\n")
+    row(columns)
+    print("|---" * len(columns) + "|")
