@@ -52,6 +52,8 @@ function update(changes) {
 }
 
 function redraw() {
+  // A hidden frame has no size yet. Showing it fires a resize.
+  if (!$("main").getBoundingClientRect().width || !innerWidth) return;
   if (hasFront) charts.scatter = drawScatter($("#x-axis").selectedIndex, $("#y-axis").selectedIndex);
   if (hasFront && objectives.length > 2) charts.parallel = drawParallel();
   update({});
