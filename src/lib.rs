@@ -24,4 +24,6 @@ pub use front::public::*;
 pub use network::{Network, NetworkBuilder};
 pub use outcome::*;
 pub use pareto::public::*;
+/// The version of `petgraph` that [`Network::from_petgraph`] takes.
+pub use petgraph;
 pub use settings::Settings;

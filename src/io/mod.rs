@@ -34,7 +34,7 @@ pub use options::ReadOptions;
 pub use table::flows::{LoadedFlows, read_flows, read_flows_from};
 #[doc(hidden)]
 pub use table::frame::column_roles;
-pub use text::encoding::read_text;
+pub(crate) use text::encoding::read_text;
 pub use write::cell::safe_cell;
 pub use write::dimacs::write_dimacs;
 pub use write::flows::write_flows;

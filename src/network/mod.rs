@@ -10,7 +10,7 @@ mod stored;
 
 use std::borrow::Cow;
 
-use ndarray::{Array2, ArrayView2};
+use ndarray::Array2;
 
 pub use builder::NetworkBuilder;
 pub(crate) use labels::Labels;
@@ -130,10 +130,5 @@ impl Network {
             self.objectives = objectives;
         }
         Ok(self)
-    }
-
-    /// All costs, arcs × objectives.
-    pub(crate) fn costs(&self) -> ArrayView2<'_, f64> {
-        self.cost.view()
     }
 }

@@ -5,7 +5,6 @@ use std::time::{Duration, Instant};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::check::Audit;
 use super::explain::explain;
 use super::halt::Halt;
 use super::memory;
@@ -166,10 +165,5 @@ impl<'a> Setup<'a> {
     /// The user's arcs that a reduced arc's flow is added to, each with its sign.
     pub fn arcs_of(&self, reduced: usize) -> impl Iterator<Item = (usize, f64)> {
         self.back.arcs_of(reduced).filter(|&(arc, _)| arc < self.network.arc_count())
-    }
-
-    /// Whether a reduced flow meets the user's supplies, bounds and limits.
-    pub fn is_feasible(&self, reduced: &[f64]) -> bool {
-        Audit::new(&self.model, &self.model_flow(reduced)).is_feasible(&self.model, self.settings.ipm.feasibility)
     }
 }

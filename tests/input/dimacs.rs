@@ -1,4 +1,4 @@
-use flowfront::io::{Format, read, read_text, write_dimacs};
+use flowfront::io::{Format, read, write_dimacs};
 
 use crate::*;
 
@@ -125,8 +125,9 @@ fn a_bound_that_the_format_would_misread_is_not_written() {
 
 #[test]
 fn settings_text_is_decoded_like_any_other() {
-    let (folder, text) = (Folder::new(), "# Köln\nrho = 0.01\n");
+    let (folder, text) = (Folder::new(), "[preferences]\nmaximize = [\"Erlös\"]\n");
     for (form, bytes) in saved_forms(text).into_iter().take(7) {
-        assert_eq!(read_text(folder.file("settings.toml", bytes)).unwrap(), text, "{form}");
+        let settings = flowfront::Settings::from_file(folder.file("settings.toml", bytes)).unwrap();
+        assert_eq!(settings.preferences.maximize, ["Erlös"], "{form}");
     }
 }
