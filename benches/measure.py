@@ -12,6 +12,8 @@ from typing import Any
 HERE = Path(__file__).resolve().parent
 FAMILIES = ["paper", "grid", "random", "transport"]
 
+STOPPED = 5
+
 # A run shorter than this is repeated, up to three runs in all, and the median counts.
 SHORT_SECONDS = 2.0
 
@@ -41,6 +43,8 @@ def once(command: Sequence[object], cap: float) -> Run:
     peak = 1024 * int(ended.stderr.split()[-1])
     if ended.returncode == 128 + signal.SIGALRM:
         return Run(cap, peak, capped=True)
+    if ended.returncode == STOPPED and (limit := next((str(w) for w in command if "--time-limit=" in str(w)), "")):
+        return Run(float(limit.split("=")[1]), peak, capped=True)
     if ended.returncode != 0:
         raise RuntimeError(f"{command} ended with {ended.returncode}: {ended.stderr}")
     result = json.loads(ended.stdout[ended.stdout.index("{") :])

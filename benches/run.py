@@ -109,7 +109,7 @@ def choices(bench: Bench, arcs: int) -> None:
         network = bench.family(name, arcs)
         own, eight = bench.single(network), bench.single(bench.family(name, arcs, 8))
         default, front = bench.run("solve", network), bench.run("front", network)
-        direct = bench.single(network, "--newton=direct")
+        direct = bench.single(network, "--newton=direct", f"--time-limit={CAP_FACTOR * own.seconds}")
         whole = f"{front.over(default)} ({len(front.result['points']):,} vertices)"
         row(
             [
