@@ -34,6 +34,11 @@ impl DenseCholesky {
     }
 }
 
+// The system's OpenBLAS provides LAPACK. Naming it here spares the crates that would download and build one.
+#[cfg(feature = "lapack")]
+#[link(name = "openblas")]
+unsafe extern "C" {}
+
 #[cfg(feature = "lapack")]
 fn lower_factor(matrix: Array2<f64>) -> Option<Array2<f64>> {
     use ndarray_linalg::{CholeskyInto, UPLO};
