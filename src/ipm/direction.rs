@@ -10,6 +10,8 @@
 //! with `X` the flow scale, is a cost that vanishes with μ and keeps flow from growing on free cycles.
 //! Conservation and the rows hold to round-off; the solver's error ends in the tree arcs' `z − w`.
 
+use std::ops::Range;
+
 use multiversion::multiversion;
 use rayon::prelude::*;
 
@@ -18,8 +20,9 @@ use super::measure::Measure;
 use super::pair::{Aim, Reach};
 use super::side::{reach, retarget};
 use crate::control::StopReason;
-use crate::linalg::incidence::{CHUNK, chunks};
+use crate::linalg::incidence::{CHUNK, Incidence, chunks};
 use crate::linalg::vector::{add_scaled, dot, par_copy, sum_of_parts};
+use crate::lp::FlowProblem;
 use crate::newton::{Solver, System};
 
 /// What stays the same for all directions of one iteration.
@@ -74,7 +77,8 @@ impl Newton<'_, '_, '_> {
         if last.is_some() {
             self.iterate.swap_targets();
         }
-        let Iterate { problem, graph, parts, flow_scale, cost_unit, rows, .. } = &mut *self.iterate;
+        let weights = self.iterate.weights();
+        let Iterate { problem, graph, parts, flow_scale, cost_unit, potential, rows, .. } = &mut *self.iterate;
         let Measure { mu, theta, residual, .. } = self.measure;
         let (sums, node_side) = self.solver.node_side();
         par_copy(node_side, residual);
@@ -85,7 +89,12 @@ impl Newton<'_, '_, '_> {
             for (chunk, first) in chunks(&arcs) {
                 let flow = &mut flow[chunk.clone()];
                 let mut force = [-request.centring * mu / *flow_scale; CHUNK];
-                add_weighted(&mut force, &part.reduced[chunk.clone()], &minus_unit);
+                if let Some(reduced) = part.reduced.get(chunk.clone()) {
+                    add_weighted(&mut force, reduced, &minus_unit);
+                } else {
+                    let pull = pull(problem, graph, &weights, potential, first..first + flow.len());
+                    add_scaled(&mut force, 1.0, &pull);
+                }
                 for side in &mut part.sides {
                     if last.is_some() {
                         side.target[chunk.clone()].copy_from_slice(&side.spare[chunk.clone()]);
@@ -122,13 +131,9 @@ impl Newton<'_, '_, '_> {
         par_copy(node_side, &self.measure.residual);
         graph.accumulate(sums, node_side, direction.flow.par_chunks_mut(graph.part_len()), |arcs, flow, sum| {
             for (chunk, first) in chunks(&arcs) {
-                let (mut force, flow) = ([0.0; CHUNK], &mut flow[chunk]);
-                let force = &mut force[..flow.len()];
-                graph.add_differences(first, 1.0, &direction.potential, force);
-                for (objective, &weight) in weights.iter().enumerate().filter(|(_, weight)| **weight != 0.0) {
-                    add_scaled(force, -weight, &problem.cost_row(objective)[first..]);
-                }
-                add_weighted(flow, &self.measure.theta[first..], force);
+                let flow = &mut flow[chunk];
+                let force = pull(problem, graph, &weights, &direction.potential, first..first + flow.len());
+                add_weighted(flow, &self.measure.theta[first..], &force);
                 if exact {
                     graph.subtract_outflow(first, flow, sum);
                 }
@@ -146,6 +151,22 @@ impl Newton<'_, '_, '_> {
         });
         of_parts.collect::<Vec<_>>().into_iter().fold(rows.reach(mu, &direction.rows), Reach::join)
     }
+}
+
+/// Potential difference less weighted cost, on a chunk of arcs.
+fn pull(
+    problem: &FlowProblem,
+    graph: &Incidence,
+    weights: &[f64],
+    potential: &[f64],
+    arcs: Range<usize>,
+) -> [f64; CHUNK] {
+    let mut pull = [0.0; CHUNK];
+    for (objective, &weight) in weights.iter().enumerate().filter(|(_, weight)| **weight != 0.0) {
+        add_scaled(&mut pull, -weight, &problem.cost_row(objective)[arcs.clone()]);
+    }
+    graph.add_differences(arcs.start, 1.0, potential, &mut pull[..arcs.len()]);
+    pull
 }
 
 /// `sum += weight · value`

@@ -16,6 +16,7 @@ pub struct Part {
     pub sides: Vec<Side>,
     /// Cost less potential difference, in [`Iterate::cost_unit`]s; `z − w` once the dual equations hold.
     /// It is computed anew in double precision each iteration, so rounding it loses nothing for good.
+    /// Empty in a lean run, which computes it for each direction.
     pub reduced: Vec<f32>,
 }
 

@@ -77,7 +77,7 @@ impl Measure {
                     costs().zip(&mut totals.idle).for_each(|(cost, idle)| *idle += dot(cost, &scratch));
                 }
                 graph.add_differences(first, -1.0, potential, reduced);
-                narrow(&mut part.reduced[chunk.clone()], 1.0 / *cost_unit, reduced);
+                narrow(part.reduced.get_mut(chunk.clone()).unwrap_or_default(), 1.0 / *cost_unit, reduced);
                 graph.subtract_outflow(first, flow, sum);
                 totals.gap += arc_gap(reduced, flow, &problem.capacity[first..], scale, &mut scratch);
                 totals.largest_flow = larger(totals.largest_flow, largest_magnitude(flow));

@@ -4,8 +4,8 @@ use crate::lp::FlowProblem;
 use crate::newton;
 use crate::settings::Newton;
 
-/// Bytes an arc: reduced cost, θ and `dx`; and slack, dual and target for each bound.
-const ARC: usize = 4 + 4 + 8;
+/// Bytes an arc: θ and `dx`; and slack, dual and target for each bound.
+const ARC: usize = 4 + 8;
 const BOUND: usize = 8 + 8 + 2;
 
 /// Bytes a node: `y`, `dy` and the residual.
@@ -16,7 +16,7 @@ pub(crate) fn least_memory(nodes: usize, arcs: usize, rows: usize, newton: &Newt
     (arcs * (ARC + 2 * BOUND) + nodes * NODE) as u64 + newton::least_memory(nodes, arcs, rows, newton)
 }
 
-/// Bytes for the second direction that centrality correctors need.
+/// Bytes for the reduced costs and the second direction that centrality correctors need.
 pub(super) fn corrector_memory(problem: &FlowProblem) -> u64 {
-    (problem.arcs() * (8 + 2 * 2) + problem.nodes() * 8) as u64
+    (problem.arcs() * (4 + 8 + 2 * 2) + problem.nodes() * 8) as u64
 }

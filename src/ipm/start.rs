@@ -24,7 +24,7 @@ const NO_CAPACITY: f64 = 1e3;
 /// Every arc starts with at least this share of the largest supply, so that a lone source can ship it.
 const SOURCE_SHARE: f64 = 0.1;
 
-/// `spare` asks for room to undo a centrality corrector.
+/// `spare` asks for the room that centrality correctors need; without it the run is lean.
 pub fn start<'a>(problem: &'a FlowProblem, graph: &'a Incidence<'a>, program: &Program, spare: bool) -> Iterate<'a> {
     let arcs = problem.arcs() as f64;
     let mean_size = |k| problem.cost_row(k).iter().map(|cost| cost.abs()).sum::<f64>() / arcs;
@@ -49,7 +49,7 @@ pub fn start<'a>(problem: &'a FlowProblem, graph: &'a Incidence<'a>, program: &P
         if capacities > 0.0 {
             sides.push(side(-1.0, capacity.map(|capacity| capacity - flow.min(capacity / 2.0)).collect()));
         }
-        Part { sides, reduced: vec![0.0; arcs.len()] }
+        Part { sides, reduced: vec![0.0; if spare { arcs.len() } else { 0 }] }
     };
 
     let arc_pairs = if capacities > 0.0 { 2.0 * arcs } else { arcs };

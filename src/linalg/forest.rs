@@ -37,69 +37,50 @@ pub struct Forest {
     link: Vec<u32>,
     /// One bit an arc.
     member: Vec<u64>,
-    kruskal: Kruskal,
-    remaining: Vec<Remaining>,
 }
 
 impl Forest {
     pub fn rebuild(&mut self, graph: &Incidence, theta: &[f32]) {
-        self.kruskal.run(graph, theta);
-        self.remaining.clear();
-        self.remaining.resize(graph.nodes, Remaining::default());
+        let mut kruskal = Kruskal::run(graph, theta);
+        let mut remaining = vec![Remaining::default(); graph.nodes];
         self.member.clear();
         self.member.resize(graph.arcs().div_ceil(64), 0);
-        self.kruskal.chosen.iter().for_each(|&arc| self.member[arc as usize / 64] |= 1 << (arc % 64));
+        kruskal.chosen.iter().for_each(|&arc| self.member[arc as usize / 64] |= 1 << (arc % 64));
         set_bits(&self.member, 0..graph.arcs()).for_each(|arc| {
             let (tail, head) = (graph.tail[arc], graph.head[arc]);
             for (node, neighbour, link) in [(tail, head, 2 * arc), (head, tail, 2 * arc + 1)] {
-                let remaining = &mut self.remaining[node as usize];
+                let remaining = &mut remaining[node as usize];
                 remaining.degree += 1;
                 remaining.neighbours ^= neighbour;
                 remaining.arcs ^= link as u32;
             }
         });
-        let roots = self.choose_roots(graph);
-        self.peel(&roots);
+        let roots = choose_roots(graph, &mut kruskal, &remaining);
+        self.peel(&roots, &mut remaining);
         self.weight.resize(self.link.len(), 0.0);
         (&mut self.parent, &mut self.weight, &self.link).into_par_iter().with_min_len(PIECE).for_each(
             |(parent, weight, &link)| (*parent, *weight) = (self.place[*parent as usize], theta[link as usize / 2]),
         );
     }
 
-    /// The isolated nodes, and an end of the heaviest arc of every other tree.
-    fn choose_roots(&mut self, graph: &Incidence) -> Vec<u32> {
-        let mut roots: Vec<u32> =
-            (0..graph.nodes as u32).filter(|&node| self.remaining[node as usize].degree == 0).collect();
-        let mut rooted = vec![false; graph.nodes];
-        let (trees, mut next) = (graph.nodes - self.kruskal.chosen.len(), 0);
-        while roots.len() < trees {
-            let node = graph.tail[self.kruskal.chosen[next] as usize];
-            if !std::mem::replace(&mut rooted[self.kruskal.find(node) as usize], true) {
-                roots.push(node);
-            }
-            next += 1;
-        }
-        roots
-    }
-
     /// Lists leaves first in, first out: neighbouring places are then independent, and sweeps pipeline.
-    fn peel(&mut self, roots: &[u32]) {
-        let nodes = self.remaining.len();
-        roots.iter().for_each(|&root| self.remaining[root as usize].degree += 2);
+    fn peel(&mut self, roots: &[u32], remaining: &mut [Remaining]) {
+        let nodes = remaining.len();
+        roots.iter().for_each(|&root| remaining[root as usize].degree += 2);
         self.node.resize(nodes, 0);
         self.place.resize(nodes, 0);
         self.parent.resize(nodes - roots.len(), 0);
         self.link.resize(nodes - roots.len(), 0);
         let mut queued = 0;
-        for (node, remaining) in self.remaining.iter().enumerate() {
+        for (node, remaining) in remaining.iter().enumerate() {
             self.node[queued] = node as u32;
             queued += usize::from(remaining.degree == 1);
         }
         for place in 0..self.parent.len() {
             let node = self.node[place] as usize;
-            let Remaining { neighbours: parent, arcs: link, .. } = self.remaining[node];
+            let Remaining { neighbours: parent, arcs: link, .. } = remaining[node];
             (self.place[node], self.parent[place], self.link[place]) = (place as u32, parent, link);
-            let above = &mut self.remaining[parent as usize];
+            let above = &mut remaining[parent as usize];
             above.degree -= 1;
             above.neighbours ^= node as u32;
             above.arcs ^= link ^ 1;
@@ -176,6 +157,21 @@ impl Forest {
         }
         par_gather(out, by_place, &self.place);
     }
+}
+
+/// The isolated nodes, and an end of the heaviest arc of every other tree.
+fn choose_roots(graph: &Incidence, kruskal: &mut Kruskal, remaining: &[Remaining]) -> Vec<u32> {
+    let mut roots: Vec<u32> = (0..graph.nodes as u32).filter(|&node| remaining[node as usize].degree == 0).collect();
+    let mut rooted = vec![false; graph.nodes];
+    let (trees, mut next) = (graph.nodes - kruskal.chosen.len(), 0);
+    while roots.len() < trees {
+        let node = graph.tail[kruskal.chosen[next] as usize];
+        if !std::mem::replace(&mut rooted[kruskal.find(node) as usize], true) {
+            roots.push(node);
+        }
+        next += 1;
+    }
+    roots
 }
 
 /// The set bits in the words that `range` overlaps.

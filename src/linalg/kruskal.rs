@@ -17,16 +17,14 @@ fn bucket(theta: f32) -> usize {
 }
 
 /// One part's candidate arcs, by bucket.
-#[derive(Default)]
 struct Sorted {
-    picked: Vec<u32>,
     arcs: Vec<u32>,
     ends: Vec<u32>,
 }
 
 impl Sorted {
-    fn sort(&mut self, arcs: std::ops::Range<usize>, theta: &[f32], keep: impl Fn(usize) -> bool) {
-        self.picked.clear();
+    fn new(arcs: std::ops::Range<usize>, theta: &[f32], keep: impl Fn(usize) -> bool) -> Self {
+        let mut picked = Vec::new();
         let mut kept = [0; CHUNK];
         for start in arcs.clone().step_by(CHUNK) {
             let mut count = 0;
@@ -34,21 +32,21 @@ impl Sorted {
                 kept[count % CHUNK] = arc as u32;
                 count += usize::from(keep(arc));
             }
-            self.picked.extend_from_slice(&kept[..count]);
+            picked.extend_from_slice(&kept[..count]);
         }
-        self.ends.clear();
-        self.ends.resize(BUCKETS, 0);
-        self.picked.iter().for_each(|&arc| self.ends[bucket(theta[arc as usize])] += 1);
+        let mut ends = vec![0; BUCKETS];
+        picked.iter().for_each(|&arc| ends[bucket(theta[arc as usize])] += 1);
         let mut total = 0;
-        for end in &mut self.ends {
+        for end in &mut ends {
             total += std::mem::replace(end, total);
         }
-        self.arcs.resize(self.picked.len(), 0);
-        for &arc in &self.picked {
-            let end = &mut self.ends[bucket(theta[arc as usize])];
-            self.arcs[*end as usize] = arc;
+        let mut arcs = vec![0; picked.len()];
+        for arc in picked {
+            let end = &mut ends[bucket(theta[arc as usize])];
+            arcs[*end as usize] = arc;
             *end += 1;
         }
+        Self { arcs, ends }
     }
 
     fn bucket(&self, bucket: usize) -> &[u32] {
@@ -57,45 +55,39 @@ impl Sorted {
     }
 }
 
-/// The workspace, and the forest last found.
-#[derive(Default)]
+/// The trees found so far.
 pub struct Kruskal {
     /// A node's link towards its set's representative, or minus the set's size.
     link: Vec<i32>,
-    parts: Vec<Sorted>,
     /// The forest's arcs, heaviest first.
     pub chosen: Vec<u32>,
 }
 
 impl Kruskal {
-    pub fn run(&mut self, graph: &Incidence, theta: &[f32]) {
-        self.link.clear();
-        self.link.resize(graph.nodes, -1);
-        self.chosen.clear();
-        self.chosen.reserve_exact(graph.nodes + 1);
-        self.parts.resize_with(graph.parts().len(), Sorted::default);
-
+    pub fn run(graph: &Incidence, theta: &[f32]) -> Self {
+        let mut sets = Self { link: vec![-1; graph.nodes], chosen: Vec::with_capacity(graph.nodes) };
         let (last, share) = first_round(theta, graph.nodes);
         // Where the last bucket is crowded, as when all weights are equal, a scattered share of it will do.
         let heavy = |arc: usize| {
             ((bucket(theta[arc]) as u64) << 32 | u64::from((arc as u32).wrapping_mul(0x9e37_79b9)))
                 <= (last as u64) << 32 | u64::from(share)
         };
-        graph.parts().zip(&mut self.parts).for_each(|(arcs, part)| part.sort(arcs, theta, heavy));
-        self.join(graph, 0..last + 1);
+        let parts: Vec<_> = graph.parts().map(|arcs| Sorted::new(arcs, theta, heavy)).collect();
+        sets.join(graph, parts, 0..last + 1);
         if (last, share) != (BUCKETS - 1, u32::MAX) {
             for node in 0..graph.nodes {
-                let set = self.find(node as u32);
+                let set = sets.find(node as u32);
                 if set != node as u32 {
-                    self.link[node] = set as i32;
+                    sets.link[node] = set as i32;
                 }
             }
-            let link = &self.link;
+            let link = &sets.link;
             let set = |node: u32| if link[node as usize] < 0 { node as i32 } else { link[node as usize] };
             let joins = |arc: usize| set(graph.tail[arc]) != set(graph.head[arc]);
-            graph.parts().zip(&mut self.parts).for_each(|(arcs, part)| part.sort(arcs, theta, joins));
-            self.join(graph, last..BUCKETS);
+            let parts: Vec<_> = graph.parts().map(|arcs| Sorted::new(arcs, theta, joins)).collect();
+            sets.join(graph, parts, last..BUCKETS);
         }
+        sets
     }
 
     /// The representative of a node's tree.
@@ -109,8 +101,7 @@ impl Kruskal {
         }
     }
 
-    fn join(&mut self, graph: &Incidence, buckets: std::ops::Range<usize>) {
-        let parts = std::mem::take(&mut self.parts);
+    fn join(&mut self, graph: &Incidence, parts: Vec<Sorted>, buckets: std::ops::Range<usize>) {
         let mut ends = [(0, 0); CHUNK];
         for arcs in buckets.flat_map(|bucket| parts.iter().flat_map(move |part| part.bucket(bucket).chunks(CHUNK))) {
             // Fetching the ends first overlaps their cache misses, which the branches below would not.
@@ -127,7 +118,6 @@ impl Kruskal {
                 }
             }
         }
-        self.parts = parts;
     }
 }
 

@@ -133,7 +133,10 @@ impl<'a> Solver<'a> {
         }
         (self.warm, self.iterations) = (false, 0);
 
+        // PCG's vectors make room for the forest's scratch.
+        self.pcg = Pcg::new(0);
         self.work.forest.rebuild(system.graph, system.theta);
+        self.pcg = Pcg::new(system.graph.nodes);
         self.work.forest.collect(room, &mut self.work.room);
         self.control.check()?;
         // `P + U` does not depend on the forest.
