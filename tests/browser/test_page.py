@@ -130,11 +130,12 @@ def test_a_network_without_trade_offs_says_so(report, tmp_path, nodes):
     expect(page.locator("#rates")).to_contain_text("one plan is best in every objective")
 
 
-def test_a_page_loaded_in_a_hidden_frame_draws_once_shown(report):
-    page = report("solve", *FREIGHT)
-    hide = """(url) => new Promise((onload) => document.body.replaceChildren(
-        Object.assign(document.createElement("iframe"), { hidden: true, width: 900, height: 600, src: url, onload })))"""
-    page.evaluate(f"async (url) => {{ removeEventListener('resize', redraw); await ({hide})(url); }}", page.url)
+def test_a_page_loaded_in_a_hidden_frame_draws_once_shown(report, tmp_path):
+    host = tmp_path / "host.html"
+    host.write_text('<iframe src="report.html" width="900" height="600" style="display: none"></iframe>')
+    page, faults = report("solve", *FREIGHT).context.new_page(), []
+    page.on("pageerror", faults.append)
+    page.goto(host.as_uri())
     page.evaluate("document.querySelector('iframe').style.display = 'block'")
-    page.evaluate("document.querySelector('iframe').hidden = false")
     expect(page.frame_locator("iframe").locator(".value").first).not_to_be_empty()
+    assert faults == []
