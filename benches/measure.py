@@ -15,7 +15,7 @@ FAMILIES = ["paper", "grid", "random", "transport"]
 STOPPED = 5
 
 # A run shorter than this is repeated, up to three runs in all, and the median counts.
-SHORT_SECONDS = 2.0
+SHORT_SECONDS = 1.0
 
 
 @dataclass

@@ -13,7 +13,7 @@ import shlex
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from statistics import geometric_mean
 
@@ -23,44 +23,58 @@ GENERAL = ["simplex", "IPX", "HiPO", "Clarabel", "PDLP"]
 SPECIALIST = "weight search"
 LOW_MEMORY = ["--config", HERE.parent / "config/low-memory.toml"]
 
-# A peer is stopped at this multiple of flowfront's time, but gets a few seconds in any case.
-CAP_FACTOR, LEAST_CAP = 30, 3.0
+# A peer is stopped at this multiple of flowfront's time or of the best general solver's, but gets a few seconds.
+OUR_FACTOR, BEST_FACTOR, LEAST_CAP = 50, 1.5, 2.0
+
+# The weight search is stopped at this multiple of flowfront's time.
+SEARCH_FACTOR = 6
 
 
-def race(bench: Bench, network: Path, cap: float) -> dict[str, Run]:
+def race(bench: Bench, network: Path, general: list[str], most: float) -> dict[str, Run]:
     ours = bench.single(network)
     arrays, value = network.with_suffix(".npz"), ours.result["scalarized"]
     subprocess.run(list(map(str, script("program.py", network, arrays))), check=True)
-    cap = min(cap, max(LEAST_CAP, CAP_FACTOR * ours.seconds))
-    runs = {"flowfront": ours}
-    for peer in [*GENERAL, SPECIALIST]:
+    runs, allowed = {"flowfront": ours}, OUR_FACTOR * ours.seconds
+    for peer in [*general, SPECIALIST]:
+        cap = min(most, max(LEAST_CAP, SEARCH_FACTOR * ours.seconds if peer == SPECIALIST else allowed))
         run = runs[peer] = median(script("peers.py", peer, arrays, json.dumps(ours.result["reference"]), cap), cap)
         if not run.capped and not math.isclose(run.result["value"], value, rel_tol=1e-6):
             raise RuntimeError(f"{network.name}: {peer} reached {run.result['value']}, flowfront {value}")
+        allowed = min(allowed, BEST_FACTOR * run.seconds)
     return runs
 
 
+def mean_lead(leads: Sequence[tuple[Run, Run]]) -> str:
+    mean = geometric_mean(rival.seconds / own.seconds for rival, own in leads)
+    return f"{'>' if any(rival.capped for rival, _ in leads) else ''}{mean:.1f}×"
+
+
 def peers(bench: Bench, options: argparse.Namespace) -> None:
-    groups = {f"{arcs:,} arcs": {name: bench.family(name, arcs) for name in FAMILIES} for arcs in options.sizes}
+    groups: dict[str, dict[str, Path]] = {}
     for number, (file, *flags) in enumerate(map(shlex.split, options.networks)):
         path = groups.setdefault("Further networks", {})[Path(file).stem] = bench.scratch / f"given-{number}.min"
         bench.call("export", "dimacs", file, *flags, "-o", path)
+    groups |= {f"{arcs:,} arcs": {name: bench.family(name, arcs) for name in FAMILIES} for arcs in options.sizes}
+    # For each family, the general solvers in the order of their last times. Among capped ones, the order stays.
+    ranking: dict[str, list[str]] = {}
     for title, networks in groups.items():
-        columns = "network", "iterations", "flowfront", *GENERAL, SPECIALIST, "lead on general", "lead on search"
-        table(f"{title}: seconds (peak MB)", *columns)
-        leads = []
+        solvers = ["flowfront", *GENERAL, SPECIALIST]
+        table(f"{title}: seconds (peak MB)", "network", "iterations", *solvers, "lead on general", "lead on search")
+        on_general, on_search = [], []
         for name, network in networks.items():
-            runs = race(bench, network, options.cap)
-            own = runs["flowfront"]
-            rivals = min((runs[peer] for peer in GENERAL), key=lambda run: run.seconds), runs[SPECIALIST]
-            cells = (f"{run.time} ({run.memory})" for run in runs.values())
-            row([name, own.result["iterations"], *cells, *(rival.over(own) for rival in rivals)])
-            leads.append([Run(rival.seconds / own.seconds, 0, rival.capped) for rival in rivals])
-        means = (
-            Run(geometric_mean(r.seconds for r in lead), 0, any(r.capped for r in lead))
-            for lead in zip(*leads, strict=True)
-        )
-        row(["geometric mean", *[""] * (len(columns) - 3), *(mean.over(Run(1, 0)) for mean in means)])
+            general = ranking.get(name, GENERAL)
+            if name in ranking and size(network)[1] > 500_000:
+                general = general[: options.finalists]
+            runs = race(bench, network, general, options.cap)
+            ranking[name] = sorted(general, key=lambda peer: math.inf if runs[peer].capped else runs[peer].seconds)
+            own, best = runs["flowfront"], min((runs[peer] for peer in general), key=lambda run: run.seconds)
+            cells = (
+                f"{runs[solver].time} ({runs[solver].memory})" if solver in runs else "not run" for solver in solvers
+            )
+            row([name, own.result["iterations"], *cells, best.over(own), runs[SPECIALIST].over(own)])
+            on_general.append((best, own))
+            on_search.append((runs[SPECIALIST], own))
+        row(["geometric mean", "", *[""] * len(solvers), mean_lead(on_general), mean_lead(on_search)])
 
 
 def scaling(bench: Bench, arcs: int) -> None:
@@ -109,7 +123,7 @@ def choices(bench: Bench, arcs: int) -> None:
         network = bench.family(name, arcs)
         own, eight = bench.single(network), bench.single(bench.family(name, arcs, 8))
         default, front = bench.run("solve", network), bench.run("front", network)
-        direct = bench.single(network, "--newton=direct", f"--time-limit={CAP_FACTOR * own.seconds}")
+        direct = bench.single(network, "--newton=direct", f"--time-limit={20 * own.seconds}")
         whole = f"{front.over(default)} ({len(front.result['points']):,} vertices)"
         row(
             [
@@ -125,9 +139,9 @@ def choices(bench: Bench, arcs: int) -> None:
 
 
 def large(bench: Bench, arcs: int) -> None:
-    table(f"{arcs:,} arcs", "family", "seconds", "iterations", "MB")
+    table(f"{arcs:,} arcs, with equal weights and the reference point 0", "family", "seconds", "iterations", "MB")
     for name in ["transport", "grid"]:
-        run = bench.single(bench.family(name, arcs))
+        run = bench.run("solve", bench.family(name, arcs), "--weights=0.5,0.5", "--normalize=none", "--reference=0,0")
         row([name, run.time, run.result["iterations"], run.memory])
 
 
@@ -154,7 +168,10 @@ def main() -> None:
     parser.add_argument("networks", nargs="*", help="further networks for the peers' table")
     parser.add_argument("--only", nargs="+", choices=sections, default=sections)
     parser.add_argument("--sizes", nargs="*", type=int, default=[10**4, 10**5, 10**6], help="arcs in the peers' tables")
-    parser.add_argument("--cap", type=float, default=60, help="the most seconds for a peer; Bensolve gets thrice that")
+    parser.add_argument("--cap", type=float, default=80, help="the most seconds for a peer")
+    parser.add_argument(
+        "--finalists", type=int, help="above 500,000 arcs, run only this many of a family's fastest general solvers"
+    )
     parser.add_argument("--binary", type=Path, help="a flowfront to measure, in place of building one")
     options = parser.parse_args()
     if options.binary is None:
@@ -167,7 +184,7 @@ def main() -> None:
             "low-memory": lambda: low_memory(bench, 10**6),
             "choices": lambda: choices(bench, 10**5),
             "large": lambda: large(bench, 10**7),
-            "fronts": lambda: fronts(bench, 3 * options.cap),
+            "fronts": lambda: fronts(bench, options.cap),
         }
         for section in options.only:
             run[section]()
