@@ -5,8 +5,8 @@ use crate::network::Network;
 use crate::settings::{Imbalance, Settings};
 use crate::{ipm, presolve, simplex};
 
-/// Code, stacks and the allocator's own books.
-const PROCESS: u64 = 6 << 20;
+/// Code and stacks, measured at 9 MiB, and the freed blocks that the allocator keeps.
+const PROCESS: u64 = 14 << 20;
 
 /// A name's `String` and the allocator's smallest block.
 const NAME: usize = 56;

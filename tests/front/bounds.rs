@@ -45,7 +45,7 @@ fn many_objectives_end_with_nondominated_points_and_a_true_bound() {
     for objectives in [8, 16] {
         let network = family(Family::Grid, 120, objectives, 1).unwrap();
         // The memory limit fills the envelope early, so the later points are scattered.
-        let front = front(&network, "front.points = 60; run.memory_limit = \"10MiB\"");
+        let front = front(&network, "front.points = 60; run.memory_limit = \"18MiB\"");
         assert_eq!(front.points().len(), 60);
         assert_consistent(&network, &front);
         let oracle = Oracle::new(&network);

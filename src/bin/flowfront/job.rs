@@ -53,6 +53,9 @@ impl Problem {
             Error::Setting { key, .. } if key == "gr" && self.input.networks.len() > 1 => {
                 Failure::Usage("only .gr files make one network together; give a node table with --nodes".into())
             }
+            Error::Memory { .. } => Failure::Usage(format!(
+                "just to read it, {error}; a solve takes about five times as much, so raise --memory-limit"
+            )),
             other => other.into(),
         })?;
         let title =
