@@ -67,7 +67,10 @@ class LinearProgram:
 
 
 def tchebycheff(network: Network, reference: Floats) -> LinearProgram:
-    """The augmented weighted Tchebycheff program; the last column is alpha."""
+    """The augmented weighted Tchebycheff program; the last column is alpha.
+
+    At the ideal point alpha is not negative. Left free, it makes HiGHS several times slower.
+    """
     rows = sparse.csc_matrix(WEIGHTS[:, None] * network.cost)
     matrix = sparse.bmat([[network.incidence(), None], [rows, -np.ones((len(WEIGHTS), 1))]], format="csc")
     return LinearProgram(
@@ -76,7 +79,7 @@ def tchebycheff(network: Network, reference: Floats) -> LinearProgram:
         matrix=matrix,
         right=np.r_[network.supply, WEIGHTS * reference],
         equations=len(network.supply),
-        lower=np.r_[network.lower, -np.inf],
+        lower=np.r_[network.lower, 0.0],
         upper=np.r_[network.upper, np.inf],
     )
 

@@ -24,10 +24,10 @@ SPECIALIST = "weight search"
 LOW_MEMORY = ["--config", HERE.parent / "config/low-memory.toml"]
 
 # A peer is stopped at this multiple of flowfront's time or of the best general solver's, but gets a few seconds.
-OUR_FACTOR, BEST_FACTOR, LEAST_CAP = 50, 1.5, 2.0
+OUR_FACTOR, BEST_FACTOR, LEAST_CAP = 40, 1.2, 2.0
 
 # The weight search is stopped at this multiple of flowfront's time.
-SEARCH_FACTOR = 6
+SEARCH_FACTOR = 4
 
 
 def race(bench: Bench, network: Path, general: list[str], most: float) -> dict[str, Run]:
