@@ -27,7 +27,7 @@ class Run:
 
     @property
     def time(self) -> str:
-        return f"{'>' if self.capped else ''}{self.seconds:.3g}"
+        return "failed" if self.seconds == float("inf") else f"{'>' if self.capped else ''}{self.seconds:.3g}"
 
     @property
     def memory(self) -> str:

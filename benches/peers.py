@@ -41,7 +41,8 @@ def highs(method: str, network: Network, reference: Floats) -> Solve:
 
     def solve() -> float:
         solver.run()
-        return float(solver.getInfo().objective_function_value)
+        solved = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        return float(solver.getInfo().objective_function_value) if solved else float("nan")
 
     return solve
 
