@@ -34,7 +34,8 @@ def highs(method: str, network: Network, reference: Floats) -> Solve:
     model.a_matrix_.index_ = program.matrix.indices
     model.a_matrix_.value_ = program.matrix.data
     options = {"output_flag": False, "solver": method, "run_crossover": "off", "ipm_optimality_tolerance": GAP}
-    for option, value in options.items():
+    # HiGHS is faster here without presolve, which with no time limit can take several times as long as the solve.
+    for option, value in (options | {"presolve": "off"}).items():
         if solver.setOptionValue(option, value) != highspy.HighsStatus.kOk:
             raise RuntimeError(f"HiGHS refuses {option} = {value}")
     solver.passModel(model)

@@ -67,10 +67,7 @@ class LinearProgram:
 
 
 def tchebycheff(network: Network, reference: Floats) -> LinearProgram:
-    """The augmented weighted Tchebycheff program; the last column is alpha.
-
-    At the ideal point alpha is not negative. Left free, it makes HiGHS several times slower.
-    """
+    """The augmented weighted Tchebycheff program; the last column is alpha, not negative at the ideal point."""
     rows = sparse.csc_matrix(WEIGHTS[:, None] * network.cost)
     matrix = sparse.bmat([[network.incidence(), None], [rows, -np.ones((len(WEIGHTS), 1))]], format="csc")
     return LinearProgram(
