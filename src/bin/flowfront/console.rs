@@ -1,17 +1,11 @@
-//! What the user sees: one answer on standard output; notes, logs and progress on standard error.
+//! Standard error: notes, logs and the status line.
 
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
-use flowfront::{Outcome, Solution, StopReason};
+use indicatif::ProgressBar;
 use log::LevelFilter;
-use serde::Serialize;
-
-use crate::failure::Failure;
-use crate::output::Output;
-use crate::progress;
 
 /// The flags that every command shares.
 #[derive(Clone, Copy, Default)]
@@ -22,8 +16,8 @@ pub struct Manner {
 }
 
 static MANNER: OnceLock<Manner> = OnceLock::new();
-static STDOUT_HOLDS_A_FILE: AtomicBool = AtomicBool::new(false);
-static ANSWERED: AtomicBool = AtomicBool::new(false);
+/// The status line, on a terminal.
+pub static LINE: OnceLock<ProgressBar> = OnceLock::new();
 
 pub fn open(manner: Manner) {
     MANNER.get_or_init(|| manner);
@@ -47,20 +41,15 @@ pub fn manner() -> Manner {
     MANNER.get().copied().unwrap_or_default()
 }
 
-/// Moves the summary to standard error, because a file goes to standard output.
-pub fn yield_stdout() {
-    STDOUT_HOLDS_A_FILE.store(true, SeqCst);
-}
-
 /// Names come from files, and must not be able to drive the terminal.
-fn printable(text: impl Display) -> String {
+pub fn printable(text: impl Display) -> String {
     text.to_string().replace(|c: char| c.is_control() && c != '\n', " ")
 }
 
 /// A line on standard error. If that is closed there is nobody left to tell.
 pub fn say(line: impl Display) {
     let line = printable(line);
-    progress::hidden(|| drop(writeln!(io::stderr(), "{line}")));
+    hidden(|| drop(writeln!(io::stderr(), "{line}")));
 }
 
 pub fn note(text: impl Display) {
@@ -69,28 +58,16 @@ pub fn note(text: impl Display) {
     }
 }
 
-/// Gives the command's one answer, as JSON or as text.
-pub fn answer(json: &impl Serialize, text: impl FnOnce() -> String) -> Result<(), Failure> {
-    if ANSWERED.swap(true, SeqCst) {
-        Ok(())
-    } else if manner().json {
-        Output::stdout().write(|out| serde_json::to_writer(&mut *out, json).map_err(io::Error::from).and(writeln!(out)))
-    } else if STDOUT_HOLDS_A_FILE.load(SeqCst) {
-        if !manner().quiet {
-            say(text().trim_end());
-        }
-        Ok(())
-    } else {
-        Output::stdout().write(|out| writeln!(out, "{}", printable(text().trim_end())))
+/// Runs `print` with the status line out of its way.
+pub fn hidden<T>(print: impl FnOnce() -> T) -> T {
+    match LINE.get() {
+        Some(line) if !line.is_finished() => line.suspend(print),
+        _ => print(),
     }
 }
 
-/// The answer of a run that was stopped before it had any result.
-pub fn stopped_without_result(reason: StopReason) {
-    progress::finish();
-    if ANSWERED.load(SeqCst) {
-        return say(format_args!("stopped while writing: {reason}"));
+pub fn clear_line() {
+    if let Some(line) = LINE.get() {
+        line.finish_and_clear();
     }
-    let json = Outcome::<Solution>::Stopped { reason, best: None };
-    let _ = answer(&json, || format!("Stopped: {reason} before there was a result."));
 }

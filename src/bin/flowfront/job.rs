@@ -9,11 +9,12 @@ use flowfront::io::{self, ReadOptions};
 use flowfront::{Control, Error, Network, Settings};
 use serde::Serialize;
 
+use crate::claims::Outputs;
 use crate::failure::{Exit, Failure};
 use crate::options::{Input, Solver};
-use crate::output::{Output, Outputs};
+use crate::output::Output;
 use crate::watch::Watch;
-use crate::{console, progress};
+use crate::{answer, console, progress};
 
 /// The flags of every command that works on a network.
 #[derive(Args)]
@@ -110,7 +111,7 @@ impl Job {
             let page = page(&self.title);
             self.write(output, |out| out.write_all(page.as_bytes()));
             if self.failed.get().is_none() {
-                console::note(format_args!("the report is in {}", output.name().display()));
+                console::note(format_args!("the report is in {}", output.name.display()));
             }
         }
     }
@@ -123,7 +124,7 @@ impl Job {
             result: &'a T,
             notes: &'a [String],
         }
-        self.remember(console::answer(&Noted { result, notes: &self.notes }, text));
+        self.remember(answer::give(&Noted { result, notes: &self.notes }, text));
     }
 
     /// Ends with `exit` if every output was written.

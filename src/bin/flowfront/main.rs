@@ -1,5 +1,7 @@
 //! The command line. It reads arguments and files, calls the library, and writes what comes back.
 
+mod answer;
+mod claims;
 mod commands;
 mod console;
 mod failure;
@@ -8,11 +10,12 @@ mod job;
 mod options;
 mod output;
 mod progress;
+mod stop;
 mod watch;
 
 use std::process::ExitCode;
 
-use clap::{ArgAction, Parser};
+use clap::{ArgAction, CommandFactory, Parser};
 
 use crate::commands::Command;
 use crate::console::Manner;
@@ -46,8 +49,8 @@ Exit codes: 0 optimal, 2 bad input or usage, 3 infeasible, 4 unbounded, 5 stoppe
 fn main() -> ExitCode {
     let Cli { command, verbose, quiet } = Cli::parse();
     console::open(Manner { json: command.wants_json(), quiet, verbose });
-    let ended = command.run(&Watch::start(progress::control()));
-    progress::finish();
+    let ended = command.run(&Watch::start(progress::control()), Cli::command);
+    console::clear_line();
     let error = |message: String, exit: Exit| {
         console::say(format_args!("error: {message}"));
         exit
@@ -57,7 +60,7 @@ fn main() -> ExitCode {
         Err(Failure::Usage(message)) => error(message, Exit::Usage),
         Err(Failure::Other(message)) => error(message, Exit::Other),
         Err(Failure::Stopped(reason)) => {
-            console::stopped_without_result(reason);
+            answer::stopped_without_result(reason);
             Exit::Stopped
         }
     };

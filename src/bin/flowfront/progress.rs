@@ -1,16 +1,14 @@
 //! A running solve, shown as a status line on a terminal and as an iteration table with `-v`.
 
 use std::io::{self, IsTerminal};
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use flowfront::{Control, Progress};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::console;
+use crate::console::{self, LINE};
 
-static LINE: OnceLock<ProgressBar> = OnceLock::new();
 static TABLE_ENDED: AtomicBool = AtomicBool::new(false);
 
 /// A control whose reports are shown in the manner that the user asked for.
@@ -76,19 +74,5 @@ fn tabulate(progress: &Progress, seconds: f64) {
             console::say(format_args!("{seconds:8.3}  {}", front_status(points, error_bound)));
         }
         _ => {}
-    }
-}
-
-/// Runs `print` with the status line out of its way.
-pub fn hidden<T>(print: impl FnOnce() -> T) -> T {
-    match LINE.get() {
-        Some(line) if !line.is_finished() => line.suspend(print),
-        _ => print(),
-    }
-}
-
-pub fn finish() {
-    if let Some(line) = LINE.get() {
-        line.finish_and_clear();
     }
 }

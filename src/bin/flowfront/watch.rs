@@ -1,23 +1,19 @@
 //! Ending on time. Ctrl-C and the time limit ask the library to stop and hand back its best point. A thread here ends
 //! the process if that does not happen: a read may be blocked, and some third-party calls cannot be polled.
 
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 use std::{process, thread};
 
-use flowfront::{Control, StopReason};
+use flowfront::Control;
 
 use crate::failure::Exit;
-use crate::{console, output};
+use crate::stop::{DEADLINE, INTERRUPTED, SILENT_TICKS, due};
+use crate::{answer, output};
 
 const TICK: Duration = Duration::from_millis(50);
 /// How long a run may stay silent once it should stop. Counted in ticks, so a suspended process is not blamed.
 const GRACE_TICKS: u32 = 20;
-
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
-static DEADLINE: OnceLock<Instant> = OnceLock::new();
-static SILENT_TICKS: AtomicU32 = AtomicU32::new(0);
 
 /// The control of this process's one run, and the moment that its time limit counts from.
 pub struct Watch {
@@ -53,20 +49,6 @@ impl Watch {
     }
 }
 
-/// Says that results are on their way out, which a stop must not cut short.
-pub fn still_writing() {
-    SILENT_TICKS.store(0, Relaxed);
-}
-
-/// Why the run should stop, if it should.
-pub fn due() -> Option<StopReason> {
-    if INTERRUPTED.load(Relaxed) {
-        Some(StopReason::Interrupt)
-    } else {
-        DEADLINE.get().filter(|&&deadline| Instant::now() >= deadline).map(|_| StopReason::Time)
-    }
-}
-
 fn enforce() {
     loop {
         thread::sleep(TICK);
@@ -78,7 +60,7 @@ fn enforce() {
                 thread::sleep(4 * TICK);
                 leave()
             });
-            console::stopped_without_result(reason);
+            answer::stopped_without_result(reason);
             leave();
         }
     }

@@ -6,8 +6,8 @@ use clap::Args;
 use flowfront::generate::{self, Family};
 use flowfront::io;
 
+use crate::claims::Outputs;
 use crate::failure::{Exit, Failure};
-use crate::output::Outputs;
 use crate::progress;
 
 #[derive(Args)]

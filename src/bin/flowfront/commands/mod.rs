@@ -9,12 +9,11 @@ mod payoff;
 mod solve;
 mod verify;
 
-use clap::{CommandFactory, Subcommand};
+use clap::Subcommand;
 use clap_complete::Shell;
 use flowfront::Outcome;
 use serde::Serialize;
 
-use crate::Cli;
 use crate::failure::{Exit, Failure};
 use crate::output::Output;
 use crate::watch::Watch;
@@ -57,7 +56,8 @@ impl Command {
         }
     }
 
-    pub fn run(&self, watch: &Watch) -> Result<Exit, Failure> {
+    /// `grammar` gives the whole command line, for completions.
+    pub fn run(&self, watch: &Watch, grammar: fn() -> clap::Command) -> Result<Exit, Failure> {
         match self {
             Self::Solve(solve) => solve.run(watch),
             Self::Front(front) => front.run(watch),
@@ -70,7 +70,7 @@ impl Command {
             Self::Completions { shell } => {
                 // The generator panics if it cannot write, so it writes to memory.
                 let mut script = Vec::new();
-                clap_complete::generate(*shell, &mut Cli::command(), "flowfront", &mut script);
+                clap_complete::generate(*shell, &mut grammar(), "flowfront", &mut script);
                 Output::stdout().write(|out| out.write_all(&script)).map(|()| Exit::Success)
             }
         }
