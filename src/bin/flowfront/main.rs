@@ -1,6 +1,7 @@
 //! The command line. It reads arguments and files, calls the library, and writes what comes back.
 
 mod answer;
+mod arena;
 mod claims;
 mod commands;
 mod console;
@@ -47,6 +48,7 @@ Examples:
 Exit codes: 0 optimal, 2 bad input or usage, 3 infeasible, 4 unbounded, 5 stopped, 1 anything else.";
 
 fn main() -> ExitCode {
+    arena::share();
     let Cli { command, verbose, quiet } = Cli::parse();
     console::open(Manner { json: command.wants_json(), quiet, verbose });
     let ended = command.run(&Watch::start(progress::control()), Cli::command);
