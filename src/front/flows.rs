@@ -31,7 +31,7 @@ impl Move {
     pub fn of_reduced(setup: &Setup<'_>, amount: f64, reduced: &[i32]) -> Self {
         let mut arcs = Vec::with_capacity(reduced.len());
         for (arc, sign) in reduced.iter().copied().map(decode) {
-            arcs.extend(setup.arcs_of(arc).map(|(arc, own)| encode(arc, sign * own)));
+            arcs.extend(setup.arc_of(arc).map(|(arc, own)| encode(arc, sign * own)));
         }
         Self { amount, arcs }
     }

@@ -14,7 +14,7 @@ use super::envelope::{Corner, Cut, Envelope, JITTER};
 use super::found::{Found, positive_range};
 use super::sampler::{Query, Sample, Sampler};
 use crate::control::{Progress, StopReason};
-use crate::lp::Row;
+use crate::lp::{Row, unit};
 use crate::pareto::{Halt, Setup};
 use crate::simplex::Scales;
 
@@ -95,8 +95,7 @@ pub(super) fn refine(setup: &Setup<'_>, limits: &[Row]) -> Result<Found, Halt> {
     };
     let count = setup.problem().objectives();
     let mut sampler = Sampler::new(setup, limits);
-    let alone =
-        |objective| Query { weights: (0..count).map(|other| f64::from(other == objective)).collect(), near: None };
+    let alone = |objective| Query { weights: unit(count, objective), near: None };
     let mut rows: Vec<Sample> =
         sampler.solve(&(0..count).map(alone).collect::<Vec<_>>())?.into_iter().flatten().collect();
     if rows.len() < count {

@@ -7,7 +7,7 @@ use super::found::{Found, Mark};
 use crate::control::StopReason;
 use crate::lp::{Point, Program, Row, Sum};
 use crate::pareto::{Halt, Setup};
-use crate::simplex::{self, Basis, Start};
+use crate::simplex::{self, Basis, Vertex};
 
 /// Without a memory limit, the bases kept for warm starts may take this much, and so may the solves
 /// that run at once.
@@ -111,24 +111,16 @@ impl<'a> Sampler<'a> {
     fn answer(&self, query: &Query, program: &Program, point: Option<Point>) -> Result<(Sample, usize), Halt> {
         let (setup, problem) = (self.setup, self.setup.problem());
         let (parent, basis) = query.near.map(|(near, _)| self.basis(near)).unzip();
-        let start = point.as_ref().map(Start::Point).or(basis.map(Start::Basis)).unwrap_or(Start::Cold);
         // Breaking every tie makes the point nondominated, and a vertex.
         let is_alone =
             |objective: usize| query.weights.iter().enumerate().all(|(k, &weight)| k == objective || weight == 0.0);
         let ties: Vec<usize> = (0..problem.objectives()).filter(|&objective| !is_alone(objective)).collect();
-        let vertex = simplex::solve(problem, program, &ties, start, &setup.control)?;
-        drop(point);
-        let flow = setup.proved(program, vertex.point)?;
-        let (values, sizes) = (0..problem.objectives())
-            .map(|k| Sum::dot(problem.cost_row(k), &flow))
-            .map(|(sum, size)| (sum.value(), size))
-            .unzip();
+        let Vertex { point: Point { flow, .. }, basis: own, pivots } =
+            setup.vertex_from(program, &ties, point, basis)?;
+        let (values, sizes) = (0..problem.objectives()).map(|k| setup.value_and_size(k, &flow)).unzip();
         let before = basis.map_or_else(|| vec![0.0; flow.len()], |basis| basis.flow(problem));
         let moves = Move::between(setup, &before, &flow);
-        Ok((
-            Sample { values, sizes, weights: query.weights.clone(), basis: vertex.basis, parent, moves },
-            vertex.pivots,
-        ))
+        Ok((Sample { values, sizes, weights: query.weights.clone(), basis: own, parent, moves }, pivots))
     }
 
     /// Makes a sample the next point.

@@ -12,7 +12,7 @@ use super::flows::{Flows, Move};
 use super::found::{Found, Mark, positive_range};
 use crate::control::{Progress, StopReason};
 use crate::error::Error;
-use crate::lp::{Point, Row, Sum};
+use crate::lp::{Point, Program, Row, Sum, unit};
 use crate::pareto::{Halt, Setup};
 use crate::simplex::{Scales, Walk};
 
@@ -43,7 +43,7 @@ pub(super) fn sweep(setup: &Setup<'_>, limits: &[Row]) -> Result<Found, Halt> {
     let program = setup.linear_program(weights.into());
     let middle = setup.vertex(&program, &[])?;
     let [mut left, mut right] = Walk::both_ways(problem, &middle.basis, weights, &setup.control)?;
-    let flow = setup.proved(&program, Point { flow: left.point().flow, ..middle.point })?;
+    let flow = proved(setup, &program, Point { flow: left.point().flow, ..middle.point })?;
     let values = (0..2).map(|objective| Sum::dot(problem.cost_row(objective), &flow).0).collect();
     let mut flows = Flows::new(setup.restore_flow(&flow));
     drop(flow);
@@ -76,6 +76,15 @@ pub(super) fn sweep(setup: &Setup<'_>, limits: &[Row]) -> Result<Found, Halt> {
     });
     let (error_bound, pivots) = (stop.is_none().then_some(0.0), middle.pivots + left.pivots + right.pivots);
     Ok(Found { marks, flows, error_bound, frame, partial: false, stop, solves: 1, pivots })
+}
+
+/// The flow of a walk's point, once that is proved optimal.
+fn proved(setup: &Setup<'_>, program: &Program, point: Point) -> Result<Vec<f64>, Halt> {
+    if setup.is_proved(program, &point) {
+        Ok(point.flow)
+    } else {
+        Err(Halt::Stopped(StopReason::Numerics, Some(point.flow)))
+    }
 }
 
 /// Walks from the user's flow `base` to where `objective` is least, and checks the way.
@@ -114,8 +123,8 @@ fn follow(
         pieces.push(piece);
         Ok(())
     })?;
-    let program = setup.linear_program((0..2).map(|other| f64::from(other == objective)).collect());
-    let end = setup.restore_flow(&setup.proved(&program, walk.point())?);
+    let program = setup.linear_program(unit(2, objective));
+    let end = setup.restore_flow(&proved(setup, &program, walk.point())?);
     let agrees = end.iter().zip(&flow).all(|(end, replayed)| (end - replayed).abs() <= tolerance * largest);
     if agrees { Ok(()) } else { Err(StopReason::Numerics.into()) }
 }

@@ -35,9 +35,9 @@ pub use table::flows::{LoadedFlows, read_flows, read_flows_from};
 #[doc(hidden)]
 pub use table::frame::column_roles;
 pub(crate) use text::encoding::read_text;
+pub(crate) use write::Decimal;
 pub use write::cell::safe_cell;
 pub use write::dimacs::write_dimacs;
 pub use write::flows::write_flows;
 pub(crate) use write::mps::write_mps;
 pub(crate) use write::vlp::write_vlp;
-pub(crate) use write::{Decimal, ObjectiveRow, ScalarProgram};

@@ -27,6 +27,12 @@ const MOST_WAITING: f64 = 0.3;
 /// The last iteration aims for this share of the tolerance.
 const LAST_AIM: f64 = 0.1;
 
+/// From this gap, the pivots that remain cost less than further interior point iterations.
+const CROSSOVER_GAP: f64 = 1e-2;
+
+/// Crossover repairs conservation itself, so its starting point need not wait for it.
+const CROSSOVER_FEASIBILITY: f64 = 1e-3;
+
 /// A point's standing, in the program's units.
 #[derive(Clone, Copy)]
 pub struct Standing {
@@ -49,7 +55,7 @@ impl Standing {
             objective,
             gap: (measure.gap / against).min(f64::MAX),
             infeasibility: conservation.max(iterate.rows.overrun(&measure.values)),
-            products: measure.mu * iterate.pairs / against,
+            products: measure.mu * iterate.pairs() / against,
             mu: measure.mu,
         }
     }
@@ -61,36 +67,64 @@ impl Standing {
     }
 }
 
-/// Watches a run's progress.
-pub struct Judge<'a> {
-    settings: &'a Ipm,
-    /// The least error and μ so far, each when it last fell by a tenth.
-    best: [f64; 2],
-    waited: usize,
+/// The relative gap and infeasibility at which to stop.
+#[derive(Clone, Copy)]
+pub struct Tolerances {
+    pub gap: f64,
+    pub feasibility: f64,
 }
 
-impl<'a> Judge<'a> {
-    pub fn new(settings: &'a Ipm) -> Self {
-        Self { settings, best: [f64::INFINITY; 2], waited: 0 }
+impl Tolerances {
+    pub fn of(settings: &Ipm) -> Self {
+        Self { gap: settings.gap, feasibility: settings.feasibility }
+    }
+
+    /// No finer than a start for crossover needs.
+    pub fn rough(self) -> Self {
+        Self { gap: self.gap.max(CROSSOVER_GAP), feasibility: self.feasibility.max(CROSSOVER_FEASIBILITY) }
+    }
+
+    /// The larger of a point's errors, as a multiple of its tolerance.
+    pub fn error(self, standing: &Standing) -> f64 {
+        (standing.gap / self.gap).max(standing.infeasibility / self.feasibility)
+    }
+}
+
+/// Watches a run's progress.
+pub struct Judge {
+    tolerances: Tolerances,
+    max_iterations: usize,
+    /// The least error and μ so far, each when it last fell by a tenth.
+    best: [f64; 2],
+    /// The iteration in which each did.
+    fell: [usize; 2],
+}
+
+impl Judge {
+    pub fn new(tolerances: Tolerances, max_iterations: usize) -> Self {
+        Self { tolerances, max_iterations, best: [f64::INFINITY; 2], fell: [0; 2] }
     }
 
     /// Whether the tolerances are met after `iterations`, or why to give up.
     pub fn is_optimal(&mut self, standing: &Standing, iterations: usize) -> Result<bool, StopReason> {
-        let error = (standing.gap / self.settings.gap).max(standing.infeasibility / self.settings.feasibility);
+        let error = self.tolerances.error(standing);
         if error <= MARGIN {
             return Ok(true);
         }
-        self.waited += 1;
-        for (best, now) in self.best.iter_mut().zip([error, standing.mu]) {
+        for ((best, fell), now) in self.best.iter_mut().zip(&mut self.fell).zip([error, standing.mu]) {
             if now < 0.9 * *best {
-                (*best, self.waited) = (now, 0);
+                (*best, *fell) = (now, iterations);
             }
         }
-        let overshot = standing.products < OVERSHOOT * self.settings.gap.min(self.settings.feasibility);
+        let [error_waited, mu_waited] = self.fell.map(|fell| iterations - fell);
+        let at_limit = iterations >= self.max_iterations;
+        // At the limit, "more iterations would help" must not be said of an error that has long stood still.
+        let stalled = error_waited.min(mu_waited) >= PATIENCE || (at_limit && error_waited >= 2 * PATIENCE);
+        let overshot = standing.products < OVERSHOOT * self.tolerances.gap.min(self.tolerances.feasibility);
         let relapsed = self.best[0] < NEARLY && error > NEARLY * self.best[0];
-        if self.waited >= PATIENCE || overshot || relapsed || !standing.mu.is_normal() {
+        if stalled || overshot || relapsed || !standing.mu.is_normal() {
             Err(StopReason::Numerics)
-        } else if iterations >= self.settings.max_iterations {
+        } else if at_limit {
             Err(StopReason::Iterations)
         } else {
             Ok(false)

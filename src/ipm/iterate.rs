@@ -20,6 +20,15 @@ pub struct Part {
     pub reduced: Vec<f32>,
 }
 
+impl Part {
+    /// How firmly an arc's reduced cost holds it at its nearer bound; negative if it pulls away.
+    #[inline]
+    pub fn margin(&self, index: usize) -> f32 {
+        let is_high = self.sides.get(1).is_some_and(|upper| upper.slack[index] < self.sides[0].slack[index]);
+        if is_high { -self.reduced[index] } else { self.reduced[index] }
+    }
+}
+
 pub struct Iterate<'a> {
     pub problem: &'a FlowProblem,
     pub graph: &'a Incidence<'a>,
@@ -35,8 +44,8 @@ pub struct Iterate<'a> {
     pub rows: Rows,
     /// `y`
     pub potential: Vec<f64>,
-    /// The number of complementary pairs, the rows' counted by their weight.
-    pub pairs: f64,
+    /// What the arcs left out by narrowing add to each objective.
+    pub left_out: Vec<f64>,
 }
 
 /// A direction. Its targets are in the [`Side`]s.
@@ -63,11 +72,29 @@ impl Iterate<'_> {
         weights
     }
 
-    /// How far an arc's flow is from its nearer bound.
-    pub fn room(&self, arc: usize) -> f64 {
+    /// The number of complementary pairs, the rows' counted by their weight.
+    pub fn pairs(&self) -> f64 {
+        (self.problem.arcs() * self.parts[0].sides.len()) as f64 + self.rows.weight * self.rows.rows.len() as f64
+    }
+
+    /// An arc's part, and its index there.
+    #[inline]
+    pub fn locate(&self, arc: usize) -> (&Part, usize) {
         let len = self.graph.part_len() as u32;
-        let (part, index) = (arc as u32 / len, arc as u32 % len);
-        self.parts[part as usize].sides.iter().map(|side| side.slack[index as usize]).fold(f64::INFINITY, smaller)
+        (&self.parts[(arc as u32 / len) as usize], (arc as u32 % len) as usize)
+    }
+
+    /// How far an arc's flow is from its nearer bound.
+    #[inline]
+    pub fn room(&self, arc: usize) -> f64 {
+        let (part, index) = self.locate(arc);
+        part.sides.iter().map(|side| side.slack[index]).fold(f64::INFINITY, smaller)
+    }
+
+    /// See [`Part::margin`].
+    pub fn margin(&self, arc: usize) -> f32 {
+        let (part, index) = self.locate(arc);
+        part.margin(index)
     }
 
     /// Takes the primal and the dual step. `mu` is the unit of the direction's targets.
@@ -78,6 +105,7 @@ impl Iterate<'_> {
                     .iter_mut()
                     .for_each(|side| advance(side, chunk.clone(), mu, &direction.flow[first..], lengths));
             }
+            part.sides.iter_mut().for_each(|side| side.unit = mu);
         });
         par_add_scaled(&mut self.potential, lengths[1], &direction.potential);
         self.rows.advance(&direction.rows, lengths);
@@ -90,13 +118,16 @@ impl Iterate<'_> {
         }
     }
 
-    /// The point in the program's units. `flow` is only room, one entry an arc.
-    pub fn into_point(mut self, mut flow: Vec<f64>) -> Point {
-        let slacks = self.parts.iter().flat_map(|part| &part.sides[0].slack);
-        for ((flow, slack), &capacity) in flow.iter_mut().zip(slacks).zip(&self.problem.capacity) {
-            *flow = slack.min(capacity);
-        }
-        self.potential.iter_mut().for_each(|potential| *potential /= self.cost_scale);
-        Point { flow, potential: self.potential, multiplier: self.rows.multiplier }
+    /// The point in the program's units.
+    pub fn into_point(self) -> Point {
+        let mut flow = Vec::with_capacity(self.problem.arcs());
+        self.parts.iter().for_each(|part| flow.extend_from_slice(&part.sides[0].slack));
+        flow.iter_mut().zip(&self.problem.capacity).for_each(|(flow, &capacity)| *flow = smaller(*flow, capacity));
+        Point { flow, potential: self.potentials(), multiplier: self.rows.multiplier, ..Point::default() }
+    }
+
+    /// The potentials in the program's units.
+    pub fn potentials(&self) -> Vec<f64> {
+        self.potential.iter().map(|potential| potential / self.cost_scale).collect()
     }
 }

@@ -52,8 +52,8 @@ impl Measure {
     }
 
     pub fn take(&mut self, iterate: &mut Iterate, sums: &mut Sums) {
-        let weights = iterate.weights();
-        let Iterate { problem, graph, parts, potential, rows, cost_unit, .. } = iterate;
+        let (weights, pairs) = (iterate.weights(), iterate.pairs());
+        let Iterate { problem, graph, parts, potential, rows, cost_unit, left_out, .. } = iterate;
         let largest_supply = largest_magnitude(&problem.supply);
         let scale = self.largest_flow.max(largest_supply);
         let noise = NOISE * largest_magnitude(potential);
@@ -83,8 +83,7 @@ impl Measure {
                 totals.largest_flow = larger(totals.largest_flow, largest_magnitude(flow));
                 scratch.fill(0.0);
                 for side in &part.sides {
-                    totals.products += dot(&side.slack[chunk.clone()], &side.dual[chunk.clone()]);
-                    add_resistance(side, chunk.clone(), noise, &mut scratch);
+                    totals.products += add_resistance(side, chunk.clone(), noise, &mut scratch);
                 }
                 invert(&scratch, &mut theta[chunk]);
             }
@@ -92,7 +91,8 @@ impl Measure {
         });
         let total = |term: &dyn Fn(&Totals) -> f64| totals.iter().map(term).sum::<f64>();
         self.values = (0..weights.len()).map(|k| total(&|part| part.values[k])).collect();
-        self.mu = (total(&|part| part.products) + dot(&rows.slack, &rows.multiplier)) / iterate.pairs;
+        add_scaled(&mut self.values, 1.0, left_out);
+        self.mu = (total(&|part| part.products) + dot(&rows.slack, &rows.multiplier)) / pairs;
         self.idle = (0..weights.len()).map(|k| self.mu * total(&|part| part.idle[k])).collect();
         let share = smaller(MOST_IDLE * (dot(&weights, &self.values) / dot(&weights, &self.idle)).abs(), 1.0);
         self.idle.iter_mut().for_each(|idle| *idle = larger(*idle * share, 0.0));

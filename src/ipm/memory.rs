@@ -4,9 +4,9 @@ use crate::lp::FlowProblem;
 use crate::newton;
 use crate::settings::Newton;
 
-/// Bytes an arc: θ and `dx`; and slack, dual and target for each bound.
+/// Bytes an arc: θ and `dx`; and slack, product and target for each bound.
 const ARC: usize = 4 + 8;
-const BOUND: usize = 8 + 8 + 2;
+const BOUND: usize = 8 + 4 + 2;
 
 /// Bytes a node: `y`, `dy` and the residual.
 const NODE: usize = 3 * 8;
@@ -14,6 +14,11 @@ const NODE: usize = 3 * 8;
 /// Bytes that the leanest run under `newton` allocates, a direct solver's fill aside.
 pub(crate) fn least_memory(nodes: usize, arcs: usize, rows: usize, newton: &Newton) -> u64 {
     (arcs * (ARC + 2 * BOUND) + nodes * NODE) as u64 + newton::least_memory(nodes, arcs, rows, newton)
+}
+
+/// Bytes for the narrowed problems' costs. All else that they take is less than what narrowing frees.
+pub(super) fn narrowing_memory(problem: &FlowProblem) -> u64 {
+    8 * problem.cost.len() as u64
 }
 
 /// Bytes for the reduced costs and the second direction that centrality correctors need.

@@ -29,13 +29,18 @@ pub struct Change {
 }
 
 impl Change {
-    /// `dual` is `z / μ`, and `target` is in units of μ.
+    /// `product` and `target` are in units of μ.
     #[inline(always)]
-    pub fn new(slack: f64, dual: f64, slack_step: f64, target: f64) -> Self {
-        let product = slack * dual;
-        let inverse = 1.0 / product;
-        let primal = slack_step * dual * inverse;
-        Self { product, primal, dual: target * inverse - 1.0 - primal }
+    pub fn new(slack: f64, product: f64, slack_step: f64, target: f64) -> Self {
+        let inverse = 1.0 / (slack * product);
+        let primal = slack_step * product * inverse;
+        Self { product, primal, dual: target * slack * inverse - 1.0 - primal }
+    }
+
+    /// The product after steps of these lengths.
+    #[inline(always)]
+    pub fn after(self, [primal, dual]: [f64; 2]) -> f64 {
+        self.product * (1.0 + primal * self.primal) * (1.0 + dual * self.dual)
     }
 }
 
@@ -50,7 +55,7 @@ impl Aim {
                     - smaller(larger(change.product * change.primal * change.dual, -MOST_CORRECTION), MOST_CORRECTION)
             }
             Self::Widen { primal, dual, low, high } => {
-                let reached = change.product * (1.0 + primal * change.primal) * (1.0 + dual * change.dual);
+                let reached = change.after([primal, dual]);
                 last + larger(smaller(larger(reached, low), high) - reached, -high)
             }
         }

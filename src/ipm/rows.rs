@@ -10,6 +10,10 @@ use super::pair::{Aim, Change, Reach};
 use crate::lp::{FlowProblem, Row};
 use crate::newton::DenseRow;
 
+/// The rows' barrier weight, as a share of the arcs'. With a weight of 1 they would act as equations
+/// from the start, and throw the multipliers about while the flow still says nothing.
+const ROW_WEIGHT: f64 = 0.03;
+
 pub struct Rows {
     /// In the solver's cost units.
     pub rows: Vec<Row>,
@@ -29,13 +33,25 @@ pub struct RowStep {
     pub multiplier: Vec<f64>,
 }
 
+fn weight(arc_pairs: usize, rows: usize) -> f64 {
+    (ROW_WEIGHT * arc_pairs as f64 / rows.max(1) as f64).max(1.0)
+}
+
 impl Rows {
-    /// Starts on the central path at `mu`.
-    pub fn start(rows: Vec<Row>, multiplier: Vec<f64>, weight: f64, mu: f64) -> Self {
+    /// Starts on the central path at `mu`, beside so many pairs of the arcs.
+    pub fn start(rows: Vec<Row>, multiplier: Vec<f64>, arc_pairs: usize, mu: f64) -> Self {
+        let weight = weight(arc_pairs, rows.len());
         let slack = multiplier.iter().map(|multiplier| weight * mu / multiplier).collect();
         let mut rows = Self { rows, pivot: None, slack, multiplier, weight };
         rows.choose_pivot();
         rows
+    }
+
+    /// The same rows, as well centred, beside another number of the arcs' pairs.
+    pub fn beside(&self, arc_pairs: usize) -> Self {
+        let weight = weight(arc_pairs, self.rows.len());
+        let slack = self.slack.iter().map(|slack| slack * weight / self.weight).collect();
+        Self { rows: self.rows.clone(), pivot: self.pivot, slack, multiplier: self.multiplier.clone(), weight }
     }
 
     fn all(&self) -> std::ops::Range<usize> {
@@ -77,7 +93,8 @@ impl Rows {
     }
 
     fn change(&self, row: usize, mu: f64, step: &RowStep) -> Change {
-        Change::new(self.slack[row], self.multiplier[row] / (self.weight * mu), step.slack[row], step.target[row])
+        let product = self.slack[row] * self.multiplier[row] / (self.weight * mu);
+        Change::new(self.slack[row], product, step.slack[row], step.target[row])
     }
 
     /// Sets new targets from the direction in `step`, and returns the dense rows' right side.

@@ -31,33 +31,47 @@ pub struct Side {
     /// How the slack moves with the flow: +1 or −1.
     pub sign: f64,
     pub slack: Vec<f64>,
-    pub dual: Vec<f64>,
+    /// `x z`, in [`unit`](Self::unit)s. The duals only shape θ and the steps, so rounding them loses nothing.
+    pub product: Vec<f32>,
+    /// The last iteration's μ.
+    pub unit: f64,
     /// The current direction's products in units of μ. As rounded, they define the direction exactly.
     pub target: Vec<Short>,
     /// The targets before a centrality corrector; empty without correctors.
     pub spare: Vec<Short>,
 }
 
-/// `resistance += (z + noise) / x`
-#[multiversion(targets("x86_64+avx2"))]
-pub fn add_resistance(side: &Side, chunk: Range<usize>, noise: f64, resistance: &mut [f64]) {
-    for ((resistance, slack), dual) in resistance.iter_mut().zip(&side.slack[chunk.clone()]).zip(&side.dual[chunk]) {
-        *resistance += (dual + noise) / slack;
+impl Side {
+    /// `spare` asks for the room that centrality correctors need.
+    pub fn new(sign: f64, slack: Vec<f64>, product: Vec<f32>, unit: f64, spare: bool) -> Self {
+        let targets = |wanted| vec![Short::default(); if wanted { slack.len() } else { 0 }];
+        Self { sign, target: targets(true), spare: targets(spare), slack, product, unit }
     }
+}
+
+/// `resistance += (z + noise) / x`, and the sum of the products.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn add_resistance(side: &Side, chunk: Range<usize>, noise: f64, resistance: &mut [f64]) -> f64 {
+    let (products, unit) = (&side.product[chunk.clone()], side.unit);
+    for ((resistance, slack), &product) in resistance.iter_mut().zip(&side.slack[chunk]).zip(products) {
+        let inverse = 1.0 / slack;
+        *resistance += (unit * f64::from(product) * inverse + noise) * inverse;
+    }
+    unit * fold(products, products, 0.0, |product, _| f64::from(product), |sum, term| sum + term)
 }
 
 /// Sets new targets from the direction `flow_step`, and adds the force `sign · target · μ / x` they exert.
 #[multiversion(targets("x86_64+avx2"))]
 pub fn retarget(side: &mut Side, chunk: Range<usize>, aim: Aim, mu: f64, flow_step: &[f64], force: &mut [f64]) {
-    let (sign, per_mu) = (side.sign, 1.0 / mu);
-    let pairs = side.slack[chunk.clone()].iter().zip(&side.dual[chunk.clone()]).zip(flow_step);
+    let (sign, per_mu) = (side.sign, side.unit / mu);
+    let pairs = side.slack[chunk.clone()].iter().zip(&side.product[chunk.clone()]).zip(flow_step);
     let arcs = pairs.zip(side.target[chunk].iter_mut().zip(force));
     // One loop for each kind of aim, so that none has a branch in it.
     macro_rules! with {
         ($aim:expr) => {
-            for (((&slack, &dual), &step), (target, force)) in arcs {
+            for (((&slack, &product), &step), (target, force)) in arcs {
                 let last = f64::from(*target);
-                *target = $aim.target(last, Change::new(slack, dual * per_mu, sign * step, last)).into();
+                *target = $aim.target(last, Change::new(slack, f64::from(product) * per_mu, sign * step, last)).into();
                 *force += sign * mu * f64::from(*target) / slack;
             }
         };
@@ -71,13 +85,18 @@ pub fn retarget(side: &mut Side, chunk: Range<usize>, aim: Aim, mu: f64, flow_st
 
 #[multiversion(targets("x86_64+avx2"))]
 pub fn reach(side: &Side, chunk: Range<usize>, mu: f64, flow_step: &[f64]) -> Reach {
-    let (len, per_mu) = (chunk.len().min(CHUNK), 1.0 / mu);
-    let (slack, dual, target) =
-        (&side.slack[chunk.clone()][..len], &side.dual[chunk.clone()][..len], &side.target[chunk][..len]);
+    let (len, per_mu) = (chunk.len().min(CHUNK), side.unit / mu);
+    let (slack, stored, target) =
+        (&side.slack[chunk.clone()][..len], &side.product[chunk.clone()][..len], &side.target[chunk][..len]);
     let flow_step = &flow_step[..len];
     let [mut product, mut primal, mut fall, mut moved] = [[0.0; CHUNK]; 4];
     for arc in 0..len {
-        let change = Change::new(slack[arc], dual[arc] * per_mu, side.sign * flow_step[arc], f64::from(target[arc]));
+        let change = Change::new(
+            slack[arc],
+            f64::from(stored[arc]) * per_mu,
+            side.sign * flow_step[arc],
+            f64::from(target[arc]),
+        );
         (product[arc], primal[arc], fall[arc]) = (change.product, change.primal, change.dual);
         moved[arc] = change.product * change.primal;
     }
@@ -94,13 +113,14 @@ pub fn reach(side: &Side, chunk: Range<usize>, mu: f64, flow_step: &[f64]) -> Re
     }
 }
 
+/// Leaves the products in units of `mu`, which must become the side's unit once all chunks are done.
 #[multiversion(targets("x86_64+avx2"))]
 pub fn advance(side: &mut Side, chunk: Range<usize>, mu: f64, flow_step: &[f64], lengths: [f64; 2]) {
-    let (sign, per_mu) = (side.sign, 1.0 / mu);
-    let pairs = side.slack[chunk.clone()].iter_mut().zip(&mut side.dual[chunk.clone()]);
-    for ((slack, dual), (&step, &target)) in pairs.zip(flow_step.iter().zip(&side.target[chunk])) {
-        let change = Change::new(*slack, *dual * per_mu, sign * step, f64::from(target));
+    let (sign, per_mu) = (side.sign, side.unit / mu);
+    let pairs = side.slack[chunk.clone()].iter_mut().zip(&mut side.product[chunk.clone()]);
+    for ((slack, product), (&step, &target)) in pairs.zip(flow_step.iter().zip(&side.target[chunk])) {
+        let change = Change::new(*slack, f64::from(*product) * per_mu, sign * step, f64::from(target));
         *slack += lengths[0] * sign * step;
-        *dual *= 1.0 + lengths[1] * change.dual;
+        *product = change.after(lengths) as f32;
     }
 }

@@ -6,17 +6,13 @@ use rayon::prelude::*;
 
 use super::iterate::{Iterate, Part};
 use super::rows::Rows;
-use super::side::{Short, Side};
+use super::side::Side;
 use crate::linalg::incidence::Incidence;
 use crate::linalg::vector::{dot, largest_magnitude};
 use crate::lp::{FlowProblem, Program, Row};
 
 /// Starting flows, as a multiple of typical ones. Smaller ones block the first steps.
 const FLOW_MARGIN: f64 = 10.0;
-
-/// The rows' barrier weight, as a share of the arcs'. With a weight of 1 they would act as equations
-/// from the start, and throw the multipliers about while the flow still says nothing.
-const ROW_WEIGHT: f64 = 0.03;
 
 /// Where other arcs have capacities, one without gets this multiple of any flow it could need.
 const NO_CAPACITY: f64 = 1e3;
@@ -39,9 +35,8 @@ pub fn start<'a>(problem: &'a FlowProblem, graph: &'a Incidence<'a>, program: &P
     let capacities: f64 = problem.capacity.iter().filter(|capacity| capacity.is_finite()).sum();
     let ceiling = NO_CAPACITY * (flow_scale + capacities);
     let side = |sign, slack: Vec<f64>| {
-        let (target, spare) =
-            (vec![Short::default(); slack.len()], vec![Short::default(); if spare { slack.len() } else { 0 }]);
-        Side { sign, dual: slack.iter().map(|slack| mu / slack).collect(), slack, target, spare }
+        let centred = vec![1.0; slack.len()];
+        Side::new(sign, slack, centred, mu, spare)
     };
     let part = |arcs: std::ops::Range<usize>| {
         let capacity = problem.capacity[arcs.clone()].iter().map(|capacity| capacity.min(ceiling));
@@ -52,9 +47,7 @@ pub fn start<'a>(problem: &'a FlowProblem, graph: &'a Incidence<'a>, program: &P
         Part { sides, reduced: vec![0.0; if spare { arcs.len() } else { 0 }] }
     };
 
-    let arc_pairs = if capacities > 0.0 { 2.0 * arcs } else { arcs };
-    let count = program.rows.len() as f64;
-    let weight = (ROW_WEIGHT * arc_pairs / count.max(1.0)).max(1.0);
+    let arc_pairs = problem.arcs() * if capacities > 0.0 { 2 } else { 1 };
     let scaled = |row: &Row| Row { scale: row.scale * cost_scale, bound: row.bound * cost_scale, ..*row };
     Iterate {
         problem,
@@ -64,9 +57,9 @@ pub fn start<'a>(problem: &'a FlowProblem, graph: &'a Incidence<'a>, program: &P
         cost_unit: mean_flow,
         flow_scale,
         parts: graph.parts().map(part).collect(),
-        rows: Rows::start(program.rows.iter().map(scaled).collect(), multiplier, weight, mu),
+        rows: Rows::start(program.rows.iter().map(scaled).collect(), multiplier, arc_pairs, mu),
         potential: vec![0.0; problem.nodes()],
-        pairs: arc_pairs + weight * count,
+        left_out: vec![0.0; problem.objectives()],
     }
 }
 

@@ -7,8 +7,11 @@ use super::iterate::{Direction, Iterate};
 use super::measure::Measure;
 use super::pair::Aim;
 use super::*;
+use crate::control::Progress;
+use crate::linalg::incidence::Incidence;
 use crate::linalg::vector::{dot, largest_magnitude};
 use crate::lp::Row;
+use crate::newton::{Solver, System};
 use crate::settings::{NewtonSolver, Preconditioner};
 
 /// A problem around a known interior flow, and a program with minimax rows and perhaps a limit.
@@ -58,10 +61,10 @@ fn newton_error(iterate: &Iterate, measure: &Measure, direction: &Direction, cen
             excess[node] -= sign * (sides[0].slack[arc] + step);
             reduced -= sign * (iterate.potential[node] + direction.potential[node]);
         }
-        let stepped = |side: &side::Side| {
-            (f64::from(side.target[arc]) * mu - side.dual[arc] * side.sign * step) / side.slack[arc]
-        };
-        let size: f64 = sides.iter().map(|side| side.dual[arc] + stepped(side).abs()).sum();
+        let old = |side: &side::Side| side.unit * f64::from(side.product[arc]) / side.slack[arc];
+        let stepped =
+            |side: &side::Side| (f64::from(side.target[arc]) * mu - old(side) * side.sign * step) / side.slack[arc];
+        let size: f64 = sides.iter().map(|side| old(side) + stepped(side).abs()).sum();
         dual = dual.max((reduced - sides.iter().map(|side| side.sign * stepped(side)).sum::<f64>()).abs() / size);
         values
             .iter_mut()
@@ -123,7 +126,8 @@ fn run(
     newton: &Newton,
     memory: Option<u64>,
 ) -> Result<(Run, f64), Error> {
-    let run = solve(problem, program, Options { ipm, newton, memory, control: &Control::new() })?;
+    let run =
+        solve(problem, program, Options { ipm, newton, memory, control: &Control::new(), finish: Finish::Interior })?;
     let values: Vec<f64> = (0..problem.objectives()).map(|k| dot(problem.cost_row(k), &run.point.flow)).collect();
     Ok((run, program.value(&values)))
 }
@@ -181,7 +185,13 @@ fn a_stalled_solve_falls_back_only_where_allowed() {
         let run = solve(
             &problem,
             &program,
-            Options { ipm: &Ipm::default(), newton: &newton, memory: None, control: &control },
+            Options {
+                ipm: &Ipm::default(),
+                newton: &newton,
+                memory: None,
+                control: &control,
+                finish: Finish::Interior,
+            },
         );
         assert!(run.unwrap().stop.is_none() || !direct_fallback);
         methods.try_iter().last().unwrap()
@@ -213,4 +223,37 @@ fn a_run_repeats_bit_for_bit_on_several_threads() {
         .map(|()| pool.install(|| run(&problem, &program, &Ipm::default(), &Newton::default(), None).unwrap().0));
     assert_eq!(first.stop, None);
     assert!(first.point.flow == second.point.flow && first.point.potential == second.point.potential);
+}
+
+/// A grid of cheap two-way streets from one corner to the other, and a `detour` that one small delivery cannot avoid.
+fn streets(side: u32, detour: f64) -> (FlowProblem, Program) {
+    let mut random = fastrand::Rng::with_seed(1);
+    let nodes = side * side;
+    let right = (0..nodes).filter(|node| (node + 1) % side != 0).map(|node| (node, node + 1));
+    let streets = right.chain((0..nodes - side).map(|node| (node, node + side))).flat_map(|(a, b)| [(a, b), (b, a)]);
+    // The extra node has a free way out, which keeps it connected, and a dear way in.
+    let (tail, head): (Vec<u32>, Vec<u32>) = [(0, nodes), (nodes, 0)].into_iter().chain(streets).unzip();
+    let mut cost = Array2::from_shape_fn((1, tail.len()), |_| 1.0 + random.f64());
+    (cost[[0, 0]], cost[[0, 1]]) = (100.0, 0.0);
+    let mut supply = vec![0.0; nodes as usize + 1];
+    (supply[0], supply[nodes as usize - 1], supply[nodes as usize]) = (1.0 + detour, -1.0, -detour);
+    let problem = FlowProblem { supply, capacity: vec![f64::INFINITY; tail.len()], tail, head, cost };
+    (problem, Program { linear: vec![1.0], rows: Vec::new(), offset: 0.0, gap_floor: 1.0 })
+}
+
+#[test]
+fn narrowing_keeps_the_optimum_even_where_a_small_supply_needs_a_dear_arc() {
+    for detour in [0.0, 1e-2, 1e-4, 1e-6] {
+        let ((problem, program), control) = (streets(40, detour), Control::new());
+        let (ipm, newton) = (Ipm::default(), Newton::default());
+        let options =
+            Options { ipm: &ipm, newton: &newton, memory: None, control: &control, finish: Finish::Crossover };
+        let narrowed = solve(&problem, &program, options).unwrap();
+        let (whole, expected) = run(&problem, &program, &ipm, &newton, None).unwrap();
+        assert!(narrowed.stop.is_none() && !whole.point.narrowed && (narrowed.point.narrowed || detour > 0.0));
+        let start = crate::simplex::Start::Point(&narrowed.point);
+        let vertex = crate::simplex::solve(&problem, &program, &[], start, &control).unwrap();
+        assert!((vertex.point.flow[0] - detour).abs() < 1e-12, "{detour}: {}", vertex.point.flow[0]);
+        assert!((dot(problem.cost_row(0), &vertex.point.flow) - expected).abs() < 1e-7 * expected, "{detour}");
+    }
 }

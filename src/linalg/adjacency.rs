@@ -40,17 +40,3 @@ impl Adjacency {
         &self.neighbours[self.start[node] as usize..self.start[node + 1] as usize]
     }
 }
-
-/// The numbers `0..len` in a stable order of their keys, which are below `keys`.
-pub fn counting_order(len: usize, keys: usize, key: impl Fn(usize) -> usize) -> Vec<u32> {
-    let mut next = vec![0u32; keys + 1];
-    (0..len).for_each(|item| next[key(item) + 1] += 1);
-    (0..keys).for_each(|key| next[key + 1] += next[key]);
-    let mut order = vec![0; len];
-    for item in 0..len {
-        let next = &mut next[key(item)];
-        order[*next as usize] = item as u32;
-        *next += 1;
-    }
-    order
-}

@@ -5,6 +5,7 @@
 
 use rayon::prelude::*;
 
+use super::grouped::Grouped;
 use super::incidence::{CHUNK, Incidence};
 
 /// Keeps the exponent and two bits of θ, so no arc outweighs its tree path by more than 25%.
@@ -16,43 +17,19 @@ fn bucket(theta: f32) -> usize {
     !(theta.to_bits() >> SHIFT) as usize % BUCKETS
 }
 
-/// One part's candidate arcs, by bucket.
-struct Sorted {
-    arcs: Vec<u32>,
-    ends: Vec<u32>,
-}
-
-impl Sorted {
-    fn new(arcs: std::ops::Range<usize>, theta: &[f32], keep: impl Fn(usize) -> bool) -> Self {
-        let mut picked = Vec::new();
-        let mut kept = [0; CHUNK];
-        for start in arcs.clone().step_by(CHUNK) {
-            let mut count = 0;
-            for arc in start..arcs.end.min(start + CHUNK) {
-                kept[count % CHUNK] = arc as u32;
-                count += usize::from(keep(arc));
-            }
-            picked.extend_from_slice(&kept[..count]);
+/// Those of a part's arcs that pass `keep`, by bucket.
+fn sorted(arcs: std::ops::Range<usize>, theta: &[f32], keep: impl Fn(usize) -> bool) -> Grouped {
+    let mut picked = Vec::new();
+    let mut kept = [0; CHUNK];
+    for start in arcs.clone().step_by(CHUNK) {
+        let mut count = 0;
+        for arc in start..arcs.end.min(start + CHUNK) {
+            kept[count % CHUNK] = arc as u32;
+            count += usize::from(keep(arc));
         }
-        let mut ends = vec![0; BUCKETS];
-        picked.iter().for_each(|&arc| ends[bucket(theta[arc as usize])] += 1);
-        let mut total = 0;
-        for end in &mut ends {
-            total += std::mem::replace(end, total);
-        }
-        let mut arcs = vec![0; picked.len()];
-        for arc in picked {
-            let end = &mut ends[bucket(theta[arc as usize])];
-            arcs[*end as usize] = arc;
-            *end += 1;
-        }
-        Self { arcs, ends }
+        picked.extend_from_slice(&kept[..count]);
     }
-
-    fn bucket(&self, bucket: usize) -> &[u32] {
-        let start = bucket.checked_sub(1).map_or(0, |before| self.ends[before]);
-        &self.arcs[start as usize..self.ends[bucket] as usize]
-    }
+    Grouped::new(BUCKETS, picked.iter().map(|&arc| (bucket(theta[arc as usize]) as u32, arc)))
 }
 
 /// The trees found so far.
@@ -72,7 +49,7 @@ impl Kruskal {
             ((bucket(theta[arc]) as u64) << 32 | u64::from((arc as u32).wrapping_mul(0x9e37_79b9)))
                 <= (last as u64) << 32 | u64::from(share)
         };
-        let parts: Vec<_> = graph.parts().map(|arcs| Sorted::new(arcs, theta, heavy)).collect();
+        let parts: Vec<_> = graph.parts().map(|arcs| sorted(arcs, theta, heavy)).collect();
         sets.join(graph, parts, 0..last + 1);
         if (last, share) != (BUCKETS - 1, u32::MAX) {
             for node in 0..graph.nodes {
@@ -84,7 +61,7 @@ impl Kruskal {
             let link = &sets.link;
             let set = |node: u32| if link[node as usize] < 0 { node as i32 } else { link[node as usize] };
             let joins = |arc: usize| set(graph.tail[arc]) != set(graph.head[arc]);
-            let parts: Vec<_> = graph.parts().map(|arcs| Sorted::new(arcs, theta, joins)).collect();
+            let parts: Vec<_> = graph.parts().map(|arcs| sorted(arcs, theta, joins)).collect();
             sets.join(graph, parts, last..BUCKETS);
         }
         sets
@@ -101,9 +78,9 @@ impl Kruskal {
         }
     }
 
-    fn join(&mut self, graph: &Incidence, parts: Vec<Sorted>, buckets: std::ops::Range<usize>) {
+    fn join(&mut self, graph: &Incidence, parts: Vec<Grouped>, buckets: std::ops::Range<usize>) {
         let mut ends = [(0, 0); CHUNK];
-        for arcs in buckets.flat_map(|bucket| parts.iter().flat_map(move |part| part.bucket(bucket).chunks(CHUNK))) {
+        for arcs in buckets.flat_map(|bucket| parts.iter().flat_map(move |part| part.of(bucket).chunks(CHUNK))) {
             // Fetching the ends first overlaps their cache misses, which the branches below would not.
             for (ends, &arc) in ends.iter_mut().zip(arcs) {
                 *ends = (graph.tail[arc as usize], graph.head[arc as usize]);

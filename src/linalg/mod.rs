@@ -4,6 +4,7 @@ mod adjacency;
 pub mod dense;
 pub mod elimination;
 pub mod forest;
+pub mod grouped;
 pub mod incidence;
 mod kruskal;
 pub mod node_vectors;

@@ -63,7 +63,7 @@ impl FlowProblem {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Row {
     pub objective: usize,
-    /// Positive.
+    /// Positive, except where a program is written out in the user's signs.
     pub scale: f64,
     pub bound: f64,
     /// Whether α is subtracted from the left side.
@@ -100,6 +100,11 @@ impl Program {
     }
 }
 
+/// Weights that count one objective alone.
+pub(crate) fn unit(count: usize, objective: usize) -> Vec<f64> {
+    (0..count).map(|k| f64::from(k == objective)).collect()
+}
+
 /// A primal and dual point of a [`Program`].
 ///
 /// An arc's reduced cost is `Σ_k weight_k cost_k − (potential[tail] − potential[head])`, with the
@@ -110,4 +115,6 @@ pub(crate) struct Point {
     pub potential: Vec<f64>,
     /// One a row, non-negative. Those of the minimax rows sum to 1.
     pub multiplier: Vec<f64>,
+    /// Whether arcs were left out of the last iterations, so that nodes without flow have stale potentials.
+    pub narrowed: bool,
 }

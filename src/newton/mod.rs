@@ -106,6 +106,16 @@ impl<'a> Solver<'a> {
         })
     }
 
+    /// Whether a tree is the preconditioner in use.
+    pub fn uses_tree(&self) -> bool {
+        self.work.factor.method < Method::Elimination
+    }
+
+    /// Has `auto` begin as another solver ended, whose weights were much the same.
+    pub fn follow(&mut self, used_tree: bool) {
+        self.auto.iter_mut().for_each(|auto| auto.begin_with(!used_tree));
+    }
+
     /// The name of the method in use.
     pub fn method(&self) -> &'static str {
         self.work.factor.method.name()

@@ -1,15 +1,16 @@
 //! One solve: from a goal to a checked flow.
 
 use super::check::{Checked, priced_cost};
-use super::engine::{Accuracy, vertex_is_cheap};
+use super::engine::vertex_is_cheap;
 use super::goal::Goal;
 use super::halt::Halt;
 use super::present::{Effort, present};
 use super::setup::Setup;
 use crate::control::{Progress, StopReason};
+use crate::ipm::Finish;
 use crate::lp::{Point, Program};
 use crate::outcome::Outcome;
-use crate::simplex::{self, Start};
+use crate::simplex::{Start, Vertex};
 
 /// An interior point is kept only if its duals prove that no flow is better by this share of an
 /// objective's size without being worse in another.
@@ -50,10 +51,14 @@ impl Setup<'_> {
         let settings = self.settings;
         let wants_vertex =
             !goal.is_minimax() || settings.preferences.vertex.unwrap_or_else(|| vertex_is_cheap(self.problem()));
-        let accuracy = if goal.is_minimax() { Accuracy::Full } else { Accuracy::Rough };
+        let finish = match (goal.is_minimax(), wants_vertex) {
+            (false, _) => Finish::EarlyCrossover,
+            (true, true) => Finish::Crossover,
+            (true, false) => Finish::Interior,
+        };
         self.control.report(Progress::Phase("interior point".into()));
-        let run = self.interior_point(program, accuracy)?;
-        let mut effort = Effort { history: run.gaps, pcg_iterations: run.pcg_iterations, vertex: false };
+        let run = self.interior_point(program, finish)?;
+        let effort = Effort { history: run.gaps, pcg_iterations: run.pcg_iterations, vertex: false };
         match run.stop {
             Some(StopReason::Numerics) => log::warn!("the interior point method stalled; finishing by simplex"),
             Some(reason) => return Ok((self.check(whole, &run.point), effort, Some(reason))),
@@ -75,44 +80,29 @@ impl Setup<'_> {
 
         self.control.report(Progress::Phase("crossover".into()));
         let began = self.seconds();
-        let mut stop = StopReason::Numerics;
-        // Should the point mislead the simplex method, a start from nothing does not share its faults.
-        for start in [Start::Point(&run.point), Start::Cold] {
-            match simplex::solve(self.problem(), program, &goal.order, start, &self.control) {
-                Ok(vertex) => {
-                    log::info!("crossover took {} pivots and {:.4} s", vertex.pivots, self.seconds() - began);
-                    let checked = self.check(whole, &vertex.point);
-                    if self.is_optimal(&checked) {
-                        effort.vertex = true;
-                        return Ok((checked, effort, None));
-                    }
-                    log::warn!("the vertex fails its check (gap {:.1e}, {:?})", checked.gap, checked.audit.residuals);
-                }
-                Err(StopReason::Numerics) => log::warn!("the simplex method stalled"),
-                Err(reason) => {
-                    stop = reason;
-                    break;
-                }
-            }
-        }
+        let accept = |vertex: Vertex| {
+            log::info!("crossover took {} pivots and {:.4} s", vertex.pivots, self.seconds() - began);
+            let checked = self.check(whole, &vertex.point);
+            passes(&checked, self.is_optimal(&checked)).then_some(checked)
+        };
+        let stop = match self.pivot(program, &goal.order, Start::Point(&run.point), accept) {
+            Ok(checked) => return Ok((checked, Effort { vertex: true, ..effort }, None)),
+            Err(reason) => reason,
+        };
         let checked = self.check(whole, &run.point);
         let optional = goal.is_minimax() && settings.preferences.vertex.is_none();
         let good_enough = optional && self.is_optimal(&checked) && self.is_nondominated(&checked);
         Ok((checked, effort, (!good_enough).then_some(stop)))
     }
 
-    /// The flow of a reduced program's point, once the point is proved optimal on the whole network.
-    /// Limits other than the program's own rows play no part.
-    pub fn proved(&self, program: &Program, point: Point) -> Result<Vec<f64>, Halt> {
+    /// Whether a reduced program's point is optimal on the whole network. Limits other than the program's own
+    /// rows play no part.
+    pub fn is_proved(&self, program: &Program, point: &Point) -> bool {
         let mut whole = program.clone();
         whole.offset -= whole.linear.iter().zip(self.offsets()).map(|(weight, offset)| weight * offset).sum::<f64>();
         whole.rows.iter_mut().for_each(|row| row.bound += row.scale * self.offsets()[row.objective]);
-        let checked = self.check(&whole, &point);
-        if checked.gap <= self.settings.ipm.gap && checked.audit.is_flow(self.settings.ipm.feasibility) {
-            return Ok(point.flow);
-        }
-        log::warn!("a vertex fails its check (gap {:.1e}, {:?})", checked.gap, checked.audit.residuals);
-        Err(Halt::Stopped(StopReason::Numerics, Some(point.flow)))
+        let checked = self.check(&whole, point);
+        passes(&checked, checked.gap <= self.settings.ipm.gap && checked.audit.is_flow(self.settings.ipm.feasibility))
     }
 
     /// Takes a point of the reduced problem back to the whole network, and checks it there.
@@ -127,7 +117,7 @@ impl Setup<'_> {
     fn without_duals(&self, program: &Program, flow: Vec<f64>) -> Point {
         let share = 1.0 / program.rows.iter().filter(|row| row.minimax).count() as f64;
         let multiplier = program.rows.iter().map(|row| if row.minimax { share } else { 0.0 }).collect();
-        Point { flow, potential: vec![0.0; self.problem().nodes()], multiplier }
+        Point { flow, potential: vec![0.0; self.problem().nodes()], multiplier, ..Point::default() }
     }
 
     fn is_optimal(&self, checked: &Checked) -> bool {
@@ -141,4 +131,12 @@ impl Setup<'_> {
         (checked.prices.iter().zip(&checked.audit.sizes).zip(self.units()))
             .all(|((price, size), &unit)| unit == 0.0 || checked.absolute_gap <= share * price.abs() * size)
     }
+}
+
+/// Gives back the `verdict` on a vertex, and logs one that fails.
+fn passes(checked: &Checked, verdict: bool) -> bool {
+    if !verdict {
+        log::warn!("a vertex fails its check (gap {:.1e}, {:?})", checked.gap, checked.audit.residuals);
+    }
+    verdict
 }

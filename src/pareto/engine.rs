@@ -5,59 +5,24 @@ use super::halt::Halt;
 use super::setup::Setup;
 use crate::control::StopReason;
 use crate::error::Error;
-use crate::ipm::{self, Run};
+use crate::ipm::{self, Finish, Run};
 use crate::lp::{FlowProblem, GAP_FLOOR, Point, Program};
-use crate::simplex::{self, Start, Vertex};
+use crate::simplex::{self, Basis, Start, Vertex};
 
-/// How to reach an optimal vertex.
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Engine {
-    /// Simplex from nothing.
-    Simplex,
-    /// The interior point method to [`CROSSOVER_GAP`], then simplex.
-    Crossover,
-}
-
-/// From this gap, the pivots that remain cost less than further interior point iterations.
-const CROSSOVER_GAP: f64 = 1e-2;
-
-/// Crossover repairs conservation itself, so its starting point need not wait for it.
-const CROSSOVER_FEASIBILITY: f64 = 1e-3;
-
-/// How far an interior point run goes.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Accuracy {
-    /// To the settings' tolerances.
-    Full,
-    /// Far enough for crossover.
-    Rough,
-}
-
-/// The faster way to a vertex that only serves the main solve, such as a row of the payoff table.
-fn engine(problem: &FlowProblem, program: &Program) -> Engine {
+/// Whether simplex from nothing is the faster way to a vertex that only serves the main solve, such as a row
+/// of the payoff table.
+fn cold_start_wins(problem: &FlowProblem, program: &Program) -> bool {
     // Sparse networks with supplies all over grow deep trees, on which each pivot is slow.
     let busy_nodes = problem.supply.iter().filter(|&&supply| supply != 0.0).count();
     let deep = problem.arcs() < 6 * problem.nodes() && 10 * busy_nodes > problem.nodes();
     let most_arcs = if deep || !program.rows.is_empty() { 40_000 } else { 150_000 };
-    if problem.arcs() <= most_arcs { Engine::Simplex } else { Engine::Crossover }
+    problem.arcs() <= most_arcs
 }
 
 /// Whether a Tchebycheff solve ends on a vertex when the settings leave that open. With few
-/// objectives, crossover adds a few per cent to the time.
+/// objectives, crossover takes under a tenth of the time, and narrowing saves more than that.
 pub(super) fn vertex_is_cheap(problem: &FlowProblem) -> bool {
-    problem.objectives() <= 3 || problem.arcs() <= 20_000
-}
-
-/// A run that reaches the iteration limit without getting anywhere has stalled: more would not help.
-fn name_a_stall(mut run: Run) -> Run {
-    /// A healthy run halves its gap every iteration or two.
-    const PATIENCE: usize = 30;
-    let best = |gaps: &[f64]| gaps.iter().copied().fold(f64::INFINITY, f64::min);
-    let (earlier, latest) = run.gaps.split_at(run.gaps.len().saturating_sub(PATIENCE));
-    if run.stop == Some(StopReason::Iterations) && !earlier.is_empty() && best(latest) >= 0.5 * best(earlier) {
-        run.stop = Some(StopReason::Numerics);
-    }
-    run
+    problem.objectives() <= 8 || problem.arcs() <= 20_000
 }
 
 impl Setup<'_> {
@@ -97,18 +62,18 @@ impl Setup<'_> {
         })
     }
 
-    /// Minimizes `program` by the faster method, then each objective of `ties` in turn.
+    /// Minimizes `program` by the faster method, then each objective of `ties` in turn, and proves the result.
     pub fn vertex(&self, program: &Program, ties: &[usize]) -> Result<Vertex, Halt> {
         let start = self.head_start(program)?;
-        self.pivot(program, ties, start)
+        self.vertex_from(program, ties, start, None)
     }
 
     /// A point near the optimum, if finding one is faster than pivoting from nothing.
     pub fn head_start(&self, program: &Program) -> Result<Option<Point>, Halt> {
-        if engine(self.problem(), program) == Engine::Simplex {
+        if cold_start_wins(self.problem(), program) {
             return Ok(None);
         }
-        let run = self.interior_point(program, Accuracy::Rough)?;
+        let run = self.interior_point(program, Finish::EarlyCrossover)?;
         match run.stop {
             Some(reason @ (StopReason::Time | StopReason::Interrupt)) => {
                 Err(Halt::Stopped(reason, Some(run.point.flow)))
@@ -119,19 +84,53 @@ impl Setup<'_> {
         }
     }
 
-    pub(super) fn pivot(&self, program: &Program, ties: &[usize], start: Option<Point>) -> Result<Vertex, Halt> {
-        simplex::solve(self.problem(), program, ties, start.as_ref().map_or(Start::Cold, Start::Point), &self.control)
-            .map_err(|reason| Halt::Stopped(reason, start.map(|point| point.flow)))
+    /// As [`vertex`](Self::vertex), from `point`, or else from `basis`, or else from nothing.
+    pub fn vertex_from(
+        &self,
+        program: &Program,
+        ties: &[usize],
+        point: Option<Point>,
+        basis: Option<&Basis>,
+    ) -> Result<Vertex, Halt> {
+        let start = point.as_ref().map(Start::Point).or(basis.map(Start::Basis)).unwrap_or(Start::Cold);
+        match self.pivot(program, ties, start, |vertex| self.is_proved(program, &vertex.point).then_some(vertex)) {
+            Ok(vertex) => Ok(vertex),
+            Err(reason) => Err(Halt::Stopped(reason, point.map(|point| point.flow))),
+        }
     }
 
-    pub(super) fn interior_point(&self, program: &Program, accuracy: Accuracy) -> Result<Run, Error> {
-        let (settings, memory) = (self.settings, self.spare_memory());
-        let mut ipm = settings.ipm.clone();
-        if accuracy == Accuracy::Rough {
-            (ipm.gap, ipm.feasibility) = (ipm.gap.max(CROSSOVER_GAP), ipm.feasibility.max(CROSSOVER_FEASIBILITY));
+    /// Pivots to a vertex that passes `accept`. One that fails has mostly kept the round-off of its start's
+    /// potentials, which a start from its own basis clears. A start from nothing shares no fault at all.
+    pub(super) fn pivot<T>(
+        &self,
+        program: &Program,
+        ties: &[usize],
+        start: Start<'_>,
+        accept: impl Fn(Vertex) -> Option<T>,
+    ) -> Result<T, StopReason> {
+        let attempt = |start: Start<'_>| match simplex::solve(self.problem(), program, ties, start, &self.control) {
+            Ok(vertex) => Ok((Some(vertex.basis.clone()), accept(vertex))),
+            Err(StopReason::Numerics) => {
+                log::warn!("the simplex method stalled");
+                Ok((None, None))
+            }
+            Err(reason) => Err(reason),
+        };
+        let (basis, mut accepted) = attempt(start)?;
+        let cold = (!matches!(start, Start::Cold)).then_some(Start::Cold);
+        for again in basis.as_ref().map(Start::Basis).into_iter().chain(cold) {
+            if accepted.is_none() {
+                accepted = attempt(again)?.1;
+            }
         }
-        let options = ipm::Options { ipm: &ipm, newton: &settings.newton, memory, control: &self.control };
-        ipm::solve(self.problem(), program, options).map(name_a_stall).map_err(|error| {
+        accepted.ok_or(StopReason::Numerics)
+    }
+
+    pub(super) fn interior_point(&self, program: &Program, finish: Finish) -> Result<Run, Error> {
+        let (settings, memory) = (self.settings, self.spare_memory());
+        let options =
+            ipm::Options { ipm: &settings.ipm, newton: &settings.newton, memory, control: &self.control, finish };
+        ipm::solve(self.problem(), program, options).map_err(|error| {
             match (error, settings.run.memory_limit) {
                 // The method knows only its own share of the limit.
                 (Error::Memory { needed, limit: share }, Some(limit)) => {

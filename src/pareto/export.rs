@@ -8,8 +8,8 @@ use super::model::Model;
 use super::setup::{Request, Workers};
 use crate::control::Control;
 use crate::error::Error;
-use crate::io::{ObjectiveRow, ScalarProgram, write_mps, write_vlp};
-use crate::lp::Row;
+use crate::io::{write_mps, write_vlp};
+use crate::lp::{Program, Row};
 use crate::network::Network;
 use crate::outcome::Outcome;
 use crate::settings::Settings;
@@ -38,7 +38,7 @@ pub fn export_mps(
     prepared.map_or_else(Halt::into_outcome, |(model, payoff)| {
         let program = goal.target(&model, payoff.as_ref()).program;
         let (linear, rows) = (model.turned(&program.linear), user_rows(&model, &program.rows));
-        written("MPS", write_mps(&model.network, &ScalarProgram { linear, rows, offset: program.offset }, to))
+        written("MPS", write_mps(&model.network, &Program { linear, rows, ..program }, to))
     })
 }
 
@@ -61,14 +61,8 @@ fn extended(mut request: Request<'_>) -> Result<Model<'_>, Halt> {
     Ok(request.model)
 }
 
-fn user_rows(model: &Model<'_>, rows: &[Row]) -> Vec<ObjectiveRow> {
-    let user_row = |&Row { objective, scale, bound, minimax }: &Row| ObjectiveRow {
-        objective,
-        scale: scale * model.senses[objective],
-        bound,
-        minimax,
-    };
-    rows.iter().map(user_row).collect()
+fn user_rows(model: &Model<'_>, rows: &[Row]) -> Vec<Row> {
+    rows.iter().map(|row| Row { scale: row.scale * model.senses[row.objective], ..*row }).collect()
 }
 
 fn written(format: &str, result: std::io::Result<()>) -> Result<Outcome<()>, Error> {

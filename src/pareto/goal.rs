@@ -4,7 +4,7 @@
 
 use super::model::{Model, objectives};
 use crate::error::Error;
-use crate::lp::{Program, Row};
+use crate::lp::{Program, Row, unit};
 use crate::network::Network;
 use crate::outcome::PayoffTable;
 use crate::settings::{Method, Normalize, PerObjective, Preferences};
@@ -117,11 +117,6 @@ impl Goal {
 /// An objective's range. Where that is 0, its size keeps the program free of units.
 fn scale(table: &PayoffTable, objective: usize) -> f64 {
     [table.ranges[objective], table.ideal[objective].abs()].into_iter().find(|scale| scale.is_normal()).unwrap_or(1.0)
-}
-
-/// Weights that count one objective alone.
-pub(super) fn unit(count: usize, objective: usize) -> Vec<f64> {
-    (0..count).map(|k| f64::from(k == objective)).collect()
 }
 
 /// A preference that the method would ignore must not pass in silence.

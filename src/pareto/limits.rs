@@ -1,10 +1,9 @@
 //! Whether the limits on objectives can be met together.
 
-use super::goal::unit;
 use super::halt::Halt;
 use super::setup::Setup;
 use crate::control::Progress;
-use crate::lp::Row;
+use crate::lp::{Row, unit};
 use crate::outcome::{Infeasibility, PayoffTable, UnmetLimit};
 
 impl Setup<'_> {
@@ -48,7 +47,7 @@ impl Setup<'_> {
             .filter(|&(_, &multiplier)| multiplier > 0.0)
             .map(|(row, _)| self.model.objective_name(row.objective))
             .collect();
-        let flow = self.proved(&program, point)?;
+        let flow = point.flow;
         let (best, size) = self.value_and_size(objective, &flow);
         let (offset, sense) = (self.offsets()[objective], self.senses()[objective]);
         // A tenth of the tolerance leaves the rest to the solve that follows.

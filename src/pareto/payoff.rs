@@ -2,12 +2,11 @@
 
 use rayon::prelude::*;
 
-use super::goal::unit;
 use super::halt::Halt;
 use super::memory;
 use super::setup::Setup;
 use crate::control::Progress;
-use crate::lp::Point;
+use crate::lp::{Point, unit};
 use crate::outcome::PayoffTable;
 
 /// A range below this share of an objective's size is the round-off of a vertex's flows.
@@ -57,10 +56,9 @@ impl Setup<'_> {
         }
         let row = |((objective, program), start)| {
             let ties: Vec<usize> = all.iter().copied().filter(|&other| other != objective).collect();
-            let vertex = self.pivot(&program, &ties, start)?;
+            let vertex = self.vertex_from(&program, &ties, start, None)?;
             log::debug!("row {} of the payoff table took {} pivots", objective + 1, vertex.pivots);
-            let flow = self.proved(&program, vertex.point)?;
-            Ok(all.iter().map(|&column| self.value_and_size(column, &flow)).collect())
+            Ok(all.iter().map(|&column| self.value_and_size(column, &vertex.point.flow)).collect())
         };
         started.into_par_iter().map(row).collect::<Vec<_>>().into_iter().collect()
     }

@@ -145,9 +145,9 @@ impl<'a> Setup<'a> {
     }
 
     /// An objective's reduced value at a reduced flow, and the sum of its terms' sizes.
-    pub(super) fn value_and_size(&self, objective: usize, flow: &[f64]) -> (f64, f64) {
-        let terms = self.problem.cost_row(objective).iter().zip(flow).map(|(cost, flow)| cost * flow);
-        (Sum::of(terms.clone()), terms.map(f64::abs).sum())
+    pub fn value_and_size(&self, objective: usize, flow: &[f64]) -> (f64, f64) {
+        let (value, size) = Sum::dot(self.problem.cost_row(objective), flow);
+        (value.value(), size)
     }
 
     /// The flow on the user's arcs and on those added for an imbalance.
@@ -162,8 +162,8 @@ impl<'a> Setup<'a> {
         flow
     }
 
-    /// The user's arcs that a reduced arc's flow is added to, each with its sign.
-    pub fn arcs_of(&self, reduced: usize) -> impl Iterator<Item = (usize, f64)> {
-        self.back.arcs_of(reduced).filter(|&(arc, _)| arc < self.network.arc_count())
+    /// The user's arc that a reduced arc's flow is added to, with its sign. `None` for one added for an imbalance.
+    pub fn arc_of(&self, reduced: usize) -> Option<(usize, f64)> {
+        Some(self.back.arc_of(reduced)).filter(|&(arc, _)| arc < self.network.arc_count())
     }
 }

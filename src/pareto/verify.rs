@@ -109,7 +109,7 @@ fn dominance(setup: &Setup<'_>, given: &Audit) -> Result<Dominance, Halt> {
     let program =
         setup.reduced_program(&Program { linear: vec![0.0; objectives.len()], rows, offset: 0.0, gap_floor: 1.0 });
     let program = Program { gap_floor: 1.0, ..program };
-    let best = setup.proved(&program, setup.vertex(&program, &objectives)?.point)?;
+    let best = setup.vertex(&program, &objectives)?.point.flow;
     let values = Audit::new(&setup.model, &setup.model_flow(&best)).values;
     let gain = |k: usize| given.values[k] - values[k];
     let shares = objectives.iter().map(|&k| gain(k) / size(k));

@@ -7,8 +7,8 @@ use std::collections::VecDeque;
 
 use super::NONE;
 use super::components::strong_components;
-use super::grouped::Grouped;
 use crate::control::{Control, StopReason};
+use crate::linalg::grouped::Grouped;
 use crate::lp::Sum;
 use crate::network::Network;
 

@@ -11,7 +11,6 @@ mod anchor;
 mod components;
 mod cycle;
 mod feasible;
-mod grouped;
 mod max_flow;
 mod reduce;
 mod residual;

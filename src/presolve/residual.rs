@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::anchor::Anchors;
-use super::grouped::{claim, starts};
 use crate::control::{Control, StopReason};
+use crate::linalg::grouped::{claim, starts};
 use crate::network::Network;
 
 const HAS_ROOM: u32 = 1 << 30;

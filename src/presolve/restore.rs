@@ -2,7 +2,7 @@
 
 use super::NONE;
 use super::anchor::Anchors;
-use super::grouped::Grouped;
+use crate::linalg::grouped::Grouped;
 use crate::lp::FlowProblem;
 use crate::network::Network;
 
@@ -71,10 +71,10 @@ impl WayBack {
         }
     }
 
-    /// The network's arcs that a reduced arc's flow is added to, each with its sign.
-    pub fn arcs_of(&self, reduced: usize) -> impl Iterator<Item = (usize, f64)> {
+    /// The network's arc that a reduced arc's flow is added to, with its sign.
+    pub fn arc_of(&self, reduced: usize) -> (usize, f64) {
         let piece = self.pieces[reduced];
-        std::iter::once((piece.arc(), piece.sign()))
+        (piece.arc(), piece.sign())
     }
 
     /// The network's flow, within its bounds.

@@ -7,6 +7,7 @@
 //! round-off of the data, and are whole when the data are whole and there are no rows. No reduced cost
 //! has the wrong sign by more than [`prices::ZERO`] of its terms.
 
+mod asleep;
 mod basic;
 mod parametric;
 mod plant;
@@ -14,11 +15,11 @@ mod prices;
 mod primal;
 mod rows;
 mod start;
-mod sum;
 #[cfg(test)]
 mod tests;
 mod tree;
 
+use asleep::Asleep;
 use basic::BasicFlow;
 pub(crate) use parametric::Walk;
 use prices::Prices;
@@ -75,19 +76,36 @@ pub(crate) fn solve(
     let multiplier = rows::first_multipliers(program, known);
     let mut prices = Prices::new(problem, &program.weights(&multiplier));
     // The first penalty in typical costs, and the first number of candidates.
-    let (guess, penalty, budget) = match start {
+    let (mut guess, penalty, budget) = match start {
         Start::Cold => (start::cold(problem), problem.nodes() as f64, problem.arcs()),
         Start::Basis(basis) => (basis.guess(&mut prices), 1.0, problem.arcs() / 8),
         Start::Point(point) => (start::crossover(problem, point, &mut prices), 0.03, problem.arcs() / 50),
     };
     let budget = budget.max(256);
+    let mut asleep = match start {
+        Start::Point(point) if point.narrowed => Asleep::new(problem, &mut guess.state, &mut prices),
+        _ => None,
+    };
     let flow = BasicFlow::plant(problem, guess);
     let mut simplex = Simplex { flow, penalty: penalty * prices.typical, prices, control, pivots: 0 };
-    simplex.minimize(budget)?;
+    match &mut asleep {
+        Some(asleep) => asleep.balance(&mut simplex, budget)?,
+        None => simplex.improve(budget)?,
+    }
+    simplex.forgive_imbalance();
 
     let mut rows = (!program.rows.is_empty()).then(|| Rows::new(&simplex, program, multiplier));
     if let Some(rows) = &mut rows {
-        rows.minimize(&mut simplex, matches!(start, Start::Point(_)))?;
+        rows.minimize(&mut simplex, matches!(start, Start::Point(_)), |simplex| wake(&mut asleep, simplex))?;
+    }
+    while asleep.is_some() {
+        if !wake(&mut asleep, &mut simplex)? {
+            asleep.take().iter_mut().for_each(|asleep| asleep.wake_all(&mut simplex));
+        }
+        match &mut rows {
+            Some(rows) => rows.minimize(&mut simplex, true, |simplex| wake(&mut asleep, simplex))?,
+            None => simplex.minimize(budget)?,
+        }
     }
     let potential = simplex.prices.whole_potentials();
     let multiplier = rows.as_ref().map_or_else(Vec::new, Rows::multipliers);
@@ -116,6 +134,11 @@ pub(crate) fn solve(
     }
     let Simplex { flow, pivots, prices, .. } = simplex;
     drop(prices);
-    let point = Point { flow: flow.flow(), potential, multiplier };
+    let point = Point { flow: flow.flow(), potential, multiplier, ..Point::default() };
     Ok(Vertex { basis: Basis::new(flow, &point, typical_cost), point, pivots })
+}
+
+/// Wakes the ways that pay, if any nodes are asleep, and says whether there were any.
+fn wake(asleep: &mut Option<Asleep>, simplex: &mut Simplex<'_>) -> Result<bool, StopReason> {
+    asleep.as_mut().map_or(Ok(false), |asleep| asleep.wake_paying_ways(simplex))
 }

@@ -99,7 +99,7 @@ impl<'a> Walk<'a> {
     pub fn point(&self) -> Point {
         let lines = self.potential[..self.flow.problem.nodes()].iter();
         let potential = lines.map(|line| line[0] + self.rate * line[1]).collect();
-        Point { flow: self.flow.flow(), potential, multiplier: Vec::new() }
+        Point { flow: self.flow.flow(), potential, ..Point::default() }
     }
 
     /// Walks to the end, giving `record` the amount and the links of each cycle that flow moves around.

@@ -118,7 +118,12 @@ impl Prices {
     /// The potentials for the costs as they were weighed.
     pub fn whole_potentials(&self) -> Vec<f64> {
         let nodes = self.potential[..self.potential.len() - 1].iter().enumerate();
-        nodes.map(|(node, own)| own + self.folded.get(node).unwrap_or(&0.0)).collect()
+        nodes.map(|(node, own)| own + self.folded(node)).collect()
+    }
+
+    /// What has been taken out of a node's potential.
+    pub fn folded(&self, node: usize) -> f64 {
+        self.folded.get(node).copied().unwrap_or(0.0)
     }
 
     /// If fresh potentials are large enough to hide the least cost, as beyond a prohibitive arc, replaces

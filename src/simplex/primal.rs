@@ -37,7 +37,14 @@ pub(super) struct Simplex<'a> {
 
 impl Simplex<'_> {
     /// Reaches an optimal basis, beginning with about `budget` candidates.
-    pub fn minimize(&mut self, mut budget: usize) -> Result<(), StopReason> {
+    pub fn minimize(&mut self, budget: usize) -> Result<(), StopReason> {
+        self.improve(budget)?;
+        self.forgive_imbalance();
+        Ok(())
+    }
+
+    /// As [`minimize`](Self::minimize), but supply that no open arc can bring in stays lacking.
+    pub fn improve(&mut self, mut budget: usize) -> Result<(), StopReason> {
         self.prices.refresh(&self.flow.tree);
         self.raise_penalty();
         self.push_loose()?;
@@ -52,7 +59,7 @@ impl Simplex<'_> {
             if improving > 0 {
                 self.pivot_among(&mut candidates)?;
                 budget = budget.saturating_mul(2);
-            } else if self.lacking_tops().next().is_some() {
+            } else if !self.is_balanced() {
                 match self.least_cost_to_supply() {
                     Some(cost) => self.penalty = self.penalty.max(2.0 * cost),
                     None => break,
@@ -62,7 +69,7 @@ impl Simplex<'_> {
             } else if self.flow.dust > 0.0 && self.pivots > 0 && !replanted {
                 self.flow.replant();
                 replanted = true;
-                if self.lacking_tops().next().is_none() {
+                if self.is_balanced() {
                     break;
                 }
             } else {
@@ -70,12 +77,19 @@ impl Simplex<'_> {
             }
             self.raise_penalty();
         }
-        // What is still out of balance is the round-off in the supplies.
+        Ok(())
+    }
+
+    pub fn is_balanced(&self) -> bool {
+        self.lacking_tops().next().is_none()
+    }
+
+    /// Takes what is still out of balance for the round-off in the supplies.
+    pub fn forgive_imbalance(&mut self) {
         let root = self.flow.tree.root();
         for top in self.flow.tree.nodes.iter_mut().filter(|node| node.parent == root) {
             (top.branch.up, top.branch.down) = (f64::INFINITY, 0.0);
         }
-        Ok(())
     }
 
     fn lacking_tops(&self) -> impl Iterator<Item = u32> {

@@ -33,6 +33,7 @@ fn awkward(random: &mut Rng, whole: bool) -> (FlowProblem, Vec<f64>) {
         0 => cost.row_mut(objectives - 1).assign(&(3.0 * first)),
         1 => cost.row_mut(objectives - 1).fill(0.0),
         2 => cost.row_mut(0).assign(&(1e13 * first)),
+        3..=5 => cost.mapv_inplace(f64::abs),
         _ => {}
     }
     (FlowProblem { supply, tail, head, capacity, cost }, flow)
@@ -72,7 +73,7 @@ fn with_rows(random: &mut Rng, problem: &FlowProblem, flow: &[f64]) -> Program {
 }
 
 fn assert_proved(problem: &FlowProblem, program: &Program, vertex: &Vertex, case: &str) {
-    let Point { flow, potential, multiplier } = &vertex.point;
+    let Point { flow, potential, multiplier, .. } = &vertex.point;
     let (values, sizes) = values(problem, flow);
     let weights = program.weights(multiplier);
     let size: f64 = weights.iter().zip(&sizes).map(|(weight, size)| weight * size).sum();
@@ -105,13 +106,19 @@ fn assert_proved(problem: &FlowProblem, program: &Program, vertex: &Vertex, case
     assert!(gap <= 1e-9 * size + 1e-13 * largest_bound + 1e-20, "{case}: gap {gap} of {size}");
 }
 
+/// Only without negative costs does the interior point method leave arcs out.
+fn may_narrow(problem: &FlowProblem) -> bool {
+    problem.cost.iter().all(|&cost| cost >= 0.0)
+}
+
 fn blurred(random: &mut Rng, problem: &FlowProblem, point: &Point) -> Point {
     let blur = [1e-9, 1e-3, 1.0][random.usize(..3)];
     let mut shake = |value: &f64| value * (1.0 + blur * (random.f64() - 0.5)) + blur * (random.f64() - 0.5);
     let flow =
         point.flow.iter().zip(&problem.capacity).map(|(flow, &capacity)| shake(flow).clamp(0.0, capacity)).collect();
     let potential = point.potential.iter().map(&mut shake).collect();
-    Point { flow, potential, multiplier: point.multiplier.iter().map(|value| shake(value).abs()).collect() }
+    let multiplier = point.multiplier.iter().map(|value| shake(value).abs()).collect();
+    Point { flow, potential, multiplier, narrowed: may_narrow(problem) }
 }
 
 /// What a run that diverged leaves: numbers of any size within their bounds.
@@ -119,7 +126,8 @@ fn diverged(random: &mut Rng, problem: &FlowProblem, rows: usize) -> Point {
     let mut wild = || random.f64() * 10f64.powi(random.i32(-5..40));
     let flow = problem.capacity.iter().map(|capacity| wild().min(*capacity)).collect();
     let potential = (0..problem.nodes()).map(|_| wild() - wild()).collect();
-    Point { flow, potential, multiplier: (0..rows).map(|_| wild()).collect() }
+    let multiplier = (0..rows).map(|_| wild()).collect();
+    Point { flow, potential, multiplier, narrowed: may_narrow(problem) }
 }
 
 /// FLOWFRONT_CASES multiplies their number.
@@ -144,9 +152,12 @@ fn weighted_sums_are_proved_from_every_start_and_whole_on_whole_data() {
         let warm = run(&problem, &second, &[], Start::Basis(&cold.basis), &format!("{seed} warm"));
         let near = blurred(random, &problem, &cold.point);
         let crossed = run(&problem, &first, &[], Start::Point(&near), &format!("{seed} near"));
-        let far = Point { flow, potential: vec![0.0; problem.nodes()], multiplier: Vec::new() };
+        let far = Point { flow, potential: vec![0.0; problem.nodes()], ..Point::default() };
         let rescued = run(&problem, &first, &[], Start::Point(&far), &format!("{seed} far"));
-        for flow in [cold, warm, crossed, rescued].iter().flat_map(|vertex| &vertex.point.flow) {
+        // Every node without a supply starts asleep, so every way has to be woken.
+        let empty = Point { flow: vec![0.0; problem.arcs()], narrowed: true, ..far };
+        let woken = run(&problem, &first, &[], Start::Point(&empty), &format!("{seed} asleep"));
+        for flow in [cold, warm, crossed, rescued, woken].iter().flat_map(|vertex| &vertex.point.flow) {
             assert!(if whole { flow.fract() == 0.0 } else { *flow == 0.0 || *flow > 0.09 }, "{seed}: a flow of {flow}");
         }
     }

@@ -4,6 +4,7 @@
 mod common;
 
 mod evidence;
+mod narrowing;
 mod numerics;
 mod preferences;
 mod proof;

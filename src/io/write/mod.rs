@@ -9,25 +9,6 @@ pub(super) mod vlp;
 use std::fmt;
 use std::io::{self, BufWriter, Write};
 
-/// A constraint on one objective's value `y`: `scale · y ≤ bound`, less α on the left if `minimax`.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct ObjectiveRow {
-    pub objective: usize,
-    /// Negative for a lower limit or a maximized objective.
-    pub scale: f64,
-    pub bound: f64,
-    pub minimax: bool,
-}
-
-/// Minimize `α + Σ_k linear_k y_k + offset` over a network's flows, subject to the rows, where `y_k`
-/// is objective k's value. α is free, and absent without minimax rows.
-#[derive(Clone, Debug)]
-pub(crate) struct ScalarProgram {
-    pub linear: Vec<f64>,
-    pub rows: Vec<ObjectiveRow>,
-    pub offset: f64,
-}
-
 /// Displays the shortest text that reads back as the same number.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Decimal(pub f64);

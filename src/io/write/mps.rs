@@ -6,10 +6,11 @@
 
 use std::io::{self, Write};
 
-use super::{Decimal, ScalarProgram, buffered};
+use super::{Decimal, buffered};
+use crate::lp::Program;
 use crate::network::Network;
 
-pub(crate) fn write_mps(network: &Network, program: &ScalarProgram, out: impl Write) -> io::Result<()> {
+pub(crate) fn write_mps(network: &Network, program: &Program, out: impl Write) -> io::Result<()> {
     let minimax = program.rows.iter().any(|row| row.minimax);
     buffered(out, |out| {
         writeln!(out, "NAME flowfront\nROWS\n N value")?;
@@ -53,7 +54,7 @@ pub(crate) fn write_mps(network: &Network, program: &ScalarProgram, out: impl Wr
     })
 }
 
-fn write_column(network: &Network, program: &ScalarProgram, arc: usize, out: &mut impl Write) -> io::Result<()> {
+fn write_column(network: &Network, program: &Program, arc: usize, out: &mut impl Write) -> io::Result<()> {
     let (number, (tail, head)) = (arc + 1, network.ends(arc));
     let cost: f64 = program.linear.iter().enumerate().map(|(k, weight)| weight * network.cost(arc, k)).sum();
     // Written even when 0, so that a free self-loop still has a column.

@@ -3,16 +3,12 @@
 
 use std::io::{self, Write};
 
-use super::{Decimal, ObjectiveRow, buffered};
+use super::{Decimal, buffered};
+use crate::lp::Row;
 use crate::network::Network;
 
 /// The format minimizes all objectives or none, so a maximized one is written negated.
-pub(crate) fn write_vlp(
-    network: &Network,
-    maximize: &[bool],
-    limits: &[ObjectiveRow],
-    out: impl Write,
-) -> io::Result<()> {
+pub(crate) fn write_vlp(network: &Network, maximize: &[bool], limits: &[Row], out: impl Write) -> io::Result<()> {
     let (nodes, arcs, objectives) = (network.node_count(), network.arc_count(), network.objectives.len());
     let negated = |objective: usize| maximize.get(objective) == Some(&true);
     let costs = |objective: usize, scale: f64| {

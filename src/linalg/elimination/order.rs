@@ -3,7 +3,8 @@
 //! Nodes are cut into domains of consecutive numbers, one a thread. Nodes that join two domains
 //! form a last domain, the separator, so the others can be eliminated independently.
 
-use crate::linalg::adjacency::{Adjacency, counting_order};
+use crate::linalg::adjacency::Adjacency;
+use crate::linalg::grouped::counting_order;
 use crate::linalg::incidence::Incidence;
 
 /// Every domain keeps a copy of the whole separator, which stops paying beyond this many.

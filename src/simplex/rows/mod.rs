@@ -124,7 +124,13 @@ impl Rows {
     }
 
     /// Reaches an optimal basis. The first multipliers are `trusted` if they are an interior point's.
-    pub fn minimize(&mut self, simplex: &mut Simplex<'_>, trusted: bool) -> Result<(), StopReason> {
+    /// If they must move far, more arcs may be needed: `open` can release some, and says whether it did.
+    pub fn minimize(
+        &mut self,
+        simplex: &mut Simplex<'_>,
+        trusted: bool,
+        mut open: impl FnMut(&mut Simplex<'_>) -> Result<bool, StopReason>,
+    ) -> Result<(), StopReason> {
         let mut radius = RADIUS[usize::from(!trusted)];
         self.set_units(simplex);
         loop {
@@ -139,6 +145,8 @@ impl Rows {
                 return Ok(());
             } else if radius > WIDEST {
                 return Err(StopReason::Numerics);
+            } else if radius >= RADIUS[1] && open(simplex)? {
+                continue;
             }
             radius *= if is_stuck { 16.0 } else { 4.0 };
         }

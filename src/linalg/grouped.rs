@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-pub(super) struct Grouped {
+pub struct Grouped {
     first: Vec<u32>,
     pub items: Vec<u32>,
 }
@@ -25,9 +25,14 @@ impl Grouped {
     }
 }
 
+/// The numbers `0..len` in a stable order of their keys, which are below `keys`.
+pub fn counting_order(len: usize, keys: usize, key: impl Fn(usize) -> usize) -> Vec<u32> {
+    Grouped::new(keys, (0..len).map(|item| (key(item) as u32, item as u32))).items
+}
+
 /// The first half of a counting sort. Once each member has [`claim`]ed its place, group g holds
 /// the places from entry g to entry g + 1. The last entry is the number of members.
-pub(super) fn starts(groups: usize, members: impl Iterator<Item = u32>) -> Vec<u32> {
+pub fn starts(groups: usize, members: impl Iterator<Item = u32>) -> Vec<u32> {
     let mut first = vec![0; groups + 2];
     members.for_each(|group| first[group as usize + 2] += 1);
     for group in 2..first.len() {
@@ -38,7 +43,7 @@ pub(super) fn starts(groups: usize, members: impl Iterator<Item = u32>) -> Vec<u
 
 /// The next free place in `group`.
 #[inline]
-pub(super) fn claim(first: &mut [u32], group: u32) -> usize {
+pub fn claim(first: &mut [u32], group: u32) -> usize {
     let next = &mut first[group as usize + 1];
     *next += 1;
     *next as usize - 1

@@ -1,0 +1,64 @@
+//! Networks large enough for the interior point method to leave arcs out on its way.
+
+use std::sync::Mutex;
+
+use flowfront::Network;
+use flowfront::generate::{self, Family};
+
+use crate::common::{assert_close, optimum};
+use crate::proof::assert_proved;
+
+/// A family's network with each arc's costs changed.
+fn varied(family: Family, arcs: usize, seed: u64, change: fn(&mut fastrand::Rng, [f64; 2]) -> [f64; 2]) -> Network {
+    let (plain, mut random) = (generate::family(family, arcs, 2, seed).unwrap(), fastrand::Rng::with_seed(seed));
+    let arcs = || 0..plain.arc_count();
+    let supply = (0..plain.node_count()).map(|node| plain.supply(node)).collect();
+    let (tail, head) = arcs().map(|arc| plain.ends(arc)).map(|(tail, head)| (tail as u32, head as u32)).unzip();
+    let costs = arcs().flat_map(|arc| change(&mut random, [plain.cost(arc, 0), plain.cost(arc, 1)])).collect();
+    let network = Network::from_arrays(["a", "b"], supply, tail, head, costs).unwrap();
+    network.with_bounds(Vec::new(), arcs().map(|arc| plain.bounds(arc).1).collect()).unwrap()
+}
+
+/// The messages of the whole test process, which are the only sign of the way that a run took.
+struct Messages(Mutex<Vec<String>>);
+
+static MESSAGES: Messages = Messages(Mutex::new(Vec::new()));
+
+impl log::Log for Messages {
+    fn enabled(&self, _: &log::Metadata) -> bool {
+        true
+    }
+
+    fn log(&self, record: &log::Record) {
+        self.0.lock().unwrap().push(record.args().to_string());
+    }
+
+    fn flush(&self) {}
+}
+
+#[test]
+fn a_narrowed_run_reaches_the_optimum_of_the_whole_network() {
+    log::set_logger(&MESSAGES).unwrap();
+    log::set_max_level(log::LevelFilter::Info);
+    let changes: [fn(&mut fastrand::Rng, [f64; 2]) -> [f64; 2]; 5] = [
+        |_, costs| costs,
+        |random, costs| if random.u8(..10) < 3 { [0.0; 2] } else { costs },
+        |random, costs| if random.u8(..10) == 0 { [1e9; 2] } else { costs },
+        |random, costs| costs.map(|_| f64::from(random.u8(1..3))),
+        |random, costs| costs.map(|cost| cost * 10f64.powi(random.i32(-2..=2))),
+    ];
+    for &family in Family::ALL {
+        for (seed, change) in (0..).zip(changes) {
+            let network = varied(family, 5000, seed, change);
+            // A run without correctors keeps every arc.
+            let whole = optimum(&network, "ipm.correctors = 0");
+            let limit = format!("order = a; limits = b={}", whole.values[1]);
+            let [narrowed, limited] = ["", &limit].map(|preference| optimum(&network, preference));
+            assert_close(&[narrowed.scalarized], &[whole.scalarized], 1e-9);
+            assert_close(&limited.values, &whole.values, 1e-5);
+            assert_proved(&network, &narrowed);
+        }
+    }
+    let narrowings = MESSAGES.0.lock().unwrap().iter().filter(|message| message.starts_with("going on with")).count();
+    assert!(narrowings >= 20, "only {narrowings} runs narrowed");
+}
