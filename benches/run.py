@@ -80,7 +80,8 @@ def peers(bench: Bench, options: argparse.Namespace) -> None:
 
 
 def scaling(bench: Bench, arcs: int) -> None:
-    columns = "seconds", "time over a tenth the arcs", "memory over a tenth the arcs", "one thread", "default solve"
+    columns: tuple[str, ...] = "seconds", "time over a tenth the arcs", "memory over a tenth the arcs", "one thread", "default solve"
+    columns += ("interior point alone (iterations)",)
     table(f"{arcs:,} arcs, against the single solve", "family", *columns, "MB (budget)", "reading, MB/s")
     for name in FAMILIES:
         network = bench.family(name, arcs)
@@ -89,7 +90,7 @@ def scaling(bench: Bench, arcs: int) -> None:
             bench.single(network),
             bench.single(network, "--threads=1"),
         )
-        default = bench.run("solve", network)
+        default, interior = bench.run("solve", network), bench.single(network, "--set=preferences.vertex=false")
         # A run that is refused for its weights has only read the file.
         began = time.perf_counter()
         subprocess.run([bench.binary, "solve", network, "--weights=1,1,1"], capture_output=True)
@@ -104,6 +105,7 @@ def scaling(bench: Bench, arcs: int) -> None:
                 f"{own.peak / small.peak:.1f}×",
                 alone.over(own),
                 default.over(own),
+                f"{interior.over(own)} ({interior.result['iterations']})",
                 memory,
                 f"{speed:.0f}",
             ]
