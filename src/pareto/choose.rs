@@ -34,7 +34,7 @@ impl Setup<'_> {
             }
             Err(halt) => return Err(halt),
         };
-        let solution = present(self, goal, target, payoff, checked, effort);
+        let solution = present(self, goal, target, payoff.map(|payoff| &payoff.table), checked, effort);
         Ok(match stop {
             None => Outcome::Optimal(solution),
             Some(reason) => Outcome::Stopped { reason, best: Some(solution) },

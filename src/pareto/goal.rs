@@ -23,6 +23,13 @@ pub(super) struct Goal {
     normalize: bool,
 }
 
+/// The payoff table, and what `normalize = "range"` divides each objective by.
+#[derive(Clone)]
+pub(super) struct Payoff {
+    pub table: PayoffTable,
+    pub scales: Vec<f64>,
+}
+
 /// A goal with its reference point and scales filled in.
 pub(super) struct Target {
     /// Over the whole network, with the limits as its last rows.
@@ -85,18 +92,19 @@ impl Goal {
 
     /// The program to minimize. Without a needed `payoff`, as after an early stop, scales are 1
     /// and ideal values 0.
-    pub fn target(&self, model: &Model<'_>, payoff: Option<&PayoffTable>) -> Target {
+    pub fn target(&self, model: &Model<'_>, payoff: Option<&Payoff>) -> Target {
         let count = self.weights.len();
         let scales: Vec<f64> = match payoff {
-            Some(table) if self.normalize => (0..count).map(|k| scale(table, k)).collect(),
+            Some(payoff) if self.normalize => payoff.scales.clone(),
             _ => vec![1.0; count],
         };
         let linear = self.weights.iter().zip(&scales).map(|(weight, scale)| weight / scale).collect();
         let mut program = Program { linear, rows: Vec::new(), offset: 0.0, gap_floor: f64::MIN_POSITIVE };
         let mut reference = Vec::new();
         if self.is_minimax() {
-            reference
-                .extend((0..count).map(|k| self.reference[k].or(payoff.map(|table| table.ideal[k])).unwrap_or(0.0)));
+            reference.extend(
+                (0..count).map(|k| self.reference[k].or(payoff.map(|payoff| payoff.table.ideal[k])).unwrap_or(0.0)),
+            );
             for objective in 0..count {
                 let (aim, scale) = (model.senses[objective] * reference[objective], program.linear[objective]);
                 program.rows.extend((scale > 0.0).then_some(Row {
@@ -112,11 +120,6 @@ impl Goal {
         program.rows.extend(&model.limits);
         Target { program, reference, scales }
     }
-}
-
-/// An objective's range. Where that is 0, its size keeps the program free of units.
-fn scale(table: &PayoffTable, objective: usize) -> f64 {
-    [table.ranges[objective], table.ideal[objective].abs()].into_iter().find(|scale| scale.is_normal()).unwrap_or(1.0)
 }
 
 /// A preference that the method would ignore must not pass in silence.

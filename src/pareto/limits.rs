@@ -17,7 +17,7 @@ impl Setup<'_> {
         }
         let reduced = |row: &Row| Row { bound: row.bound - self.offsets()[row.objective], ..*row };
         let mut rows: Vec<Row> = self.model.limits.iter().map(reduced).collect();
-        if !rows.is_empty() && !self.payoff.get().is_some_and(|table| self.some_row_meets_limits(table)) {
+        if !rows.is_empty() && !self.payoff.get().is_some_and(|payoff| self.some_row_meets_limits(&payoff.table)) {
             self.control.report(Progress::Phase("limits".into()));
             let mut flow: Option<Vec<f64>> = None;
             for next in 0..rows.len() {

@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::goal::Payoff;
 use super::halt::Halt;
 use super::memory;
 use super::setup::Setup;
@@ -9,7 +10,7 @@ use crate::control::Progress;
 use crate::lp::{Point, unit};
 use crate::outcome::PayoffTable;
 
-/// A range below this share of an objective's size is the round-off of a vertex's flows.
+/// A range or a value below this share of an objective's size is the round-off of a vertex's flows.
 const ROUND_OFF: f64 = 1e-12;
 
 /// Without a memory limit, rows solved side by side may take this much, or what two rows take.
@@ -17,7 +18,7 @@ const SIDE_BY_SIDE: u64 = 64 << 20;
 
 impl Setup<'_> {
     /// The table of the network without its limits, in the user's units. It is found once.
-    pub fn payoff(&self) -> Result<&PayoffTable, Halt> {
+    pub(super) fn payoff(&self) -> Result<&Payoff, Halt> {
         if let Some(table) = self.payoff.get() {
             return Ok(table);
         }
@@ -63,25 +64,30 @@ impl Setup<'_> {
         started.into_par_iter().map(row).collect::<Vec<_>>().into_iter().collect()
     }
 
-    fn tabulate(&self, reduced: &[Vec<(f64, f64)>]) -> PayoffTable {
+    fn tabulate(&self, reduced: &[Vec<(f64, f64)>]) -> Payoff {
         let count = reduced.len();
         let column = |k: usize| reduced.iter().map(move |row| row[k]);
         let best: Vec<f64> = (0..count).map(|k| reduced[k][k].0).collect();
         let worst: Vec<f64> =
             (0..count).map(|k| column(k).fold(best[k], |worst, (value, _)| worst.max(value))).collect();
-        let range = |k: usize| {
-            let size = column(k).fold(self.offsets()[k].abs(), |largest, (_, size)| largest.max(size));
-            Some(worst[k] - best[k]).filter(|&range| range > ROUND_OFF * size).unwrap_or(0.0)
+        let real = |k: usize, amount: f64| {
+            let least = self.back.offset_sizes[k].max(self.units()[k]);
+            let size = column(k).fold(least, |largest, (_, size)| largest.max(size));
+            Some(amount).filter(|&amount| amount.is_normal() && amount > ROUND_OFF * size)
         };
+        let (range, ideal) = (|k: usize| real(k, worst[k] - best[k]), self.user_values(&best));
+        // Where there is no range, an objective's size keeps the program free of units.
+        let scales = (0..count).map(|k| range(k).or(real(k, ideal[k].abs())).unwrap_or(1.0)).collect();
         let user_row =
             |row: &Vec<(f64, f64)>| self.user_values(&row.iter().map(|&(value, _)| value).collect::<Vec<_>>());
-        PayoffTable {
+        let table = PayoffTable {
             objectives: self.network.objectives().into(),
             rows: reduced.iter().map(user_row).collect(),
-            ideal: self.user_values(&best),
+            ideal,
             nadir: self.user_values(&worst),
             nadir_is_estimate: count > 2,
-            ranges: (0..count).map(range).collect(),
-        }
+            ranges: (0..count).map(|k| range(k).unwrap_or(0.0)).collect(),
+        };
+        Payoff { table, scales }
     }
 }

@@ -51,5 +51,5 @@ pub fn solve_batch<'a>(network: &'a Network, settings: &'a Settings, control: &C
 
 /// Finds the payoff table, and with it the ideal and nadir points. Limits on objectives play no part.
 pub fn payoff_table(network: &Network, settings: &Settings, control: &Control) -> Result<Outcome<PayoffTable>, Error> {
-    Setup::run(network, settings, control, |setup| Ok(Outcome::Optimal(setup.payoff()?.clone())))
+    Setup::run(network, settings, control, |setup| Ok(Outcome::Optimal(setup.payoff()?.table.clone())))
 }

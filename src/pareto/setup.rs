@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::explain::explain;
+use super::goal::Payoff;
 use super::halt::Halt;
 use super::memory;
 use super::model::Model;
@@ -13,7 +14,7 @@ use crate::control::{Control, Progress};
 use crate::error::Error;
 use crate::lp::{FlowProblem, Row, Sum};
 use crate::network::Network;
-use crate::outcome::{Outcome, PayoffTable};
+use crate::outcome::Outcome;
 use crate::presolve::{WayBack, presolve};
 use crate::settings::Settings;
 
@@ -95,7 +96,7 @@ pub(crate) struct Setup<'a> {
     pub control: Control,
     pub(super) model: Model<'a>,
     pub(super) back: WayBack,
-    pub(super) payoff: OnceLock<PayoffTable>,
+    pub(super) payoff: OnceLock<Payoff>,
     pub(super) limits: OnceLock<Vec<Row>>,
     pub(super) units: OnceLock<Vec<f64>>,
     problem: FlowProblem,

@@ -29,6 +29,7 @@ pub(super) fn reduce(
         node: Vec::new(),
         pieces: Vec::new(),
         offsets: Vec::new(),
+        offset_sizes: vec![0.0; senses.len()],
     };
     let mut offsets = vec![Sum::default(); senses.len()];
     // Whether each arc can rise and fall from its base, and the reduced number of each new number.
@@ -37,8 +38,10 @@ pub(super) fn reduce(
     for (arc, moves) in moves.iter_mut().enumerate() {
         let (base, free) = back.base(network, arc);
         if base != 0.0 {
-            for (objective, offset) in offsets.iter_mut().enumerate() {
-                *offset += senses[objective] * network.cost(arc, objective) * base;
+            for (objective, (offset, size)) in offsets.iter_mut().zip(&mut back.offset_sizes).enumerate() {
+                let term = senses[objective] * network.cost(arc, objective) * base;
+                *offset += term;
+                *size += term.abs();
             }
         }
         if free {

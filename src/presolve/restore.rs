@@ -50,6 +50,8 @@ pub(crate) struct WayBack {
     pub(super) pieces: Vec<Piece>,
     /// Each objective's value, turned to be minimized, where the reduced flow is 0.
     pub offsets: Vec<f64>,
+    /// The sum of the sizes of each offset's terms.
+    pub offset_sizes: Vec<f64>,
 }
 
 impl WayBack {

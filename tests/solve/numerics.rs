@@ -47,6 +47,18 @@ fn a_range_of_round_off_counts_as_zero() {
 }
 
 #[test]
+fn an_ideal_value_of_round_off_is_no_scale() {
+    // The third objective is 0.1 + 0.2 − 0.3 whatever the flow.
+    let forced = [(0.1, 1.0), (0.2, 1.0), (0.3, -1.0)].map(|(flow, cost)| (1, 1, flow, flow, [0.0, 0.0, cost]));
+    let routes = [(1, 2, 0.0, OPEN, [1.0, 3.0, 0.0]), (1, 2, 0.0, OPEN, [3.0, 1.0, 0.0])];
+    let network = network(&[2.0, -2.0], &[&forced[..], &routes[..]].concat());
+    let solution = optimum(&network, "");
+    assert_eq!(solution.scales, [4.0, 4.0, 1.0]);
+    assert_close(&solution.values, &[4.0, 4.0, 0.0], 1e-9);
+    assert_proved(&network, &solution);
+}
+
+#[test]
 fn networks_with_nothing_to_decide_solve() {
     assert_eq!(optimum(&network::<2>(&[0.0], &[]), "").values, [0.0, 0.0]);
     let forced = network(&[2.0, -2.0], &[(1, 2, 0.0, 2.0, [3.0, 4.0])]);
