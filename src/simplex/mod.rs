@@ -18,6 +18,7 @@ mod start;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod ways;
 
 use asleep::Asleep;
 use basic::BasicFlow;
@@ -101,6 +102,9 @@ pub(crate) fn solve(
     while asleep.is_some() {
         if !wake(&mut asleep, &mut simplex)? {
             asleep.take().iter_mut().for_each(|asleep| asleep.wake_all(&mut simplex));
+            if simplex.sift(budget, &mut Vec::new()) == 0 {
+                break;
+            }
         }
         match &mut rows {
             Some(rows) => rows.minimize(&mut simplex, true, |simplex| wake(&mut asleep, simplex))?,

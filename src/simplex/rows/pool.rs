@@ -1,5 +1,7 @@
 //! Columns: those of the basis, and a pool of arcs that may enter it.
 
+use rayon::prelude::*;
+
 use super::inverse::unless_cancelled;
 use crate::control::StopReason;
 use crate::lp::{Program, Row};
@@ -7,6 +9,9 @@ use crate::simplex::basic::Edge;
 use crate::simplex::prices::ZERO;
 use crate::simplex::primal::{Candidate, Simplex};
 use crate::simplex::tree::cost_of;
+
+/// Potentials of this many nodes are worth a thread.
+const SIDE_BY_SIDE: usize = 1 << 14;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Kind {
@@ -78,20 +83,24 @@ impl Pool {
             candidates.iter().map(|arc| arc.edge).chain(basis.iter().filter_map(Column::edge)).collect();
         let width = program.rows.len() + 1;
         let mut entries = vec![0.0; width * edges.len()];
-        let (mut potential, mut low) = (vec![0.0; tree.nodes.len()], vec![0.0; tree.nodes.len()]);
-        for (index, row) in program.rows.iter().enumerate() {
+        let problem = simplex.flow.problem;
+        let of_row = |row: &Row| {
             simplex.control.check()?;
-            let cost = simplex.flow.problem.cost_row(row.objective);
-            potential.fill(0.0);
-            low.fill(0.0);
+            let cost = problem.cost_row(row.objective);
+            let (mut potential, mut low) = (vec![0.0; tree.nodes.len()], vec![0.0; tree.nodes.len()]);
             tree.set_potentials(cost, prices.scales.centre, &mut potential, &mut low);
-            for (entries, edge) in entries.chunks_exact_mut(width).zip(&edges) {
+            let entry = |edge: &Edge| {
                 let (cost, from, to) =
                     (cost_of(edge.link, cost), potential[edge.from as usize], potential[edge.to as usize]);
                 let (reduced, size) = (cost - (from - to), cost.abs() + from.abs() + to.abs());
                 let is_zero = reduced.abs() <= ZERO * (size + prices.scales.least[row.objective]);
-                entries[index] = if is_zero { 0.0 } else { row.scale * reduced };
-            }
+                if is_zero { 0.0 } else { row.scale * reduced }
+            };
+            Ok(edges.iter().map(entry).collect())
+        };
+        let rows = program.rows.par_iter().with_min_len(SIDE_BY_SIDE / tree.nodes.len() + 1);
+        for (index, row) in rows.map(of_row).collect::<Result<Vec<Vec<f64>>, StopReason>>()?.into_iter().enumerate() {
+            entries.chunks_exact_mut(width).zip(row).for_each(|(entries, entry)| entries[index] = entry);
         }
         let price = |(entries, &edge): (&mut [f64], &Edge)| {
             let cost = cost_of(edge.link, &prices.cost);
