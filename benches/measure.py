@@ -4,7 +4,7 @@ import json
 import signal
 import subprocess
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -56,6 +56,12 @@ def median(command: Sequence[object], cap: float = float("inf")) -> Run:
     while len(runs) < 3 and not runs[0].capped and runs[0].seconds < SHORT_SECONDS:
         runs.append(once(command, cap))
     return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
+
+
+def fastest_of_turns(*runners: Callable[[], Run]) -> list[Run]:
+    """Each one's best of three, taken in turn, so that a slow spell of the machine does not fall on one alone."""
+    turns = [[runner() for runner in runners] for _ in range(3)]
+    return [min(runs, key=lambda run: run.seconds) for runs in zip(*turns, strict=True)]
 
 
 def script(name: str, *arguments: object) -> list[object]:

@@ -15,10 +15,11 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
 
-from measure import FAMILIES, HERE, Bench, Run, median, row, script, size, table
+from measure import FAMILIES, HERE, Bench, Run, fastest_of_turns, median, row, script, size, table
 
 GENERAL = ["simplex", "IPX", "HiPO", "Clarabel", "PDLP"]
 SPECIALIST = "weight search"
@@ -80,17 +81,24 @@ def peers(bench: Bench, options: argparse.Namespace) -> None:
 
 
 def scaling(bench: Bench, arcs: int) -> None:
-    columns: tuple[str, ...] = "seconds", "time over a tenth the arcs", "memory over a tenth the arcs", "one thread", "default solve"
+    columns: tuple[str, ...] = (
+        "seconds",
+        "time over a tenth the arcs",
+        "memory over a tenth the arcs",
+        "one thread",
+        "default solve",
+    )
     columns += ("interior point alone (iterations)",)
     table(f"{arcs:,} arcs, against the single solve", "family", *columns, "MB (budget)", "reading, MB/s")
     for name in FAMILIES:
         network = bench.family(name, arcs)
-        small, own, alone = (
-            bench.single(bench.family(name, arcs // 10)),
-            bench.single(network),
-            bench.single(network, "--threads=1"),
+        small, own, alone, default, interior = fastest_of_turns(
+            partial(bench.single, bench.family(name, arcs // 10)),
+            partial(bench.single, network),
+            partial(bench.single, network, "--threads=1"),
+            partial(bench.run, "solve", network),
+            partial(bench.single, network, "--set=preferences.vertex=false"),
         )
-        default, interior = bench.run("solve", network), bench.single(network, "--set=preferences.vertex=false")
         # A run that is refused for its weights has only read the file.
         began = time.perf_counter()
         subprocess.run([bench.binary, "solve", network, "--weights=1,1,1"], capture_output=True)
