@@ -8,8 +8,10 @@ use flowfront::generate::{self, Family};
 use crate::common::{assert_close, optimum};
 use crate::proof::assert_proved;
 
+type Change = fn(&mut fastrand::Rng, [f64; 2]) -> [f64; 2];
+
 /// A family's network with each arc's costs changed.
-fn varied(family: Family, arcs: usize, seed: u64, change: fn(&mut fastrand::Rng, [f64; 2]) -> [f64; 2]) -> Network {
+fn varied(family: Family, arcs: usize, seed: u64, change: Change) -> Network {
     let (plain, mut random) = (generate::family(family, arcs, 2, seed).unwrap(), fastrand::Rng::with_seed(seed));
     let arcs = || 0..plain.arc_count();
     let supply = (0..plain.node_count()).map(|node| plain.supply(node)).collect();
@@ -40,7 +42,7 @@ impl log::Log for Messages {
 fn a_narrowed_run_reaches_the_optimum_of_the_whole_network() {
     log::set_logger(&MESSAGES).unwrap();
     log::set_max_level(log::LevelFilter::Info);
-    let changes: [fn(&mut fastrand::Rng, [f64; 2]) -> [f64; 2]; 5] = [
+    let changes: [Change; 5] = [
         |_, costs| costs,
         |random, costs| if random.u8(..10) < 3 { [0.0; 2] } else { costs },
         |random, costs| if random.u8(..10) == 0 { [1e9; 2] } else { costs },
