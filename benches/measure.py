@@ -45,6 +45,9 @@ def once(command: Sequence[object], cap: float) -> Run:
         return Run(cap, peak, capped=True)
     if ended.returncode == STOPPED and (limit := next((str(w) for w in command if "--time-limit=" in str(w)), "")):
         return Run(float(limit.split("=")[1]), peak, capped=True)
+    if ended.returncode > 128:  # a signal, as when memory runs out
+        print(f"{command} was ended: {ended.stderr.splitlines()[0]}", file=sys.stderr)
+        return Run(float("inf"), peak, result={"value": float("nan")})
     if ended.returncode != 0:
         raise RuntimeError(f"{command} ended with {ended.returncode}: {ended.stderr}")
     result = json.loads(ended.stdout[ended.stdout.index("{") :])
@@ -72,6 +75,7 @@ def script(name: str, *arguments: object) -> list[object]:
 class Bench:
     binary: Path
     scratch: Path
+    families: list[str]
     programs: dict[Path, list[str]] = field(default_factory=dict)
 
     def call(self, *arguments: object) -> str:

@@ -57,7 +57,7 @@ def peers(bench: Bench, options: argparse.Namespace) -> None:
     for number, (file, *flags) in enumerate(map(shlex.split, options.networks)):
         path = groups.setdefault("Further networks", {})[Path(file).stem] = bench.scratch / f"given-{number}.min"
         bench.call("export", "dimacs", file, *flags, "-o", path)
-    groups |= {f"{arcs:,} arcs": {name: bench.family(name, arcs) for name in FAMILIES} for arcs in options.sizes}
+    groups |= {f"{arcs:,} arcs": {name: bench.family(name, arcs) for name in bench.families} for arcs in options.sizes}
     # For each family, the general solvers in the order of their last times. Among capped ones, the order stays.
     ranking: dict[str, list[str]] = {}
     for title, networks in groups.items():
@@ -90,7 +90,7 @@ def scaling(bench: Bench, arcs: int) -> None:
     )
     columns += ("interior point alone (iterations)",)
     table(f"{arcs:,} arcs, against the single solve", "family", *columns, "MB (budget)", "reading, MB/s")
-    for name in FAMILIES:
+    for name in bench.families:
         network = bench.family(name, arcs)
         small, own, alone, default, interior = fastest_of_turns(
             partial(bench.single, bench.family(name, arcs // 10)),
@@ -122,7 +122,7 @@ def scaling(bench: Bench, arcs: int) -> None:
 
 def low_memory(bench: Bench, arcs: int) -> None:
     table(f"{arcs:,} arcs with config/low-memory.toml", "family", "seconds", "iterations", "MB (budget)")
-    for name in FAMILIES:
+    for name in bench.families:
         network = bench.family(name, arcs)
         run, (nodes, count) = bench.single(network, *LOW_MEMORY), size(network)
         row([name, run.time, run.result["iterations"], f"{run.memory} ({(130 * count + 150 * nodes) / 1e6:.0f})"])
@@ -131,7 +131,7 @@ def low_memory(bench: Bench, arcs: int) -> None:
 def choices(bench: Bench, arcs: int) -> None:
     columns = "K = 8", "default solve", "exact front over default solve", "direct", "MB, iterative and direct"
     table(f"{arcs:,} arcs, against the single solve", "family", "seconds", *columns)
-    for name in FAMILIES:
+    for name in bench.families:
         network = bench.family(name, arcs)
         own, eight = bench.single(network), bench.single(bench.family(name, arcs, 8))
         default, front = bench.run("solve", network), bench.run("front", network)
@@ -179,6 +179,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("networks", nargs="*", help="further networks for the peers' table")
     parser.add_argument("--only", nargs="+", choices=sections, default=sections)
+    parser.add_argument("--families", nargs="+", choices=FAMILIES, default=FAMILIES)
     parser.add_argument("--sizes", nargs="*", type=int, default=[10**4, 10**5, 10**6], help="arcs in the peers' tables")
     parser.add_argument("--cap", type=float, default=80, help="the most seconds for a peer")
     parser.add_argument(
@@ -189,7 +190,7 @@ def main() -> None:
     if options.binary is None:
         subprocess.run(["cargo", "build", "--release"], cwd=HERE.parent, check=True)
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(options.binary or HERE.parent / "target/release/flowfront", Path(scratch))
+        bench = Bench(options.binary or HERE.parent / "target/release/flowfront", Path(scratch), options.families)
         run: dict[str, Callable[[], None]] = {
             "peers": lambda: peers(bench, options),
             "scaling": lambda: scaling(bench, 10**6),
