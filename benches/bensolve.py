@@ -27,10 +27,16 @@ def rescaled(program: Path, ranges: list[float]) -> Path:
 
 
 def vertices(program: Path, *flags: str) -> int:
-    os.chdir(program.parent)
-    arguments = [word.encode() for word in ["bensolve", program.name, "--bounded", "-m", "0", *flags]]
-    ctypes.CDLL(benpy.__file__).main(len(arguments), (ctypes.c_char_p * (len(arguments) + 1))(*arguments))
-    return sum(line.startswith("1") for line in Path(f"{program.stem}_img_p.sol").read_text().splitlines())
+    """Bensolve prints the upper image to the process's output, a row that starts with 1 for each vertex."""
+    arguments = [word.encode() for word in ["bensolve", str(program), "--bounded", "-m", "1", *flags]]
+    printed, output = program.with_suffix(".out"), os.dup(1)
+    with printed.open("w") as file:
+        os.dup2(file.fileno(), 1)
+        ctypes.CDLL(benpy.__file__).main(len(arguments), (ctypes.c_char_p * (len(arguments) + 1))(*arguments))
+        ctypes.CDLL(None).fflush(None)
+        os.dup2(output, 1)
+    image = printed.read_text().split("Upper image")[1].split("Lower image")[0]
+    return sum(line.startswith("1") for line in image.splitlines())
 
 
 if __name__ == "__main__":
