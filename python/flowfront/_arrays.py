@@ -77,6 +77,16 @@ def listed(names: Iterable[str]) -> list[str]:
     return [names] if isinstance(names, str) else [str(name) for name in names]
 
 
+def texts(labels: Iterable[Any]) -> list[str]:
+    """Each label as text, which is empty for a missing one."""
+    plain = isinstance(labels, np.ndarray) and labels.ndim == 1 and labels.dtype.kind in "iuO"
+    array = np.asarray(labels) if plain else np.fromiter(labels, object)
+    shown = list(map(str, array.tolist()))
+    for missing in np.flatnonzero(pd.isna(array)):
+        shown[missing] = ""
+    return shown
+
+
 def node_index(keys: Iterable[Hashable]) -> "pd.Index[Any]":
     """An index of nodes, in which a tuple is one node."""
     if isinstance(keys, pd.Index):

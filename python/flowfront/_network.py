@@ -10,7 +10,20 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from ._arrays import Amounts, Costs, Floats, by_node, cost_matrix, floats, frozen, indices, listed, node_index, vector
+from ._arrays import (
+    Amounts,
+    Costs,
+    Floats,
+    by_node,
+    cost_matrix,
+    floats,
+    frozen,
+    indices,
+    listed,
+    node_index,
+    texts,
+    vector,
+)
 from ._display import block
 from ._errors import NetworkError
 from ._files import write_atomically
@@ -78,7 +91,7 @@ class Network:
             None if lower is None else vector(lower, "lower", len(tail)),
             vector(np.inf if capacity is None else capacity, "capacity", len(tail)),
             np.require(keys, np.int64, ["C", "A"]) if keys.dtype == np.int64 else list(map(str, keys.tolist())),
-            None if labels is None else ["" if pd.isna(label) is True else str(label) for label in labels],
+            None if labels is None else texts(labels),
             places,
         )
         return cls._of(native, keys, [])
