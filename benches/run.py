@@ -81,14 +81,14 @@ def peers(bench: Bench, options: argparse.Namespace) -> None:
 
 
 def scaling(bench: Bench, arcs: int) -> None:
-    columns: tuple[str, ...] = (
+    columns = (
         "seconds",
         "time over a tenth the arcs",
         "memory over a tenth the arcs",
         "one thread",
         "default solve",
+        "interior point alone (iterations)",
     )
-    columns += ("interior point alone (iterations)",)
     table(f"{arcs:,} arcs, against the single solve", "family", *columns, "MB (budget)", "reading, MB/s")
     for name in bench.families:
         network = bench.family(name, arcs)
