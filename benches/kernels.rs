@@ -13,11 +13,10 @@ use std::time::Duration;
 
 use criterion::{Criterion, Throughput};
 use flowfront::generate::{Family, family};
-use linalg::elimination::Elimination;
+use linalg::elimination::{Elimination, Sampling};
 use linalg::forest::Forest;
 use linalg::incidence::Incidence;
 use linalg::numbering::number;
-use linalg::split::SplitFactor;
 use linalg::tree::TreeFactor;
 use linalg::vector::par_dot;
 
@@ -60,10 +59,10 @@ fn kernels(criterion: &mut Criterion, name: &str, kind: Family) {
     group.bench_function("forest", |bench| bench.iter(|| forest.rebuild(&graph, &theta)));
     if kind == Family::Grid {
         let mut factor = Elimination::new(&graph);
-        factor.factor(&theta);
+        factor.factor(&theta, Sampling::Single);
         group.bench_function("approx-cholesky solve", |bench| bench.iter(|| factor.solve(&vector, &mut out)));
-        group.bench_function("approx-cholesky factor", |bench| bench.iter(|| factor.factor(&theta)));
-        group.bench_function("split-cholesky factor", |bench| bench.iter(|| SplitFactor::new(&graph, &theta)));
+        group.bench_function("approx-cholesky factor", |bench| bench.iter(|| factor.factor(&theta, Sampling::Single)));
+        group.bench_function("split-cholesky factor", |bench| bench.iter(|| factor.factor(&theta, Sampling::Split)));
     }
 }
 

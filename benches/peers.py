@@ -1,7 +1,7 @@
 """Run one peer on one network, in a process of its own: peers.py PEER NETWORK.npz REFERENCE CAP
 
-It prints the program's value and the seconds of the solver's own work as JSON. Building the model is not
-timed. Once CAP seconds of solving have passed, an alarm ends the process.
+It prints the program's value and the seconds of the solver's own work as JSON. The value is NaN if the solver
+says that it found no optimum. Building the model is not timed. After CAP seconds of solving, an alarm ends the process.
 """
 
 import json
@@ -63,7 +63,8 @@ def clarabel(network: Network, reference: Floats) -> Solve:
 
     def solve() -> float:
         solution = clarabel.DefaultSolver(linear, program.cost, matrix, right, cones, settings).solve()
-        return float(solution.obj_val) + program.offset
+        solved = solution.status == clarabel.SolverStatus.Solved
+        return float(solution.obj_val) + program.offset if solved else float("nan")
 
     return solve
 

@@ -40,9 +40,11 @@ def race(bench: Bench, network: Path, general: list[str], most: float) -> dict[s
     for peer in [*general, SPECIALIST]:
         cap = min(most, max(LEAST_CAP, SEARCH_FACTOR * ours.seconds if peer == SPECIALIST else allowed))
         run = runs[peer] = median(script("peers.py", peer, arrays, json.dumps(ours.result["reference"]), cap), cap)
-        if not run.capped and not math.isclose(run.result["value"], value, rel_tol=1e-6):
-            print(f"{network.name}: {peer} reached {run.result['value']}, flowfront {value}", file=sys.stderr)
+        if not run.capped and math.isnan(run.result["value"]):
+            print(f"{network.name}: {peer} says that it found no optimum", file=sys.stderr)
             run.seconds = math.inf
+        elif not run.capped and not math.isclose(run.result["value"], value, rel_tol=1e-6):
+            sys.exit(f"The solvers disagree on {network.name}: {peer} reached {run.result['value']}, flowfront {value}")
         allowed = min(allowed, BEST_FACTOR * run.seconds)
     return runs
 

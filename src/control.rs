@@ -20,6 +20,8 @@ pub enum StopReason {
     Interrupt,
     /// Round-off, or a forbidden fallback, prevented further progress.
     Numerics,
+    /// Proving a front's error bound needed more memory than is set aside for it.
+    Memory,
 }
 
 impl fmt::Display for StopReason {
@@ -29,6 +31,7 @@ impl fmt::Display for StopReason {
             Self::Iterations => "the iteration limit was reached",
             Self::Interrupt => "interrupted",
             Self::Numerics => "no further numerical progress was possible",
+            Self::Memory => "a smaller error bound cannot be proved within memory",
         })
     }
 }

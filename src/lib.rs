@@ -1,29 +1,33 @@
-//! Network flow with several objectives: the best compromise for a set of preferences, or the
-//! whole Pareto front, with proof.
+#![doc = include_str!("../docs/library.md")]
 
+mod certify;
 mod control;
+mod engine;
 mod error;
 mod front;
 pub mod generate;
+mod halt;
 pub mod io;
 mod ipm;
 mod linalg;
 mod lp;
+mod model;
 mod network;
 mod newton;
 mod outcome;
-mod pareto;
 mod presolve;
 pub mod report;
+mod retry;
 pub mod settings;
 mod simplex;
+mod solve;
 
 pub use control::{Control, Progress, StopReason};
 pub use error::Error;
 pub use front::public::*;
 pub use network::{Network, NetworkBuilder};
 pub use outcome::*;
-pub use pareto::public::*;
 /// The version of `petgraph` that [`Network::from_petgraph`] takes.
 pub use petgraph;
 pub use settings::Settings;
+pub use solve::public::*;

@@ -29,7 +29,7 @@ from ._evidence import Cut, Cycle, UnmetLimit
 from ._front import Front
 from ._network import Network
 from ._payoff import PayoffTable
-from ._reading import ReadOptions, read, read_flows
+from ._reading import ReadOptions, read, read_flows, read_network
 from ._report import Report
 from ._settings import Options, Settings
 from ._solution import Batch, Solution
@@ -64,6 +64,7 @@ __all__ = [
     "payoff_table",
     "read",
     "read_flows",
+    "read_network",
     "solve",
     "solve_batch",
     "verify",

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from typing import Any
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,3 +55,5 @@ class Cycle:
     """The arc leaving each of those nodes, numbered from 0."""
     cost: float
     """What one unit around the cycle adds to the objective."""
+    offset_by: tuple[dict[str, Any], ...] = ()
+    """The cycles that keep it within the limits, each with `nodes`, `arcs` and its `amount` for a unit of this one."""

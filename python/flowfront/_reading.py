@@ -23,7 +23,7 @@ T = TypeVar("T")
 class ReadOptions(TypedDict, total=False):
     """How to read a file, named as the command line's flags. `columns` maps roles to headers."""
 
-    nodes: Path | None
+    nodes: Path | Iterable[Path] | None
     objectives: Iterable[str] | None
     supply: "Amounts | None"
     columns: Mapping[str, str] | None
@@ -53,6 +53,12 @@ def read(file: File, **options: Unpack[ReadOptions]) -> Network:
     return Network._of(native, None, notes)
 
 
+def read_network(settings: Settings) -> Network:
+    """Reads the network that the settings' `[input]` table names, as in a study file."""
+    native, notes = logged(*interruptibly(settings, _native.Run.read_network))
+    return Network._of(native, None, notes)
+
+
 def read_flows(file: File, network: Network, **options: Unpack[ReadOptions]) -> Floats:
     """Reads a table with `from`, `to` and `flow` as one number for each of the network's arcs.
 
@@ -67,7 +73,10 @@ def load(
 ) -> tuple[T, list[str]]:
     settings = Settings(memory_limit=options.pop("memory_limit", None))
     source, encoded = opened(file), as_json(options)
-    loaded, notes = interruptibly(settings, lambda run: reader(run, source, encoded))
+    return logged(*interruptibly(settings, lambda run: reader(run, source, encoded)))
+
+
+def logged(loaded: T, notes: list[str]) -> tuple[T, list[str]]:
     for note in notes:
         logging.getLogger("flowfront").info(note)
     return loaded, notes
@@ -92,14 +101,16 @@ def as_json(options: Mapping[str, Any]) -> str:
                 plain[name] = as_plain(name, value)
         except (AttributeError, TypeError, ValueError) as error:
             raise setting_error(name, f"{value!r} will not do: {error}") from None
+    if "nodes" in plain:
+        plain["nodes"], *plain["more_nodes"] = plain["nodes"] or [None]
     return json.dumps(plain)
 
 
 def as_plain(name: str, value: Any) -> Any:
     match name:
-        case "nodes" | "trips":
+        case "trips":
             return os.fspath(value)
-        case "gr":
+        case "nodes" | "gr":
             return [os.fspath(path) for path in ([value] if isinstance(value, str | os.PathLike) else value)]
         case "objectives":
             return listed(value)

@@ -47,8 +47,14 @@ class Result:
 
     @property
     def reason(self) -> str | None:
-        """Why a run stopped: `"time"`, `"iterations"`, `"interrupt"` or `"numerics"`. `None` if it did not."""
+        """Why a run stopped: `"time"`, `"iterations"`, `"interrupt"`, `"numerics"` or `"memory"`. Else `None`."""
         return self._fields.get("reason")
+
+    @property
+    def stages(self) -> pd.DataFrame:
+        """A row for each engine in each stage that ran, with its time, work and `retries`. Empty without an answer."""
+        work = ["runs", "seconds", "iterations", "pcg_iterations", "pivots", "narrowings", "retries"]
+        return pd.DataFrame(self._fields.get("stages", []), columns=["name", "objective", "engine", *work])
 
     def to_json(self, *, full: bool = False) -> str:
         """The command line's JSON. Only with `full` does it hold the flows."""
@@ -97,7 +103,9 @@ class Outcome(Result):
         if (found := self._fields.get("evidence")) is None:
             return None
         kind = Cycle if self.status == "unbounded" else UnmetLimit if found["kind"] == "limit" else Cut
-        found = found | {"nodes": self.network._nodes_named(found.get("nodes", []))}
+        named = self.network._nodes_named
+        offset_by = tuple(cycle | {"nodes": named(cycle["nodes"])} for cycle in found.get("offset_by", []))
+        found = found | {"nodes": named(found.get("nodes", [])), "offset_by": offset_by}
         return kind(**{field.name: found[field.name] for field in dataclasses.fields(kind)})
 
     @property

@@ -63,6 +63,11 @@ impl Run {
         Ok((Network(loaded.network), loaded.notes))
     }
 
+    fn read_network(&self, py: Python<'_>) -> PyResult<(Network, Vec<String>)> {
+        let loaded = self.work(py, || self.settings.read_network(&self.control))?;
+        Ok((Network(loaded.network), loaded.notes))
+    }
+
     fn read_flows<'py>(
         &self,
         py: Python<'py>,

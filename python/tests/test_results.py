@@ -139,3 +139,17 @@ def test_every_result_shows_with_its_text_escaped(options):
     for shown in [network, flowfront.solve_batch(network, **options), *results]:
         page = ElementTree.fromstring(f"<body>{shown._repr_html_()}</body>")
         assert len(page.findall(".//b")) == 1 and page.find(".//i") is None
+
+
+def test_stages_say_what_ran(two_routes):
+    solution = flowfront.solve(two_routes)
+    main = solution.stages.set_index(["name", "engine"]).loc[("minimize", "interior-point")]
+    assert (main["iterations"], main["retries"]) == (solution.iterations, [])
+    assert "parametric-simplex" in flowfront.front(two_routes).stages["engine"].tolist()
+    assert flowfront.solve(two_routes, limits={"co2": 0}).stages.empty
+
+
+def test_cycles_that_offset_a_limit_are_in_the_evidence():
+    loops = flowfront.Network.from_arrays([0, 1], [0, 1], {"cost": [-1, 0], "co2": [1, -2]}, [0, 0])
+    evidence = flowfront.solve(loops, order=["cost"], limits={"co2": 10}).evidence
+    assert (evidence.nodes, evidence.offset_by) == ([0], ({"nodes": [1], "arcs": [1], "amount": pytest.approx(0.5)},))

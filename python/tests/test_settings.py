@@ -87,3 +87,19 @@ def test_too_little_memory_is_refused(random_network):
     with pytest.raises(flowfront.MemoryLimitError) as caught:
         flowfront.solve(random_network(1), memory_limit=100)
     assert caught.value.needed > caught.value.limit == 100
+
+
+def test_a_study_file_names_its_network(example, freight):
+    study = Settings.from_file(example / "study.toml")
+    assert flowfront.read_network(study) == freight
+    assert flowfront.solve(freight, study).limits["binding"].all()
+    with pytest.raises(SettingError, match=r"input\.network"):
+        flowfront.read_network(Settings())
+
+
+def test_node_tables_may_be_a_list(tmp_path):
+    files = {"arcs": "from,to,cost\na,b,2\n", "plants": "node,supply\na,3\n", "shops": "node,demand\nb,3\n"}
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    network = flowfront.read(tmp_path / "arcs", nodes=[tmp_path / "plants", tmp_path / "shops"])
+    assert flowfront.solve(network).values["cost"] == 6

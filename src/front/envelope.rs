@@ -11,6 +11,7 @@
 
 use std::collections::BinaryHeap;
 
+use ordered_float::OrderedFloat;
 use rustc_hash::FxHashMap;
 
 /// Well above the round-off of heights near 1, and below any error that is reported.
@@ -61,8 +62,8 @@ pub(super) struct Envelope {
     /// A random key for each facet. Those of a set of facets add up to a name for the set.
     keys: Vec<u64>,
     random: fastrand::Rng,
-    /// By the bits of the gap, which is not negative.
-    queue: BinaryHeap<(u64, Corner)>,
+    /// By the gap between the approximations.
+    queue: BinaryHeap<(OrderedFloat<f64>, Corner)>,
     newest: u32,
 }
 
@@ -99,7 +100,7 @@ impl Envelope {
 
     fn enqueue(&mut self, slot: u32) {
         let Heights { inner, outer, born, .. } = self.heights[slot as usize];
-        self.queue.push(((inner - outer).max(0.0).abs().to_bits(), Corner { slot, born }));
+        self.queue.push((OrderedFloat((inner - outer).max(0.0)), Corner { slot, born }));
     }
 
     pub fn weights(&self, corner: Corner) -> &[f64] {
@@ -117,7 +118,7 @@ impl Envelope {
             self.queue.pop();
         }
         let top = self.queue.peek();
-        top.map_or((0.0, true), |(gap, corner)| (f64::from_bits(*gap), self.heights[corner.slot as usize].solved))
+        top.map_or((0.0, true), |(gap, corner)| (gap.0, self.heights[corner.slot as usize].solved))
     }
 
     /// Takes the widest corner out of the queue, if it is unsolved and wider than `gap`.

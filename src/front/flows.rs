@@ -3,12 +3,13 @@
 //! One flow is kept whole. Every point names an earlier step and the moves that lead on from it, so
 //! the steps form a tree and memory grows with the arcs that change, not with points × arcs.
 
+use ordered_float::OrderedFloat;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::error::Error;
-use crate::pareto::Setup;
 use crate::simplex;
+use crate::solve::Presolved;
 
 /// Adding and removing the same amounts in another order leaves about this share of them behind.
 const REPLAY_NOISE: f64 = 1e-13;
@@ -28,30 +29,30 @@ impl Move {
     }
 
     /// The move on the user's arcs that a move on the reduced problem's stands for.
-    pub fn of_reduced(setup: &Setup<'_>, amount: f64, reduced: &[i32]) -> Self {
+    pub fn of_reduced(presolved: &Presolved<'_>, amount: f64, reduced: &[i32]) -> Self {
         let mut arcs = Vec::with_capacity(reduced.len());
         for (arc, sign) in reduced.iter().copied().map(decode) {
-            arcs.extend(setup.arc_of(arc).map(|(arc, own)| encode(arc, sign * own)));
+            arcs.extend(presolved.arc_of(arc).map(|(arc, own)| encode(arc, sign * own)));
         }
         Self { amount, arcs }
     }
 
     /// The moves that give each arc its gain.
     pub fn grouped(gains: impl Iterator<Item = (usize, f64)>) -> Vec<Self> {
-        let mut gains: Vec<(u64, i32)> = gains.map(|(arc, gain)| (gain.abs().to_bits(), encode(arc, gain))).collect();
+        let mut gains: Vec<_> = gains.map(|(arc, gain)| (OrderedFloat(gain.abs()), encode(arc, gain))).collect();
         gains.sort_unstable();
-        let moved = |same: &[(u64, i32)]| Self {
-            amount: f64::from_bits(same[0].0),
+        let moved = |same: &[(OrderedFloat<f64>, i32)]| Self {
+            amount: same[0].0.into_inner(),
             arcs: same.iter().map(|gain| gain.1).collect(),
         };
         gains.chunk_by(|a, b| a.0 == b.0).map(moved).collect()
     }
 
     /// The moves on the user's arcs that turn one reduced flow into another.
-    pub fn between(setup: &Setup<'_>, from: &[f64], to: &[f64]) -> Vec<Self> {
+    pub fn between(presolved: &Presolved<'_>, from: &[f64], to: &[f64]) -> Vec<Self> {
         let gains = from.iter().zip(to).map(|(&from, &to)| without_noise(to - from, from)).enumerate();
         let moves = Self::grouped(gains.filter(|gain| gain.1 != 0.0));
-        moves.iter().map(|moved| Self::of_reduced(setup, moved.amount, &moved.arcs)).collect()
+        moves.iter().map(|moved| Self::of_reduced(presolved, moved.amount, &moved.arcs)).collect()
     }
 }
 
@@ -65,9 +66,9 @@ fn decode(arc: i32) -> (usize, f64) {
 }
 
 /// Fails if a front that has stored so many bytes no longer fits the memory limit.
-pub(super) fn check_memory(setup: &Setup<'_>, stored: usize) -> Result<(), Error> {
-    let Some((spare, limit)) = setup.spare_memory().zip(setup.settings.run.memory_limit) else { return Ok(()) };
-    let working = simplex::memory(setup.problem().nodes(), setup.problem().arcs());
+pub(super) fn check_memory(presolved: &Presolved<'_>, stored: usize) -> Result<(), Error> {
+    let Some((spare, limit)) = presolved.spare_memory.zip(presolved.settings.run.memory_limit) else { return Ok(()) };
+    let working = simplex::memory(presolved.problem.nodes(), presolved.problem.arcs(), presolved.problem.objectives());
     match (stored as u64 + working).saturating_sub(spare) {
         0 => Ok(()),
         over => Err(Error::Memory { needed: limit.bytes() + over, limit: limit.bytes() }),

@@ -2,10 +2,11 @@
 
 use super::flows::Flows;
 use super::result::{Data, Front};
+use crate::certify::Certified;
 use crate::control::StopReason;
 use crate::lp::Sum;
 use crate::outcome::Outcome;
-use crate::pareto::Setup;
+use crate::solve::Presolved;
 
 /// A point of the front.
 #[derive(Clone, Debug)]
@@ -41,6 +42,8 @@ pub(super) struct Found {
     /// Whether the tolerance in force was missed.
     pub partial: bool,
     pub stop: Option<StopReason>,
+    /// That the points which the front rests on were proved. A point that fails is not kept, and sets `stop`.
+    pub proof: Option<Certified<()>>,
     pub solves: usize,
     pub pivots: usize,
 }
@@ -51,19 +54,19 @@ pub(super) fn positive_range(range: f64, value: f64) -> f64 {
 }
 
 impl Found {
-    pub fn into_outcome(self, setup: &Setup<'_>) -> Outcome<Front> {
-        let (stop, has_points) = (self.stop, !self.marks.is_empty());
-        let front = Front::new(self.into_data(setup));
-        match stop {
-            None => Outcome::Optimal(front),
-            Some(reason) => Outcome::Stopped { reason, best: has_points.then_some(front) },
+    pub fn into_outcome(mut self, presolved: &Presolved<'_>) -> Outcome<Front> {
+        let (stop, proof, has_points) = (self.stop, self.proof.take(), !self.marks.is_empty());
+        let front = Front::new(self.into_data(presolved));
+        match (stop, proof) {
+            (None, Some(proof)) => proof.map(|()| front).into_outcome(),
+            _ => Outcome::Stopped { reason: stop.unwrap_or(StopReason::Numerics), best: has_points.then_some(front) },
         }
     }
 
-    fn into_data(mut self, setup: &Setup<'_>) -> Data {
-        let senses = setup.senses();
+    fn into_data(mut self, presolved: &Presolved<'_>) -> Data {
+        let senses = &presolved.model.senses;
         let shown = |mark: Mark| {
-            let values = mark.values.iter().zip(setup.offsets()).zip(senses);
+            let values = mark.values.iter().zip(presolved.offsets()).zip(senses);
             (values.map(|((value, &offset), sense)| sense * value.plus(offset).value() + 0.0).collect(), mark)
         };
         let mut marks: Vec<(Vec<f64>, Mark)> = self.marks.into_iter().map(shown).collect();
@@ -99,17 +102,18 @@ impl Found {
         self.flows.points = marks.iter().map(|mark| mark.step).collect();
         let (ideal, ranges) = self.frame.unzip();
         Data {
-            objectives: setup.network.objectives().into(),
+            objectives: presolved.model.given.objectives().into(),
             maximized: senses.iter().map(|&sense| sense < 0.0).collect(),
             exact: self.error_bound == Some(0.0),
             error_bound: self.error_bound,
             partial: self.partial || self.stop.is_some(),
             nadir: ideal.is_some().then(|| senses.iter().enumerate().map(worst).collect()),
-            ideal: ideal.map(|ideal| setup.user_values(&ideal)),
+            ideal: ideal.map(|ideal| presolved.user_values(&ideal)),
             ranges,
             solves: self.solves,
             pivots: self.pivots,
-            seconds: setup.seconds(),
+            seconds: presolved.seconds(),
+            stages: presolved.log.take(),
             weights: marks.iter().map(normalized).collect(),
             points,
             weight_intervals,

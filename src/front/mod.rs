@@ -13,10 +13,11 @@ mod sweep;
 
 use crate::control::{Control, Progress};
 use crate::error::Error;
+use crate::halt::Halt;
 use crate::network::Network;
 use crate::outcome::Outcome;
-use crate::pareto::Setup;
 use crate::settings::Settings;
+use crate::solve::{Request, Shared};
 use result::Front;
 
 pub(crate) mod public {
@@ -52,15 +53,18 @@ pub fn front(network: &Network, settings: &Settings) -> Result<Outcome<Front>, E
 
 /// [`front`], watched or stopped through `control`. A stopped run keeps the points that it has found.
 pub fn front_with(network: &Network, settings: &Settings, control: &Control) -> Result<Outcome<Front>, Error> {
-    Setup::run(network, settings, control, |setup| {
-        let limits = setup.limit_rows()?;
-        setup.control.report(Progress::Phase("front".into()));
+    let found = Shared::new(Request::new(network, settings, control)?)?.run(|shared| {
+        let (presolved, limits) = (shared.presolve()?, shared.limits()?);
+        presolved.control.report(Progress::Phase("front".into()));
         let asks_for_all = settings.front.points.is_none() && settings.front.tolerance.is_none_or(|error| error == 0.0);
-        let found = if setup.problem().objectives() == 2 && asks_for_all {
-            sweep::sweep(setup, limits)?
+        let is_exact_pair = presolved.problem.objectives() == 2 && asks_for_all;
+        // The sweep meets the limits only afterwards, so it cannot follow a front that they alone bound.
+        let found = if is_exact_pair && !presolved.model.has_negative_cycle {
+            sweep::sweep(presolved, &limits.rows)?
         } else {
-            refine::refine(setup, limits)?
+            refine::refine(presolved, limits, if is_exact_pair { Some(0.0) } else { settings.front.tolerance })?
         };
-        Ok(found.into_outcome(setup))
-    })
+        Ok(found.into_outcome(presolved))
+    });
+    found.or_else(Halt::into_outcome)
 }

@@ -14,9 +14,11 @@ use super::envelope::{Corner, Cut, Envelope, JITTER};
 use super::found::{Found, positive_range};
 use super::sampler::{Query, Sample, Sampler};
 use crate::control::{Progress, StopReason};
-use crate::lp::{Row, unit};
-use crate::pareto::{Halt, Setup};
+use crate::halt::Halt;
+use crate::lp::unit;
+use crate::settings::FrontSettings;
 use crate::simplex::Scales;
+use crate::solve::{Limits, Presolved};
 
 /// The tolerance, the most points and the most solves when the user states nothing. Three objectives
 /// take a few hundred solves to this tolerance, and eight would take tens of thousands to miss it.
@@ -76,7 +78,7 @@ impl Frame {
 }
 
 struct Refinement<'a> {
-    setup: &'a Setup<'a>,
+    presolved: &'a Presolved<'a>,
     sampler: Sampler<'a>,
     frame: Frame,
     envelope: Envelope,
@@ -87,14 +89,15 @@ struct Refinement<'a> {
     is_full: bool,
 }
 
-pub(super) fn refine(setup: &Setup<'_>, limits: &[Row]) -> Result<Found, Halt> {
-    let asked = &setup.settings.front;
+/// `tolerance` stands in for that of the settings.
+pub(super) fn refine(presolved: &Presolved<'_>, limits: &Limits, tolerance: Option<f64>) -> Result<Found, Halt> {
+    let asked = FrontSettings { tolerance, ..presolved.settings.front };
     let (tolerance, most_points, most_solves) = match (asked.tolerance, asked.points) {
         (None, None) => (Some(DEFAULTS.0), DEFAULTS.1, DEFAULTS.2),
         (tolerance, points) => (tolerance, points.unwrap_or(usize::MAX), usize::MAX),
     };
-    let count = setup.problem().objectives();
-    let mut sampler = Sampler::new(setup, limits);
+    let count = presolved.problem.objectives();
+    let mut sampler = Sampler::new(presolved, limits);
     let alone = |objective| Query { weights: unit(count, objective), near: None };
     let mut rows: Vec<Sample> =
         sampler.solve(&(0..count).map(alone).collect::<Vec<_>>())?.into_iter().flatten().collect();
@@ -105,12 +108,13 @@ pub(super) fn refine(setup: &Setup<'_>, limits: &[Row]) -> Result<Found, Halt> {
         return Ok(sampler.found);
     }
 
-    let frame = Frame::new(&rows, &Scales::new(setup.problem()).typical, VALUE_NOISE[usize::from(!limits.is_empty())]);
-    let bytes = setup.spare_memory().map_or(ENVELOPE_BYTES, |spare| ENVELOPE_BYTES.min(spare / 4));
+    let frame =
+        Frame::new(&rows, &Scales::new(&presolved.problem).typical, VALUE_NOISE[usize::from(!limits.rows.is_empty())]);
+    let bytes = presolved.spare_memory.map_or(ENVELOPE_BYTES, |spare| ENVELOPE_BYTES.min(spare / 4));
     let envelope = Envelope::new(&frame.place(&rows[0].values), bytes as usize);
     let target = (tolerance.unwrap_or(0.0) - frame.noise).max(frame.noise);
     sampler.keep(rows.remove(0))?;
-    let mut run = Refinement { setup, sampler, frame, envelope, target, most_points, is_full: false };
+    let mut run = Refinement { presolved, sampler, frame, envelope, target, most_points, is_full: false };
     for row in rows {
         run.offer(row, None, run.frame.noise)?;
     }
@@ -124,7 +128,7 @@ pub(super) fn refine(setup: &Setup<'_>, limits: &[Row]) -> Result<Found, Halt> {
     if missed && run.is_full {
         log::warn!("with {count} objectives, no error bound below {gap:.3} can be proved within memory");
         if asked.tolerance.is_some() && asked.points.is_none() {
-            run.sampler.stop(StopReason::Iterations);
+            run.sampler.stop(StopReason::Memory);
         }
     }
     let error_bound = Some(if gap <= run.frame.noise { 0.0 } else { gap + run.frame.noise });
@@ -172,14 +176,14 @@ impl Refinement<'_> {
                     .put_back(corner, sample.as_ref().map(|sample| self.frame.place(&sample.values)).as_deref());
             }
             for (corner, sample) in corners.into_iter().zip(samples) {
-                if let Err(reason) = self.setup.control.check() {
+                if let Err(reason) = self.presolved.control.check() {
                     self.sampler.stop(reason);
                 } else if let Some(sample) = sample {
                     self.offer(sample, Some(corner), self.target)?;
                 }
             }
             let error_bound = Some(self.envelope.widest().0 + self.frame.noise);
-            self.setup.control.report(Progress::Front { points: self.points(), error_bound });
+            self.presolved.control.report(Progress::Front { points: self.points(), error_bound });
         }
         Ok(())
     }
@@ -206,7 +210,7 @@ impl Refinement<'_> {
                     self.sampler.keep(sample)?;
                 }
             }
-            self.setup.control.report(Progress::Front { points: self.points(), error_bound: None });
+            self.presolved.control.report(Progress::Front { points: self.points(), error_bound: None });
         }
         Ok(())
     }

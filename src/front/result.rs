@@ -6,6 +6,7 @@ use serde::{Deserialize, Deserializer, Serialize, de};
 
 use super::flows::{FlowCursor, Flows};
 use crate::io::{Decimal, safe_cell};
+use crate::outcome::Stage;
 
 /// Vertices of the Pareto front of divisible flows, in rising order of the first objective.
 ///
@@ -29,6 +30,8 @@ pub(super) struct Data {
     pub solves: usize,
     pub pivots: usize,
     pub seconds: f64,
+    #[serde(default)]
+    pub stages: Vec<Stage>,
     pub points: Vec<Vec<f64>>,
     pub weights: Vec<Vec<f64>>,
     pub weight_intervals: Vec<[f64; 2]>,
@@ -124,6 +127,11 @@ impl Front {
         self.0.seconds
     }
 
+    /// What ran, in order.
+    pub fn stages(&self) -> &[Stage] {
+        &self.0.stages
+    }
+
     /// The flow on each arc at a point. `None` if there is no such point or this is a [`summary`](Self::summary).
     pub fn flow(&self, point: usize) -> Option<Vec<f64>> {
         self.cursor()?.move_to(point).map(<[f64]>::to_vec)
@@ -165,6 +173,7 @@ impl Front {
             weights: data.weights.clone(),
             weight_intervals: data.weight_intervals.clone(),
             rates: data.rates.clone(),
+            stages: data.stages.clone(),
             flows: None,
             ..*data
         })

@@ -1,20 +1,18 @@
 //! Weighted sums, solved side by side from the nearest known vertex, and the points kept from them.
 
-use rayon::prelude::*;
-
 use super::flows::{Flows, Move, check_memory};
 use super::found::{Found, Mark};
+use crate::certify::Certified;
 use crate::control::StopReason;
-use crate::lp::{Point, Program, Row, Sum};
-use crate::pareto::{Halt, Setup};
-use crate::simplex::{self, Basis, Vertex};
+use crate::engine::{Hint, Minimum, Purpose, StageName, Task};
+use crate::halt::Halt;
+use crate::lp::{Program, Sum};
+use crate::simplex::{self, Basis};
+use crate::solve::{Limits, Presolved};
 
 /// Without a memory limit, the bases kept for warm starts may take this much, and so may the solves
 /// that run at once.
 const ROOM: u64 = 256 << 20;
-
-/// At 10⁵ arcs, pivoting across a third of the weights takes about as long as an interior point run.
-const NEAR: f64 = 100.0;
 
 /// A weighted sum to minimize.
 pub(super) struct Query {
@@ -37,8 +35,8 @@ pub(super) struct Sample {
 }
 
 pub(super) struct Sampler<'a> {
-    setup: &'a Setup<'a>,
-    limits: &'a [Row],
+    presolved: &'a Presolved<'a>,
+    limits: &'a Limits,
     pub found: Found,
     /// For each point, its basis, or else an earlier point that has one.
     bases: Vec<Result<Basis, usize>>,
@@ -48,40 +46,30 @@ pub(super) struct Sampler<'a> {
 }
 
 impl<'a> Sampler<'a> {
-    pub fn new(setup: &'a Setup<'a>, limits: &'a [Row]) -> Self {
-        let flows = Flows::new(setup.restore_flow(&vec![0.0; setup.problem().arcs()]));
-        let room = setup.spare_memory().map_or(ROOM, |spare| ROOM.min(spare / 4));
+    pub fn new(presolved: &'a Presolved<'a>, limits: &'a Limits) -> Self {
+        let flows = Flows::new(presolved.user_flow(&vec![0.0; presolved.problem.arcs()]));
+        let room = presolved.spare_memory.map_or(ROOM, |spare| ROOM.min(spare / 4));
         let found = Found { flows, ..Found::default() };
-        Self { setup, limits, found, bases: Vec::new(), basis_bytes: 0, flow_bytes: 0, room }
+        Self { presolved, limits, found, bases: Vec::new(), basis_bytes: 0, flow_bytes: 0, room }
     }
 
     /// The answer to each query, but for those that a stop cut short. The stop is noted in `found`.
     pub fn solve(&mut self, queries: &[Query]) -> Result<Vec<Option<Sample>>, Halt> {
-        let problem = self.setup.problem();
-        let lanes = (self.room / simplex::memory(problem.nodes(), problem.arcs()).max(1)).max(1) as usize;
+        let problem = &self.presolved.problem;
+        let each = simplex::memory(problem.nodes(), problem.arcs(), problem.objectives());
         let mut samples = Vec::new();
-        for group in queries.chunks(lanes) {
-            // An interior point run uses every thread, so those go one at a time.
-            let mut starts = Vec::new();
-            for query in group {
-                let program = Program { rows: self.limits.into(), ..self.setup.linear_program(query.weights.clone()) };
-                let is_near = query.near.is_some_and(|(_, distance)| self.is_near(distance));
-                let point = if is_near { Ok(None) } else { self.setup.head_start(&program) };
-                starts.push((query, program, point));
-            }
-            let answers = starts
-                .into_par_iter()
-                .with_max_len(1)
-                .map(|(query, program, point)| self.answer(query, &program, point?));
-            for answer in answers.collect::<Vec<_>>() {
+        for group in queries.chunks((self.room / each.max(1)).max(1) as usize) {
+            for answer in self.answers(group) {
                 samples.push(match answer {
-                    Ok((sample, pivots)) => {
+                    Ok((certified, pivots)) => {
+                        let (sample, proof) = certified.split();
+                        self.found.proof = Some(proof);
                         self.found.solves += 1;
                         self.found.pivots += pivots;
                         Some(sample)
                     }
                     Err(halt) => {
-                        self.stop(halt.stop_reason().ok_or(halt)?);
+                        self.stop(halt.into_stop()?);
                         None
                     }
                 });
@@ -94,12 +82,6 @@ impl<'a> Sampler<'a> {
         self.found.stop.get_or_insert(reason);
     }
 
-    /// Whether pivoting this far from a known vertex beats an interior point run. Pivots grow with the
-    /// distance and with the arcs, and the cost of each with about the root of the arcs.
-    fn is_near(&self, distance: f64) -> bool {
-        distance * (self.setup.problem().arcs() as f64).sqrt() < NEAR
-    }
-
     /// The point's own basis or its nearest ancestor's, and whose it is.
     fn basis(&self, point: usize) -> (usize, &Basis) {
         match &self.bases[point] {
@@ -108,26 +90,52 @@ impl<'a> Sampler<'a> {
         }
     }
 
-    fn answer(&self, query: &Query, program: &Program, point: Option<Point>) -> Result<(Sample, usize), Halt> {
-        let (setup, problem) = (self.setup, self.setup.problem());
-        let (parent, basis) = query.near.map(|(near, _)| self.basis(near)).unzip();
+    fn program(&self, query: &Query) -> Program {
         // Breaking every tie makes the point nondominated, and a vertex.
         let is_alone =
             |objective: usize| query.weights.iter().enumerate().all(|(k, &weight)| k == objective || weight == 0.0);
-        let ties: Vec<usize> = (0..problem.objectives()).filter(|&objective| !is_alone(objective)).collect();
-        let Vertex { point: Point { flow, .. }, basis: own, pivots } =
-            setup.vertex_from(program, &ties, point, basis)?;
-        let (values, sizes) = (0..problem.objectives()).map(|k| setup.value_and_size(k, &flow)).unzip();
-        let before = basis.map_or_else(|| vec![0.0; flow.len()], |basis| basis.flow(problem));
-        let moves = Move::between(setup, &before, &flow);
-        Ok((Sample { values, sizes, weights: query.weights.clone(), basis: own, parent, moves }, pivots))
+        let ties = (0..query.weights.len()).filter(|&objective| !is_alone(objective)).collect();
+        Program { rows: self.limits.rows.clone(), ties, ..self.presolved.weighted_sum(query.weights.clone()) }
+    }
+
+    /// Each query's sample and pivots, found side by side.
+    fn answers(&self, queries: &[Query]) -> Vec<Result<(Certified<Sample>, usize), Halt>> {
+        let (presolved, problem) = (self.presolved, &self.presolved.problem);
+        let programs: Vec<Program> = queries.iter().map(|query| self.program(query)).collect();
+        let parent = |query: &Query| query.near.map(|(near, _)| self.basis(near));
+        let task = |(query, program): (&Query, _)| {
+            let hint = match (self.limits.hint(), query.near) {
+                (Hint::None, Some((near, distance))) => Hint::Near(self.basis(near).1, distance),
+                (hint, _) => hint,
+            };
+            Task { stage: StageName("front", None), program, purpose: Purpose::Auxiliary, hint }
+        };
+        let tasks: Vec<Task> = queries.iter().zip(&programs).map(task).collect();
+        let minima = presolved.engines().minimize_each(&tasks, |index, point| {
+            Ok(presolved.prove(&programs[index], point)?.map(|_| {
+                let before =
+                    parent(&queries[index]).map_or_else(|| vec![0.0; problem.arcs()], |(_, basis)| basis.flow(problem));
+                let values: (Vec<f64>, Vec<f64>) =
+                    (0..problem.objectives()).map(|k| problem.value_and_size(k, &point.flow)).unzip();
+                (values, Move::between(presolved, &before, &point.flow))
+            }))
+        });
+        let sample = |(query, Minimum { end, basis, work }): (&Query, Minimum<Certified<(_, _)>>)| {
+            let sample = end?.map(|((values, sizes), moves)| {
+                let (basis, parent) =
+                    (basis.expect("an auxiliary task ends on a vertex"), parent(query).map(|own| own.0));
+                Sample { values, sizes, weights: query.weights.clone(), basis, parent, moves }
+            });
+            Ok((sample, work.pivots))
+        };
+        queries.iter().zip(minima).map(sample).collect()
     }
 
     /// Makes a sample the next point.
     pub fn keep(&mut self, sample: Sample) -> Result<(), Halt> {
         let Sample { values, weights, basis, parent, moves, .. } = sample;
         self.flow_bytes += moves.iter().map(|moved| size_of::<Move>() + size_of_val(&moved.arcs[..])).sum::<usize>();
-        check_memory(self.setup, self.flow_bytes + self.basis_bytes)?;
+        check_memory(self.presolved, self.flow_bytes + self.basis_bytes)?;
         let step = self.found.flows.push(parent.map_or(0, |parent| self.found.marks[parent].step), moves);
         self.found.marks.push(Mark { values: values.into_iter().map(Sum::from).collect(), weights, step });
         self.bases.push(match parent {

@@ -3,21 +3,27 @@
 //! One weighted sum gives a vertex near the middle. Two parametric walks lead from it to the ends, side
 //! by side, and each cycle that they move flow around is a straight piece of the front.
 //!
-//! The middle and both ends are proved optimal on the user's network. Between them the walks check their
-//! reduced costs, and every move is replayed on the user's arcs, against their bounds and with their costs.
+//! The middle and the point where each walk ends are proved optimal on the user's network. Between them the walks
+//! check their reduced costs, and every move is replayed on the user's arcs, against their bounds and with their costs.
+//! A walk that fails any of this is dropped whole, since it is not known where it went wrong.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Instant;
 
 use super::flows::{Flows, Move};
 use super::found::{Found, Mark, positive_range};
+use crate::certify::Certified;
 use crate::control::{Progress, StopReason};
+use crate::engine::{Hint, Minimum, Purpose, StageName, Task};
 use crate::error::Error;
-use crate::lp::{Point, Program, Row, Sum, unit};
-use crate::pareto::{Halt, Setup};
+use crate::halt::Halt;
+use crate::lp::{Row, Sum};
+use crate::outcome::Stage;
 use crate::simplex::{Scales, Walk};
+use crate::solve::Presolved;
 
 /// The relative error of a cost read from decimal text, with room for the products that follow.
-const NOISE: f64 = 4.0 * f64::EPSILON;
+const RISE_ERROR: f64 = 4.0 * f64::EPSILON;
 /// Pieces between two reports of progress.
 const REPORT_EVERY: usize = 1024;
 
@@ -36,27 +42,34 @@ struct Tally {
     bytes: AtomicUsize,
 }
 
-pub(super) fn sweep(setup: &Setup<'_>, limits: &[Row]) -> Result<Found, Halt> {
-    let problem = setup.problem();
+pub(super) fn sweep(presolved: &Presolved<'_>, limits: &[Row]) -> Result<Found, Halt> {
+    let problem = &presolved.problem;
     let typical = Scales::new(problem).typical;
     let weights = [1.0 / typical[0], 1.0 / typical[1]];
-    let program = setup.linear_program(weights.into());
-    let middle = setup.vertex(&program, &[])?;
-    let [mut left, mut right] = Walk::both_ways(problem, &middle.basis, weights, &setup.control)?;
-    let flow = proved(setup, &program, Point { flow: left.point().flow, ..middle.point })?;
+    let program = presolved.weighted_sum(weights.into());
+    let stage = StageName("front", None);
+    let task = Task { stage: stage.clone(), program: &program, purpose: Purpose::Auxiliary, hint: Hint::None };
+    let Minimum { end, basis, work } =
+        presolved.engines().minimize(&task, |point| presolved.prove(&program, point).map(drop));
+    end?;
+    let (began, basis) = (Instant::now(), basis.expect("an auxiliary task ends on a vertex"));
+    let [mut left, mut right] = Walk::both_ways(problem, &basis, weights, &presolved.control)?;
+    let (flow, proof) = proved_flow(presolved, &mut left)?.split();
     let values = (0..2).map(|objective| Sum::dot(problem.cost_row(objective), &flow).0).collect();
-    let mut flows = Flows::new(setup.restore_flow(&flow));
+    let mut flows = Flows::new(presolved.user_flow(&flow));
     drop(flow);
 
     let (tally, mut pieces) = (Tally::default(), [Vec::new(), Vec::new()]);
     let [left_pieces, right_pieces] = &mut pieces;
     let ends = rayon::join(
-        || follow(setup, &mut left, 0, &flows.base, &tally, left_pieces),
-        || follow(setup, &mut right, 1, &flows.base, &tally, right_pieces),
+        || follow(presolved, &mut left, &flows.base, &tally, left_pieces),
+        || follow(presolved, &mut right, &flows.base, &tally, right_pieces),
     );
-    let stop = match ends.0.and(ends.1) {
-        Ok(()) => None,
-        Err(halt) => Some(halt.stop_reason().ok_or(halt)?),
+    let pivots = left.pivots + right.pivots;
+    presolved.log.add(Stage { runs: 2, pivots, ..stage.timed("parametric-simplex", began) });
+    let (proof, stop) = match ends.0.and_then(|left| Ok(proof.join(left.join(ends.1?, |(), ()| ()), |(), ()| ()))) {
+        Ok(proof) => (Some(proof), None),
+        Err(halt) => (None, Some(halt.into_stop()?)),
     };
 
     let start = Mark { values, weights: weights.into(), step: 0 };
@@ -71,36 +84,33 @@ pub(super) fn sweep(setup: &Setup<'_>, limits: &[Row]) -> Result<Found, Halt> {
     }
     let frame = marks.first().zip(marks.last()).filter(|_| stop.is_none()).map(|(first, last)| {
         let ideal = vec![first.values[0].value(), last.values[1].value()];
-        let range = |k: usize| positive_range(first.rise_to(last, k).abs(), ideal[k] + setup.offsets()[k]);
+        let range = |k: usize| positive_range(first.rise_to(last, k).abs(), ideal[k] + presolved.offsets()[k]);
         (ideal.clone(), vec![range(0), range(1)])
     });
-    let (error_bound, pivots) = (stop.is_none().then_some(0.0), middle.pivots + left.pivots + right.pivots);
-    Ok(Found { marks, flows, error_bound, frame, partial: false, stop, solves: 1, pivots })
+    let (error_bound, pivots) = (stop.is_none().then_some(0.0), work.pivots + pivots);
+    Ok(Found { marks, flows, error_bound, frame, partial: false, stop, proof, solves: 1, pivots })
 }
 
-/// The flow of a walk's point, once that is proved optimal.
-fn proved(setup: &Setup<'_>, program: &Program, point: Point) -> Result<Vec<f64>, Halt> {
-    if setup.is_proved(program, &point) {
-        Ok(point.flow)
-    } else {
-        Err(Halt::Stopped(StopReason::Numerics, Some(point.flow)))
-    }
+/// The reduced flow where a walk stands, once that is proved optimal at the walk's rate.
+fn proved_flow(presolved: &Presolved<'_>, walk: &mut Walk<'_>) -> Result<Certified<Vec<f64>>, StopReason> {
+    let point = walk.point();
+    let proof = presolved.prove(&presolved.weighted_sum(walk.weights()), &point).map_err(|_| StopReason::Numerics)?;
+    Ok(proof.map(|_| point.flow))
 }
 
-/// Walks from the user's flow `base` to where `objective` is least, and checks the way.
+/// Walks from the user's flow `base` to an end of the front, or until it is stopped. Leaves only checked `pieces`.
 fn follow(
-    setup: &Setup<'_>,
+    presolved: &Presolved<'_>,
     walk: &mut Walk<'_>,
-    objective: usize,
     base: &[f64],
     tally: &Tally,
     pieces: &mut Vec<Piece>,
-) -> Result<(), Halt> {
-    let (network, tolerance) = (setup.network, setup.settings.ipm.feasibility);
+) -> Result<Certified<()>, Halt> {
+    let (network, tolerance) = (presolved.model.given, presolved.settings.ipm.feasibility);
     let mut flow = base.to_vec();
     let mut largest = base.iter().fold(0.0, |largest: f64, flow| largest.max(flow.abs()));
-    walk.run(|amount, links| -> Result<(), Halt> {
-        let moved = Move::of_reduced(setup, amount, links);
+    let walked = walk.run(|amount, links| -> Result<(), Halt> {
+        let moved = Move::of_reduced(presolved, amount, links);
         let (mut cost, mut inexact, mut overrun) = ([Sum::default(); 2], [0.0; 2], 0.0);
         for (arc, sign) in moved.signed_arcs() {
             flow[arc] += sign * amount;
@@ -116,29 +126,37 @@ fn follow(
         if overrun > tolerance * largest {
             return Err(StopReason::Numerics.into());
         }
-        let rise = [0, 1].map(|k| setup.senses()[k] * amount * cost[k].value());
-        let noise = [0, 1].map(|k| NOISE * (amount * inexact[k] + Sum::inexact_size(rise[k])));
+        let rise = [0, 1].map(|k| presolved.model.senses[k] * amount * cost[k].value());
+        let noise = [0, 1].map(|k| RISE_ERROR * (amount * inexact[k] + Sum::inexact_size(rise[k])));
         let piece = Piece { moved, rise, noise };
-        tally.count(setup, &piece)?;
+        tally.count(presolved, &piece)?;
         pieces.push(piece);
         Ok(())
-    })?;
-    let program = setup.linear_program(unit(2, objective));
-    let end = setup.restore_flow(&proved(setup, &program, walk.point())?);
-    let agrees = end.iter().zip(&flow).all(|(end, replayed)| (end - replayed).abs() <= tolerance * largest);
-    if agrees { Ok(()) } else { Err(StopReason::Numerics.into()) }
+    });
+    let stop = walked.err().map(Halt::into_stop).transpose()?;
+    let agrees = |end: &Certified<Vec<f64>>| {
+        presolved.user_flow(end).iter().zip(&flow).all(|(end, replayed)| (end - replayed).abs() <= tolerance * largest)
+    };
+    match (proved_flow(presolved, walk).ok().filter(agrees), stop) {
+        (None, _) | (_, Some(StopReason::Numerics)) => {
+            pieces.clear();
+            Err(stop.unwrap_or(StopReason::Numerics).into())
+        }
+        (Some(_), Some(reason)) => Err(reason.into()),
+        (Some(end), None) => Ok(end.map(drop)),
+    }
 }
 
 impl Tally {
-    fn count(&self, setup: &Setup<'_>, piece: &Piece) -> Result<(), Error> {
+    fn count(&self, presolved: &Presolved<'_>, piece: &Piece) -> Result<(), Error> {
         /// What a point holds besides its arcs.
         const OVERHEAD: usize = 400;
         let points = self.pieces.fetch_add(1, Ordering::Relaxed) + 1;
         if points.is_multiple_of(REPORT_EVERY) {
-            setup.control.report(Progress::Front { points, error_bound: None });
+            presolved.control.report(Progress::Front { points, error_bound: None });
         }
         let bytes = OVERHEAD + size_of_val(&piece.moved.arcs[..]);
-        super::flows::check_memory(setup, self.bytes.fetch_add(bytes, Ordering::Relaxed) + bytes)
+        super::flows::check_memory(presolved, self.bytes.fetch_add(bytes, Ordering::Relaxed) + bytes)
     }
 }
 
@@ -201,12 +219,12 @@ fn clip(marks: &mut Vec<Mark>, limit: &Row, flows: &mut Flows, complete: bool) {
     /// A cut this share of a piece from its end is at that end.
     const AT_END: f64 = 1e-10;
     // The limited objective is made to rise along the list.
-    let turn = |marks: &mut Vec<Mark>| {
+    let orient = |marks: &mut Vec<Mark>| {
         if limit.objective == 1 {
             marks.reverse()
         }
     };
-    turn(marks);
+    orient(marks);
     let room = |mark: &Mark| -mark.values[limit.objective].plus(-limit.bound / limit.scale).value();
     let mut kept = marks.partition_point(|mark| room(mark) >= 0.0).max(usize::from(complete));
     if let Some([inside, outside]) = kept.checked_sub(1).and_then(|last| marks.get_mut(last..=kept)) {
@@ -221,5 +239,5 @@ fn clip(marks: &mut Vec<Mark>, limit: &Row, flows: &mut Flows, complete: bool) {
         kept += usize::from(share > AT_END);
     }
     marks.truncate(kept);
-    turn(marks);
+    orient(marks);
 }

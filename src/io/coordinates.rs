@@ -1,5 +1,6 @@
 //! Node positions from a TNTP node file (`ID X Y ;`) or a DIMACS `.co` file (`v ID X Y`).
 
+use super::draft::Draft;
 use super::format::Format;
 use super::limits::MAX_TITLE;
 use super::lookup::NodeIndex;
@@ -9,7 +10,7 @@ use super::text::lines::each_line;
 use super::text::source::Source;
 use super::tntp::without_terminator;
 use crate::error::Error;
-use crate::network::{Network, rules};
+use crate::network::rules;
 
 /// Whether a node file is one of these, rather than a table.
 pub(super) fn recognizes(source: &Source, network_format: Format) -> bool {
@@ -27,10 +28,11 @@ pub(super) fn recognizes(source: &Source, network_format: Format) -> bool {
 
 pub(super) fn read(
     source: &mut Source,
-    network: &mut Network,
+    draft: &mut Draft,
     options: &ReadOptions,
     notes: &mut Vec<String>,
 ) -> Result<(), Error> {
+    let network = &draft.network;
     let mut numbers = Numbers::new(options.parsed_decimal()?);
     let index = NodeIndex::new(network);
     let mut positions = vec![None; network.node_count()];
@@ -65,6 +67,6 @@ pub(super) fn read(
     if placed < nodes || unknown > 0 {
         notes.push(format!("{name} places {placed} of the {nodes} nodes, and {unknown} that the network lacks."));
     }
-    network.coordinates = positions;
+    draft.set_positions(positions);
     Ok(())
 }

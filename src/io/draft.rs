@@ -1,6 +1,9 @@
 //! A network between its file and the options that change it.
 
+use std::rc::Rc;
+
 use ndarray::Array2;
+use rustc_hash::FxHashMap;
 
 use super::limits;
 use super::lookup::{NodeIndex, clean};
@@ -64,11 +67,13 @@ pub(super) struct Draft {
     pub two_way: Vec<bool>,
     /// Empty, or whether each node is a zone, which carries no through traffic.
     pub zone: Vec<bool>,
+    /// The nodes to which a node table has given a supply or demand, with that table's title.
+    pub supplied: FxHashMap<usize, Rc<str>>,
 }
 
 impl Draft {
     pub fn new(network: Network) -> Self {
-        Self { network, closed: Vec::new(), two_way: Vec::new(), zone: Vec::new() }
+        Self { network, closed: Vec::new(), two_way: Vec::new(), zone: Vec::new(), supplied: FxHashMap::default() }
     }
 
     /// Sets supplies by node, and says so where that overrules an earlier source.
@@ -84,6 +89,12 @@ impl Draft {
             let nodes = list(overruled.iter().map(|&node| self.network.node_name(node)));
             notes.push(format!("{source} replaces the supply given earlier for {nodes}."));
         }
+    }
+
+    /// Places nodes. Those without a position here keep that of an earlier file.
+    pub fn set_positions(&mut self, mut positions: Vec<Option<[f64; 2]>>) {
+        positions.iter_mut().zip(&self.network.coordinates).for_each(|(own, earlier)| *own = own.or(*earlier));
+        self.network.coordinates = positions;
     }
 
     /// Applies the options that serve every format.

@@ -27,7 +27,7 @@ pub struct Loaded {
 /// Reads a network from a file, or from standard input if the path is `-`.
 pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Loaded, Error> {
     let path = path.as_ref();
-    let paths = options.nodes.iter().chain(&options.trips).chain(&options.gr).map(AsRef::as_ref).chain([path]);
+    let paths = options.node_files().chain(&options.trips).chain(&options.gr).map(AsRef::as_ref).chain([path]);
     if paths.filter(|&path| path == Path::new("-")).count() > 1 {
         return Err(Error::input("standard input", None, "only one file can be read from here"));
     }
@@ -70,10 +70,10 @@ fn load(mut source: Source, options: &ReadOptions) -> Result<Loaded, Error> {
         }
     };
     check_fit(format, options)?;
-    if let Some(path) = &options.nodes {
+    for path in options.node_files() {
         let mut source = Source::open(path, &options.control)?;
         if coordinates::recognizes(&source, format) {
-            coordinates::read(&mut source, &mut draft.network, options, &mut notes)?;
+            coordinates::read(&mut source, &mut draft, options, &mut notes)?;
         } else {
             table::read_nodes(&mut source, &mut draft, decimal, options, &mut notes)?;
         }
@@ -113,7 +113,7 @@ fn check_fit(format: Format, options: &ReadOptions) -> Result<(), Error> {
         unfit("gr", "a .gr network")
     } else if options.sheet.is_some() && format != Format::Xlsx {
         unfit("sheet", "a workbook")
-    } else if options.node_sheet.is_some() && format != Format::Xlsx && options.nodes.is_none() {
+    } else if options.node_sheet.is_some() && format != Format::Xlsx && options.node_files().next().is_none() {
         unfit("node_sheet", "a workbook")
     } else {
         Ok(())

@@ -31,6 +31,7 @@ mod write;
 pub use format::Format;
 pub use load::{Loaded, read, read_from};
 pub use options::ReadOptions;
+pub(crate) use options::pairs;
 pub use table::flows::{LoadedFlows, read_flows, read_flows_from};
 #[doc(hidden)]
 pub use table::frame::column_roles;

@@ -24,6 +24,8 @@ pub struct ReadOptions {
     pub format: Option<Format>,
     /// A node table with supplies or coordinates, a TNTP node file, or a `.co` file.
     pub nodes: Option<PathBuf>,
+    /// Further such files. A node may have its supply or demand in only one of them.
+    pub more_nodes: Vec<PathBuf>,
     /// The cost columns to use, by name and in order. Empty for the format's default.
     pub objectives: Vec<String>,
     /// Supplies by node name, each replacing what the files say. In serde, a map.
@@ -63,7 +65,9 @@ pub struct ReadOptions {
     pub memory_limit: Option<u64>,
 }
 
-fn pairs<'de, D: Deserializer<'de>, T: Deserialize<'de>>(deserializer: D) -> Result<Vec<(String, T)>, D::Error> {
+pub(crate) fn pairs<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
+    deserializer: D,
+) -> Result<Vec<(String, T)>, D::Error> {
     Ok(BTreeMap::deserialize(deserializer)?.into_iter().collect())
 }
 
@@ -124,6 +128,10 @@ impl ReadOptions {
     pub fn gr(mut self, path: impl Into<PathBuf>) -> Self {
         self.gr.push(path.into());
         self
+    }
+
+    pub(super) fn node_files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.nodes.iter().chain(&self.more_nodes)
     }
 
     pub(super) fn parsed_delimiter(&self) -> Result<Option<u8>, Error> {

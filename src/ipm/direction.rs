@@ -15,9 +15,9 @@ use std::ops::Range;
 use multiversion::multiversion;
 use rayon::prelude::*;
 
-use super::iterate::{Direction, Iterate};
+use super::iterate::{Direction, Iterate, Variables};
 use super::measure::Measure;
-use super::pair::{Aim, Reach};
+use super::pair::{DirectionKind, Reach};
 use super::side::{reach, retarget};
 use crate::control::StopReason;
 use crate::linalg::incidence::{CHUNK, Incidence, chunks};
@@ -36,7 +36,7 @@ pub struct Newton<'a, 'p, 's> {
 /// What to find.
 #[derive(Clone, Copy)]
 pub struct Request {
-    pub aim: Aim,
+    pub kind: DirectionKind,
     /// σ: the share of μ that the direction heads for.
     pub centring: f64,
     /// The solver's error on a tree arc, as a share of its distance from the nearer bound.
@@ -46,7 +46,7 @@ pub struct Request {
 }
 
 impl Newton<'_, '_, '_> {
-    /// Replaces `direction`. With `last`, that is what the aim builds on, and the old targets become the spare ones.
+    /// Replaces `direction`. With `last`, a corrector builds on that, and the old targets become the spare ones.
     pub fn find(
         &mut self,
         request: Request,
@@ -60,10 +60,10 @@ impl Newton<'_, '_, '_> {
         // Otherwise their multipliers drift for as long as μ falls, and every step is cut short.
         add_scaled(&mut reached, -request.centring, idle);
         last.into_iter().for_each(|last| direction.rows.clone_from(&last.rows));
-        let row_side = self.iterate.rows.retarget(request.aim, *mu, &reached, &mut direction.rows);
+        let row_side = self.iterate.variables.rows.retarget(request.kind, *mu, &reached, &mut direction.rows);
 
         let q = self.solver.solve(&self.system, &row_side, request.tolerance, &mut direction.potential)?;
-        self.iterate.rows.complete(*mu, &q, &mut direction.rows);
+        self.iterate.variables.rows.complete(*mu, &q, &mut direction.rows);
         self.respond(request.exact, direction);
         if request.exact {
             self.solver.route(request.tolerance, &mut direction.flow);
@@ -78,7 +78,8 @@ impl Newton<'_, '_, '_> {
             self.iterate.swap_targets();
         }
         let weights = self.iterate.weights();
-        let Iterate { problem, graph, parts, flow_scale, cost_unit, potential, rows, .. } = &mut *self.iterate;
+        let Iterate { problem, graph, variables } = &mut *self.iterate;
+        let Variables { parts, flow_scale, cost_unit, potential, rows, .. } = variables;
         let Measure { mu, theta, residual, .. } = self.measure;
         let (sums, node_side) = self.solver.node_side();
         par_copy(node_side, residual);
@@ -102,7 +103,7 @@ impl Newton<'_, '_, '_> {
                     retarget(
                         side,
                         chunk.clone(),
-                        request.aim,
+                        request.kind,
                         *mu,
                         last.map_or(flow, |last| &last[first..]),
                         &mut force,
@@ -124,7 +125,7 @@ impl Newton<'_, '_, '_> {
 
     /// Adds `Θ(Aᵀdy + Gᵀq)` to the flow. If `exact`, leaves what it fails to conserve in the solver's node side.
     fn respond(&mut self, exact: bool, direction: &mut Direction) {
-        let Iterate { problem, graph, rows, .. } = &*self.iterate;
+        let Iterate { problem, graph, variables: Variables { rows, .. } } = &*self.iterate;
         let mut weights = vec![0.0; problem.objectives()];
         rows.add_weights(&direction.rows.multiplier, &mut weights);
         let (sums, node_side) = self.solver.node_side();
@@ -142,7 +143,7 @@ impl Newton<'_, '_, '_> {
     }
 
     fn reach(&self, direction: &Direction) -> Reach {
-        let (Iterate { graph, parts, rows, .. }, mu) = (&*self.iterate, self.measure.mu);
+        let (Iterate { graph, variables: Variables { parts, rows, .. }, .. }, mu) = (&*self.iterate, self.measure.mu);
         let of_parts = graph.parts().zip(parts).map(|(arcs, part)| {
             let of_chunks = chunks(&arcs).flat_map(|(chunk, first)| {
                 part.sides.iter().map(move |side| reach(side, chunk.clone(), mu, &direction.flow[first..]))

@@ -1,14 +1,16 @@
-//! The loop: measure, test, factorize, choose a direction, step.
+//! The loop: measure, test, factorize, choose a direction, step. Around it, the moves to narrower problems and back.
 
-use super::finish::{Judge, Standing, Tolerances};
-use super::iterate::{Direction, Iterate};
+use super::iterate::{Direction, Iterate, Variables};
 use super::measure::Measure;
 use super::narrow::{Selection, Subset, Timing};
+use super::termination::{Accuracy, Termination, Tolerances};
 use super::{Finish, Options, Run, direction, start, step};
 use crate::control::{Progress, StopReason};
 use crate::linalg::incidence::Incidence;
-use crate::lp::{FlowProblem, Point, Program};
+use crate::lp::{FlowProblem, Program};
 use crate::newton::{Solver, System};
+use crate::outcome::Iteration;
+use crate::retry::Retry;
 
 /// Two primal steps this short in a row show that a narrowed problem has no flow.
 const BLOCKED: f64 = 0.01;
@@ -25,16 +27,20 @@ pub struct Driver<'a> {
     spare: u64,
     /// Whether there is room for centrality correctors.
     corrects: bool,
-    /// The counts so far.
+    /// The record so far.
     run: Run,
-    /// Whether the last point would do as a start for crossover.
-    is_close: bool,
 }
 
-/// The point and the stop, or the bytes that a Newton solver lacks.
-type Ended = Result<(Point, Option<StopReason>), u64>;
+/// A narrowed problem, with what is kept of the wider one that it came from.
+struct Level {
+    subset: Subset,
+    wider_potential: Vec<f64>,
+    /// The wider iterate, and whether its preconditioner was a tree. The whole problem's is not kept: that would
+    /// raise every run's memory by a tenth for the sake of a rare return.
+    wider: Option<(Variables, bool)>,
+}
 
-/// Where the iterations on one problem hand over to a narrower one.
+/// The iterations on one problem end by handing over to a narrower one.
 struct Narrowing {
     selection: Selection,
     mu: f64,
@@ -43,47 +49,45 @@ struct Narrowing {
 
 impl<'a> Driver<'a> {
     pub fn new(whole: &'a FlowProblem, program: &'a Program, options: Options<'a>, spare: u64, corrects: bool) -> Self {
-        Self { whole, program, options, spare, corrects, run: Run::default(), is_close: false }
+        Self { whole, program, options, spare, corrects, run: Run::default() }
     }
 
     /// Fails with the bytes that a Newton solver lacks.
     pub fn run(mut self, narrows: bool) -> Result<Run, u64> {
-        let graph = Incidence::new(self.whole.nodes(), &self.whole.tail, &self.whole.head);
-        let iterate = start::start(self.whole, &graph, self.program, self.corrects);
-        let (point, stop) = self.descend(iterate, narrows.then(|| Timing::after(f64::INFINITY)), None)?;
-        Ok(Run { point, stop, ..self.run })
-    }
+        let (whole, Options { newton, control, .. }) = (self.whole, self.options);
+        let mut levels: Vec<Level> = Vec::new();
+        let (mut resumed, mut timing) = (None, narrows.then(|| Timing::after(f64::INFINITY)));
+        let (mut point, stop) = loop {
+            let problem = levels.last().map_or(whole, |level| &level.subset.problem);
+            let graph = Incidence::new(problem.nodes(), &problem.tail, &problem.head);
+            let (variables, used_tree) = resumed.take().unzip();
+            let variables = variables.unwrap_or_else(|| start::start(problem, &graph, self.program, self.corrects));
+            let mut iterate = Iterate { problem, graph: &graph, variables };
+            let mut solver = Solver::new(&graph, iterate.variables.rows.dense().count(), newton, self.spare, control)?;
+            used_tree.into_iter().for_each(|tree| solver.begin_with(tree));
 
-    /// Runs to the end, through ever narrower problems if there is a `timing`.
-    fn descend(&mut self, mut iterate: Iterate, timing: Option<Timing>, used_tree: Option<bool>) -> Ended {
-        let (problem, wide_graph, Options { newton, control, .. }) = (iterate.problem, iterate.graph, self.options);
-        let mut solver = Solver::new(wide_graph, iterate.rows.dense().count(), newton, self.spare, control)?;
-        used_tree.into_iter().for_each(|used_tree| solver.follow(used_tree));
-        let Narrowing { selection, mu, used_tree } = match self.converge(&mut iterate, solver, timing) {
-            Ok(Some(narrowing)) => narrowing,
-            end => return Ok((iterate.into_point(), end.err())),
+            match self.converge(&mut iterate, solver, timing.take()) {
+                Ok(Some(Narrowing { selection, mu, used_tree })) => {
+                    let subset = Subset::new(problem, selection);
+                    log::info!("going on with {} nodes and {} arcs", subset.problem.nodes(), subset.problem.arcs());
+                    (resumed, timing) = (Some((subset.variables(&iterate), used_tree)), Some(Timing::after(mu)));
+                    let wider_potential = iterate.potentials();
+                    let wider = (!levels.is_empty()).then_some((iterate.variables, used_tree));
+                    levels.push(Level { subset, wider_potential, wider });
+                    self.run.narrowings += 1;
+                }
+                Err(StopReason::Numerics) if !levels.is_empty() && !self.run.is_near_optimum => {
+                    log::info!("{}", Retry::Widened);
+                    resumed = levels.pop().and_then(|level| level.wider);
+                    self.run.retries.push(Retry::Widened);
+                }
+                end => break (iterate.into_point(), end.err()),
+            }
         };
-        let subset = Subset::new(problem, selection);
-        let narrow = &subset.problem;
-        log::info!("going on with {} nodes and {} arcs", narrow.nodes(), narrow.arcs());
-        let graph = Incidence::new(narrow.nodes(), &narrow.tail, &narrow.head);
-        let (inner, potential) = (subset.iterate(&iterate, &graph), iterate.potentials());
-        // Keeping the whole problem's iterate for a rare return would raise every run's memory by a tenth.
-        let kept = self.is_narrowed(problem).then_some(iterate);
-        match self.descend(inner, Some(Timing::after(mu)), Some(used_tree))? {
-            (_, Some(StopReason::Numerics)) if !self.is_close => drop((graph, potential)),
-            (point, Some(StopReason::Numerics)) => return Ok((subset.widen(point, problem, potential), None)),
-            (point, stop) => return Ok((subset.widen(point, problem, potential), stop)),
+        while let Some(Level { subset, wider_potential, .. }) = levels.pop() {
+            point = subset.widen(point, levels.last().map_or(whole, |level| &level.subset.problem), wider_potential);
         }
-        drop(subset);
-        log::info!("too many arcs were left out; going back to {}", problem.arcs());
-        let used_tree = kept.as_ref().map(|_| used_tree);
-        let iterate = kept.unwrap_or_else(|| start::start(problem, wide_graph, self.program, self.corrects));
-        self.descend(iterate, None, used_tree)
-    }
-
-    fn is_narrowed(&self, problem: &FlowProblem) -> bool {
-        problem.arcs() < self.whole.arcs()
+        Ok(Run { point, stop, ..self.run })
     }
 
     fn tolerances(&self, problem: &FlowProblem) -> Tolerances {
@@ -103,46 +107,58 @@ impl<'a> Driver<'a> {
         let zero = || Direction::zero(problem.nodes(), problem.arcs(), self.program.rows.len());
         let (mut direction, mut spare) = (zero(), self.corrects.then(zero));
         let (mut measure, tolerances) = (Measure::new(problem.nodes(), problem.arcs()), self.tolerances(problem));
-        let mut judge = Judge::new(tolerances, ipm.max_iterations);
+        let mut termination = Termination::new(tolerances, ipm.max_iterations);
         measure.take(iterate, solver.node_side().0);
-        let mut standing = Standing::new(self.program, iterate, &measure);
+        let mut accuracy = Accuracy::new(self.program, iterate, &measure);
         let mut blocked = 0;
-        while !judge.is_optimal(&standing, self.run.gaps.len())? {
+        self.run.is_near_optimum = false;
+        while !termination.has_converged(&accuracy, self.run.iterations.len())? {
             control.check()?;
             let threshold = timing.as_mut().and_then(|timing| timing.threshold(iterate, &measure));
             if let Some(selection) = threshold.and_then(|at| Selection::new(iterate, at, measure.largest_flow)) {
-                self.is_close = false;
                 return Ok(Some(Narrowing { selection, mu: measure.mu, used_tree: solver.uses_tree() }));
             }
-            let (rows, block) = iterate.rows.system(problem);
+            let (rows, block) = iterate.variables.rows.system(problem);
             let system = System { graph, theta: &measure.theta, rows: &rows, block: &block };
-            solver.factorize(&system, |arc| iterate.room(arc))?;
-            let mut equations = direction::Newton { iterate, measure: &measure, system, solver: &mut solver };
-            let least_centring = standing.least_centring(tolerances.gap);
-            let lengths =
-                step::choose(&mut equations, ipm, newton.pcg_tolerance, least_centring, &mut direction, spare.as_mut());
+            let lengths = solver.factorize(&system, |arc| iterate.room(arc)).and_then(|()| {
+                let mut equations = direction::Newton { iterate, measure: &measure, system, solver: &mut solver };
+                let least_centring = accuracy.least_centring(tolerances.gap);
+                step::choose(&mut equations, ipm, newton.pcg_tolerance, least_centring, &mut direction, spare.as_mut())
+            });
             self.run.pcg_iterations += solver.iterations;
+            self.run.retries.append(&mut solver.usage.retries);
             let lengths = lengths?;
 
             iterate.advance(&direction, measure.mu, lengths);
             measure.take(iterate, solver.node_side().0);
-            standing = Standing::new(self.program, iterate, &measure);
-            self.run.gaps.push(standing.gap);
-            control.report(Progress::Iteration {
-                number: self.run.gaps.len(),
-                objective: standing.objective,
-                gap: standing.gap,
-                primal_step: lengths[0],
-                dual_step: lengths[1],
-                pcg_iterations: solver.iterations,
-                method: solver.method(),
-            });
-            self.is_close = tolerances.rough().error(&standing) <= 1.0;
+            accuracy = Accuracy::new(self.program, iterate, &measure);
+            self.record(&accuracy, lengths, &mut solver);
+            self.run.is_near_optimum = tolerances.rough().error(&accuracy) <= 1.0;
             blocked = if lengths[0] < BLOCKED { blocked + 1 } else { 0 };
-            if blocked == 2 && self.is_narrowed(problem) {
+            if blocked == 2 && problem.arcs() < self.whole.arcs() {
                 return Err(StopReason::Numerics);
             }
         }
         Ok(None)
+    }
+
+    /// Keeps an iteration's figures, and tells the observer.
+    fn record(&mut self, accuracy: &Accuracy, [primal_step, dual_step]: [f64; 2], solver: &mut Solver) {
+        let (Accuracy { objective, gap, .. }, usage) = (*accuracy, std::mem::take(&mut solver.usage));
+        let (pcg_iterations, method) = (solver.iterations, solver.method());
+        self.run.iterations.push(Iteration {
+            objective,
+            gap,
+            primal_step,
+            dual_step,
+            method: method.into(),
+            pcg_iterations,
+            setup_seconds: usage.setup.as_secs_f64(),
+            solve_seconds: usage.solve.as_secs_f64(),
+            factor_entries: solver.factor_entries(),
+        });
+        let number = self.run.iterations.len();
+        let progress = Progress::Iteration { number, objective, gap, primal_step, dual_step, pcg_iterations, method };
+        self.options.control.report(progress);
     }
 }

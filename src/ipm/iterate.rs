@@ -32,6 +32,11 @@ impl Part {
 pub struct Iterate<'a> {
     pub problem: &'a FlowProblem,
     pub graph: &'a Incidence<'a>,
+    pub variables: Variables,
+}
+
+/// The point and its scaling, apart from the problem that they belong to.
+pub struct Variables {
     /// Solver cost units for one of the program's.
     pub cost_scale: f64,
     /// A typical arc's cost, in solver units.
@@ -67,21 +72,22 @@ impl Direction {
 impl Iterate<'_> {
     /// Each objective's weight in the Lagrangian.
     pub fn weights(&self) -> Vec<f64> {
-        let mut weights = self.linear.clone();
-        self.rows.add_weights(&self.rows.multiplier, &mut weights);
+        let mut weights = self.variables.linear.clone();
+        self.variables.rows.add_weights(&self.variables.rows.multiplier, &mut weights);
         weights
     }
 
     /// The number of complementary pairs, the rows' counted by their weight.
     pub fn pairs(&self) -> f64 {
-        (self.problem.arcs() * self.parts[0].sides.len()) as f64 + self.rows.weight * self.rows.rows.len() as f64
+        (self.problem.arcs() * self.variables.parts[0].sides.len()) as f64
+            + self.variables.rows.weight * self.variables.rows.rows.len() as f64
     }
 
     /// An arc's part, and its index there.
     #[inline]
     pub fn locate(&self, arc: usize) -> (&Part, usize) {
         let len = self.graph.part_len() as u32;
-        (&self.parts[(arc as u32 / len) as usize], (arc as u32 % len) as usize)
+        (&self.variables.parts[(arc as u32 / len) as usize], (arc as u32 % len) as usize)
     }
 
     /// How far an arc's flow is from its nearer bound.
@@ -99,7 +105,7 @@ impl Iterate<'_> {
 
     /// Takes the primal and the dual step. `mu` is the unit of the direction's targets.
     pub fn advance(&mut self, direction: &Direction, mu: f64, lengths: [f64; 2]) {
-        self.graph.parts().zip(&mut self.parts).for_each(|(arcs, part)| {
+        self.graph.parts().zip(&mut self.variables.parts).for_each(|(arcs, part)| {
             for (chunk, first) in chunks(&arcs) {
                 part.sides
                     .iter_mut()
@@ -107,13 +113,13 @@ impl Iterate<'_> {
             }
             part.sides.iter_mut().for_each(|side| side.unit = mu);
         });
-        par_add_scaled(&mut self.potential, lengths[1], &direction.potential);
-        self.rows.advance(&direction.rows, lengths);
+        par_add_scaled(&mut self.variables.potential, lengths[1], &direction.potential);
+        self.variables.rows.advance(&direction.rows, lengths);
     }
 
     /// Exchanges the targets with the spare ones.
     pub fn swap_targets(&mut self) {
-        for side in self.parts.iter_mut().flat_map(|part| &mut part.sides) {
+        for side in self.variables.parts.iter_mut().flat_map(|part| &mut part.sides) {
             std::mem::swap(&mut side.target, &mut side.spare);
         }
     }
@@ -121,13 +127,13 @@ impl Iterate<'_> {
     /// The point in the program's units.
     pub fn into_point(self) -> Point {
         let mut flow = Vec::with_capacity(self.problem.arcs());
-        self.parts.iter().for_each(|part| flow.extend_from_slice(&part.sides[0].slack));
+        self.variables.parts.iter().for_each(|part| flow.extend_from_slice(&part.sides[0].slack));
         flow.iter_mut().zip(&self.problem.capacity).for_each(|(flow, &capacity)| *flow = smaller(*flow, capacity));
-        Point { flow, potential: self.potentials(), multiplier: self.rows.multiplier, ..Point::default() }
+        Point { flow, potential: self.potentials(), multiplier: self.variables.rows.multiplier, ..Point::default() }
     }
 
     /// The potentials in the program's units.
     pub fn potentials(&self) -> Vec<f64> {
-        self.potential.iter().map(|potential| potential / self.cost_scale).collect()
+        self.variables.potential.iter().map(|potential| potential / self.variables.cost_scale).collect()
     }
 }

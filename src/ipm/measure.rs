@@ -3,7 +3,7 @@
 use multiversion::multiversion;
 use rayon::prelude::*;
 
-use super::iterate::Iterate;
+use super::iterate::{Iterate, Variables};
 use super::side::add_resistance;
 use crate::linalg::incidence::{CHUNK, Sums, chunks};
 use crate::linalg::vector::{add_scaled, dot, fold, larger, largest_magnitude, par_copy, par_dot, smaller};
@@ -13,7 +13,7 @@ const THETA_RANGE: f64 = 1e30;
 
 /// Round-off in a reduced cost, relative to the largest potential. A dual below that counts as that much
 /// in θ, or else θ would turn the round-off into flows as large as the real ones.
-const NOISE: f64 = 4e-15;
+const REDUCED_COST_ERROR: f64 = 4e-15;
 
 /// At most this share of the weighted objectives is put down to the barrier. Early on, μ would claim more than all.
 const MOST_IDLE: f64 = 0.8;
@@ -53,10 +53,11 @@ impl Measure {
 
     pub fn take(&mut self, iterate: &mut Iterate, sums: &mut Sums) {
         let (weights, pairs) = (iterate.weights(), iterate.pairs());
-        let Iterate { problem, graph, parts, potential, rows, cost_unit, left_out, .. } = iterate;
+        let Iterate { problem, graph, variables: Variables { parts, potential, rows, cost_unit, left_out, .. } } =
+            iterate;
         let largest_supply = largest_magnitude(&problem.supply);
         let scale = self.largest_flow.max(largest_supply);
-        let noise = NOISE * largest_magnitude(potential);
+        let noise = REDUCED_COST_ERROR * largest_magnitude(potential);
         par_copy(&mut self.residual, &problem.supply);
         let items = parts.par_iter_mut().zip(self.theta.par_chunks_mut(graph.part_len()));
         let totals = graph.accumulate(sums, &mut self.residual, items, |arcs, (part, theta), sum| {

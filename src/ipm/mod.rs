@@ -2,7 +2,6 @@
 
 mod direction;
 mod driver;
-mod finish;
 mod iterate;
 mod measure;
 mod memory;
@@ -12,18 +11,21 @@ mod rows;
 mod side;
 mod start;
 mod step;
+mod termination;
 #[cfg(test)]
 mod tests;
 
 use crate::control::{Control, StopReason};
 use crate::error::Error;
 use crate::lp::{FlowProblem, Point, Program};
+use crate::outcome::Iteration;
+use crate::retry::Retry;
 use crate::settings::{Ipm, Newton, Step};
 use driver::Driver;
 pub(crate) use memory::least_memory;
 
 /// What becomes of a run's end point.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Finish {
     /// It is the answer.
     Interior,
@@ -51,9 +53,13 @@ pub(crate) struct Run {
     pub point: Point,
     /// `None` if the tolerances were met.
     pub stop: Option<StopReason>,
-    /// The relative gap after each iteration.
-    pub gaps: Vec<f64>,
+    /// Whether the last iteration came as close as crossover needs.
+    pub is_near_optimum: bool,
+    pub iterations: Vec<Iteration>,
+    /// Those of an unfinished last iteration too.
     pub pcg_iterations: usize,
+    pub narrowings: usize,
+    pub retries: Vec<Retry>,
 }
 
 /// Minimizes `program` on the current rayon pool. The only error is [`Error::Memory`].

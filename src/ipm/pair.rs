@@ -11,13 +11,13 @@ const MOST_CORRECTION: f64 = 30.0;
 
 /// What the next direction aims for. Products are in units of μ.
 #[derive(Clone, Copy, Debug)]
-pub enum Aim {
+pub enum DirectionKind {
     /// The same product everywhere; 0 is the predictor.
-    Centre(f64),
+    Centring(f64),
     /// Mehrotra's corrector: this product, less the last direction's second-order term.
-    Correct(f64),
+    Mehrotra(f64),
     /// Gondzio's corrector: the last targets, moved so that longer steps land within `low..high`.
-    Widen { primal: f64, dual: f64, low: f64, high: f64 },
+    Gondzio { primal: f64, dual: f64, low: f64, high: f64 },
 }
 
 /// A pair's product in units of μ, and a direction's relative changes `dx/x` and `dz/z`.
@@ -44,17 +44,17 @@ impl Change {
     }
 }
 
-impl Aim {
+impl DirectionKind {
     /// The new target of a pair, given its last target and direction.
     #[inline(always)]
     pub fn target(self, last: f64, change: Change) -> f64 {
         match self {
-            Self::Centre(product) => product,
-            Self::Correct(product) => {
+            Self::Centring(product) => product,
+            Self::Mehrotra(product) => {
                 product
                     - smaller(larger(change.product * change.primal * change.dual, -MOST_CORRECTION), MOST_CORRECTION)
             }
-            Self::Widen { primal, dual, low, high } => {
+            Self::Gondzio { primal, dual, low, high } => {
                 let reached = change.after([primal, dual]);
                 last + larger(smaller(larger(reached, low), high) - reached, -high)
             }

@@ -6,7 +6,7 @@
 
 use ndarray::Array2;
 
-use super::pair::{Aim, Change, Reach};
+use super::pair::{Change, DirectionKind, Reach};
 use crate::lp::{FlowProblem, Row};
 use crate::newton::DenseRow;
 
@@ -86,12 +86,6 @@ impl Rows {
         (rows.collect(), block)
     }
 
-    /// A row's left side less its bound, without α, at these objective values.
-    fn excess(&self, row: usize, values: &[f64]) -> f64 {
-        let Row { objective, scale, bound, .. } = self.rows[row];
-        scale * values[objective] - bound
-    }
-
     fn change(&self, row: usize, mu: f64, step: &RowStep) -> Change {
         let product = self.slack[row] * self.multiplier[row] / (self.weight * mu);
         Change::new(self.slack[row], product, step.slack[row], step.target[row])
@@ -99,9 +93,9 @@ impl Rows {
 
     /// Sets new targets from the direction in `step`, and returns the dense rows' right side.
     /// `values` are those of the flow that the new direction would reach with the duals unchanged.
-    pub fn retarget(&self, aim: Aim, mu: f64, values: &[f64], step: &mut RowStep) -> Vec<f64> {
-        step.target = self.all().map(|i| aim.target(step.target[i], self.change(i, mu, step))).collect();
-        let term = |i: usize| step.target[i] * self.weight * mu / self.multiplier[i] + self.excess(i, values);
+    pub fn retarget(&self, kind: DirectionKind, mu: f64, values: &[f64], step: &mut RowStep) -> Vec<f64> {
+        step.target = self.all().map(|i| kind.target(step.target[i], self.change(i, mu, step))).collect();
+        let term = |i: usize| step.target[i] * self.weight * mu / self.multiplier[i] + self.rows[i].excess(values);
         self.dense().map(|(i, pivot)| term(i) - pivot.map_or(0.0, term)).collect()
     }
 
@@ -140,14 +134,15 @@ impl Rows {
     /// The rows' part of the duality gap at these objective values, with the least feasible α.
     pub fn gap(&self, values: &[f64]) -> f64 {
         let minimax = self.all().filter(|&i| self.rows[i].minimax);
-        let alpha = minimax.map(|i| self.excess(i, values)).fold(f64::NEG_INFINITY, f64::max);
-        let slack = |i: usize| if self.rows[i].minimax { alpha } else { 0.0 } - self.excess(i, values);
+        let alpha = minimax.map(|i| self.rows[i].excess(values)).fold(f64::NEG_INFINITY, f64::max);
+        let slack = |i: usize| if self.rows[i].minimax { alpha } else { 0.0 } - self.rows[i].excess(values);
         self.all().map(|i| self.multiplier[i] * slack(i).abs()).sum()
     }
 
     /// The largest share by which a limit is passed.
     pub fn overrun(&self, values: &[f64]) -> f64 {
-        let share = |i: usize| self.excess(i, values) / (self.rows[i].scale * values[self.rows[i].objective]).abs();
+        let share =
+            |i: usize| self.rows[i].excess(values) / (self.rows[i].scale * values[self.rows[i].objective]).abs();
         self.all().filter(|&i| !self.rows[i].minimax).map(share).fold(0.0, f64::max)
     }
 }

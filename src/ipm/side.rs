@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use multiversion::multiversion;
 
-use super::pair::{Aim, Change, Reach};
+use super::pair::{Change, DirectionKind, Reach};
 use crate::linalg::incidence::CHUNK;
 use crate::linalg::vector::{fold, larger};
 
@@ -62,24 +62,31 @@ pub fn add_resistance(side: &Side, chunk: Range<usize>, noise: f64, resistance: 
 
 /// Sets new targets from the direction `flow_step`, and adds the force `sign · target · μ / x` they exert.
 #[multiversion(targets("x86_64+avx2"))]
-pub fn retarget(side: &mut Side, chunk: Range<usize>, aim: Aim, mu: f64, flow_step: &[f64], force: &mut [f64]) {
+pub fn retarget(
+    side: &mut Side,
+    chunk: Range<usize>,
+    kind: DirectionKind,
+    mu: f64,
+    flow_step: &[f64],
+    force: &mut [f64],
+) {
     let (sign, per_mu) = (side.sign, side.unit / mu);
     let pairs = side.slack[chunk.clone()].iter().zip(&side.product[chunk.clone()]).zip(flow_step);
     let arcs = pairs.zip(side.target[chunk].iter_mut().zip(force));
-    // One loop for each kind of aim, so that none has a branch in it.
+    // One loop for each kind of direction, so that none has a branch in it.
     macro_rules! with {
-        ($aim:expr) => {
+        ($kind:expr) => {
             for (((&slack, &product), &step), (target, force)) in arcs {
                 let last = f64::from(*target);
-                *target = $aim.target(last, Change::new(slack, f64::from(product) * per_mu, sign * step, last)).into();
+                *target = $kind.target(last, Change::new(slack, f64::from(product) * per_mu, sign * step, last)).into();
                 *force += sign * mu * f64::from(*target) / slack;
             }
         };
     }
-    match aim {
-        Aim::Centre(product) => with!(Aim::Centre(product)),
-        Aim::Correct(product) => with!(Aim::Correct(product)),
-        Aim::Widen { primal, dual, low, high } => with!(Aim::Widen { primal, dual, low, high }),
+    match kind {
+        DirectionKind::Centring(product) => with!(DirectionKind::Centring(product)),
+        DirectionKind::Mehrotra(product) => with!(DirectionKind::Mehrotra(product)),
+        DirectionKind::Gondzio { primal, dual, low, high } => with!(DirectionKind::Gondzio { primal, dual, low, high }),
     }
 }
 

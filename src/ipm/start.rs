@@ -4,7 +4,7 @@
 
 use rayon::prelude::*;
 
-use super::iterate::{Iterate, Part};
+use super::iterate::{Part, Variables};
 use super::rows::Rows;
 use super::side::Side;
 use crate::linalg::incidence::Incidence;
@@ -21,7 +21,7 @@ const NO_CAPACITY: f64 = 1e3;
 const SOURCE_SHARE: f64 = 0.1;
 
 /// `spare` asks for the room that centrality correctors need; without it the run is lean.
-pub fn start<'a>(problem: &'a FlowProblem, graph: &'a Incidence<'a>, program: &Program, spare: bool) -> Iterate<'a> {
+pub fn start(problem: &FlowProblem, graph: &Incidence, program: &Program, spare: bool) -> Variables {
     let arcs = problem.arcs() as f64;
     let mean_size = |k| problem.cost_row(k).iter().map(|cost| cost.abs()).sum::<f64>() / arcs;
     let sizes: Vec<f64> = (0..problem.objectives()).map(mean_size).collect();
@@ -49,9 +49,7 @@ pub fn start<'a>(problem: &'a FlowProblem, graph: &'a Incidence<'a>, program: &P
 
     let arc_pairs = problem.arcs() * if capacities > 0.0 { 2 } else { 1 };
     let scaled = |row: &Row| Row { scale: row.scale * cost_scale, bound: row.bound * cost_scale, ..*row };
-    Iterate {
-        problem,
-        graph,
+    Variables {
         cost_scale,
         linear: program.linear.iter().map(|weight| weight * cost_scale).collect(),
         cost_unit: mean_flow,

@@ -2,7 +2,7 @@
 
 use super::direction::{Newton, Request};
 use super::iterate::Direction;
-use super::pair::{Aim, Reach};
+use super::pair::{DirectionKind, Reach};
 use crate::control::StopReason;
 use crate::settings::{Ipm, Step};
 
@@ -31,10 +31,10 @@ pub fn choose(
     spare: Option<&mut Direction>,
 ) -> Result<[f64; 2], StopReason> {
     let factors = [settings.primal_step_factor, settings.dual_step_factor];
-    let towards = |aim, centring| Request { aim, centring, tolerance, exact: true };
+    let towards = |kind, centring| Request { kind, centring, tolerance, exact: true };
     if settings.step == Step::Plain {
         return Ok(newton
-            .find(towards(Aim::Centre(settings.centring), settings.centring), None, direction)?
+            .find(towards(DirectionKind::Centring(settings.centring), settings.centring), None, direction)?
             .steps(factors));
     }
     let lengths = |reach: &Reach| {
@@ -42,11 +42,11 @@ pub fn choose(
         reach.steps(factors.map(|factor| factor.min(share)))
     };
 
-    let predictor = Request { exact: false, ..towards(Aim::Centre(0.0), 0.0) };
+    let predictor = Request { exact: false, ..towards(DirectionKind::Centring(0.0), 0.0) };
     let predicted = newton.find(predictor, None, direction)?;
     let centring =
         predicted.remaining(lengths(&predicted)).powi(3).max(least_centring).clamp(LEAST_CENTRING, MOST_CENTRING);
-    let mut reach = newton.find(towards(Aim::Correct(centring), centring), None, direction)?;
+    let mut reach = newton.find(towards(DirectionKind::Mehrotra(centring), centring), None, direction)?;
 
     let Some(spare) = spare else { return Ok(lengths(&reach)) };
     for corrector in 0..settings.correctors {
@@ -56,8 +56,8 @@ pub fn choose(
         }
         let [primal, dual] = before.map(|length| (length + WIDEN_BY).min(1.0));
         let mean = reach.remaining([primal, dual]).max(centring);
-        let aim = Aim::Widen { primal, dual, low: mean / SPREAD, high: mean * SPREAD };
-        let widened = newton.find(towards(aim, centring), Some(direction), spare)?;
+        let kind = DirectionKind::Gondzio { primal, dual, low: mean / SPREAD, high: mean * SPREAD };
+        let widened = newton.find(towards(kind, centring), Some(direction), spare)?;
         let after = lengths(&widened);
         if after[0] + after[1] <= before[0] + before[1] {
             newton.iterate.swap_targets();

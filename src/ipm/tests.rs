@@ -5,7 +5,7 @@ use ndarray::Array2;
 use super::direction::{self, Request};
 use super::iterate::{Direction, Iterate};
 use super::measure::Measure;
-use super::pair::Aim;
+use super::pair::DirectionKind;
 use super::*;
 use crate::control::Progress;
 use crate::linalg::incidence::Incidence;
@@ -36,7 +36,7 @@ fn sample(seed: u64, nodes: usize, arcs: usize, objectives: usize) -> (FlowProbl
         |objective| Row { objective, scale: 0.2 + random.f64(), bound: random.f64() * value(objective), minimax: true };
     let mut rows: Vec<Row> = (0..objectives).map(minimax).collect();
     rows.extend((seed % 2 == 1).then(|| Row { objective: 0, scale: 1.0, bound: value(0), minimax: false }));
-    (problem, Program { linear: vec![0.01; objectives], rows, offset: 0.0, gap_floor: 1.0 })
+    (problem, Program { rows, ..Program::weighted_sum(vec![0.01; objectives], 1.0) })
 }
 
 fn every_solver() -> impl Iterator<Item = Newton> {
@@ -50,16 +50,17 @@ fn every_solver() -> impl Iterator<Item = Newton> {
 /// The largest error in the primal, dual and row equations after a full step. The duals' steps are
 /// taken from the complementarity equations, which therefore hold.
 fn newton_error(iterate: &Iterate, measure: &Measure, direction: &Direction, centring: f64) -> [f64; 3] {
-    let (problem, rows, mu) = (iterate.problem, &iterate.rows, measure.mu);
+    let (problem, rows, mu) = (iterate.problem, &iterate.variables.rows, measure.mu);
     let mut weights = iterate.weights();
     rows.add_weights(&direction.rows.multiplier, &mut weights);
     let (mut excess, mut values, mut dual) = (problem.supply.clone(), vec![0.0; weights.len()], 0f64);
     for arc in 0..problem.arcs() {
-        let (sides, step) = (&iterate.parts[0].sides, direction.flow[arc]);
-        let mut reduced = dot(&weights, &problem.cost.column(arc).to_vec()) + centring * mu / iterate.flow_scale;
+        let (sides, step) = (&iterate.variables.parts[0].sides, direction.flow[arc]);
+        let mut reduced =
+            dot(&weights, &problem.cost.column(arc).to_vec()) + centring * mu / iterate.variables.flow_scale;
         for (node, sign) in [(problem.tail[arc] as usize, 1.0), (problem.head[arc] as usize, -1.0)] {
             excess[node] -= sign * (sides[0].slack[arc] + step);
-            reduced -= sign * (iterate.potential[node] + direction.potential[node]);
+            reduced -= sign * (iterate.variables.potential[node] + direction.potential[node]);
         }
         let old = |side: &side::Side| side.unit * f64::from(side.product[arc]) / side.slack[arc];
         let stepped =
@@ -87,30 +88,34 @@ fn newton_error(iterate: &Iterate, measure: &Measure, direction: &Direction, cen
 #[test]
 fn every_direction_meets_the_unreduced_newton_equations() {
     let control = Control::new();
-    let widen = Aim::Widen { primal: 0.9, dual: 0.8, low: 0.1, high: 1.0 };
+    let widen = DirectionKind::Gondzio { primal: 0.9, dual: 0.8, low: 0.1, high: 1.0 };
     for (seed, settings) in (0..6).flat_map(|seed| every_solver().map(move |settings| (seed, settings))) {
         // However loose the solve, flows and rows hold to round-off. Only the duals carry its error.
         for (tolerance, dual_tolerance) in [(1e-9, 1e-6), (0.3, 0.7)] {
             let (problem, program) = sample(seed, 25, 90, 1 + seed as usize % 4);
             let graph = Incidence::new(problem.nodes(), &problem.tail, &problem.head);
-            let mut iterate = start::start(&problem, &graph, &program, false);
-            let mut solver = Solver::new(&graph, iterate.rows.dense().count(), &settings, u64::MAX, &control).unwrap();
+            let variables = start::start(&problem, &graph, &program, false);
+            let mut iterate = Iterate { problem: &problem, graph: &graph, variables };
+            let mut solver =
+                Solver::new(&graph, iterate.variables.rows.dense().count(), &settings, u64::MAX, &control).unwrap();
             let (mut measure, mut direction) = (Measure::new(25, 90), Direction::zero(25, 90, program.rows.len()));
             for _ in 0..4 {
                 measure.take(&mut iterate, solver.node_side().0);
-                let (rows, block) = iterate.rows.system(&problem);
+                let (rows, block) = iterate.variables.rows.system(&problem);
                 let system = System { graph: &graph, theta: &measure.theta, rows: &rows, block: &block };
                 solver.factorize(&system, |arc| iterate.room(arc)).unwrap();
                 let mut lengths = [0.0; 2];
-                for (aim, centring) in [(Aim::Centre(0.0), 0.0), (Aim::Correct(0.2), 0.2), (widen, 0.2)] {
+                for (kind, centring) in
+                    [(DirectionKind::Centring(0.0), 0.0), (DirectionKind::Mehrotra(0.2), 0.2), (widen, 0.2)]
+                {
                     let mut newton =
                         direction::Newton { iterate: &mut iterate, measure: &measure, system, solver: &mut solver };
-                    let request = Request { aim, centring, tolerance, exact: true };
+                    let request = Request { kind, centring, tolerance, exact: true };
                     lengths = newton.find(request, None, &mut direction).unwrap().steps([0.9; 2]);
                     let [primal, dual, rows] = newton_error(&iterate, &measure, &direction, centring);
                     assert!(
                         primal < 1e-10 && dual < dual_tolerance && rows < 1e-8,
-                        "{seed} {settings:?} {aim:?}: {primal} {dual} {rows}"
+                        "{seed} {settings:?} {kind:?}: {primal} {dual} {rows}"
                     );
                 }
                 iterate.advance(&direction, measure.mu, lengths);
@@ -139,12 +144,12 @@ fn every_solver_and_step_converges_to_the_simplex_optimum() {
         let (problem, program) =
             sample(seed, nodes, nodes * (1 + seed as usize % 5), [1, 2, 3, 16][seed as usize % 7 % 4]);
         let exact =
-            crate::simplex::solve(&problem, &program, &[], crate::simplex::Start::Cold, &Control::new()).unwrap();
+            crate::simplex::solve(&problem, &program, crate::simplex::Start::Cold, &Control::new()).end.unwrap();
         let values: Vec<f64> = (0..problem.objectives()).map(|k| dot(problem.cost_row(k), &exact.point.flow)).collect();
         let (expected, plain) = (program.value(&values), Ipm { step: Step::Plain, ..Ipm::default() });
         for (ipm, newton) in every_solver().map(|newton| (Ipm::default(), newton)).chain([(plain, Newton::default())]) {
             let (run, value) = run(&problem, &program, &ipm, &newton, None).unwrap();
-            assert_eq!(run.stop, None, "seed {seed}, {:?}, {newton:?}: {:?}", ipm.step, run.gaps);
+            assert_eq!(run.stop, None, "seed {seed}, {:?}, {newton:?}: {:?}", ipm.step, run.iterations);
             assert!(
                 (value - expected).abs() <= 2e-8 * expected.abs().max(1.0),
                 "seed {seed}, {newton:?}: {value}, not {expected}"
@@ -238,7 +243,7 @@ fn streets(side: u32, detour: f64) -> (FlowProblem, Program) {
     let mut supply = vec![0.0; nodes as usize + 1];
     (supply[0], supply[nodes as usize - 1], supply[nodes as usize]) = (1.0 + detour, -1.0, -detour);
     let problem = FlowProblem { supply, capacity: vec![f64::INFINITY; tail.len()], tail, head, cost };
-    (problem, Program { linear: vec![1.0], rows: Vec::new(), offset: 0.0, gap_floor: 1.0 })
+    (problem, Program::weighted_sum(vec![1.0], 1.0))
 }
 
 #[test]
@@ -252,7 +257,7 @@ fn narrowing_keeps_the_optimum_even_where_a_small_supply_needs_a_dear_arc() {
         let (whole, expected) = run(&problem, &program, &ipm, &newton, None).unwrap();
         assert!(narrowed.stop.is_none() && !whole.point.narrowed && (narrowed.point.narrowed || detour > 0.0));
         let start = crate::simplex::Start::Point(&narrowed.point);
-        let vertex = crate::simplex::solve(&problem, &program, &[], start, &control).unwrap();
+        let vertex = crate::simplex::solve(&problem, &program, start, &control).end.unwrap();
         assert!((vertex.point.flow[0] - detour).abs() < 1e-12, "{detour}: {}", vertex.point.flow[0]);
         assert!((dot(problem.cost_row(0), &vertex.point.flow) - expected).abs() < 1e-7 * expected, "{detour}");
     }

@@ -11,7 +11,6 @@ pub mod node_vectors;
 pub mod numbering;
 pub mod pcg;
 pub mod sparse;
-pub mod split;
 pub mod tree;
 pub mod vector;
 

@@ -111,6 +111,10 @@ impl SparseCholesky {
         })
     }
 
+    pub fn entries(&self) -> usize {
+        self.pattern.fill()
+    }
+
     pub fn solve(&mut self, residual: &[f64], out: &mut [f64]) {
         out.copy_from_slice(residual);
         let (column, stack) =

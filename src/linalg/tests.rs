@@ -3,7 +3,7 @@
 use ndarray::{Array1, Array2};
 
 use super::dense::DenseCholesky;
-use super::elimination::Elimination;
+use super::elimination::{Elimination, Sampling};
 use super::forest::Forest;
 use super::incidence::Incidence;
 use super::numbering::number;
@@ -131,12 +131,14 @@ fn the_tree_factor_solves_a_forest_exactly() {
 fn the_approximate_factor_removes_most_of_an_error_at_any_spread_of_weights() {
     for (threads, decades) in [(1, 0.0), (1, 20.0), (3, 3.0), (3, 20.0)] {
         let sample = Sample::new(6, 9000, 20_000, 30, decades);
-        let error = with_threads(threads, || {
+        let [single, split] = with_threads(threads, || {
             let mut factor = Elimination::new(&sample.graph());
-            factor.factor(&sample.theta);
-            sample.error_after(|right, out| factor.solve(right, out))
+            [Sampling::Single, Sampling::Split].map(|sampling| {
+                factor.factor(&sample.theta, sampling);
+                sample.error_after(|right, out| factor.solve(right, out))
+            })
         });
-        assert!(error < 0.1, "{threads} threads, {decades} decades: {error}");
+        assert!(single < 0.1 && split < single, "{threads} threads, {decades} decades: {single} and {split}");
     }
 }
 

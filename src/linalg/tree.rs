@@ -74,6 +74,10 @@ impl TreeFactor {
         }
     }
 
+    pub fn entries(&self) -> usize {
+        self.leak.len() + self.inverse.len()
+    }
+
     /// `out = M⁻¹ residual`, in two sweeps.
     pub fn solve(&self, forest: &Forest, residual: &[f64], by_place: &mut [f64], out: &mut [f64]) {
         par_gather(by_place, residual, &forest.node);

@@ -53,6 +53,12 @@ impl FlowProblem {
         self.cost.nrows()
     }
 
+    /// An objective's value at a flow, and the sum of its terms' sizes.
+    pub fn value_and_size(&self, objective: usize, flow: &[f64]) -> (f64, f64) {
+        let (value, size) = Sum::dot(self.cost_row(objective), flow);
+        (value.value(), size)
+    }
+
     /// The arcs' costs in one objective.
     pub fn cost_row(&self, objective: usize) -> &[f64] {
         self.cost.row(objective).to_slice().expect("costs are in standard layout")
@@ -70,6 +76,13 @@ pub(crate) struct Row {
     pub minimax: bool,
 }
 
+impl Row {
+    /// The left side less the bound, without α, at these objective values.
+    pub fn excess(&self, values: &[f64]) -> f64 {
+        self.scale * values[self.objective] - self.bound
+    }
+}
+
 /// What to minimize over a [`FlowProblem`]. Its rows can all be met.
 #[derive(Clone, Debug)]
 pub(crate) struct Program {
@@ -79,24 +92,43 @@ pub(crate) struct Program {
     pub offset: f64,
     /// The relative gap is `(primal − dual) / max(|primal|, gap_floor)`. Positive.
     pub gap_floor: f64,
+    /// Objectives to minimize next, each among the flows that are still optimal.
+    pub ties: Vec<usize>,
 }
 
 impl Program {
+    /// A weighted sum, with no rows and no ties.
+    pub fn weighted_sum(linear: Vec<f64>, gap_floor: f64) -> Self {
+        Self { linear, rows: Vec::new(), offset: 0.0, gap_floor, ties: Vec::new() }
+    }
+
+    /// The ties that are part of the claim of optimality. If every objective has a weight, each minimizer is Pareto
+    /// optimal already, and the ties only choose among equals.
+    pub fn ties_to_prove(&self) -> &[usize] {
+        if self.linear.contains(&0.0) { &self.ties } else { &[] }
+    }
+
     /// The weight of each objective in the Lagrangian with these row multipliers.
     pub fn weights(&self, multiplier: &[f64]) -> Vec<f64> {
-        let mut weights = self.linear.clone();
+        self.add_row_weights(self.linear.clone(), multiplier)
+    }
+
+    fn add_row_weights(&self, mut weights: Vec<f64>, multiplier: &[f64]) -> Vec<f64> {
         for (row, multiplier) in self.rows.iter().zip(multiplier) {
             weights[row.objective] += row.scale * multiplier;
         }
         weights
     }
 
-    /// The program's value at these objective values, with the least α that the rows allow.
+    /// The least α that the rows allow at these objective values, or 0 without minimax rows.
+    pub fn alpha(&self, values: &[f64]) -> f64 {
+        self.rows.iter().filter(|row| row.minimax).map(|row| row.excess(values)).reduce(f64::max).unwrap_or(0.0)
+    }
+
+    /// The program's value at these objective values.
     pub fn value(&self, values: &[f64]) -> f64 {
-        let minimax = self.rows.iter().filter(|row| row.minimax);
-        let alpha = minimax.map(|row| row.scale * values[row.objective] - row.bound).reduce(f64::max);
         let linear: f64 = self.linear.iter().zip(values).map(|(weight, value)| weight * value).sum();
-        alpha.unwrap_or(0.0) + linear + self.offset
+        self.alpha(values) + linear + self.offset
     }
 }
 
@@ -115,6 +147,25 @@ pub(crate) struct Point {
     pub potential: Vec<f64>,
     /// One a row, non-negative. Those of the minimax rows sum to 1.
     pub multiplier: Vec<f64>,
+    /// From an engine that breaks ties, an entry for each of [`Program::ties_to_prove`].
+    pub tie_duals: Vec<TieDuals>,
+    /// Whether it is a basic solution.
+    pub is_vertex: bool,
     /// Whether arcs were left out of the last iterations, so that nodes without flow have stale potentials.
     pub narrowed: bool,
+}
+
+/// The duals that prove one objective least among the flows that are optimal for all stages before it.
+#[derive(Clone, Debug)]
+pub(crate) struct TieDuals {
+    pub potential: Vec<f64>,
+    /// One a row. It may be negative for a row that an earlier stage made an equation.
+    pub multiplier: Vec<f64>,
+}
+
+impl TieDuals {
+    /// The weight of each objective in this stage's Lagrangian.
+    pub fn weights(&self, program: &Program, objective: usize) -> Vec<f64> {
+        program.add_row_weights(unit(program.linear.len(), objective), &self.multiplier)
+    }
 }

@@ -45,9 +45,9 @@ impl Auto {
         Self { arcs, nodes, factor_work, failure }
     }
 
-    /// Starts with the factor or with the tree, as a run on a similar graph ended.
-    pub fn begin_with(&mut self, factor: bool) {
-        self.failure = factor.then_some(Failure { allowed: self.factor_work, wasted: 0, first: None });
+    /// Starts with the tree or with the factor, as a run on a similar graph ended.
+    pub fn begin_with(&mut self, tree: bool) {
+        self.failure = (!tree).then_some(Failure { allowed: self.factor_work, wasted: 0, first: None });
     }
 
     pub fn wants_factor(&self) -> bool {

@@ -2,11 +2,10 @@
 
 use super::method::Method;
 use super::system::System;
-use crate::linalg::elimination::Elimination;
+use crate::linalg::elimination::{Elimination, Sampling};
 use crate::linalg::forest::Forest;
 use crate::linalg::incidence::{Incidence, Sums};
 use crate::linalg::sparse::{Pattern, SparseCholesky};
-use crate::linalg::split::SplitFactor;
 use crate::linalg::tree::{TreeFactor, diagonal_share};
 
 /// Why a factor cannot be had.
@@ -26,23 +25,13 @@ pub struct Factor {
     diagonal_share: f64,
     tree: TreeFactor,
     elimination: Option<Elimination>,
-    split: Option<SplitFactor>,
     sparse: Option<SparseCholesky>,
 }
 
 impl Factor {
     pub fn new(graph: &Incidence, memory: u64) -> Self {
         let (tree, diagonal_share) = (TreeFactor::default(), diagonal_share(graph));
-        Self {
-            method: Method::Tree,
-            handled: 0,
-            memory,
-            diagonal_share,
-            tree,
-            elimination: None,
-            split: None,
-            sparse: None,
-        }
+        Self { method: Method::Tree, handled: 0, memory, diagonal_share, tree, elimination: None, sparse: None }
     }
 
     /// Sets up what `method` needs of the graph alone, if it fits.
@@ -50,10 +39,10 @@ impl Factor {
         let memory = self.memory;
         let fits = |bytes: u64| if bytes <= memory { Ok(()) } else { Err(Refusal::Memory(bytes)) };
         fits(method.extra_bytes(graph.nodes, graph.arcs()))?;
-        if method > Method::Elimination {
-            (self.elimination, self.split) = (None, None);
+        if method == Method::Direct {
+            self.elimination = None;
         }
-        if method == Method::Elimination && self.elimination.is_none() {
+        if matches!(method, Method::Elimination | Method::Split) && self.elimination.is_none() {
             self.elimination = Some(Elimination::new(graph));
         } else if method == Method::Direct && self.sparse.is_none() {
             let pattern = Pattern::new(graph).ok_or(Refusal::Memory(u64::MAX / 2))?;
@@ -78,11 +67,12 @@ impl Factor {
         match (method, &mut self.elimination, &mut self.sparse) {
             (Method::Tree, ..) => self.tree.factor(graph, sums, theta, forest, 0.0, scratch),
             (Method::TreeDiagonal, ..) => self.tree.factor(graph, sums, theta, forest, self.diagonal_share, scratch),
-            (Method::Elimination, Some(elimination), _) => self.handled = elimination.factor(theta),
+            (Method::Elimination, Some(elimination), _) => self.handled = elimination.factor(theta, Sampling::Single),
+            (Method::Split, Some(elimination), _) => self.handled = elimination.factor(theta, Sampling::Split),
             (Method::Direct, _, Some(sparse)) => {
                 sparse.factor(graph, theta, forest.roots()).ok_or(Refusal::Numerics)?
             }
-            _ => self.split = Some(SplitFactor::new(graph, theta).ok_or(Refusal::Numerics)?),
+            _ => return Err(Refusal::Numerics),
         }
         self.method = method;
         Ok(())
@@ -90,16 +80,19 @@ impl Factor {
 
     /// `out ≈ L⁻¹ residual`. The tree serves wherever the current method has no factor.
     pub fn solve(&mut self, forest: &Forest, residual: &[f64], by_place: &mut [f64], out: &mut [f64]) {
-        match (self.method, &mut self.elimination, &mut self.split, &mut self.sparse) {
-            (Method::Elimination, Some(elimination), ..) => elimination.solve(residual, out),
-            (Method::Split, _, Some(split), _) => split.solve(residual, out),
-            (Method::Direct, .., Some(sparse)) => sparse.solve(residual, out),
+        match (self.method, &mut self.elimination, &mut self.sparse) {
+            (Method::Elimination | Method::Split, Some(elimination), _) => elimination.solve(residual, out),
+            (Method::Direct, _, Some(sparse)) => sparse.solve(residual, out),
             _ => self.tree.solve(forest, residual, by_place, out),
         }
     }
 
-    /// Entries that a sweep of the approximate Cholesky factor reads.
+    /// The numbers stored in the current method's factor.
     pub fn entries(&self) -> usize {
-        self.elimination.as_ref().map_or(0, Elimination::entries)
+        match (self.method, &self.elimination, &self.sparse) {
+            (Method::Elimination | Method::Split, Some(elimination), _) => elimination.entries(),
+            (Method::Direct, _, Some(sparse)) => sparse.entries(),
+            _ => self.tree.entries(),
+        }
     }
 }

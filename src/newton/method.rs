@@ -49,7 +49,7 @@ impl Method {
         match self {
             Self::Tree | Self::TreeDiagonal => 0,
             Self::Elimination => (if arcs > 5 * nodes { 100 } else { 45 }) * arcs as u64 + 110 * nodes as u64,
-            Self::Split => 300 * arcs as u64 + 200 * nodes as u64,
+            Self::Split => 2 * Self::Elimination.extra_bytes(nodes, arcs),
             Self::Direct => Pattern::bytes_to_build(nodes, arcs),
         }
     }

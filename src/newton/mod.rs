@@ -20,12 +20,15 @@ mod operator;
 mod schur;
 mod system;
 
+use std::time::{Duration, Instant};
+
 use crate::control::{Control, StopReason};
 use crate::linalg::forest::Forest;
 use crate::linalg::incidence::{Incidence, Sums};
 use crate::linalg::node_vectors::NodeVectors;
 use crate::linalg::pcg::{Goal, LowRank, Pcg};
 use crate::linalg::vector::{par_add_scaled, par_clear, par_copy};
+use crate::retry::Retry;
 use crate::settings::{Newton, Preconditioner};
 use auto::Auto;
 use coupling::Coupling;
@@ -65,6 +68,17 @@ pub struct Solver<'a> {
     converged: bool,
     /// PCG iterations with the current matrix.
     pub iterations: usize,
+    /// The time spent and the fallbacks taken since the caller last emptied this.
+    pub usage: Usage,
+}
+
+#[derive(Default)]
+pub struct Usage {
+    /// On orderings, forests, factors and the dense block.
+    pub setup: Duration,
+    /// On right sides.
+    pub solve: Duration,
+    pub retries: Vec<Retry>,
 }
 
 impl<'a> Solver<'a> {
@@ -76,7 +90,7 @@ impl<'a> Solver<'a> {
         spare: u64,
         control: &'a Control,
     ) -> Result<Self, u64> {
-        let method = Method::first(settings);
+        let (began, method) = (Instant::now(), Method::first(settings));
         let memory = spare.saturating_add(method.extra_bytes(graph.nodes, graph.arcs()));
         let mut factor = Factor::new(graph, memory);
         if let Err(Refusal::Memory(bytes)) = factor.set_up(method, graph) {
@@ -103,6 +117,7 @@ impl<'a> Solver<'a> {
             warm: false,
             converged: false,
             iterations: 0,
+            usage: Usage { setup: began.elapsed(), ..Usage::default() },
         })
     }
 
@@ -112,8 +127,13 @@ impl<'a> Solver<'a> {
     }
 
     /// Has `auto` begin as another solver ended, whose weights were much the same.
-    pub fn follow(&mut self, used_tree: bool) {
-        self.auto.iter_mut().for_each(|auto| auto.begin_with(!used_tree));
+    pub fn begin_with(&mut self, tree: bool) {
+        self.auto.iter_mut().for_each(|auto| auto.begin_with(tree));
+    }
+
+    /// The numbers stored in the factor in use.
+    pub fn factor_entries(&self) -> usize {
+        self.work.factor.entries()
     }
 
     /// The name of the method in use.
@@ -128,6 +148,7 @@ impl<'a> Solver<'a> {
 
     /// `room` gives each arc's distance from its nearer bound.
     pub fn factorize(&mut self, system: &System, room: impl Fn(usize) -> f64 + Sync) -> Result<(), StopReason> {
+        let began = Instant::now();
         if let Some(auto) = &mut self.auto {
             if self.work.factor.method == Method::Elimination {
                 auto.count(self.work.factor.handled, self.work.factor.entries(), self.iterations);
@@ -165,6 +186,7 @@ impl<'a> Solver<'a> {
         {
             self.schur = LowRank::default();
         }
+        self.usage.setup += began.elapsed();
         Ok(())
     }
 
@@ -176,6 +198,7 @@ impl<'a> Solver<'a> {
         tolerance: f64,
         potential: &mut [f64],
     ) -> Result<Vec<f64>, StopReason> {
+        let (began, setup_before) = (Instant::now(), self.usage.setup);
         let carried = self.coupling.potentials.dots(&self.pcg.residual);
         let right: Vec<f64> = row_side.iter().zip(carried).map(|(side, carried)| side - carried).collect();
         if std::mem::replace(&mut self.warm, true) {
@@ -192,18 +215,21 @@ impl<'a> Solver<'a> {
         let q = self.coupling.dense_unknowns(&right, &self.pcg.solution);
         par_copy(potential, &self.pcg.solution);
         self.coupling.potentials.subtract_from(potential, &q);
+        self.usage.solve += began.elapsed().saturating_sub(self.usage.setup - setup_before);
         Ok(q)
     }
 
     /// Adds to `flow` the tree flow that removes the excess in [`node_side`](Self::node_side).
     /// After a solve that missed `tolerance`, only as much as that allows: the rest is left.
     pub fn route(&mut self, tolerance: f64, flow: &mut [f64]) {
+        let began = Instant::now();
         if self.converged {
             self.work.forest.push(&self.pcg.residual, &mut self.work.by_place);
         } else {
             self.work.forest.push_limited(&self.pcg.residual, tolerance, &self.work.room, &mut self.work.by_place);
         }
         self.work.forest.add_flows(&self.work.by_place, flow);
+        self.usage.solve += began.elapsed();
     }
 
     /// Runs PCG, with stronger methods as needed and allowed. Returns whether it converged.
@@ -225,12 +251,15 @@ impl<'a> Solver<'a> {
             self.iterations += if method == Method::Direct { 0 } else { end.iterations };
             if end.converged {
                 return Ok(true);
-            } else if let (Some(auto), Some(_)) = (&mut self.auto, on_trial) {
+            }
+            let began = Instant::now();
+            if let (Some(auto), Some(_)) = (&mut self.auto, on_trial) {
                 auto.tree_failed(self.iterations);
                 self.build(Method::Elimination, system);
             } else if self.exhausted || !self.fall_back(method, system) {
                 return Ok(false);
             }
+            self.usage.setup += began.elapsed();
         }
     }
 
@@ -239,8 +268,11 @@ impl<'a> Solver<'a> {
         let mut tried = false;
         for method in stalled.fallbacks(self.settings) {
             if self.build(method, system) {
-                log::warn!("PCG stalled with {}; falling back to {}", stalled.name(), method.name());
                 (self.method, self.auto) = (method, None);
+                let is_direct = method == Method::Direct;
+                let retry = if is_direct { Retry::DirectSolver } else { Retry::StrongerPreconditioner };
+                log::warn!("{retry} ({} after {})", method.name(), stalled.name());
+                self.usage.retries.push(retry);
                 return true;
             }
             tried = true;

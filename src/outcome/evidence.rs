@@ -76,6 +76,22 @@ pub struct NegativeCycle {
     pub arcs: Vec<usize>,
     /// What one unit around the cycle adds to the objective. Positive if that is maximized.
     pub cost: f64,
+    /// Where the cycle alone would break a limit on an objective, the cycles that make up for it. All together they
+    /// improve the objective and worsen no limited one.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub offset_by: Vec<OffsettingCycle>,
+}
+
+/// A further cycle of arcs without capacities, which keeps a [`NegativeCycle`] within the limits.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct OffsettingCycle {
+    /// The nodes' names in the order of travel.
+    pub nodes: Vec<String>,
+    /// The arc leaving each of those nodes, numbered from 0 in input order.
+    pub arcs: Vec<usize>,
+    /// The flow around it for each unit around the negative cycle.
+    pub amount: f64,
 }
 
 impl fmt::Display for Infeasibility {
@@ -126,9 +142,14 @@ impl fmt::Display for UnmetLimit {
 impl fmt::Display for NegativeCycle {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let moves = if self.cost < 0.0 { "falls" } else { "rises" };
-        let (path, first) = (listed(&self.nodes, " -> "), self.nodes.first().map_or("", String::as_str));
+        let around =
+            |nodes: &[String]| format!("{} -> {}", listed(nodes, " -> "), nodes.first().map_or("", String::as_str));
         write!(f, "{} {moves} by {} for each unit ", self.objective, Amount(self.cost.abs()))?;
-        write!(f, "sent around the cycle {path} -> {first}, whose arcs have no capacity")
+        write!(f, "sent around the cycle {}, whose arcs have no capacity", around(&self.nodes))?;
+        self.offset_by.iter().enumerate().try_for_each(|(index, cycle)| {
+            let opening = if index == 0 { "; the limits hold with" } else { " and" };
+            write!(f, "{opening} {} more around {}", Amount(cycle.amount), around(&cycle.nodes))
+        })
     }
 }
 

@@ -4,12 +4,14 @@ mod evidence;
 mod json;
 mod payoff;
 mod solution;
+mod stage;
 mod verification;
 
-pub use evidence::{Cut, CutSide, Infeasibility, NegativeCycle, UnmetLimit};
+pub use evidence::{Cut, CutSide, Infeasibility, NegativeCycle, OffsettingCycle, UnmetLimit};
 pub(crate) use json::FORMAT_VERSION;
 pub use payoff::PayoffTable;
 pub use solution::{Bottleneck, LimitPrice, NodeAmount, Residuals, Solution};
+pub use stage::{Iteration, Stage};
 pub use verification::{BoundViolation, Dominance, Improvement, Verification};
 
 use crate::control::StopReason;

@@ -2,8 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-/// The payoff table, in the objectives' own units.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+use super::Stage;
+
+/// The payoff table, in the objectives' own units. Two tables are equal whatever their `stages`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct PayoffTable {
     /// The objectives' names.
@@ -19,4 +21,15 @@ pub struct PayoffTable {
     pub nadir_is_estimate: bool,
     /// The distance from `ideal` to `nadir`, or 0 where that is only round-off.
     pub ranges: Vec<f64>,
+    /// What ran, in order. Empty in a solution's table, since the solution lists them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub stages: Vec<Stage>,
+}
+
+impl PartialEq for PayoffTable {
+    fn eq(&self, other: &Self) -> bool {
+        let Self { objectives, rows, ideal, nadir, nadir_is_estimate, ranges, stages: _ } = self;
+        (objectives, rows, ideal, nadir) == (&other.objectives, &other.rows, &other.ideal, &other.nadir)
+            && (nadir_is_estimate, ranges) == (&other.nadir_is_estimate, &other.ranges)
+    }
 }

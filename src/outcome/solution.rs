@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::PayoffTable;
+use super::{PayoffTable, Stage};
 use crate::network::Network;
 use crate::settings::Method;
 
@@ -60,6 +60,9 @@ pub struct Solution {
     pub history: Vec<f64>,
     /// The time taken. In a batch, the first solution carries the shared set-up.
     pub seconds: f64,
+    /// What ran, in order. In a batch, the first solution carries the shared stages.
+    #[serde(default)]
+    pub stages: Vec<Stage>,
     /// The flow on each arc. Empty in a [`summary`](Self::summary).
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub flows: Vec<f64>,
@@ -88,6 +91,7 @@ impl Solution {
             unshipped: self.unshipped.clone(),
             unmet: self.unmet.clone(),
             history: self.history.clone(),
+            stages: self.stages.clone(),
             flows: Vec::new(),
             potentials: Vec::new(),
             ..*self
@@ -95,7 +99,7 @@ impl Solution {
     }
 
     /// An arc's priced cost less the drop in potential along it. It is positive only at the lower
-    /// bound, and negative only at the capacity, whose shadow price it then is with the sign turned.
+    /// bound, and negative only at the capacity, whose shadow price is then its negative.
     ///
     /// Panics on a summary, or if `network` has no such arc.
     pub fn reduced_cost(&self, network: &Network, arc: usize) -> f64 {

@@ -2,11 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{NodeAmount, Residuals};
+use super::{NodeAmount, Residuals, Stage};
 use crate::control::StopReason;
 
-/// What [`verify`](crate::verify) found.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+/// What [`verify`](crate::verify) found. Two verdicts are equal whatever their `stages`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Verification {
     pub(crate) format_version: u32,
@@ -28,9 +28,22 @@ pub struct Verification {
     pub out_of_bounds: Vec<BoundViolation>,
     /// The objectives whose limits the flow breaks.
     pub broken_limits: Vec<String>,
+    /// What ran in the search for a better flow.
+    #[serde(default)]
+    pub stages: Vec<Stage>,
     /// Whether another flow is better. In JSON its fields stand beside the others.
     #[serde(flatten)]
     pub dominance: Dominance,
+}
+
+impl PartialEq for Verification {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.objectives, &self.values, &self.dominance) == (&other.objectives, &other.values, &other.dominance)
+            && (self.feasible, self.residuals, &self.broken_limits)
+                == (other.feasible, other.residuals, &other.broken_limits)
+            && (self.unbalanced_count, &self.unbalanced) == (other.unbalanced_count, &other.unbalanced)
+            && (self.out_of_bounds_count, &self.out_of_bounds) == (other.out_of_bounds_count, &other.out_of_bounds)
+    }
 }
 
 impl Verification {

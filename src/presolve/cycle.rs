@@ -1,7 +1,7 @@
 //! The search for a cycle of arcs without capacities, around which an objective improves.
 //!
 //! Bellman and Ford's method runs inside each strong component of those arcs. A cycle counts only
-//! if its cost is below −[`NOISE`] times the sum of its arcs' absolute costs.
+//! if its cost is below −[`CYCLE_COST_ERROR`] times the sum of its arcs' absolute costs.
 
 use std::collections::VecDeque;
 
@@ -13,19 +13,22 @@ use crate::lp::Sum;
 use crate::network::Network;
 
 /// Costs that cancel in decimal, such as 0.3 − 0.1 − 0.2, miss 0 by a few units of round-off.
-const NOISE: f64 = 8.0 * f64::EPSILON;
+const CYCLE_COST_ERROR: f64 = 8.0 * f64::EPSILON;
 
-/// The first objective that is unbounded, with the arcs of a cycle in the order of travel.
-pub(super) fn find(
-    network: &Network,
-    senses: &[f64],
-    control: &Control,
-) -> Result<Option<(usize, Vec<u32>)>, StopReason> {
+/// A cycle without capacities, around which an objective improves.
+pub(crate) struct Cycle {
+    pub objective: usize,
+    /// In the order of travel.
+    pub arcs: Vec<usize>,
+}
+
+/// A cycle for each objective that has one.
+pub(super) fn find(network: &Network, senses: &[f64], control: &Control) -> Result<Vec<Cycle>, StopReason> {
     let open = (0..network.arc_count()).filter(|&arc| network.upper[arc] == f64::INFINITY);
     let pays = |objective: usize| open.clone().any(|arc| senses[objective] * network.cost(arc, objective) < 0.0);
     let suspects: Vec<usize> = (0..senses.len()).filter(|&objective| pays(objective)).collect();
     if suspects.is_empty() {
-        return Ok(None);
+        return Ok(Vec::new());
     }
     let nodes = network.node_count();
     let by_tail = |arc: usize| (network.tail[arc], arc as u32);
@@ -35,13 +38,14 @@ pub(super) fn find(
     drop(all);
     let on_cycle = |&arc: &usize| component[network.tail[arc] as usize] == component[network.head[arc] as usize];
     let leaving = Grouped::new(nodes, open.filter(on_cycle).map(by_tail));
+    let mut cycles = Vec::new();
     for objective in suspects {
         let cost = |arc: u32| senses[objective] * network.cost(arc as usize, objective);
         if let Some(arcs) = search(network, &leaving, cost, control)? {
-            return Ok(Some((objective, arcs)));
+            cycles.push(Cycle { objective, arcs: arcs.into_iter().map(|arc| arc as usize).collect() });
         }
     }
-    Ok(None)
+    Ok(cycles)
 }
 
 fn search(
@@ -61,7 +65,7 @@ fn search(
         for &arc in leaving.of(node as usize) {
             let (from, head) = (distance[node as usize], network.head[arc as usize] as usize);
             let offered = from + cost(arc);
-            if offered + NOISE * (from.abs() + cost(arc).abs()) < distance[head] {
+            if offered + CYCLE_COST_ERROR * (from.abs() + cost(arc).abs()) < distance[head] {
                 (distance[head], last_arc[head]) = (offered, arc);
                 if !std::mem::replace(&mut queued[head], true) {
                     queue.push_back(head as u32);
@@ -74,7 +78,8 @@ fn search(
         }
         // Looking once for every `nodes` scans keeps the looking cheaper than the scanning.
         if scans % nodes == 0 || queue.is_empty() {
-            let pays = |arcs: &[u32]| Sum::of(arcs.iter().map(|&arc| cost(arc) + NOISE * cost(arc).abs())) < 0.0;
+            let pays =
+                |arcs: &[u32]| Sum::of(arcs.iter().map(|&arc| cost(arc) + CYCLE_COST_ERROR * cost(arc).abs())) < 0.0;
             if let Some(cycle) = cycle_of_last_arcs(network, &last_arc, pays) {
                 return Ok(Some(cycle));
             }

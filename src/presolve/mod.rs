@@ -12,12 +12,13 @@ mod components;
 mod cycle;
 mod feasible;
 mod max_flow;
+mod postsolve;
 mod reduce;
 mod residual;
-mod restore;
 
+pub(crate) use cycle::Cycle;
 pub(crate) use feasible::{Shortage, unshippable};
-pub(crate) use restore::WayBack;
+pub(crate) use postsolve::Postsolve;
 
 use crate::control::{Control, StopReason};
 use crate::linalg::numbering::number;
@@ -31,14 +32,16 @@ const ROUND_OFF: f64 = 1e-10;
 /// No node, arc or component.
 const NONE: u32 = u32::MAX;
 
+pub(crate) struct Reduction {
+    pub problem: FlowProblem,
+    pub postsolve: Postsolve,
+    /// One for each objective that is unbounded. The engines cannot take the problem as it is while there are any.
+    pub negative_cycles: Vec<Cycle>,
+}
+
 /// Why there is nothing to solve.
 pub(crate) enum Obstacle {
     Infeasible(Shortage),
-    /// These arcs form a cycle without capacities, around which this objective improves.
-    Unbounded {
-        objective: usize,
-        arcs: Vec<u32>,
-    },
     Stopped(StopReason),
 }
 
@@ -54,19 +57,14 @@ pub(crate) fn memory(nodes: usize, arcs: usize, objectives: usize) -> (u64, u64)
 }
 
 /// Reduces `network`. `senses` is 1 for each objective to minimize and −1 for each to maximize.
-pub(crate) fn presolve(
-    network: &Network,
-    senses: &[f64],
-    control: &Control,
-) -> Result<(FlowProblem, WayBack), Obstacle> {
+pub(crate) fn presolve(network: &Network, senses: &[f64], control: &Control) -> Result<Reduction, Obstacle> {
     let anchors = Anchors::of(network);
     let (component, numbering) = rayon::join(
         || feasible::residual_components(network, anchors, control),
         || number(network.node_count(), &network.tail, &network.head),
     );
     let component = component?;
-    if let Some((objective, arcs)) = cycle::find(network, senses, control)? {
-        return Err(Obstacle::Unbounded { objective, arcs });
-    }
-    Ok(reduce::reduce(network, senses, anchors, component, numbering, control)?)
+    let negative_cycles = cycle::find(network, senses, control)?;
+    let (problem, postsolve) = reduce::reduce(network, senses, anchors, component, numbering, control)?;
+    Ok(Reduction { problem, postsolve, negative_cycles })
 }

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::NONE;
 use super::anchor::{Anchors, remaining_supply};
-use super::restore::{Piece, WayBack};
+use super::postsolve::{Piece, Postsolve};
 use crate::control::{Control, StopReason};
 use crate::linalg::numbering::Numbering;
 use crate::lp::{FlowProblem, Sum};
@@ -21,8 +21,8 @@ pub(super) fn reduce(
     component: Vec<u32>,
     numbering: Numbering,
     control: &Control,
-) -> Result<(FlowProblem, WayBack), StopReason> {
-    let mut back = WayBack {
+) -> Result<(FlowProblem, Postsolve), StopReason> {
+    let mut postsolve = Postsolve {
         anchors,
         component,
         senses: senses.into(),
@@ -36,9 +36,9 @@ pub(super) fn reduce(
     let mut moves = vec![[false; 2]; network.arc_count()];
     let mut kept = vec![NONE; network.node_count()];
     for (arc, moves) in moves.iter_mut().enumerate() {
-        let (base, free) = back.base(network, arc);
+        let (base, free) = postsolve.base(network, arc);
         if base != 0.0 {
-            for (objective, (offset, size)) in offsets.iter_mut().zip(&mut back.offset_sizes).enumerate() {
+            for (objective, (offset, size)) in offsets.iter_mut().zip(&mut postsolve.offset_sizes).enumerate() {
                 let term = senses[objective] * network.cost(arc, objective) * base;
                 *offset += term;
                 *size += term.abs();
@@ -50,38 +50,38 @@ pub(super) fn reduce(
             (kept[numbering.node[tail] as usize], kept[numbering.node[head] as usize]) = (0, 0);
         }
     }
-    back.offsets = offsets.into_iter().map(Sum::value).collect();
+    postsolve.offsets = offsets.into_iter().map(Sum::value).collect();
     control.check()?;
 
     let mut nodes = 0;
     for number in kept.iter_mut().filter(|number| **number != NONE) {
         (*number, nodes) = (nodes as u32, nodes + 1);
     }
-    back.node = gather(&numbering.node, |number| kept[number as usize]);
-    back.pieces.reserve_exact(moves.as_flattened().iter().filter(|&&moves| moves).count());
+    postsolve.node = gather(&numbering.node, |number| kept[number as usize]);
+    postsolve.pieces.reserve_exact(moves.as_flattened().iter().filter(|&&moves| moves).count());
     for arc in numbering.arcs.iter().map(|&arc| arc as usize) {
         let [rises, falls] = moves[arc];
-        back.pieces.extend(rises.then(|| Piece::new(arc, false)));
-        back.pieces.extend(falls.then(|| Piece::new(arc, true)));
+        postsolve.pieces.extend(rises.then(|| Piece::new(arc, false)));
+        postsolve.pieces.extend(falls.then(|| Piece::new(arc, true)));
     }
     drop((moves, kept, numbering));
     control.check()?;
 
-    let tail = gather(&back.pieces, |piece| back.node[piece.ends(network).0]);
-    let head = gather(&back.pieces, |piece| back.node[piece.ends(network).1]);
-    let capacity = gather(&back.pieces, |piece| {
+    let tail = gather(&postsolve.pieces, |piece| postsolve.node[piece.ends(network).0]);
+    let head = gather(&postsolve.pieces, |piece| postsolve.node[piece.ends(network).1]);
+    let capacity = gather(&postsolve.pieces, |piece| {
         let bounds = network.bounds(piece.arc());
         (piece.far_bound(bounds) - anchors.at(bounds)).abs()
     });
     let mut cost = Vec::with_capacity(senses.len() * tail.len());
     for (objective, sense) in senses.iter().enumerate() {
         control.check()?;
-        let pieces = back.pieces.par_iter().with_min_len(GATHER_CHUNK);
+        let pieces = postsolve.pieces.par_iter().with_min_len(GATHER_CHUNK);
         cost.par_extend(pieces.map(|piece| sense * piece.sign() * network.cost(piece.arc(), objective)));
     }
     let cost = Array2::from_shape_vec((senses.len(), tail.len()), cost).expect("one cost an objective and arc");
-    let supply = balanced_supply(network, &back, nodes);
-    Ok((FlowProblem { supply, tail, head, capacity, cost }, back))
+    let supply = balanced_supply(network, &postsolve, nodes);
+    Ok((FlowProblem { supply, tail, head, capacity, cost }, postsolve))
 }
 
 fn gather<T: Copy + Sync, U: Send>(items: &[T], get: impl Fn(T) -> U + Sync) -> Vec<U> {
@@ -89,13 +89,13 @@ fn gather<T: Copy + Sync, U: Send>(items: &[T], get: impl Fn(T) -> U + Sync) -> 
 }
 
 /// The reduced nodes' supplies. In each component, the largest takes up the round-off.
-fn balanced_supply(network: &Network, back: &WayBack, nodes: usize) -> Vec<f64> {
-    let remaining = remaining_supply(network, |arc| back.base(network, arc).0);
+fn balanced_supply(network: &Network, postsolve: &Postsolve, nodes: usize) -> Vec<f64> {
+    let remaining = remaining_supply(network, |arc| postsolve.base(network, arc).0);
     let mut supply = vec![0.0_f64; nodes];
-    let mut components = vec![(Sum::default(), NONE); back.components()];
-    for (original, &node) in back.node.iter().enumerate().filter(|&(_, &node)| node != NONE) {
+    let mut components = vec![(Sum::default(), NONE); postsolve.components()];
+    for (original, &node) in postsolve.node.iter().enumerate().filter(|&(_, &node)| node != NONE) {
         supply[node as usize] = remaining[original];
-        let (total, largest) = &mut components[back.component[original] as usize];
+        let (total, largest) = &mut components[postsolve.component[original] as usize];
         *total += remaining[original];
         if *largest == NONE || remaining[original].abs() > supply[*largest as usize].abs() {
             *largest = node;

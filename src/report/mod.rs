@@ -7,4 +7,4 @@ mod text;
 mod words;
 
 pub use page::{front_page, solution_page};
-pub use text::{batch_text, front_text, payoff_text, solution_text, verification_text};
+pub use text::{batch_text, front_text, payoff_text, solution_text, stages_text, verification_text};

@@ -1,5 +1,8 @@
 //! Everything that a user can choose, as Rust values and as TOML.
 
+mod input;
+mod lenient;
+mod output;
 mod per_objective;
 mod preferences;
 mod read;
@@ -8,8 +11,12 @@ mod solver;
 mod validate;
 mod write;
 
+use std::path::PathBuf;
+
 use serde::{Deserialize, Serialize};
 
+pub use input::Input;
+pub use output::{CompareSettings, Output};
 pub use per_objective::PerObjective;
 pub use preferences::{Imbalance, Method, Normalize, Preferences};
 pub use run::{FrontSettings, MemorySize, Run};
@@ -23,6 +30,10 @@ pub use solver::{Ipm, Newton, NewtonSolver, Preconditioner, Step};
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Settings {
+    /// Where the network is. Only [`Settings::read_network`] and the command line look at it.
+    pub input: Input,
+    /// What the command line writes.
+    pub output: Output,
     /// Which Pareto-optimal flow is wanted.
     pub preferences: Preferences,
     /// How fine a Pareto front is to be.
@@ -33,4 +44,12 @@ pub struct Settings {
     pub ipm: Ipm,
     /// Its Newton solves.
     pub newton: Newton,
+    /// What `flowfront compare` runs and shows.
+    pub compare: CompareSettings,
+}
+
+impl Settings {
+    fn files_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
+        self.input.files_mut().chain(self.output.files_mut())
+    }
 }

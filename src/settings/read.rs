@@ -15,8 +15,15 @@ impl Settings {
     }
 
     /// Reads and validates a TOML file in UTF-8, UTF-16 with a byte-order mark, or Windows-1252.
+    /// The paths in it are relative to its own folder.
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self, Error> {
-        parse(&crate::io::read_text(&path)?, &path.as_ref().display().to_string())
+        let mut settings = parse(&crate::io::read_text(&path)?, &path.as_ref().display().to_string())?;
+        // A pipe, such as /dev/stdin, is in no folder that its paths could mean.
+        let folder = path.as_ref().parent().filter(|folder| path.as_ref().is_file() && !folder.starts_with("/dev"));
+        for file in settings.files_mut().filter(|file| *file != "-") {
+            *file = folder.unwrap_or(Path::new("")).join(&file);
+        }
+        Ok(settings)
     }
 
     /// Sets one value by its TOML key, such as `ipm.gap` or `preferences.limits.co2`.
@@ -40,7 +47,9 @@ impl Settings {
         }
         let value = plain_value(&path, value.trim()).map_err(|cause| Error::setting(key, cause))?;
         table.insert((*last).into(), value);
-        let changed: Self = root.try_into().map_err(|error| Error::setting(key, in_our_words(&error)))?;
+        // By way of text, so that the settings are compiled with one deserializer and not two.
+        let changed: Self =
+            toml::from_str(&root.to_string()).map_err(|error| Error::setting(key, in_our_words(&error)))?;
         changed.validate()?;
         *self = changed;
         Ok(())
@@ -51,10 +60,12 @@ impl Settings {
 fn plain_value(path: &[&str], text: &str) -> Result<Value, String> {
     match path {
         _ if text.starts_with(['[', '{']) => text.parse().map_err(|error| in_our_words(&error)),
-        ["preferences", "weights" | "reference" | "limits"] => {
+        ["preferences", "weights" | "reference" | "limits"] | ["input", "supply"] => {
             Value::try_from(PerObjective::parse(text)?).map_err(|error| error.to_string())
         }
-        ["preferences", "order" | "maximize"] => Ok(text.split(',').map(str::trim).collect::<Vec<_>>().into()),
+        ["preferences", "order" | "maximize"] | ["input", "objectives"] => {
+            Ok(text.split(',').map(str::trim).collect::<Vec<_>>().into())
+        }
         _ => Ok(text.parse().or_else(|_| text.parse().map(Value::Float)).unwrap_or_else(|_| text.into())),
     }
 }

@@ -1,5 +1,7 @@
 //! Settings of the interior point method and of its Newton solves.
 
+use std::fmt;
+
 use serde::{Deserialize, Serialize};
 
 /// The `[ipm]` table.
@@ -11,7 +13,8 @@ pub struct Ipm {
     pub gap: f64,
     /// The largest conservation error accepted, relative to the largest supply or flow, in (0, 1).
     pub feasibility: f64,
-    /// The most iterations of one interior point run, at least 1.
+    /// The most iterations of one interior point run, at least 1. At its default, the simplex method finishes a run
+    /// that reaches it. Any other value stops the run.
     pub max_iterations: usize,
     /// How each iteration finds its direction.
     pub step: Step,
@@ -110,4 +113,16 @@ pub enum Preconditioner {
     ApproxCholesky,
     /// The same with every edge sampled twice: stronger, but slower to build.
     SplitCholesky,
+}
+
+impl Preconditioner {
+    /// Every choice.
+    pub const ALL: &[Self] = &[Self::Auto, Self::Tree, Self::TreeDiagonal, Self::ApproxCholesky, Self::SplitCholesky];
+}
+
+/// Its name in TOML.
+impl fmt::Display for Preconditioner {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
 }

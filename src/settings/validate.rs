@@ -12,7 +12,12 @@ const LARGEST: f64 = 1e100;
 impl Settings {
     /// Checks that every value is in range. Each run does so itself.
     pub fn validate(&self) -> Result<(), Error> {
-        let Self { preferences, front, run, ipm, newton } = self;
+        let Self { input, output, preferences, front, run, ipm, newton, compare: _ } = self;
+        finite("input.supply", input.supply.iter().map(|&(_, amount)| amount))?;
+        if let Some(at) = output.at {
+            require("output.at", at, "a point's number, from 1", |at| at.is_finite() && at >= 1.0)?;
+        }
+
         weights("preferences.weights", &preferences.weights)?;
         finite("preferences.reference", preferences.reference.numbers())?;
         for entry in &preferences.weight_list {

@@ -18,6 +18,7 @@ impl Settings {
         {
             *count = (*count).min(isize::MAX as usize);
         }
+        representable.files_mut().for_each(|file| *file = file.to_string_lossy().into_owned().into());
         let root = Table::try_from(representable).expect("every setting has a TOML form");
         let mut table = None;
         let mut text = String::new();

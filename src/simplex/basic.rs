@@ -8,7 +8,7 @@ use crate::lp::FlowProblem;
 pub(super) enum State {
     Empty,
     Full,
-    /// In the tree, or loose between its bounds.
+    /// In the tree, or superbasic between its bounds.
     Basic,
     /// Held at 0 for the sake of an earlier objective.
     HeldEmpty,
@@ -70,7 +70,7 @@ impl Edge {
 pub(super) struct Exchange {
     /// The direction in which the arc that blocked can now be followed. `None` if it was artificial.
     pub left: Option<Link>,
-    /// The top of the subtree that moved, and the multiple (±1) of the entering reduced cost by which
+    /// The root of the subtree that moved, and the multiple (±1) of the entering reduced cost by which
     /// the potentials of [`Tree::visit_smaller_side`] rise. `None` if the entering arc itself blocked.
     pub moved: Option<(u32, f64)>,
 }
@@ -81,7 +81,7 @@ pub(super) struct BasicFlow<'a> {
     pub tree: Tree,
     pub state: Vec<State>,
     /// Basic arcs outside the tree, with their flows.
-    pub loose: Vec<(u32, f64)>,
+    pub superbasic: Vec<(u32, f64)>,
     /// A flow this small may be round-off. It is 0 while all amounts are whole.
     pub dust: f64,
 }
@@ -149,7 +149,7 @@ impl BasicFlow<'_> {
             let arc = arc_of(node.branch.link);
             flow[arc] = node.branch.flow().min(capacity[arc]);
         }
-        for &(arc, amount) in &self.loose {
+        for &(arc, amount) in &self.superbasic {
             flow[arc as usize] = amount;
         }
         flow

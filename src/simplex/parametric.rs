@@ -19,8 +19,10 @@ use crate::lp::{FlowProblem, Point};
 /// A value at rate 0, and its slope.
 type Line = [f64; 2];
 
-/// Potentials are computed afresh after this many pivots, or after a change this many typical costs large.
-const STALE: f64 = 1e4;
+/// Updated potentials gather round-off, so they are computed afresh after this many pivots, or after a change as large
+/// as this many typical costs.
+const REFRESH_PIVOTS: usize = 10_000;
+const REFRESH_CHANGE: f64 = 1e4;
 /// Adding this many typical costs to a potential would cost it digits that matter.
 const PROHIBITIVE: f64 = 1e6;
 /// Rates within this share of each other are one breakpoint, where arcs may enter in any order.
@@ -66,8 +68,8 @@ impl<'a> Walk<'a> {
         weights: [f64; 2],
         control: &'a Control,
     ) -> Result<[Self; 2], StopReason> {
-        let mut prices = Prices::new(problem, &weights);
-        let flow = BasicFlow::plant(problem, basis.guess(&mut prices));
+        let mut prices = Prices::new(problem, Scales::new(problem), &weights);
+        let flow = BasicFlow::build(problem, basis.guess(&mut prices));
         let mut simplex = Simplex { flow, penalty: prices.typical, prices, control, pivots: 0 };
         simplex.minimize(problem.arcs() / 32 + 256)?;
         Ok([[0, 1], [1, 0]].map(|[gain, loss]| {
@@ -95,11 +97,18 @@ impl<'a> Walk<'a> {
         }))
     }
 
-    /// The current flow, with the potentials that prove it optimal at the current rate.
-    pub fn point(&self) -> Point {
+    /// The weights of the two objectives at the current rate.
+    pub fn weights(&self) -> Vec<f64> {
+        (0..2).map(|objective| if objective == self.objectives[0] { 1.0 } else { self.rate }).collect()
+    }
+
+    /// The current flow, with the potentials that prove it optimal under [`weights`](Self::weights).
+    pub fn point(&mut self) -> Point {
+        self.close_window();
+        self.refresh();
         let lines = self.potential[..self.flow.problem.nodes()].iter();
         let potential = lines.map(|line| line[0] + self.rate * line[1]).collect();
-        Point { flow: self.flow.flow(), potential, ..Point::default() }
+        Point { flow: self.flow.flow(), potential, is_vertex: true, ..Point::default() }
     }
 
     /// Walks to the end, giving `record` the amount and the links of each cycle that flow moves around.
@@ -111,7 +120,7 @@ impl<'a> Walk<'a> {
         loop {
             self.control.check()?;
             let is_last = self.rate == 0.0;
-            if is_last || self.drift.0 > STALE * typical || self.drift.1 as f64 > STALE {
+            if is_last || self.drift.0 > REFRESH_CHANGE * typical || self.drift.1 > REFRESH_PIVOTS {
                 self.refresh();
             }
             let (opening, planned, pivots) = (self.rate, (self.rate - width).max(0.0), self.pivots);
@@ -122,10 +131,7 @@ impl<'a> Walk<'a> {
                 return Ok(());
             }
             self.rate = self.close;
-            for (potential, strayed) in self.potential.iter_mut().zip(&mut self.strayed) {
-                *potential = [potential[0] + strayed[0], potential[1] + strayed[1]];
-                *strayed = [0.0; 2];
-            }
+            self.close_window();
             width = if self.close == planned { 1.5 * width } else { (1.5 * (opening - self.close)).max(0.5 * width) };
             if work > pass_work {
                 (radius, width) = (0.8 * radius, 0.8 * width);
@@ -133,6 +139,13 @@ impl<'a> Walk<'a> {
                 radius *= 1.25;
             }
             width = width.max(SAME_RATE * self.rate);
+        }
+    }
+
+    fn close_window(&mut self) {
+        for (potential, strayed) in self.potential.iter_mut().zip(&mut self.strayed) {
+            *potential = [potential[0] + strayed[0], potential[1] + strayed[1]];
+            *strayed = [0.0; 2];
         }
     }
 
@@ -240,7 +253,7 @@ impl<'a> Walk<'a> {
                 let tree = &self.flow.tree;
                 tree.path(edge.to, edge.from, |node, climbs| {
                     let link = tree.nodes[node as usize].branch.link;
-                    debug_assert_ne!(link, ARTIFICIAL, "no flow passes the root");
+                    debug_assert_ne!(link, ARTIFICIAL, "no flow passes the artificial_root");
                     links.push(if climbs { link } else { !link });
                 });
                 record(cycle.amount, &links)?;
@@ -250,13 +263,13 @@ impl<'a> Walk<'a> {
                 Some(left) => self.candidates[index] = self.candidate(Edge::new(self.flow.problem, left)).0,
                 None => drop(self.candidates.swap_remove(index)),
             }
-            if let Some((top, sign)) = exchange.moved {
+            if let Some((root, sign)) = exchange.moved {
                 if line[0].abs() > PROHIBITIVE * self.scales.typical[self.objectives[0]] {
                     // The tree has changed, and the next window begins by computing potentials from it.
                     (self.close, self.drift.0) = (self.rate, f64::INFINITY);
                     break;
                 }
-                self.stray(top, line.map(|part| sign * part), radius);
+                self.stray(root, line.map(|part| sign * part), radius);
             }
         }
         Ok(work)
@@ -265,9 +278,9 @@ impl<'a> Walk<'a> {
     /// Adds `rise` to the potentials on one side of a branch, and closes the window before any has
     /// strayed `radius`.
     #[inline]
-    fn stray(&mut self, top: u32, rise: Line, radius: f64) {
+    fn stray(&mut self, root: u32, rise: Line, radius: f64) {
         let (strayed, mut close) = (&mut self.strayed[..], self.close);
-        self.flow.tree.visit_smaller_side(top, |node| {
+        self.flow.tree.visit_smaller_side(root, |node| {
             let [value, slope] = [strayed[node][0] + rise[0], strayed[node][1] + rise[1]];
             strayed[node] = [value, slope];
             let at_close = value + close * slope;

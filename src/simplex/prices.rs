@@ -4,6 +4,8 @@
 //! of its own three terms, never against the largest cost in the network, so a prohibitive cost on one
 //! arc does not blur the others.
 
+use ordered_float::OrderedFloat;
+
 use super::basic::Edge;
 use super::tree::Tree;
 use crate::lp::{FlowProblem, Sum};
@@ -41,7 +43,7 @@ impl Scales {
             let bits = row.iter().map(|cost| cost.abs().to_bits().wrapping_sub(1)).min();
             bits.map_or(0.0, |bits| f64::from_bits(bits.wrapping_add(1)))
         };
-        let busiest = problem.supply.iter().enumerate().max_by_key(|(_, supply)| supply.abs().to_bits());
+        let busiest = problem.supply.iter().enumerate().max_by_key(|(_, supply)| OrderedFloat(supply.abs()));
         Self {
             typical: rows().map(|row| typical(row).unwrap_or(1.0)).collect(),
             least: rows().map(least).collect(),
@@ -53,7 +55,7 @@ impl Scales {
 pub(super) struct Prices {
     pub scales: Scales,
     pub cost: Vec<f64>,
-    /// One a node, and one for the root.
+    /// One a node, and one for the artificial root.
     pub potential: Vec<f64>,
     low: Vec<f64>,
     /// Empty, or potentials that have been taken out of `cost` and `potential`.
@@ -67,19 +69,11 @@ pub(super) struct Prices {
 }
 
 impl Prices {
-    pub fn new(problem: &FlowProblem, weights: &[f64]) -> Self {
+    pub fn new(problem: &FlowProblem, scales: Scales, weights: &[f64]) -> Self {
         let (potential, low) = (vec![0.0; problem.nodes() + 1], vec![0.0; problem.nodes() + 1]);
         let cost = vec![0.0; problem.arcs()];
-        let mut prices = Self {
-            scales: Scales::new(problem),
-            cost,
-            potential,
-            low,
-            folded: Vec::new(),
-            typical: 1.0,
-            floor: 0.0,
-            drift: 0.0,
-        };
+        let mut prices =
+            Self { scales, cost, potential, low, folded: Vec::new(), typical: 1.0, floor: 0.0, drift: 0.0 };
         prices.weigh(problem, weights);
         prices
     }
@@ -149,10 +143,15 @@ impl Prices {
         true
     }
 
-    /// Computes the potentials from the tree and those of its tops.
+    /// Computes the potentials from the tree and those of its roots.
     pub fn refresh(&mut self, tree: &Tree) {
         tree.set_potentials(&self.cost, self.scales.centre, &mut self.potential, &mut self.low);
         self.drift = 0.0;
+    }
+
+    /// Computes the potentials under other costs than the weighted ones, for a tree that will not change again.
+    pub fn set_tree_potentials(&mut self, tree: &Tree, cost: &[f64]) {
+        tree.set_potentials(cost, self.scales.centre, &mut self.potential, &mut self.low);
     }
 
     #[inline]

@@ -1,7 +1,7 @@
 //! The primal network simplex method.
 //!
-//! A tree that lacks supply draws it from the root, at a *penalty* that lowers its potentials. The
-//! penalty starts small after a good guess, so that the repair stays near the fault, and grows until
+//! A tree that lacks supply draws it from the artificial root, at a *penalty* that lowers its potentials.
+//! The penalty starts small after a good guess, so that the repair stays near the fault, and grows until
 //! nothing is lacking. Artificial arcs never return to the tree, and those left carry no flow.
 //!
 //! Pivots are chosen from candidates: the arcs of least reduced cost at the last pass over all arcs.
@@ -47,9 +47,9 @@ impl Simplex<'_> {
     pub fn improve(&mut self, mut budget: usize) -> Result<(), StopReason> {
         self.prices.refresh(&self.flow.tree);
         self.raise_penalty();
-        self.push_loose()?;
+        self.push_superbasic()?;
         let mut candidates = Vec::new();
-        let mut replanted = false;
+        let mut rebuilt = false;
         loop {
             self.control.check()?;
             if self.prices.drift > 0.0 {
@@ -66,9 +66,9 @@ impl Simplex<'_> {
                 }
             } else if self.prices.fold_if_blurred(self.flow.problem) {
                 continue;
-            } else if self.flow.dust > 0.0 && self.pivots > 0 && !replanted {
-                self.flow.replant();
-                replanted = true;
+            } else if self.flow.dust > 0.0 && self.pivots > 0 && !rebuilt {
+                self.flow.rebuild();
+                rebuilt = true;
                 if self.is_balanced() {
                     break;
                 }
@@ -81,26 +81,26 @@ impl Simplex<'_> {
     }
 
     pub fn is_balanced(&self) -> bool {
-        self.lacking_tops().next().is_none()
+        self.deficit_roots().next().is_none()
     }
 
     /// Takes what is still out of balance for the round-off in the supplies.
     pub fn forgive_imbalance(&mut self) {
-        let root = self.flow.tree.root();
-        for top in self.flow.tree.nodes.iter_mut().filter(|node| node.parent == root) {
-            (top.branch.up, top.branch.down) = (f64::INFINITY, 0.0);
+        let artificial_root = self.flow.tree.artificial_root();
+        for root in self.flow.tree.nodes.iter_mut().filter(|node| node.parent == artificial_root) {
+            (root.branch.up, root.branch.down) = (f64::INFINITY, 0.0);
         }
     }
 
-    fn lacking_tops(&self) -> impl Iterator<Item = u32> {
+    fn deficit_roots(&self) -> impl Iterator<Item = u32> {
         let tree = &self.flow.tree;
-        tree.tops().filter(|&top| tree.lacks(top) && tree.nodes[top as usize].branch.up > self.flow.dust)
+        tree.roots().filter(|&root| tree.lacks(root) && tree.nodes[root as usize].branch.up > self.flow.dust)
     }
 
     fn raise_penalty(&mut self) {
         let tree = &self.flow.tree;
         let mut raised = false;
-        for node in tree.tops().filter(|&top| tree.lacks(top)).flat_map(|top| tree.subtree(top)) {
+        for node in tree.roots().filter(|&root| tree.lacks(root)).flat_map(|root| tree.subtree(root)) {
             self.prices.potential[node as usize] -= self.penalty;
             raised = true;
         }
@@ -114,7 +114,7 @@ impl Simplex<'_> {
     fn least_cost_to_supply(&self) -> Option<f64> {
         let tree = &self.flow.tree;
         let mut lacking = vec![false; tree.nodes.len()];
-        for node in tree.tops().filter(|&top| tree.lacks(top)).flat_map(|top| tree.subtree(top)) {
+        for node in tree.roots().filter(|&root| tree.lacks(root)).flat_map(|root| tree.subtree(root)) {
             lacking[node as usize] = true;
         }
         let open = (0..self.flow.state.len()).filter(|&arc| !self.flow.state[arc].sign().is_nan());
@@ -200,10 +200,10 @@ impl Simplex<'_> {
         Ok(())
     }
 
-    /// Moves each loose arc to a bound or into the tree, without raising the cost.
-    fn push_loose(&mut self) -> Result<(), StopReason> {
+    /// Moves each superbasic arc to a bound or into the tree, without raising the cost.
+    fn push_superbasic(&mut self) -> Result<(), StopReason> {
         let problem = self.flow.problem;
-        for (arc, flow) in std::mem::take(&mut self.flow.loose) {
+        for (arc, flow) in std::mem::take(&mut self.flow.superbasic) {
             let forwards = Branch { link: arc as Link, up: problem.capacity[arc as usize] - flow, down: flow };
             let mut endless = false;
             loop {
@@ -235,9 +235,9 @@ impl Simplex<'_> {
         }
         let exchange = self.flow.pivot(edge, branch, cycle);
         self.flow.dust = self.flow.dust.max(f64::EPSILON * Sum::inexact_size(cycle.amount));
-        if let Some((top, sign)) = exchange.moved.filter(|_| reduced != 0.0) {
+        if let Some((root, sign)) = exchange.moved.filter(|_| reduced != 0.0) {
             let (potential, rise) = (&mut self.prices.potential[..], sign * reduced);
-            self.flow.tree.visit_smaller_side(top, |node| potential[node] += rise);
+            self.flow.tree.visit_smaller_side(root, |node| potential[node] += rise);
             self.prices.drift = self.prices.drift.max(reduced.abs());
         }
         if self.pivots & (self.prices.potential.len().next_power_of_two().max(1024) - 1) == 0 {

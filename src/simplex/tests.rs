@@ -49,7 +49,7 @@ fn values(problem: &FlowProblem, flow: &[f64]) -> (Vec<f64>, Vec<f64>) {
 }
 
 fn weighted(linear: Vec<f64>) -> Program {
-    Program { linear, rows: Vec::new(), offset: 0.0, gap_floor: 1.0 }
+    Program::weighted_sum(linear, 1.0)
 }
 
 /// Minimax rows, limits that `flow` meets (often exactly), or both.
@@ -118,7 +118,7 @@ fn blurred(random: &mut Rng, problem: &FlowProblem, point: &Point) -> Point {
         point.flow.iter().zip(&problem.capacity).map(|(flow, &capacity)| shake(flow).clamp(0.0, capacity)).collect();
     let potential = point.potential.iter().map(&mut shake).collect();
     let multiplier = point.multiplier.iter().map(|value| shake(value).abs()).collect();
-    Point { flow, potential, multiplier, narrowed: may_narrow(problem) }
+    Point { flow, potential, multiplier, narrowed: may_narrow(problem), ..Point::default() }
 }
 
 /// What a run that diverged leaves: numbers of any size within their bounds.
@@ -127,7 +127,7 @@ fn diverged(random: &mut Rng, problem: &FlowProblem, rows: usize) -> Point {
     let flow = problem.capacity.iter().map(|capacity| wild().min(*capacity)).collect();
     let potential = (0..problem.nodes()).map(|_| wild() - wild()).collect();
     let multiplier = (0..rows).map(|_| wild()).collect();
-    Point { flow, potential, multiplier, narrowed: may_narrow(problem) }
+    Point { flow, potential, multiplier, narrowed: may_narrow(problem), ..Point::default() }
 }
 
 /// FLOWFRONT_CASES multiplies their number.
@@ -136,7 +136,8 @@ fn seeds() -> std::ops::Range<u64> {
 }
 
 fn run(problem: &FlowProblem, program: &Program, ties: &[usize], start: Start<'_>, case: &str) -> Vertex {
-    let vertex = solve(problem, program, ties, start, &Control::new()).unwrap_or_else(|stop| panic!("{case}: {stop}"));
+    let program = &Program { ties: ties.into(), ..program.clone() };
+    let vertex = solve(problem, program, start, &Control::new()).end.unwrap_or_else(|stop| panic!("{case}: {stop}"));
     assert_proved(problem, program, &vertex, case);
     vertex
 }
@@ -154,10 +155,10 @@ fn weighted_sums_are_proved_from_every_start_and_whole_on_whole_data() {
         let crossed = run(&problem, &first, &[], Start::Point(&near), &format!("{seed} near"));
         let far = Point { flow, potential: vec![0.0; problem.nodes()], ..Point::default() };
         let rescued = run(&problem, &first, &[], Start::Point(&far), &format!("{seed} far"));
-        // Every node without a supply starts asleep, so every way has to be woken.
+        // Every node without a supply starts idle, so every path has to be admitted.
         let empty = Point { flow: vec![0.0; problem.arcs()], narrowed: true, ..far };
-        let woken = run(&problem, &first, &[], Start::Point(&empty), &format!("{seed} asleep"));
-        for flow in [cold, warm, crossed, rescued, woken].iter().flat_map(|vertex| &vertex.point.flow) {
+        let admitted = run(&problem, &first, &[], Start::Point(&empty), &format!("{seed} idle"));
+        for flow in [cold, warm, crossed, rescued, admitted].iter().flat_map(|vertex| &vertex.point.flow) {
             assert!(if whole { flow.fract() == 0.0 } else { *flow == 0.0 || *flow > 0.09 }, "{seed}: a flow of {flow}");
         }
     }
@@ -228,7 +229,7 @@ fn a_prohibitive_cost_does_not_blur_the_others() {
         let typical = problem.cost_row(0).iter().fold(1.0, |size: f64, cost| size.max(cost.abs()));
         let [moderate, prohibitive] = [1e3, 1e15].map(|cost| {
             closed.iter().for_each(|&arc| problem.cost[[0, arc]] = cost * typical);
-            let vertex = solve(&problem, &program, &[], Start::Cold, &Control::new()).unwrap();
+            let vertex = solve(&problem, &program, Start::Cold, &Control::new()).end.unwrap();
             values(&problem, &vertex.point.flow).0[0]
         });
         assert!((moderate - prohibitive).abs() <= 1e-9 * typical, "{seed}: {moderate} and {prohibitive}");
@@ -240,6 +241,6 @@ fn an_interrupt_stops_the_run() {
     let (problem, _) = awkward(&mut Rng::with_seed(1), true);
     let control = Control::new();
     control.interrupt();
-    let stop = solve(&problem, &weighted(vec![1.0; problem.objectives()]), &[], Start::Cold, &control).err();
+    let stop = solve(&problem, &weighted(vec![1.0; problem.objectives()]), Start::Cold, &control).end.err();
     assert_eq!(stop, Some(StopReason::Interrupt));
 }

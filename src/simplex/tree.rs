@@ -1,20 +1,20 @@
 //! The basis tree.
 //!
-//! Every node hangs from a parent, and the tops of the forest hang from an artificial root by
+//! Every node hangs from a parent, and the roots of the forest hang from an artificial root by
 //! artificial arcs. The nodes are threaded in preorder, so a subtree is a run of the thread.
 //!
-//! The tree is *strongly feasible*: every node can send some flow to the root. [`Tree::trace`] keeps
-//! it so by choosing the last blocking arc from the apex, which rules out cycling (Cunningham 1976).
+//! The tree is *strongly feasible*: every node can send some flow to the artificial root.
+//! [`Tree::trace`] keeps it so by choosing the last blocking arc from the apex, which rules out cycling (Cunningham 1976).
 
 use crate::lp::Sum;
 
 /// An arc with a direction: its number when followed forwards, the bitwise complement when backwards.
 pub(crate) type Link = i32;
 
-/// The link from a top to the root.
+/// The link from a root to the artificial root.
 pub(super) const ARTIFICIAL: Link = Link::MAX;
 
-/// The parent of the root.
+/// The parent of the artificial root.
 const NONE: u32 = u32::MAX;
 
 #[inline]
@@ -28,7 +28,7 @@ pub(super) fn cost_of(link: Link, cost: &[f64]) -> f64 {
     f64::from(1 | (link >> 31)) * cost[arc_of(link)]
 }
 
-/// The way from a node to its parent.
+/// The arc from a node to its parent.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Branch {
     pub link: Link,
@@ -70,7 +70,7 @@ pub(super) struct Cycle {
 
 #[derive(Clone, Debug)]
 pub(super) struct Tree {
-    /// The network's nodes, then the root.
+    /// The network's nodes, then the artificial root.
     pub nodes: Vec<Node>,
     next: Vec<u32>,
     previous: Vec<u32>,
@@ -81,9 +81,9 @@ pub(super) struct Tree {
 impl Tree {
     /// Threads nodes whose parents and branches are set. `order` has children before their parents.
     pub fn new(mut nodes: Vec<Node>, order: &[u32]) -> Self {
-        let root = nodes.len();
+        let artificial_root = nodes.len();
         nodes.push(Node { branch: Branch { link: ARTIFICIAL, up: 0.0, down: 0.0 }, parent: NONE, size: 1 });
-        let own = || (0..=root as u32).collect::<Vec<_>>();
+        let own = || (0..=artificial_root as u32).collect::<Vec<_>>();
         let mut tree = Self { nodes, next: own(), previous: own(), last: own() };
         for &node in order {
             let Node { parent, size, .. } = tree.nodes[node as usize];
@@ -91,11 +91,11 @@ impl Tree {
             tree.join(tree.last[parent as usize], node);
             tree.last[parent as usize] = tree.last[node as usize];
         }
-        tree.join(tree.last[root], root as u32);
+        tree.join(tree.last[artificial_root], artificial_root as u32);
         tree
     }
 
-    pub fn root(&self) -> u32 {
+    pub fn artificial_root(&self) -> u32 {
         self.nodes.len() as u32 - 1
     }
 
@@ -106,15 +106,15 @@ impl Tree {
     }
 
     /// The nodes of a subtree, parents first.
-    pub fn subtree(&self, top: u32) -> impl Iterator<Item = u32> {
-        let thread = std::iter::successors(Some(top), |&node| Some(self.next[node as usize]));
-        thread.take(self.nodes[top as usize].size as usize)
+    pub fn subtree(&self, root: u32) -> impl Iterator<Item = u32> {
+        let thread = std::iter::successors(Some(root), |&node| Some(self.next[node as usize]));
+        thread.take(self.nodes[root as usize].size as usize)
     }
 
-    /// The nodes that hang from the root.
-    pub fn tops(&self) -> impl Iterator<Item = u32> {
-        let root = self.root();
-        (0..root).filter(move |&node| self.nodes[node as usize].parent == root)
+    /// The nodes that hang from the artificial root.
+    pub fn roots(&self) -> impl Iterator<Item = u32> {
+        let artificial_root = self.artificial_root();
+        (0..artificial_root).filter(move |&node| self.nodes[node as usize].parent == artificial_root)
     }
 
     /// Calls `visit(node, climbs)` for each branch on the path from `start` to `end`. Returns the apex.
@@ -154,13 +154,13 @@ impl Tree {
         } else {
             (down.0, Some((down.1, false)))
         };
-        let unbalances = apex == self.root() && self.lacks(highest[0]) && !self.lacks(highest[1]);
+        let unbalances = apex == self.artificial_root() && self.lacks(highest[0]) && !self.lacks(highest[1]);
         Cycle { apex, amount, blocked, unbalances }
     }
 
-    /// Whether this top draws flow from the root.
-    pub fn lacks(&self, top: u32) -> bool {
-        self.nodes[top as usize].branch.down == f64::INFINITY
+    /// Whether this root draws flow from the artificial root.
+    pub fn lacks(&self, root: u32) -> bool {
+        self.nodes[root as usize].branch.down == f64::INFINITY
     }
 
     /// Sends `amount` up from `node` to its ancestor `apex`; a negative amount comes down.
@@ -188,7 +188,7 @@ impl Tree {
         self.replace_last(anchor, anchor, end);
     }
 
-    /// Takes the subtree of `cut` out of the thread and makes `hook` its top. Returns its new end.
+    /// Takes the subtree of `cut` out of the thread and makes `hook` its root. Returns its new end.
     fn reverse_stem(&mut self, cut: u32, hook: u32, hooked: Node) -> u32 {
         let before = self.previous[cut as usize];
         let mut child = hook;
@@ -205,8 +205,8 @@ impl Tree {
                 self.join(end, child_after);
                 (end, child_after) = (parent_last, self.next[parent_last as usize]);
             }
-            let turned = Node { branch: old.branch.reversed(), parent: child, size: hooked.size - old.size };
-            old = std::mem::replace(&mut self.nodes[parent as usize], turned);
+            let reversed = Node { branch: old.branch.reversed(), parent: child, size: hooked.size - old.size };
+            old = std::mem::replace(&mut self.nodes[parent as usize], reversed);
             (child, child_before, child_last) = (parent, parent_before, parent_last);
         }
         self.join(before, child_after);
@@ -234,20 +234,20 @@ impl Tree {
 
     /// Whether a subtree has no more nodes than lie outside it.
     #[inline]
-    pub fn is_smaller_side(&self, top: u32) -> bool {
-        2 * self.nodes[top as usize].size as usize <= self.nodes.len()
+    pub fn is_smaller_side(&self, root: u32) -> bool {
+        2 * self.nodes[root as usize].size as usize <= self.nodes.len()
     }
 
     /// Visits the subtree, or all other nodes if they are fewer.
     ///
     /// Following the thread is bound by memory latency, so it is followed from both ends at once.
     #[inline]
-    pub fn visit_smaller_side(&self, top: u32, mut visit: impl FnMut(usize)) {
-        let (size, last) = (self.nodes[top as usize].size, self.last[top as usize]);
-        let (mut ahead, mut behind, count) = if self.is_smaller_side(top) {
-            (top, last, size)
+    pub fn visit_smaller_side(&self, root: u32, mut visit: impl FnMut(usize)) {
+        let (size, last) = (self.nodes[root as usize].size, self.last[root as usize]);
+        let (mut ahead, mut behind, count) = if self.is_smaller_side(root) {
+            (root, last, size)
         } else {
-            (self.next[last as usize], self.previous[top as usize], self.nodes.len() as u32 - size)
+            (self.next[last as usize], self.previous[root as usize], self.nodes.len() as u32 - size)
         };
         for _ in 0..count / 2 {
             visit(ahead as usize);
@@ -259,14 +259,14 @@ impl Tree {
         }
     }
 
-    /// Gives every tree arc reduced cost 0, keeping the differences between the tops' potentials, and
+    /// Gives every tree arc reduced cost 0, keeping the differences between the roots' potentials, and
     /// makes the potential of `centre` 0. Each result is right to its own last bit, with the rest in
     /// `low`, however large the costs on the way to it.
     pub fn set_potentials(&self, cost: &[f64], centre: usize, potential: &mut [f64], low: &mut [f64]) {
-        let root = self.root();
-        for node in self.subtree(root).skip(1) {
+        let artificial_root = self.artificial_root();
+        for node in self.subtree(artificial_root).skip(1) {
             let Node { branch, parent, .. } = self.nodes[node as usize];
-            if parent != root {
+            if parent != artificial_root {
                 let above = Sum { rounded: potential[parent as usize], lost: low[parent as usize] };
                 let sum = above.plus(cost_of(branch.link, cost));
                 (potential[node as usize], low[node as usize]) = (sum.rounded, sum.lost);

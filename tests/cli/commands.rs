@@ -99,9 +99,19 @@ fn compare_measures_each_solver_on_its_own() {
     assert_near(vec![pcg["scalarized"].clone()], &[direct["scalarized"].as_f64().unwrap()]);
     assert!(pcg["pcg_iterations"].as_u64() > direct["pcg_iterations"].as_u64());
     // The network alone holds 32 bytes an arc, and a random graph's Cholesky factor fills in.
-    let [lean, full] = [pcg, direct].map(|run| run["peak_memory_bytes"].as_u64().unwrap());
-    assert!(32 * 3000 < lean && lean < full, "{lean} and {full} bytes");
+    assert!([pcg, direct].iter().all(|run| run["peak_memory_bytes"].as_u64().unwrap() > 32 * 3000));
+    assert!(pcg["factor_entries"].as_u64() < direct["factor_entries"].as_u64());
+    assert_eq!(compared["shared"]["stages"][0]["name"], "presolve");
     assert_has(&desk.run(0, "compare pair.min").out, &["peak MiB", "\npcg ", "\ndirect "]);
+}
+
+#[test]
+fn compare_adds_each_preconditioner_and_the_iterations_on_request() {
+    let said = Desk::new().run(0, "compare pair.min --each-preconditioner --iterations");
+    assert_has(
+        &said.out,
+        &["\npcg auto ", "\npcg tree ", "\npcg split-cholesky ", "\n    2  pcg tree-diagonal ", "\n    2  direct "],
+    );
 }
 
 #[test]
@@ -130,7 +140,7 @@ fn verbose_tabulates_iterations_beside_clean_json() {
     desk.run(0, "generate grid 2000 -o net.min");
     let said = desk.run(0, "solve net.min -v --json");
     assert_eq!(said.json()["status"], "optimal");
-    assert_has(&said.err, &["iter", "gap"]);
+    assert_has(&said.err, &["iter", "gap", "Stages", "payoff: cost2", "certifier"]);
 }
 
 #[test]

@@ -9,4 +9,5 @@ mod report;
 mod settings;
 #[cfg(unix)]
 mod stopping;
+mod study;
 mod support;

@@ -33,7 +33,7 @@ fn follow(page: &str) {
 
 #[test]
 fn the_readme_runs() {
-    follow(include_str!("../../README.md"));
+    follow(&include_str!("../../README.md").replace("cargo run --release --", "flowfront"));
 }
 
 #[test]

@@ -28,7 +28,10 @@ impl Desk {
         for folder in ["examples/freight", "config"] {
             fs::create_dir_all(desk.path(folder)).unwrap();
             for file in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap().flatten() {
-                fs::copy(file.path(), desk.path(folder).join(file.file_name())).unwrap();
+                // Someone may have run the study in place.
+                if !["plan.csv", "report.html"].map(Into::into).contains(&file.file_name()) {
+                    fs::copy(file.path(), desk.path(folder).join(file.file_name())).unwrap();
+                }
             }
         }
         desk

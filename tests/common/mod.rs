@@ -6,7 +6,7 @@
 pub mod awkward;
 pub mod oracle;
 
-use flowfront::{Network, Outcome, Settings, Solution};
+use flowfront::{Network, Outcome, Settings, Solution, Stage};
 
 /// No capacity.
 pub const OPEN: f64 = f64::INFINITY;
@@ -44,7 +44,8 @@ pub fn settings(changes: &str) -> Settings {
     settings.run.threads = 1;
     for (key, value) in changes.split(';').filter_map(|change| change.split_once('=')) {
         let key = key.trim();
-        let table = ["ipm.", "newton.", "run.", "front."].iter().any(|table| key.starts_with(table));
+        let table =
+            ["ipm.", "newton.", "run.", "front.", "input.", "output."].iter().any(|table| key.starts_with(table));
         settings.set(&if table { key.into() } else { format!("preferences.{key}") }, value).unwrap();
     }
     settings
@@ -60,6 +61,10 @@ pub fn optimum(network: &Network, changes: &str) -> Solution {
         Outcome::Optimal(solution) => solution,
         other => panic!("not optimal: {other:?}"),
     }
+}
+
+pub fn retries(stages: &[Stage]) -> Vec<&str> {
+    stages.iter().flat_map(|stage| &stage.retries).map(String::as_str).collect()
 }
 
 /// Within `tolerance` of each expected number's size, or of 1.

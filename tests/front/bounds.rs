@@ -3,10 +3,10 @@
 use flowfront::generate::{Family, family};
 use flowfront::{Control, Front, Outcome, Progress, StopReason, front_with};
 
+use crate::checks::{assert_consistent, dot, front, outcome, shortfall, some_weights};
 use crate::common::awkward::for_seeds;
 use crate::common::oracle::Oracle;
-use crate::common::settings;
-use crate::judge::{assert_consistent, dot, front, shortfall, some_weights};
+use crate::common::{OPEN, network, settings};
 
 /// Every point is a vertex of `exact`, and returns the true error in the sense of the stated bound.
 fn true_error(rough: &Front, exact: &Front) -> f64 {
@@ -106,4 +106,26 @@ fn the_number_of_threads_does_not_change_a_front() {
         let [one, three] = [1, 3].map(|threads| front(&network, &format!("run.threads = {threads}")));
         assert_eq!((one.points(), one.flow(7)), (three.points(), three.flow(7)));
     }
+}
+
+#[test]
+fn a_bound_that_outgrows_its_memory_says_so() {
+    let network = family(Family::Grid, 120, 8, 1).unwrap();
+    let stopped = outcome(&network, "front.tolerance = 0.001; run.memory_limit = \"18MiB\"");
+    assert!(
+        matches!(stopped, Outcome::Stopped { reason: StopReason::Memory, best: Some(_) }),
+        "{:?}",
+        stopped.message()
+    );
+}
+
+#[test]
+fn a_walk_whose_end_fails_its_proof_leaves_no_points() {
+    // The middle flow is whole. The third route carries a tenth, which no sum conserves to this tolerance.
+    let arcs = [(1, 2, 0.0, OPEN, [2.0, 2.0]), (1, 2, 0.0, OPEN, [9.0, 1.0]), (1, 2, 0.0, 0.1, [1.0, 9.0])];
+    let routes = network(&[1.0, -1.0], &arcs);
+    assert_eq!(front(&routes, "").points().len(), 3);
+    let stopped = outcome(&routes, "ipm.feasibility = 1e-30");
+    let Outcome::Stopped { reason: StopReason::Numerics, best: Some(proved) } = stopped else { panic!("{stopped:?}") };
+    assert_eq!(proved.points(), [[2.0, 2.0], [9.0, 1.0]]);
 }

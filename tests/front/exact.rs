@@ -2,10 +2,10 @@
 
 use flowfront::generate::{Family, family};
 
+use crate::checks::{assert_consistent, brute_force, dot, front, outcome, shortfall, some_weights, tiny, vertices};
 use crate::common::awkward::{self, for_seeds};
 use crate::common::oracle::Oracle;
 use crate::common::{OPEN, assert_close, network, optimum, three_routes};
-use crate::judge::{assert_consistent, brute_force, dot, front, outcome, shortfall, some_weights, tiny, vertices};
 
 #[test]
 fn fronts_equal_brute_force_on_tiny_networks_with_ties() {

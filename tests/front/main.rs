@@ -4,7 +4,7 @@
 mod common;
 
 mod bounds;
+mod checks;
 mod exact;
-mod judge;
 mod preferences;
 mod results;

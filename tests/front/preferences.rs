@@ -1,9 +1,9 @@
 //! Maximized objectives, limits and imbalance.
 
+use crate::checks::{assert_consistent, brute_force, dot, front, outcome, some_weights, tiny, values, vertices};
 use crate::common::awkward::{self, for_seeds};
 use crate::common::oracle::Oracle;
 use crate::common::{OPEN, assert_close, network, three_routes};
-use crate::judge::{assert_consistent, brute_force, dot, front, outcome, some_weights, tiny, values, vertices};
 
 #[test]
 fn maximizing_an_objective_mirrors_the_front() {

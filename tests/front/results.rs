@@ -4,8 +4,8 @@ use flowfront::generate::{Family, family};
 use flowfront::{Error, Front, Outcome};
 use serde_json::{Value, json};
 
+use crate::checks::{assert_consistent, assert_feasible, front, outcome, values};
 use crate::common::{assert_close, settings, three_routes};
-use crate::judge::{assert_consistent, assert_feasible, front, outcome, values};
 
 #[test]
 fn flows_between_points_and_their_changes_agree() {

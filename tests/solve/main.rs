@@ -4,6 +4,7 @@
 mod common;
 
 mod evidence;
+mod limits;
 mod narrowing;
 mod numerics;
 mod preferences;
@@ -11,5 +12,6 @@ mod proof;
 mod properties;
 mod results;
 mod settings;
+mod stages;
 mod stopping;
 mod verify;

@@ -1,11 +1,9 @@
 //! Networks large enough for the interior point method to leave arcs out on its way.
 
-use std::sync::Mutex;
-
 use flowfront::Network;
 use flowfront::generate::{self, Family};
 
-use crate::common::{assert_close, optimum};
+use crate::common::{assert_close, optimum, retries};
 use crate::proof::assert_proved;
 
 type Change = fn(&mut fastrand::Rng, [f64; 2]) -> [f64; 2];
@@ -21,27 +19,8 @@ fn varied(family: Family, arcs: usize, seed: u64, change: Change) -> Network {
     network.with_bounds(Vec::new(), arcs().map(|arc| plain.bounds(arc).1).collect()).unwrap()
 }
 
-/// The messages of the whole test process, which are the only sign of the way that a run took.
-struct Messages(Mutex<Vec<String>>);
-
-static MESSAGES: Messages = Messages(Mutex::new(Vec::new()));
-
-impl log::Log for Messages {
-    fn enabled(&self, _: &log::Metadata) -> bool {
-        true
-    }
-
-    fn log(&self, record: &log::Record) {
-        self.0.lock().unwrap().push(record.args().to_string());
-    }
-
-    fn flush(&self) {}
-}
-
 #[test]
 fn a_narrowed_run_reaches_the_optimum_of_the_whole_network() {
-    log::set_logger(&MESSAGES).unwrap();
-    log::set_max_level(log::LevelFilter::Info);
     let changes: [Change; 5] = [
         |_, costs| costs,
         |random, costs| if random.u8(..10) < 3 { [0.0; 2] } else { costs },
@@ -49,6 +28,7 @@ fn a_narrowed_run_reaches_the_optimum_of_the_whole_network() {
         |random, costs| costs.map(|_| f64::from(random.u8(1..3))),
         |random, costs| costs.map(|cost| cost * 10f64.powi(random.i32(-2..=2))),
     ];
+    let (mut narrowed_runs, mut retried_runs) = (0, 0);
     for &family in Family::ALL {
         for (seed, change) in (0..).zip(changes) {
             let network = varied(family, 5000, seed, change);
@@ -59,8 +39,15 @@ fn a_narrowed_run_reaches_the_optimum_of_the_whole_network() {
             assert_close(&[narrowed.scalarized], &[whole.scalarized], 1e-9);
             assert_close(&limited.values, &whole.values, 1e-5);
             assert_proved(&network, &narrowed);
+            assert!(whole.stages.iter().all(|stage| stage.narrowings == 0));
+            for run in [narrowed, limited] {
+                narrowed_runs += usize::from(run.stages.iter().any(|stage| stage.narrowings > 0));
+                retried_runs += usize::from(!retries(&run.stages).is_empty());
+            }
         }
     }
-    let narrowings = MESSAGES.0.lock().unwrap().iter().filter(|message| message.starts_with("going on with")).count();
-    assert!(narrowings >= 20, "only {narrowings} runs narrowed");
+    assert!(
+        narrowed_runs >= 20 && retried_runs <= 4,
+        "of 40 runs, {narrowed_runs} narrowed and {retried_runs} retried"
+    );
 }

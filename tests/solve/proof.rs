@@ -2,7 +2,7 @@
 
 use flowfront::{CutSide, Infeasibility, Network, Outcome, Solution};
 
-use crate::common::assert_close;
+use crate::common::{assert_close, optimum, three_routes};
 
 /// Each node's outflow less its inflow.
 pub fn shipped(network: &Network, flows: &[f64]) -> Vec<f64> {
@@ -65,4 +65,12 @@ pub fn assert_evidence(network: &Network, outcome: &Outcome) {
         }
         other => panic!("no cut or cycle in {other:?}"),
     }
+}
+
+#[test]
+#[should_panic(expected = "arc 1 carries 9")]
+fn a_flow_that_only_breaks_a_bound_fails_the_check() {
+    let mut solution = optimum(&three_routes(), "method = weighted-sum; normalize = none");
+    (solution.flows, solution.values) = (vec![0.0, 9.0, 1.0], vec![22.0, 19.0]);
+    assert_proved(&three_routes(), &solution);
 }

@@ -1,12 +1,14 @@
 //! Seeded awkward networks against an independent LP solver.
 
+use std::cell::RefCell;
+
 use fastrand::Rng;
 use flowfront::settings::Imbalance;
 use flowfront::{Control, Dominance, Infeasibility, Network, Outcome, Settings, Solution};
 
-use crate::common::awkward::{self, for_seeds};
+use crate::common::awkward;
 use crate::common::oracle::{Distance, Oracle, unit};
-use crate::common::{assert_close, objective_names, settings};
+use crate::common::{assert_close, objective_names, retries, settings};
 use crate::proof::{assert_evidence, assert_proved};
 
 const SOLVERS: [&str; 8] = [
@@ -19,6 +21,31 @@ const SOLVERS: [&str; 8] = [
     "vertex = false; newton.preconditioner = split-cholesky",
     "vertex = false; ipm.step = plain",
 ];
+
+thread_local! {
+    /// The retries of each solve in the test that this thread runs.
+    static RETRIES: RefCell<Vec<Vec<String>>> = const { RefCell::new(Vec::new()) };
+}
+
+/// As [`awkward::for_seeds`]. Retries reach the right answer even if the interior point method is broken, so they must
+/// also stay rare.
+fn for_seeds(count: u64, check: impl Fn(&mut Rng)) {
+    RETRIES.take();
+    awkward::for_seeds(count, check);
+    let solves = RETRIES.take();
+    let rescued: Vec<_> = solves.iter().filter(|retries| !retries.is_empty()).collect();
+    assert!(100 * rescued.len() <= solves.len(), "{} of {} solves needed {rescued:?}", rescued.len(), solves.len());
+}
+
+fn solve(network: &Network, settings: &Settings) -> Outcome {
+    let outcome = flowfront::solve(network, settings).unwrap();
+    if let Some(solution) = outcome.result() {
+        // Ties that an interior point cannot settle are no fault of the method.
+        let rescues = retries(&solution.stages).into_iter().filter(|&retry| retry != "unproved-ties");
+        RETRIES.with_borrow_mut(|all| all.push(rescues.map(String::from).collect()));
+    }
+    outcome
+}
 
 fn any_network(rng: &mut Rng) -> Network {
     let objectives = [1, 2, 2, 2, 3, 3, 5, 16][rng.usize(..8)];
@@ -45,7 +72,7 @@ fn any_settings(rng: &mut Rng, count: usize) -> Settings {
 
 /// Solves, and checks the proof and that no flow dominates the answer.
 fn nondominated(network: &Network, settings: &Settings, oracle: &Oracle<'_>) -> Solution {
-    let outcome = flowfront::solve(network, settings).unwrap();
+    let outcome = solve(network, settings);
     let Outcome::Optimal(solution) = outcome else { panic!("{outcome:?}") };
     assert_proved(network, &solution);
     let size: f64 = solution.values.iter().map(|value| value.abs()).sum();
@@ -72,7 +99,7 @@ fn status_and_evidence_are_right() {
     for_seeds(600, |rng| {
         let objectives = rng.usize(1..4);
         let network = awkward::network(rng, objectives);
-        let outcome = flowfront::solve(&network, &settings("")).unwrap();
+        let outcome = solve(&network, &settings(""));
         assert_eq!(outcome.status(), Oracle::new(&network).status());
         match &outcome {
             Outcome::Optimal(solution) => assert_proved(&network, solution),
@@ -139,7 +166,7 @@ fn limits_are_met_or_shown_to_be_out_of_reach() {
             oracle.limit(objective, limit);
         }
         if oracle.status() == "infeasible" {
-            let outcome = flowfront::solve(&network, &settings).unwrap();
+            let outcome = solve(&network, &settings);
             let Outcome::Infeasible(Infeasibility::Limit(unmet)) = outcome else { panic!("{outcome:?}") };
             let index = |name: &String| network.objective_index(name).unwrap();
             let mut stated = Oracle::new(&network);
@@ -169,7 +196,7 @@ fn an_allowed_imbalance_ships_all_that_it_should() {
         });
         let status = oracle.status();
         if status != "optimal" {
-            return assert_eq!(flowfront::solve(&network, &settings).unwrap().status(), status);
+            return assert_eq!(solve(&network, &settings).status(), status);
         }
         oracle.shipped = Some(oracle.most_shipped());
         assert_tchebycheff_optimum(&nondominated(&network, &settings, &oracle), 0.01, &oracle);
@@ -185,7 +212,7 @@ fn units_and_senses_of_the_objectives_do_not_matter() {
         let mut settings = any_settings(rng, count);
         let names = objective_names(count).into_iter().zip(&factors);
         settings.preferences.maximize = names.filter(|&(_, &factor)| factor < 0.0).map(|(name, _)| name).collect();
-        let outcome = flowfront::solve(&scaled, &settings).unwrap();
+        let outcome = solve(&scaled, &settings);
         let Outcome::Optimal(solution) = outcome else { panic!("{outcome:?}") };
         let values: Vec<f64> = solution.values.iter().zip(&factors).map(|(value, factor)| value / factor).collect();
         let size: f64 = values.iter().map(|value| value.abs()).sum();
@@ -204,7 +231,7 @@ fn verify_finds_a_better_flow_exactly_when_there_is_one() {
             |supply| supply,
             |k, cost| if keep_first && k == 0 { cost } else { other_rng.f64() },
         );
-        let plan = flowfront::solve(&other, &settings("order = a")).unwrap().optimal().unwrap().flows;
+        let plan = solve(&other, &settings("order = a")).optimal().unwrap().flows;
         let verdict = flowfront::verify(&network, &plan, &settings(""), &Control::new()).unwrap();
         let oracle = Oracle::new(&network);
         match verdict.dominance {

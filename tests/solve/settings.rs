@@ -36,7 +36,8 @@ fn changed_settings_read_back_from_their_own_toml() {
     let mut settings = crate::common::settings(
         "weights = CO2 (kg)=3,cost=1; reference = -5,1e20; limits.t.km = 4; maximize = a \"b\",c; vertex = true; \
          weight_list = [[1, 2], { a = 1 }]; run.memory_limit = 1.5 GiB; run.time_limit = .5; front.points = 7; \
-         front.tolerance = 0; ipm.gap = 2.5e-7; newton.solver = direct",
+         front.tolerance = 0; ipm.gap = 2.5e-7; newton.solver = direct; input.network = a.gr; input.gr = [\"b.gr\", \"c.gr\"]; \
+         input.supply = Dock=4; input.origin = 7; input.objectives = a,b; input.format = gr; output.flows = plan.csv",
     );
     assert_eq!(Settings::from_toml(&settings.to_toml()).unwrap(), settings);
     assert_eq!(settings.run.memory_limit.unwrap().bytes(), 3 << 29);

@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 
 use same_file::Handle;
 
+use crate::answer;
 use crate::failure::Failure;
 use crate::output::{Kind, Output, temporary_beside};
-use crate::{answer, console};
 
 /// Linux follows at most this many links in a path.
 const MOST_LINKS: usize = 40;
@@ -32,7 +32,7 @@ impl Outputs {
             let handle = if path == "-" { Handle::stdin().ok() } else { regular_file(path) };
             Some((Identity::Existing(handle?), format!("the input {}", path.display())))
         };
-        let json = console::manner().json.then(|| (Identity::Stdout, "--json".into()));
+        let json = answer::is_json().then(|| (Identity::Stdout, "--json".into()));
         Self { taken: inputs.into_iter().filter_map(identify).chain(json).collect() }
     }
 

@@ -10,7 +10,6 @@ use log::LevelFilter;
 /// The flags that every command shares.
 #[derive(Clone, Copy, Default)]
 pub struct Manner {
-    pub json: bool,
     pub quiet: bool,
     pub verbose: u8,
 }

@@ -2,15 +2,14 @@
 
 use std::cell::OnceCell;
 use std::io::Write;
-use std::path::PathBuf;
 
 use clap::Args;
-use flowfront::io::{self, ReadOptions};
-use flowfront::{Control, Error, Network, Settings};
+use flowfront::{Control, Error, Network, Settings, Stage, io, report};
 use serde::Serialize;
 
 use crate::claims::Outputs;
 use crate::failure::{Exit, Failure};
+use crate::options::output::note_unused;
 use crate::options::{Input, Solver};
 use crate::output::Output;
 use crate::watch::Watch;
@@ -22,7 +21,7 @@ pub struct Problem {
     #[command(flatten)]
     input: Input,
     #[command(flatten)]
-    pub solver: Solver,
+    solver: Solver,
 }
 
 /// A network that has been read, and how to work on it.
@@ -30,28 +29,35 @@ pub struct Job {
     pub network: Network,
     pub settings: Settings,
     pub control: Control,
-    pub reading: ReadOptions,
     title: String,
-    notes: Vec<String>,
+    pub notes: Vec<String>,
     /// The first output that failed. The others are still written, so that a long run is not lost.
     failed: OnceCell<Failure>,
 }
 
 impl Problem {
-    /// Guards this problem's files, and `also`, against being written over.
-    pub fn outputs(&self, also: Option<&PathBuf>) -> Outputs {
-        Outputs::beside(self.input.files().chain(&self.solver.config).chain(also))
+    /// The settings with every flag of this group laid over them.
+    pub fn settings(&self) -> Result<Settings, Failure> {
+        let mut settings = self.solver.settings()?;
+        self.input.apply(&mut settings.input);
+        Ok(settings)
+    }
+
+    /// Settles the outputs of `command`, which takes these keys of `[output]`. Guards every input against being
+    /// written over.
+    pub fn outputs(&self, settings: &Settings, command: &str, keys: &[&str]) -> Outputs {
+        note_unused(&settings.output, command, keys);
+        answer::use_json(settings.output.json && keys.contains(&"json"));
+        Outputs::beside(settings.input.files().chain(&self.solver.config))
     }
 
     pub fn read(&self, settings: Settings, watch: &Watch) -> Result<Job, Failure> {
+        let unnamed = || Failure::Usage("name a NETWORK, or a --config file that has network under [input]".into());
+        let path = settings.input.network.first().ok_or_else(unnamed)?;
         let control = watch.control(settings.run.time_limit);
-        let mut reading = self.input.read_options();
-        reading.control = control.clone();
-        reading.memory_limit = settings.run.memory_limit.map(|limit| limit.bytes());
-        let path = &self.input.networks[0];
         progress::phase("reading");
-        let loaded = io::read(path, &reading).map_err(|error| match error {
-            Error::Setting { key, .. } if key == "gr" && self.input.networks.len() > 1 => {
+        let loaded = settings.read_network(&control).map_err(|error| match error {
+            Error::Setting { key, .. } if key == "gr" && settings.input.network.len() > 1 => {
                 Failure::Usage("only .gr files make one network together; give a node table with --nodes".into())
             }
             Error::Memory { .. } => Failure::Usage(format!(
@@ -61,15 +67,8 @@ impl Problem {
         })?;
         let title =
             if path == "-" { "Standard input".into() } else { path.file_name().unwrap_or_default().to_string_lossy() };
-        let mut job = Job {
-            network: loaded.network,
-            settings,
-            control,
-            reading,
-            title: title.into(),
-            notes: Vec::new(),
-            failed: OnceCell::new(),
-        };
+        let (title, network) = (title.into(), loaded.network);
+        let mut job = Job { network, settings, control, title, notes: Vec::new(), failed: OnceCell::new() };
         job.note(loaded.notes);
         Ok(job)
     }
@@ -118,13 +117,14 @@ impl Job {
 
     /// Gives the command's answer: `result` as JSON with the notes on the input, or else `text`.
     pub fn answer(&self, result: &impl Serialize, text: impl FnOnce() -> String) {
-        #[derive(Serialize)]
-        struct Noted<'a, T> {
-            #[serde(flatten)]
-            result: &'a T,
-            notes: &'a [String],
+        self.remember(answer::give_noted(result, &self.notes, text));
+    }
+
+    /// With `-v`, shows what ran.
+    pub fn show_stages(&self, stages: &[Stage]) {
+        if console::manner().verbose > 0 && !stages.is_empty() {
+            console::say(report::stages_text(stages).trim_end());
         }
-        self.remember(answer::give(&Noted { result, notes: &self.notes }, text));
     }
 
     /// Ends with `exit` if every output was written.

@@ -1,16 +1,16 @@
 //! The command line. It reads arguments and files, calls the library, and writes what comes back.
 
+mod allocator;
 mod answer;
-mod arena;
 mod claims;
 mod commands;
 mod console;
 mod failure;
-mod heap;
 mod job;
 mod options;
 mod output;
 mod progress;
+mod resident;
 mod stop;
 mod watch;
 
@@ -43,14 +43,15 @@ Examples:
   flowfront solve network.min --weights 0.7,0.3 --flows flows.csv
   flowfront front arcs.csv --nodes nodes.csv --objectives cost,co2 --csv front.csv
   flowfront verify arcs.csv --nodes nodes.csv --flows today.csv
+  flowfront solve --config study.toml
   flowfront solve --help
 
 Exit codes: 0 optimal, 2 bad input or usage, 3 infeasible, 4 unbounded, 5 stopped, 1 anything else.";
 
 fn main() -> ExitCode {
-    arena::share();
+    allocator::share_one_pool();
     let Cli { command, verbose, quiet } = Cli::parse();
-    console::open(Manner { json: command.wants_json(), quiet, verbose });
+    console::open(Manner { quiet, verbose });
     let ended = command.run(&Watch::start(progress::control()), Cli::command);
     console::clear_line();
     let error = |message: String, exit: Exit| {

@@ -1,17 +1,22 @@
 //! Whether the run should stop, and how long it has been silent since.
 
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
 use flowfront::StopReason;
 
 pub static INTERRUPTED: AtomicBool = AtomicBool::new(false);
-pub static DEADLINE: OnceLock<Instant> = OnceLock::new();
+static DEADLINE: Mutex<Option<Instant>> = Mutex::new(None);
 pub static SILENT_TICKS: AtomicU32 = AtomicU32::new(0);
 
 /// Says that results are on their way out, which a stop must not cut short.
 pub fn still_writing() {
+    SILENT_TICKS.store(0, Relaxed);
+}
+
+pub fn set_deadline(deadline: Instant) {
+    *DEADLINE.lock().unwrap_or_else(PoisonError::into_inner) = Some(deadline);
     SILENT_TICKS.store(0, Relaxed);
 }
 
@@ -20,6 +25,10 @@ pub fn due() -> Option<StopReason> {
     if INTERRUPTED.load(Relaxed) {
         Some(StopReason::Interrupt)
     } else {
-        DEADLINE.get().filter(|&&deadline| Instant::now() >= deadline).map(|_| StopReason::Time)
+        DEADLINE
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .filter(|&deadline| Instant::now() >= deadline)
+            .map(|_| StopReason::Time)
     }
 }

@@ -8,7 +8,7 @@ use std::{process, thread};
 use flowfront::Control;
 
 use crate::failure::Exit;
-use crate::stop::{DEADLINE, INTERRUPTED, SILENT_TICKS, due};
+use crate::stop::{INTERRUPTED, SILENT_TICKS, due, set_deadline};
 use crate::{answer, output};
 
 const TICK: Duration = Duration::from_millis(50);
@@ -40,11 +40,20 @@ impl Watch {
 
     /// The control for a run that may last until `seconds` after the process started.
     pub fn control(&self, seconds: Option<f64>) -> Control {
+        self.control_from(self.started, seconds)
+    }
+
+    /// The control for a part of the run that has a time limit of its own.
+    pub fn control_from_now(&self, seconds: Option<f64>) -> Control {
+        self.control_from(Instant::now(), seconds)
+    }
+
+    fn control_from(&self, start: Instant, seconds: Option<f64>) -> Control {
         let limit = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-        let Some(deadline) = limit.and_then(|limit| self.started.checked_add(limit)) else {
+        let Some(deadline) = limit.and_then(|limit| start.checked_add(limit)) else {
             return self.control.clone();
         };
-        DEADLINE.get_or_init(|| deadline);
+        set_deadline(deadline);
         self.control.clone().with_time_limit(deadline.saturating_duration_since(Instant::now()))
     }
 }

@@ -36,7 +36,7 @@ pub(super) fn read_network(
     let book = Book::open(source, Kind::Arcs, options, notes)?;
     let (mut draft, mark) = arcs::read(book.require(Kind::Arcs, options.sheet.as_deref(), notes)?, notes)?;
     if source.is_workbook
-        && options.nodes.is_none()
+        && options.node_files().next().is_none()
         && let Some(sheet) = book.find(Kind::Nodes, options.node_sheet.as_deref(), notes)?
     {
         nodes::read(sheet, &mut draft, mark, notes)?;

@@ -1,5 +1,7 @@
 //! A node table's rows as supplies and positions.
 
+use std::rc::Rc;
+
 use rustc_hash::FxHashMap;
 
 use super::numbers::Numbers;
@@ -65,8 +67,12 @@ pub(super) fn read(
             };
         };
         listed[node] = true;
-        if amounts.iter().any(|&column| !grid.cell(row, column).is_empty()) {
-            supplies.push((node, net));
+        match draft.supplied.get(&node) {
+            Some(earlier) if net != 0.0 => {
+                return Err(format!("node {} has a supply or demand in {earlier} too; give it only one", quote(name)));
+            }
+            None if amounts.iter().any(|&column| !grid.cell(row, column).is_empty()) => supplies.push((node, net)),
+            _ => {}
         }
         if let Some(place) = place {
             positions[node] = position(&sheet, row, place)?;
@@ -78,12 +84,17 @@ pub(super) fn read(
     if !idle.is_empty() {
         notes.push(format!("{title}: no arc touches {}.", list(idle)));
     }
-    if !amounts.is_empty() && !network.names.is_empty() && listed.contains(&false) {
+    let is_only_table = sheet.options.node_files().count() <= 1;
+    if is_only_table && !amounts.is_empty() && !network.names.is_empty() && listed.contains(&false) {
         let missing = list(network.names.iter().zip(listed).filter(|&(_, listed)| !listed).map(|(name, _)| name));
         notes.push(format!("{title} has no row for {missing}, so flow only passes through there."));
     }
     if positions.iter().any(Option::is_some) {
-        draft.network.coordinates = positions;
+        draft.set_positions(positions);
+    }
+    if !is_only_table {
+        let title: Rc<str> = title.as_str().into();
+        draft.supplied.extend(supplies.iter().filter(|supply| supply.1 != 0.0).map(|&(node, _)| (node, title.clone())));
     }
     draft.set_supplies(supplies, &title, notes);
     Ok(())

@@ -24,7 +24,7 @@ impl Selection {
     /// Leaves out the arcs with a margin above `threshold`. `None` if that strands some supply.
     pub fn new(iterate: &Iterate, threshold: f32, largest_flow: f64) -> Option<Self> {
         let wide = iterate.problem;
-        let sorted = iterate.graph.parts().zip(&iterate.parts).map(|(arcs, part)| {
+        let sorted = iterate.graph.parts().zip(&iterate.variables.parts).map(|(arcs, part)| {
             let (mut kept, mut full) = (Vec::new(), Vec::new());
             for (index, arc) in arcs.enumerate() {
                 if part.margin(index) <= threshold {

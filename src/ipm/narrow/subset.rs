@@ -1,10 +1,10 @@
-//! The smaller problem, the point on it, and the way back.
+//! The smaller problem, and the maps of a point onto it and back.
 
 use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::Selection;
-use crate::ipm::iterate::{Iterate, Part};
+use crate::ipm::iterate::{Iterate, Part, Variables};
 use crate::ipm::side::Side;
 use crate::linalg::incidence::Incidence;
 use crate::lp::{FlowProblem, Point};
@@ -38,16 +38,18 @@ impl Subset {
         Self { problem, arcs, nodes, full }
     }
 
-    /// The wider iterate on this problem, whose edge list is `graph`.
-    pub fn iterate<'a>(&'a self, wide: &Iterate, graph: &'a Incidence<'a>) -> Iterate<'a> {
-        let sides = wide.parts[0].sides.len();
+    /// The wider iterate on this problem.
+    pub fn variables(&self, wide: &Iterate) -> Variables {
+        let graph = Incidence::new(self.problem.nodes(), &self.problem.tail, &self.problem.head);
+        let sides = wide.variables.parts[0].sides.len();
         let part = |arcs: std::ops::Range<usize>| {
             let side = |side: usize| {
                 let pairs = self.arcs[arcs.clone()].iter().map(|&arc| {
                     let (part, index) = wide.locate(arc as usize);
                     (part.sides[side].slack[index], part.sides[side].product[index])
                 });
-                let ((slack, product), &Side { sign, unit, .. }) = (pairs.unzip(), &wide.parts[0].sides[side]);
+                let ((slack, product), &Side { sign, unit, .. }) =
+                    (pairs.unzip(), &wide.variables.parts[0].sides[side]);
                 Side::new(sign, slack, product, unit, true)
             };
             Part { sides: (0..sides).map(side).collect(), reduced: vec![0.0; arcs.len()] }
@@ -56,15 +58,13 @@ impl Subset {
             let cost = wide.problem.cost_row(objective);
             earlier + self.full.iter().map(|&arc| cost[arc as usize] * wide.problem.capacity[arc as usize]).sum::<f64>()
         };
-        Iterate {
-            problem: &self.problem,
-            graph,
-            linear: wide.linear.clone(),
-            left_out: wide.left_out.iter().enumerate().map(left_out).collect(),
+        Variables {
+            linear: wide.variables.linear.clone(),
+            left_out: wide.variables.left_out.iter().enumerate().map(left_out).collect(),
             parts: graph.parts().map(part).collect(),
-            rows: wide.rows.beside(sides * self.arcs.len()),
-            potential: picked(&wide.potential, &self.nodes),
-            ..*wide
+            rows: wide.variables.rows.beside(sides * self.arcs.len()),
+            potential: picked(&wide.variables.potential, &self.nodes),
+            ..wide.variables
         }
     }
 
@@ -74,7 +74,7 @@ impl Subset {
         self.full.iter().for_each(|&arc| flow[arc as usize] = problem.capacity[arc as usize]);
         self.arcs.iter().zip(point.flow).for_each(|(&arc, amount)| flow[arc as usize] = amount);
         self.nodes.iter().zip(point.potential).for_each(|(&node, value)| potential[node as usize] = value);
-        Point { flow, potential, multiplier: point.multiplier, narrowed: true }
+        Point { flow, potential, multiplier: point.multiplier, narrowed: true, ..Point::default() }
     }
 }
 

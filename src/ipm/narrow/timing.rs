@@ -25,6 +25,8 @@ const KEPT_PER_BASIC: f64 = 1.5;
 pub struct Timing {
     /// No narrowing above this μ.
     ceiling: f64,
+    /// Seeded random arcs, drawn at the first look.
+    sample: Vec<usize>,
     /// μ and the sample's θ, for each iteration so far.
     history: Vec<(f64, Vec<f32>)>,
 }
@@ -32,7 +34,7 @@ pub struct Timing {
 impl Timing {
     /// For the problem that is left by narrowing at `mu`, which is infinite for the whole problem.
     pub fn after(mu: f64) -> Self {
-        Self { ceiling: mu / AGAIN_AFTER, history: Vec::new() }
+        Self { ceiling: mu / AGAIN_AFTER, sample: Vec::new(), history: Vec::new() }
     }
 
     /// The [`margin`](Iterate::margin) above which arcs can be left out, if it is time.
@@ -42,7 +44,8 @@ impl Timing {
             return None;
         }
         let mut random = fastrand::Rng::with_seed(0);
-        let sample: Vec<usize> = (0..SAMPLE).map(|_| random.usize(..arcs)).collect();
+        self.sample.resize_with(SAMPLE, || random.usize(..arcs));
+        let sample = &self.sample;
         self.history.push((measure.mu, sample.iter().map(|&arc| measure.theta[arc]).collect()));
         let size = dot(&iterate.weights(), &measure.values).abs();
         if measure.mu > self.ceiling || measure.gap > SETTLED_GAP * size {

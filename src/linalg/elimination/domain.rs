@@ -4,6 +4,7 @@
 //! of 2⁻²⁴ and the heaviest neighbour takes the rest: a node's shares sum to exactly 1 although they
 //! are single precision, and no flow leaks from heavy arcs to light ones.
 
+use super::Sampling;
 use super::fill::{Edge, Fill};
 use super::star::Star;
 
@@ -11,9 +12,12 @@ use super::star::Star;
 /// that share of the edge's own, and near the optimum most nodes then have a single share.
 const LEAST_SHARE: f32 = 0.3;
 
-/// An edge with at least this share is split: the heaviest neighbour gets its exact part, and only the
-/// rest is drawn. On grids and roads that halves PCG's iterations.
-const SPLIT_SHARE: f32 = 0.05;
+/// The same when edges are split.
+const LEAST_SPLIT_SHARE: f32 = 0.03;
+
+/// From this share up, an edge gives the heaviest neighbour its exact part, and only the rest is drawn. On grids and
+/// roads that halves PCG's iterations.
+const EXACT_SHARE: f32 = 0.05;
 
 /// The part of an eliminated node's residual that goes to a neighbour.
 #[derive(Clone, Copy)]
@@ -58,7 +62,18 @@ impl Domain {
     }
 
     /// Eliminates the domain's own nodes and returns the edges handled. Edges between copies stay in `fill`.
-    pub fn eliminate(&mut self, theta: &[f32]) -> usize {
+    pub fn eliminate(&mut self, theta: &[f32], sampling: Sampling) -> usize {
+        match sampling {
+            Sampling::Single => self.sample::<false>(theta),
+            Sampling::Split => self.sample::<true>(theta),
+        }
+    }
+
+    fn sample<const SPLIT: bool>(&mut self, theta: &[f32]) -> usize {
+        // How many parallel edges lead to each neighbour, up to 2. An arc counts as 2 and a drawn edge as 1, so that
+        // splitting does not double the edges again at each elimination.
+        let mut multiplicity = vec![0u8; if SPLIT { self.fill.nodes() } else { 0 }];
+        let least_share = if SPLIT { LEAST_SPLIT_SHARE } else { LEAST_SHARE };
         let mut random = fastrand::Rng::with_seed(self.nodes.len() as u64);
         let (mut next_arc, mut handled) = (0, 0);
         self.inverse.clear();
@@ -67,8 +82,16 @@ impl Domain {
             while let Some(&[_, to, arc]) = self.arcs.get(next_arc).filter(|arc| arc[0] == node) {
                 self.star.add(Edge { to, weight: theta[arc as usize] });
                 next_arc += 1;
+                if SPLIT {
+                    multiplicity[to as usize] = 2;
+                }
             }
-            self.fill.drain(node as usize, |edge| self.star.add(edge));
+            self.fill.drain(node as usize, |edge| {
+                self.star.add(edge);
+                if SPLIT {
+                    multiplicity[edge.to as usize] = 2.min(multiplicity[edge.to as usize] + 1);
+                }
+            });
             let (edges, heavier) = self.star.close();
             let Some((heaviest, total)) = edges.first().zip(heavier.last()) else {
                 self.shares.push(Share::new(node, 0.0, true));
@@ -85,16 +108,20 @@ impl Domain {
                         Edge { to: edge.to.max(other), weight: edge.weight * (weight * inverse) },
                     )
                 };
-                let exact = if index == 1 || share >= SPLIT_SHARE { heaviest.weight } else { 0.0 };
+                let exact = if index == 1 || share >= EXACT_SHARE { heaviest.weight } else { 0.0 };
                 if exact > 0.0 {
                     join(heaviest.to, exact);
                 }
                 if index > 1 {
-                    let drawn = heavier[index - 1] - exact;
-                    let draw = exact + random.f32() * drawn;
-                    join(edges[heavier[..index - 1].partition_point(|&sum| sum <= draw)].to, drawn);
+                    let draws = if SPLIT { multiplicity[edge.to as usize] } else { 1 };
+                    let drawn = (heavier[index - 1] - exact) / f32::from(draws);
+                    for stratum in 0..draws {
+                        let start = if SPLIT { exact + f32::from(stratum) * drawn } else { exact };
+                        let draw = start + random.f32() * drawn;
+                        join(edges[heavier[..index - 1].partition_point(|&sum| sum <= draw)].to, drawn);
+                    }
                 }
-                if share * edges.len() as f32 >= LEAST_SHARE {
+                if share * edges.len() as f32 >= least_share {
                     // Rounds to a multiple of 2⁻²⁴.
                     let part = (share + 0.5) - 0.5;
                     self.shares.push(Share::new(edge.to, part, false));
@@ -104,6 +131,9 @@ impl Domain {
             self.shares.push(Share::new(heaviest.to, rest, true));
             self.inverse.push(inverse);
             handled += edges.len();
+            if SPLIT {
+                edges.iter().for_each(|edge| multiplicity[edge.to as usize] = 0);
+            }
         }
         handled
     }

@@ -36,6 +36,10 @@ impl Fill {
         Self { newest: vec![0; nodes], lines, free: 0 }
     }
 
+    pub fn nodes(&self) -> usize {
+        self.newest.len()
+    }
+
     #[inline]
     pub fn add(&mut self, node: u32, edge: Edge) {
         let newest = &mut self.newest[node as usize];

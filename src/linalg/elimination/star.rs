@@ -46,16 +46,17 @@ impl Star {
         let edges =
             self.neighbours[..len].iter().map(|&to| Edge { to, weight: std::mem::take(&mut self.weight[to as usize]) });
         if len <= SMALL {
-            let (mut loose, mut keys) = ([Edge::default(); SMALL], [-1; SMALL]);
+            let (mut unsorted, mut keys) = ([Edge::default(); SMALL], [-1; SMALL]);
             for (index, edge) in edges.enumerate() {
                 // The index in the last bits makes all keys differ.
-                (loose[index], keys[index]) = (edge, (edge.weight.to_bits() as usize / SMALL * SMALL + index) as i32);
+                (unsorted[index], keys[index]) =
+                    (edge, (edge.weight.to_bits() as usize / SMALL * SMALL + index) as i32);
             }
             let mut ranks = [0; SMALL];
             for &key in &keys[..len] {
                 (0..SMALL).for_each(|index| ranks[index] += u32::from(key > keys[index]));
             }
-            loose[..len].iter().zip(ranks).for_each(|(&edge, rank)| self.edges[rank as usize] = edge);
+            unsorted[..len].iter().zip(ranks).for_each(|(&edge, rank)| self.edges[rank as usize] = edge);
         } else {
             self.edges.clear();
             self.edges.extend(edges);

@@ -2,6 +2,7 @@
 
 mod data;
 mod excerpt;
+mod sample;
 mod study;
 
 use rustc_hash::FxHashMap;

@@ -3,15 +3,15 @@
 use std::borrow::Cow;
 use std::time::Duration;
 
-use super::excerpt;
+use super::sample::{MOST_POINTS, sampled_points};
 use crate::control::Control;
 use crate::error::Error;
 use crate::front::public::{Front, front_with};
 use crate::network::Network;
 use crate::outcome::{Infeasibility, Outcome, Solution};
-use crate::pareto::public::solve_with;
 use crate::report::words::{currency, number, spread};
 use crate::settings::{Method, Normalize, Preferences, Settings};
+use crate::solve::public::solve_with;
 
 /// Further solves may take this many times as long as the result in hand did, or `LEAST_PATIENCE` if that is more.
 const PATIENCE: f64 = 10.0;
@@ -142,7 +142,7 @@ impl<'a> Study<'a> {
             self.omissions.push("The front, since it has no flows.".into());
             return;
         }
-        let points = excerpt::sampled_points(front, self.network.arc_count(), control.check().is_err());
+        let points = sampled_points(front, self.network.arc_count(), control.check().is_err());
         if points.len() < front.points().len() {
             let [shown, all] = [points.len(), front.points().len()].map(|count| number(count as f64));
             self.omissions.push(format!("Only {shown} of the front's {all} points are here, spread along it."));
@@ -184,7 +184,7 @@ fn affordable_front(network: &Network, settings: &Settings) -> Settings {
     let unchosen = settings.front.points.is_none() && settings.front.tolerance.is_none();
     if unchosen && (objectives > 2 || arcs > EXACT_FRONT_ARCS) {
         // The work of bounding the error grows steeply with the objectives.
-        let most = if objectives <= 4 { excerpt::MOST_POINTS } else { 60 };
+        let most = if objectives <= 4 { MOST_POINTS } else { 60 };
         settings.front.points = Some((FRONT_WORK / arcs).min(most).max(objectives + 8));
         settings.front.tolerance = Some(0.0);
     }

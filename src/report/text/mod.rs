@@ -2,10 +2,12 @@
 
 mod front;
 mod solution;
+mod stages;
 mod verification;
 
 pub use front::{front_text, payoff_text};
 pub use solution::{batch_text, solution_text};
+pub use stages::stages_text;
 pub use verification::verification_text;
 
 use super::words::{Quantity, number, shortened, size_of_network};

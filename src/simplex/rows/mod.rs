@@ -1,19 +1,22 @@
-//! The simplex method on a network with a few dense rows.
+//! The primal simplex method on a network with a few side rows (basis partitioning).
 //!
-//! A basis is a tree plus one *column* for each row: α, a row's slack or excess, or a loose arc. A
-//! loose arc stands for the cycle it closes, so its entries are its reduced costs in the rows'
-//! objectives, and the columns make a small dense matrix `B`. Row `i` reads
+//! Side row `i` reads
 //!
 //! ```text
 //! scale_i y_k(i) − α + slack_i − excess_i = bound_i
 //! ```
 //!
-//! Slack and excess are priced so that each multiplier stays in a box around its last value. That makes
-//! any flow a feasible start, and keeps a good guess at the multipliers from being thrown away. The box
-//! moves and widens until it no longer matters: no excess is left, and no slack that earns anything.
+//! A basis is a spanning forest plus one more variable for each side row: α, a slack, an excess, or a superbasic
+//! arc, which lies between its bounds outside the forest. Flow on such an arc returns through the forest, so its
+//! entry in row `i` is its reduced cost in objective `k(i)`. These columns form the small dense *working basis*.
 //!
-//! Each round weighs the costs by the current multipliers, passes over all arcs for candidates, and
-//! pivots among those. Reduced costs are thus corrections to fresh ones, and errors do not build up.
+//! The excess variables make every flow a feasible start. Their costs and those of the slacks confine each row's
+//! multiplier to a box around its last value, as in the boxstep method, so a good
+//! estimate of the multipliers is not lost in the first pivots. The box is moved and widened until it no longer binds:
+//! no excess is left, and no slack is rewarded.
+//!
+//! Pivots come in rounds. A round weighs the costs by the current multipliers, prices all arcs, and pivots among the
+//! best of them. Each round starts from reduced costs computed afresh, so round-off does not accumulate.
 
 mod inverse;
 mod pivot;
@@ -29,16 +32,19 @@ use super::tree::{arc_of, cost_of};
 use crate::control::StopReason;
 use crate::lp::{Program, Row, Sum};
 
-/// The first half-width of the box in natural units, around an interior point's multipliers or a guess.
-const RADIUS: [f64; 2] = [1e-4, 0.02];
+/// The box's first half-width, as a share of [`Side::unit`]. An interior point's multipliers are nearly right, and any
+/// others are a guess.
+const TRUSTED_RADIUS: f64 = 1e-4;
+const GUESSED_RADIUS: f64 = 0.02;
 /// A row is met when it is off by this share of its terms, which is the round-off of adding them.
 const MET: f64 = 2e-15;
 /// A limit that was set to a computed optimum may be out of reach by this share of its terms.
 const NEARLY_MET: f64 = 1e-11;
 /// A box this wide that still binds means that the rows cannot be met.
 const WIDEST: f64 = 1e30;
-/// Once the costs have shrunk to this share, potentials that the tops kept from before would blur them.
-const STALE: f64 = 1e-3;
+/// When new multipliers shrink the weighted costs to this share, the roots' potentials are reset to 0. The old ones
+/// would be so much larger than the costs that their round-off would hide them.
+const RESET_POTENTIALS_BELOW: f64 = 1e-3;
 /// Multipliers come from a dense solve, so ties are judged this many times more loosely than without rows.
 const TIE_SLACK: f64 = 20.0;
 
@@ -75,15 +81,15 @@ pub(super) struct Rows {
     alpha_cost: f64,
     /// The multipliers that the costs were last weighed with.
     multiplier: Vec<f64>,
-    /// The greatest typical cost since the tops' potentials were last cleared.
-    dearest: f64,
+    /// The greatest typical cost since the roots' potentials were last cleared.
+    largest_typical_cost: f64,
     sides: Vec<Side>,
     basis: Vec<Column>,
     workspace: Workspace,
 }
 
 impl Rows {
-    /// Starts from a flow with no loose arcs.
+    /// Starts from a flow with no superbasic arcs.
     pub fn new(simplex: &Simplex<'_>, program: &Program, multiplier: Vec<f64>) -> Self {
         let (problem, flow) = (simplex.flow.problem, simplex.flow.flow());
         let (mut sides, mut overshoot) = (Vec::new(), Vec::new());
@@ -103,8 +109,8 @@ impl Rows {
                 _ if over > 0.0 => Kind::Excess(index),
                 _ => Kind::Slack(index),
             };
-            let shadow = (1.0 + random.f64()) * row.scale * simplex.prices.scales.typical[row.objective];
-            Column::of_row(kind, program, over.abs(), shadow)
+            let perturbation = (1.0 + random.f64()) * row.scale * simplex.prices.scales.typical[row.objective];
+            Column::of_row(kind, program, over.abs(), perturbation)
         };
         let basis = program.rows.iter().enumerate().map(column).collect();
         let workspace = Workspace::new(problem.nodes());
@@ -112,15 +118,15 @@ impl Rows {
             program: program.clone(),
             alpha_cost: 1.0,
             multiplier,
-            dearest: simplex.prices.typical,
+            largest_typical_cost: simplex.prices.typical,
             sides,
             basis,
             workspace,
         }
     }
 
-    pub fn multipliers(&self) -> Vec<f64> {
-        self.multiplier.iter().map(|multiplier| multiplier.max(0.0)).collect()
+    pub fn multipliers(&self) -> &[f64] {
+        &self.multiplier
     }
 
     /// Reaches an optimal basis. The first multipliers are `trusted` if they are an interior point's.
@@ -131,7 +137,7 @@ impl Rows {
         trusted: bool,
         mut open: impl FnMut(&mut Simplex<'_>) -> Result<bool, StopReason>,
     ) -> Result<(), StopReason> {
-        let mut radius = RADIUS[usize::from(!trusted)];
+        let mut radius = if trusted { TRUSTED_RADIUS } else { GUESSED_RADIUS };
         self.set_units(simplex);
         loop {
             for (side, multiplier) in self.sides.iter_mut().zip(&self.multiplier) {
@@ -140,16 +146,46 @@ impl Rows {
             let pivots = simplex.pivots;
             self.minimize_in_box(simplex)?;
             let is_stuck = simplex.pivots == pivots;
-            let pressure = self.basis.iter().filter_map(|column| self.pressure(column)).fold(0.0, f64::max);
-            if pressure <= MET || (pressure <= NEARLY_MET && is_stuck && radius >= 1.0) {
+            let violation = self.basis.iter().filter_map(|column| self.box_violation(column)).fold(0.0, f64::max);
+            if violation <= MET || (violation <= NEARLY_MET && is_stuck && radius >= 1.0) {
                 return Ok(());
             } else if radius > WIDEST {
                 return Err(StopReason::Numerics);
-            } else if radius >= RADIUS[1] && open(simplex)? {
+            } else if radius >= GUESSED_RADIUS && open(simplex)? {
                 continue;
             }
             radius *= if is_stuck { 16.0 } else { 4.0 };
         }
+    }
+
+    /// Lowers the limits' multipliers as far as the optimum allows.
+    ///
+    /// If a limit is at its objective's best value, every multiplier above some least one is optimal, and only that
+    /// one says what loosening the limit is worth. A multiplier is above it while the box alone holds it up.
+    pub fn lower_limit_multipliers(&mut self, simplex: &mut Simplex<'_>) -> Result<(), StopReason> {
+        /// Each step divides by this, so that it passes few breakpoints. The last one goes to 0.
+        const FACTOR: f64 = 4.0;
+        const STEPS: usize = 16;
+        for step in 1..=STEPS {
+            let mut lowered = false;
+            for column in &mut self.basis {
+                if let Kind::Excess(row) = column.kind
+                    && column.behind <= NEARLY_MET * self.sides[row].size
+                {
+                    *column = Column::of_row(Kind::Slack(row), &self.program, 0.0, column.perturbation.abs());
+                }
+                let Kind::Slack(row) = column.kind else { continue };
+                if !self.program.rows[row].minimax && self.multiplier[row] > 0.0 {
+                    self.sides[row].bounds[0] = if step < STEPS { self.multiplier[row] / FACTOR } else { 0.0 };
+                    lowered = true;
+                }
+            }
+            if !lowered {
+                break;
+            }
+            self.minimize_in_box(simplex)?;
+        }
+        self.minimize(simplex, true, |_| Ok(false))
     }
 
     /// Weighs the costs by the multipliers. Returns whether the potentials had to start anew.
@@ -159,16 +195,16 @@ impl Rows {
         // While ties are broken, a held row's multiplier may be negative and cancel its objective's weight.
         let sizes: Vec<f64> = self.multiplier.iter().map(|multiplier| multiplier.abs()).collect();
         prices.set_sizes(&self.program.weights(&sizes));
-        let is_stale = prices.typical < STALE * self.dearest;
-        if is_stale {
+        let was_reset = prices.typical < RESET_POTENTIALS_BELOW * self.largest_typical_cost;
+        if was_reset {
             prices.clear_potentials();
         }
-        self.dearest = prices.typical.max(if is_stale { 0.0 } else { self.dearest });
+        self.largest_typical_cost = prices.typical.max(if was_reset { 0.0 } else { self.largest_typical_cost });
         prices.refresh(&simplex.flow.tree);
-        is_stale
+        was_reset
     }
 
-    /// Whether the multipliers are in the box and price every loose arc at 0.
+    /// Whether the multipliers have the right signs and price every superbasic arc at 0.
     fn are_prices_exact(&self, prices: &Prices) -> bool {
         let in_box = |(side, &multiplier): (&Side, &f64)| side.held || multiplier >= 0.0;
         self.sides.iter().zip(&self.multiplier).all(in_box)
@@ -185,8 +221,8 @@ impl Rows {
         }
     }
 
-    /// The relative value of a column that exists only because of the box.
-    fn pressure(&self, column: &Column) -> Option<f64> {
+    /// How far the box keeps a row from holding, as a share of the row's terms: its excess, or a rewarded slack.
+    fn box_violation(&self, column: &Column) -> Option<f64> {
         let row = match column.kind {
             Kind::Excess(row) => row,
             Kind::Slack(row) if self.sides[row].bounds[0] > 0.0 => row,
@@ -208,15 +244,15 @@ impl Rows {
             let mut pool = Pool::new(simplex, &self.program, &mut candidates, 4 * budget, &mut self.basis)?;
             let pivots = simplex.pivots;
             let finished = self.pivot_among(simplex, &mut pool)?;
-            let is_stale = self.reprice(simplex);
+            let was_reset = self.reprice(simplex);
             budget = (budget + budget / 2).min(16 * problem.arcs().isqrt() + 64);
             let improving = simplex.sift(budget, &mut candidates);
             // Arcs that seemed to improve and led to no pivot did so within the multipliers' round-off.
             let is_noise = is_settled && simplex.pivots == pivots;
-            if finished && (is_noise || (improving == 0 && !is_stale && self.are_prices_exact(&simplex.prices))) {
+            if finished && (is_noise || (improving == 0 && !was_reset && self.are_prices_exact(&simplex.prices))) {
                 return Ok(());
             }
-            is_settled = !is_stale;
+            is_settled = !was_reset;
         }
     }
 
@@ -242,13 +278,13 @@ impl Rows {
         simplex.prices.refresh(&simplex.flow.tree);
         (self.program.linear, self.alpha_cost) = (weights, 0.0);
         self.multiplier.fill(0.0);
-        self.dearest = simplex.prices.typical;
+        self.largest_typical_cost = simplex.prices.typical;
         self.sides.iter_mut().for_each(|side| side.bounds = [0.0, f64::INFINITY]);
         self.set_units(simplex);
         self.minimize_in_box(simplex)
     }
 
-    /// Hands the loose arcs to the flow.
+    /// Hands the superbasic arcs to the flow.
     pub fn finish(self, flow: &mut BasicFlow<'_>) {
         for column in self.basis {
             if let Kind::Arc(edge) = column.kind {
@@ -256,9 +292,9 @@ impl Rows {
                 let (amount, room) =
                     if edge.link < 0 { (column.ahead, column.behind) } else { (column.behind, column.ahead) };
                 let capacity = flow.problem.capacity[arc];
-                flow.loose.push((arc as u32, if room == 0.0 { capacity } else { amount.min(capacity) }));
+                flow.superbasic.push((arc as u32, if room == 0.0 { capacity } else { amount.min(capacity) }));
             }
         }
-        flow.replant();
+        flow.rebuild();
     }
 }

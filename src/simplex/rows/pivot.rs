@@ -3,9 +3,9 @@
 //! As the entering column `a` rises, the basic columns change at the rates `−B⁻¹a`, and each tree arc at
 //! the sum of the rates of the cycles through it.
 //!
-//! Ties in the ratio test are broken by a *shadow*: an infinitesimal that every node ships to the root
-//! and every row is loosened by. That extends the rule of the strongly feasible tree to the rows. The
-//! shadow flow up a branch is the size of its subtree plus the shadows of the cycles through it.
+//! Ties in the ratio test are broken by a symbolic perturbation: every node ships an infinitesimal amount to
+//! the artificial root, and every row's bound moves by one. That extends the rule of the strongly feasible tree
+//! to the rows. The infinitesimal flow up a branch is the size of its subtree plus those of the cycles through it.
 
 use super::Rows;
 use super::inverse::{Inverse, unless_cancelled};
@@ -18,14 +18,14 @@ use crate::simplex::tree::{Branch, arc_of};
 /// Steps within this share of each other tie.
 const TIE: f64 = 1e-12;
 
-/// A branch that lies on the cycle of a loose or entering arc.
+/// A branch that lies on the cycle of a superbasic or entering arc.
 #[derive(Clone, Copy)]
 struct Crossing {
     node: u32,
     /// The rate of the flow up it, and the sum of the sizes of that rate's terms.
     rate: f64,
     size: f64,
-    shadow: f64,
+    perturbation: f64,
     /// The column with the greatest rate among the cycles through it.
     owner: usize,
 }
@@ -52,13 +52,13 @@ impl Workspace {
                 let place = &mut self.place[node as usize];
                 if self.crossings.get(*place as usize).is_none_or(|crossing| crossing.node != node) {
                     *place = self.crossings.len() as u32;
-                    let shadow = f64::from(flow.tree.nodes[node as usize].size);
-                    self.crossings.push(Crossing { node, rate: 0.0, size: 0.0, shadow, owner: index });
+                    let perturbation = f64::from(flow.tree.nodes[node as usize].size);
+                    self.crossings.push(Crossing { node, rate: 0.0, size: 0.0, perturbation, owner: index });
                 }
                 let (crossing, sign) = (&mut self.crossings[*place as usize], if climbs { 1.0 } else { -1.0 });
                 crossing.rate += sign * rate;
                 crossing.size += rate.abs();
-                crossing.shadow += sign * column.shadow;
+                crossing.perturbation += sign * column.perturbation;
                 if rate.abs() >= rates[crossing.owner].abs() {
                     crossing.owner = index;
                 }
@@ -138,7 +138,7 @@ impl Rows {
     ) -> Option<(Column, Vec<f64>)> {
         let count = self.sides.len();
         // The rates, or the round-off that the improvement drowns in.
-        let judge = |column: &Column| {
+        let rates_if_improving = |column: &Column| {
             let rates: Vec<f64> =
                 inverse.solve(&column.entries[..count]).iter().map(|rate| -rate).chain([1.0]).collect();
             let (mut reduced, mut noise) = (0.0, 0.0);
@@ -154,7 +154,7 @@ impl Rows {
                 let kind = if multiplier < side.bounds[0] { Kind::Slack(row) } else { Kind::Excess(row) };
                 let mut column = Column::of_row(kind, &self.program, 0.0, 0.0);
                 self.set_cost(&mut column);
-                if let Some(rates) = judge(&column) {
+                if let Some(rates) = rates_if_improving(&column) {
                     return Some((column, rates));
                 }
             }
@@ -163,10 +163,16 @@ impl Rows {
             let index = pool.best(shift)?;
             let (edge, entries) = (pool.edges[index], pool.entries(index).to_vec());
             let ahead = flow.open_branch(edge).up;
-            let column =
-                Column { kind: Kind::Arc(edge), entries, noise: pool.noise[index], behind: 0.0, ahead, shadow: 0.0 };
+            let column = Column {
+                kind: Kind::Arc(edge),
+                entries,
+                noise: pool.noise[index],
+                behind: 0.0,
+                ahead,
+                perturbation: 0.0,
+            };
             pool.remove(index);
-            if let Some(rates) = judge(&column) {
+            if let Some(rates) = rates_if_improving(&column) {
                 return Some((column, rates));
             }
         }
@@ -179,19 +185,19 @@ impl Rows {
         let columns = basis.iter().zip(rates).map(|(column, &rate)| {
             // A column that is fixed at 0 leaves at the first chance.
             let is_fixed = column.ahead == 0.0 && column.behind == 0.0;
-            (rate, column.ahead, column.behind, if is_fixed { rate * f64::INFINITY } else { column.shadow })
+            (rate, column.ahead, column.behind, if is_fixed { rate * f64::INFINITY } else { column.perturbation })
         });
         let branches = workspace.crossings.iter().map(|crossing| {
             let Branch { up, down, .. } = flow.tree.nodes[crossing.node as usize].branch;
-            (crossing.rate, up, down, crossing.shadow)
+            (crossing.rate, up, down, crossing.perturbation)
         });
         let limits = columns.chain(branches).enumerate().filter(|(_, limit)| limit.0 != 0.0);
-        let limits = limits.map(|(index, (rate, ahead, behind, shadow))| {
-            (index, if rate > 0.0 { ahead / rate } else { -behind / rate }, -shadow / rate)
+        let limits = limits.map(|(index, (rate, ahead, behind, perturbation))| {
+            (index, if rate > 0.0 { ahead / rate } else { -behind / rate }, -perturbation / rate)
         });
         let step = limits.clone().map(|limit| limit.1).fold(f64::INFINITY, f64::min);
         let blocking = limits.filter(|limit| step.is_finite() && limit.1 <= step * (1.0 + TIE));
-        let Some((blocker, _, shadow_step)) = blocking.min_by(|a, b| a.2.total_cmp(&b.2)) else {
+        let Some((blocker, _, perturbation_step)) = blocking.min_by(|a, b| a.2.total_cmp(&b.2)) else {
             // Only round-off makes an endless cycle look as if it paid.
             let Some(Kind::Arc(edge)) = basis.pop().map(|column| column.kind) else { return Err(StopReason::Numerics) };
             flow.state[arc_of(edge.link)] = flow.state[arc_of(edge.link)].held();
@@ -200,7 +206,7 @@ impl Rows {
 
         for (column, rate) in basis.iter_mut().zip(rates) {
             advance(&mut column.ahead, &mut column.behind, rate * step);
-            column.shadow += if shadow_step.is_finite() { rate * shadow_step } else { 0.0 };
+            column.perturbation += if perturbation_step.is_finite() { rate * perturbation_step } else { 0.0 };
         }
         for crossing in &workspace.crossings {
             let branch = &mut flow.tree.nodes[crossing.node as usize].branch;
@@ -220,7 +226,7 @@ impl Rows {
         Ok(())
     }
 
-    /// Puts a loose arc in the tree in place of a branch on its cycle that has reached a bound.
+    /// Puts a superbasic arc in the tree in place of a branch on its cycle that has reached a bound.
     fn move_into_tree(
         &mut self,
         flow: &mut BasicFlow<'_>,
@@ -237,9 +243,9 @@ impl Rows {
         if let Some(left) = exchange.left {
             pool.push(Edge::new(flow.problem, left), std::iter::repeat(0.0), 0.0);
         }
-        if let Some((top, sign)) = exchange.moved {
+        if let Some((root, sign)) = exchange.moved {
             let mark = &mut self.workspace.mark;
-            flow.tree.visit_smaller_side(top, |node| mark[node] = stamp);
+            flow.tree.visit_smaller_side(root, |node| mark[node] = stamp);
             pool.follow(&mut self.basis, entered, sign, |node| mark[node as usize] == stamp);
         }
     }

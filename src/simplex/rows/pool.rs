@@ -34,7 +34,7 @@ pub(super) struct Column {
     /// How far it can rise.
     pub ahead: f64,
     /// The infinitesimal part of its value, which breaks ties in the ratio test.
-    pub shadow: f64,
+    pub perturbation: f64,
 }
 
 impl Column {
@@ -43,7 +43,7 @@ impl Column {
     }
 
     /// α, a slack or an excess. Its cost is set by each round.
-    pub fn of_row(kind: Kind, program: &Program, value: f64, shadow: f64) -> Self {
+    pub fn of_row(kind: Kind, program: &Program, value: f64, perturbation: f64) -> Self {
         let entry = |(index, row): (usize, &Row)| match kind {
             Kind::Alpha if row.minimax => -1.0,
             Kind::Slack(own) if own == index => 1.0,
@@ -52,7 +52,7 @@ impl Column {
         };
         let entries = program.rows.iter().enumerate().map(entry).chain([0.0]).collect();
         let behind = if matches!(kind, Kind::Alpha) { f64::INFINITY } else { value };
-        Self { kind, entries, noise: 0.0, behind, ahead: f64::INFINITY, shadow }
+        Self { kind, entries, noise: 0.0, behind, ahead: f64::INFINITY, perturbation }
     }
 }
 
@@ -65,7 +65,7 @@ pub(super) struct Pool {
 }
 
 impl Pool {
-    /// Computes the columns of the best `limit` candidates, and afresh those of the loose arcs in `basis`.
+    /// Computes the columns of the best `limit` candidates, and afresh those of the superbasic arcs in `basis`.
     pub fn new(
         simplex: &Simplex<'_>,
         program: &Program,

@@ -1,7 +1,7 @@
 //! `flowfront export`.
 
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use flowfront::io::write_dimacs;
@@ -11,6 +11,7 @@ use crate::console;
 use crate::failure::{Exit, Failure};
 use crate::job::Problem;
 use crate::options::Preference;
+use crate::options::output::replace;
 use crate::watch::Watch;
 
 #[derive(Args)]
@@ -18,9 +19,9 @@ use crate::watch::Watch;
 pub struct Export {
     /// What to write
     program: Program,
-    /// Where to write it; - is standard output
-    #[arg(short, long, value_name = "FILE", default_value = "-")]
-    output: PathBuf,
+    /// Where to write it; - is standard output [default: -]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
     #[command(flatten)]
     preference: Preference,
     #[command(flatten)]
@@ -44,9 +45,11 @@ Examples:
 
 impl Export {
     pub fn run(&self, watch: &Watch) -> Result<Exit, Failure> {
-        let mut settings = self.problem.solver.settings()?;
+        let mut settings = self.problem.settings()?;
         self.preference.apply(&mut settings)?;
-        let output = self.problem.outputs(None).claim("--output", &self.output)?;
+        replace(&mut settings.output.output, &self.output);
+        let path = settings.output.output.as_deref().unwrap_or(Path::new("-"));
+        let output = self.problem.outputs(&settings, "export", &["output"]).claim("--output", path)?;
         let job = self.problem.read(settings, watch)?;
         let mut refusal = None;
         let written = output.write_stoppably(|out| {

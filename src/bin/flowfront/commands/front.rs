@@ -7,6 +7,7 @@ use flowfront::{Outcome, front_with, report};
 
 use crate::failure::{Exit, Failure};
 use crate::job::Problem;
+use crate::options::output::{has_partner, replace};
 use crate::options::{Fineness, Preference};
 use crate::watch::Watch;
 
@@ -15,18 +16,18 @@ use crate::watch::Watch;
 pub struct Front {
     /// Print one JSON object instead of the summary
     #[arg(long)]
-    pub json: bool,
+    json: bool,
     /// Put the flows of all points in the JSON, as changes from one to the next
-    #[arg(long, requires = "json")]
+    #[arg(long)]
     full: bool,
     /// Write the points as CSV, with their weights and trade-off rates
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,
     /// Write the flow at the point that --at names as CSV, a row per arc
-    #[arg(long, value_name = "FILE", requires = "at")]
+    #[arg(long, value_name = "FILE")]
     flows: Option<PathBuf>,
     /// A point's number from 1; 3.25 is a quarter of the way from point 3 to point 4
-    #[arg(long, value_name = "POINT", requires = "flows", value_parser = position)]
+    #[arg(long, value_name = "POINT", value_parser = position)]
     at: Option<f64>,
     /// Write a self-contained HTML page, on which the preferences mark a chosen point
     #[arg(long, value_name = "FILE")]
@@ -48,33 +49,45 @@ Examples:
   The flow halfway between points 3 and 4:
     flowfront front network.min --at 3.5 --flows flows.csv";
 
-fn position(text: &str) -> Result<f64, &'static str> {
+pub(super) fn position(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|at: &f64| at.is_finite() && *at >= 1.0).ok_or("points are numbered from 1")
 }
 
 impl Front {
     pub fn run(&self, watch: &Watch) -> Result<Exit, Failure> {
-        let mut settings = self.problem.solver.settings()?;
+        let mut settings = self.problem.settings()?;
         self.preference.apply(&mut settings)?;
         self.fineness.apply(&mut settings)?;
-        if self.report.is_none() {
+        let wanted = &mut settings.output;
+        wanted.json |= self.json;
+        replace(&mut wanted.csv, &self.csv);
+        replace(&mut wanted.flows, &self.flows);
+        replace(&mut wanted.at, &self.at);
+        replace(&mut wanted.report, &self.report);
+        let full = has_partner("full", self.full, self.full || wanted.full, "json", wanted.json)?;
+        has_partner("at", self.at.is_some(), wanted.at.is_some(), "flows", wanted.flows.is_some())?;
+        if !has_partner("flows", self.flows.is_some(), wanted.flows.is_some(), "at", wanted.at.is_some())? {
+            (wanted.flows, wanted.at) = (None, None);
+        }
+        if wanted.report.is_none() {
             self.preference.note_if_choosing("a front without --report");
         }
-        let mut outputs = self.problem.outputs(None);
-        let csv = outputs.optional("--csv", &self.csv)?;
-        let flows = outputs.optional("--flows", &self.flows)?;
-        let page = outputs.optional("--report", &self.report)?;
+        let mut outputs = self.problem.outputs(&settings, "front", &["json", "full", "csv", "flows", "at", "report"]);
+        let csv = outputs.optional("--csv", &settings.output.csv)?;
+        let flows = outputs.optional("--flows", &settings.output.flows)?;
+        let page = outputs.optional("--report", &settings.output.report)?;
         let job = self.problem.read(settings, watch)?;
         let outcome = front_with(&job.network, &job.settings, &job.control)?;
         let exit = Exit::of(&outcome);
 
         let front = outcome.result();
+        job.show_stages(front.map_or(&[], flowfront::Front::stages));
         match (&csv, front) {
             (Some(output), Some(front)) => job.write(output, |out| front.write_csv(out)),
             (Some(output), None) => output.skip("there is no front"),
             (None, _) => {}
         }
-        if let Some(at) = self.at {
+        if let Some(at) = job.settings.output.at {
             let flow = front.and_then(|front| front.flow_between(at as usize - 1, at.ceil() as usize - 1, at.fract()));
             if let (Outcome::Optimal(front), None) = (&outcome, &flow) {
                 job.remember(Err(Failure::Usage(format!("--at {at}: the last point is {}", front.points().len()))));
@@ -83,7 +96,7 @@ impl Front {
         }
 
         let text = || report::front_text(&job.network, &outcome);
-        if self.full {
+        if full {
             job.answer(&outcome, text);
         } else {
             job.answer(&outcome.as_ref().map(flowfront::Front::summary), text);

@@ -45,17 +45,6 @@ pub enum Command {
 }
 
 impl Command {
-    pub fn wants_json(&self) -> bool {
-        match self {
-            Self::Solve(solve) => solve.json,
-            Self::Front(front) => front.json,
-            Self::Payoff(payoff) => payoff.json,
-            Self::Verify(verify) => verify.json,
-            Self::Compare(compare) => compare.json,
-            Self::Export(_) | Self::Generate(_) | Self::Config(_) | Self::Completions { .. } => false,
-        }
-    }
-
     /// `grammar` gives the whole command line, for completions.
     pub fn run(&self, watch: &Watch, grammar: fn() -> clap::Command) -> Result<Exit, Failure> {
         match self {

@@ -12,15 +12,19 @@ use crate::watch::Watch;
 pub struct Payoff {
     /// Print one JSON object instead of the table
     #[arg(long)]
-    pub json: bool,
+    json: bool,
     #[command(flatten)]
     problem: Problem,
 }
 
 impl Payoff {
     pub fn run(&self, watch: &Watch) -> Result<Exit, Failure> {
-        let job = self.problem.read(self.problem.solver.settings()?, watch)?;
+        let mut settings = self.problem.settings()?;
+        settings.output.json |= self.json;
+        self.problem.outputs(&settings, "payoff", &["json"]);
+        let job = self.problem.read(settings, watch)?;
         let outcome = payoff_table(&job.network, &job.settings, &job.control)?;
+        job.show_stages(outcome.result().map_or(&[], |table| &table.stages));
         job.answer(&outcome, || report::payoff_text(&job.network, &outcome));
         job.end(Exit::of(&outcome))
     }

@@ -5,13 +5,14 @@ use std::path::PathBuf;
 
 use clap::Args;
 use flowfront::io::safe_cell;
-use flowfront::settings::Imbalance;
-use flowfront::{Infeasibility, Network, Outcome, Solution, report, solve_batch};
+use flowfront::settings::{Imbalance, Preferences};
+use flowfront::{Infeasibility, NegativeCycle, Network, Outcome, Solution, report, solve_batch};
 
 use super::gathered;
 use crate::console;
 use crate::failure::{Exit, Failure};
 use crate::job::Problem;
+use crate::options::output::{has_partner, replace};
 use crate::options::{Fineness, Preference};
 use crate::watch::Watch;
 
@@ -20,9 +21,9 @@ use crate::watch::Watch;
 pub struct Solve {
     /// Print one JSON object instead of the summary
     #[arg(long)]
-    pub json: bool,
+    json: bool,
     /// Put every arc's flow and every node's potential in the JSON
-    #[arg(long, requires = "json")]
+    #[arg(long)]
     full: bool,
     /// Write the flow as CSV, a row per arc. Several solves write FILE-1, FILE-2, ...
     #[arg(long, value_name = "FILE")]
@@ -51,39 +52,48 @@ Examples:
     flowfront solve arcs.csv --nodes nodes.csv --order cost --limit co2=400
   Three sets of weights in one run:
     flowfront solve network.min --weights 1,3 --weights 1,1 --weights 3,1
+  A whole run from a file with [input] and [output]:
+    flowfront solve --config study.toml
   One zone's trips on a road network:
     flowfront solve city_net.tntp --trips city_trips.tntp --origin 1";
 
 impl Solve {
     pub fn run(&self, watch: &Watch) -> Result<Exit, Failure> {
-        let mut settings = self.problem.solver.settings()?;
+        let mut settings = self.problem.settings()?;
         self.preference.apply(&mut settings)?;
         self.fineness.apply(&mut settings)?;
         let count = settings.preferences.weight_list.len().max(settings.preferences.reference_list.len()).max(1);
-        let mut outputs = self.problem.outputs(None);
-        let flows = outputs.numbered("--flows", &self.flows, count)?;
-        let potentials = outputs.numbered("--potentials", &self.potentials, count)?;
-        let page = outputs.optional("--report", &self.report)?;
+        let wanted = &mut settings.output;
+        wanted.json |= self.json;
+        replace(&mut wanted.flows, &self.flows);
+        replace(&mut wanted.potentials, &self.potentials);
+        replace(&mut wanted.report, &self.report);
+        let full = has_partner("full", self.full, self.full || wanted.full, "json", wanted.json)?;
+        let mut outputs = self.problem.outputs(&settings, "solve", &["json", "full", "flows", "potentials", "report"]);
+        let flows = outputs.numbered("--flows", &settings.output.flows, count)?;
+        let potentials = outputs.numbered("--potentials", &settings.output.potentials, count)?;
+        let page = outputs.optional("--report", &settings.output.report)?;
         let job = self.problem.read(settings, watch)?;
 
         let mut outcomes = Vec::new();
         for (run, outcome) in solve_batch(&job.network, &job.settings, &job.control)?.enumerate() {
             let outcome = outcome?;
             let solution = outcome.result().ok_or("there is no flow");
+            job.show_stages(solution.map_or(&[], |solution| &solution.stages));
             job.write_flows(flows.get(run), solution.map(|solution| &solution.flows[..]));
             match (potentials.get(run), solution) {
                 (Some(output), Ok(solution)) => job.write(output, |out| write_potentials(&job.network, solution, out)),
                 (Some(output), Err(why)) => output.skip(why),
                 (None, _) => {}
             }
-            let needed = self.full || count == 1 || (run == 0 && page.is_some());
+            let needed = full || count == 1 || (run == 0 && page.is_some());
             outcomes.push(if needed { outcome } else { outcome.map(|solution| solution.summary()) });
         }
         for unreached in flows.iter().skip(outcomes.len()).chain(potentials.iter().skip(outcomes.len())) {
             unreached.skip("the run ended before that solve");
         }
 
-        let shown = |solution: &Solution| if self.full { solution.clone() } else { solution.summary() };
+        let shown = |solution: &Solution| if full { solution.clone() } else { solution.summary() };
         let results: Vec<Outcome> = outcomes.iter().map(|outcome| outcome.as_ref().map(shown)).collect();
         let (exit, all) = gathered(&results, &results);
         if count == 1 {
@@ -96,11 +106,32 @@ impl Solve {
         {
             console::note("--imbalance ship-most ships as much as possible, and says what is unmet where");
         }
+        if let Outcome::Unbounded(cycle) = &outcomes[0]
+            && cycle.offset_by.is_empty()
+            && worsens_a_limit(&job.network, cycle, &job.settings.preferences)
+        {
+            console::note(
+                "limits play no part in the ideal point; --order, or --normalize none with --reference, does without it",
+            );
+        }
         job.write_report(page.as_ref(), |title| {
             report::solution_page(title, &job.network, &outcomes[0], &job.settings, &job.control)
         });
         job.end(exit)
     }
+}
+
+/// Such a cycle is evidence only against the ideal point.
+fn worsens_a_limit(network: &Network, cycle: &NegativeCycle, preferences: &Preferences) -> bool {
+    let index = |name: &String| network.objective_index(name).ok();
+    preferences.limits.keys().filter_map(index).any(|objective| {
+        let change: f64 = cycle.arcs.iter().map(|&arc| network.cost(arc, objective)).sum();
+        if preferences.maximize.iter().filter_map(index).any(|other| other == objective) {
+            change < 0.0
+        } else {
+            change > 0.0
+        }
+    })
 }
 
 fn write_potentials(network: &Network, solution: &Solution, out: &mut dyn Write) -> io::Result<()> {

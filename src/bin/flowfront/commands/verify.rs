@@ -8,6 +8,7 @@ use flowfront::{Dominance, io, report, verify};
 use crate::failure::{Exit, Failure};
 use crate::job::Problem;
 use crate::options::Preference;
+use crate::options::output::replace;
 use crate::watch::Watch;
 
 #[derive(Args)]
@@ -15,13 +16,13 @@ use crate::watch::Watch;
 pub struct Verify {
     /// The flow to check: a table with from, to and flow
     #[arg(long, value_name = "FILE")]
-    flows: PathBuf,
+    flows: Option<PathBuf>,
     /// If another flow dominates it, write that one as CSV
     #[arg(long, value_name = "FILE")]
     improved: Option<PathBuf>,
     /// Print one JSON object instead of the summary
     #[arg(long)]
-    pub json: bool,
+    json: bool,
     #[command(flatten)]
     problem: Problem,
     #[command(flatten)]
@@ -36,14 +37,21 @@ The exit code is 0 if the flow is feasible, dominated or not, and 3 if it is not
 
 impl Verify {
     pub fn run(&self, watch: &Watch) -> Result<Exit, Failure> {
-        let mut settings = self.problem.solver.settings()?;
+        let mut settings = self.problem.settings()?;
         self.preference.apply(&mut settings)?;
         self.preference.note_if_choosing("verify");
-        let improved = self.problem.outputs(Some(&self.flows)).optional("--improved", &self.improved)?;
+        settings.output.json |= self.json;
+        replace(&mut settings.output.improved, &self.improved);
+        replace(&mut settings.input.flows, &self.flows);
+        let unnamed = || Failure::Usage("name the flow to check with --flows, or with flows under [input]".into());
+        let flows = settings.input.flows.clone().ok_or_else(unnamed)?;
+        let mut outputs = self.problem.outputs(&settings, "verify", &["json", "improved"]);
+        let improved = outputs.optional("--improved", &settings.output.improved)?;
         let mut job = self.problem.read(settings, watch)?;
-        let given = io::read_flows(&self.flows, &job.network, &job.reading)?;
+        let given = io::read_flows(flows, &job.network, &job.settings.read_options().control(job.control.clone()))?;
         job.note(given.notes);
         let checked = verify(&job.network, &given.flows, &job.settings, &job.control)?;
+        job.show_stages(&checked.stages);
 
         let better = match &checked.dominance {
             Dominance::Dominated { better, .. } => Ok(&better.flows[..]),

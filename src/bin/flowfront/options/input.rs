@@ -3,19 +3,21 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use flowfront::io::{Format, ReadOptions};
+use flowfront::io::Format;
+use flowfront::settings;
 
+use super::output::replace;
 use super::{keyed_text, named_number};
 
 #[derive(Args)]
 #[command(next_help_heading = "Input")]
 pub struct Input {
     /// An arc table (CSV, TSV, xlsx), a DIMACS or TNTP file, or several .gr files; gzip is fine, - is standard input
-    #[arg(value_name = "NETWORK", required = true, help_heading = None)]
-    pub networks: Vec<PathBuf>,
-    /// The node table, with supplies and coordinates; or a TNTP node file or .co file
+    #[arg(value_name = "NETWORK", help_heading = None)]
+    networks: Vec<PathBuf>,
+    /// The node table, with supplies and coordinates; or a TNTP node file or .co file. Repeatable
     #[arg(long, value_name = "FILE")]
-    nodes: Option<PathBuf>,
+    nodes: Vec<PathBuf>,
     /// Which cost columns to use, by name
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     objectives: Vec<String>,
@@ -64,28 +66,36 @@ pub struct Input {
 }
 
 impl Input {
-    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
-        self.networks.iter().chain(&self.nodes).chain(&self.gr).chain(&self.trips)
+    /// Lays the flags over the file's `[input]`. Supplies and columns are replaced one by one, and lists whole.
+    pub fn apply(&self, input: &mut settings::Input) {
+        replace_list(&mut input.network, &self.networks);
+        replace_list(&mut input.nodes, &self.nodes);
+        replace_list(&mut input.objectives, &self.objectives);
+        replace_list(&mut input.gr, &self.gr);
+        replace_named(&mut input.supply, &self.supply);
+        replace_named(&mut input.column, &self.column);
+        input.ignore_capacity |= self.ignore_capacity;
+        input.two_way |= self.two_way;
+        replace(&mut input.format, &self.format);
+        replace(&mut input.delimiter, &self.delimiter);
+        replace(&mut input.decimal, &self.decimal);
+        replace(&mut input.encoding, &self.encoding);
+        replace(&mut input.sheet, &self.sheet);
+        replace(&mut input.node_sheet, &self.node_sheet);
+        replace(&mut input.trips, &self.trips);
+        if self.origin.is_some() || self.rebalance {
+            (input.origin, input.rebalance) = (self.origin.clone(), self.rebalance);
+        }
     }
+}
 
-    pub fn read_options(&self) -> ReadOptions {
-        let mut options = ReadOptions::default();
-        options.nodes = self.nodes.clone();
-        options.objectives = self.objectives.clone();
-        options.supply = self.supply.clone();
-        options.ignore_capacity = self.ignore_capacity;
-        options.two_way = self.two_way;
-        options.columns = self.column.clone();
-        options.format = self.format;
-        options.delimiter = self.delimiter.clone();
-        options.decimal = self.decimal.clone();
-        options.encoding = self.encoding.clone();
-        options.sheet = self.sheet.clone();
-        options.node_sheet = self.node_sheet.clone();
-        options.gr = self.networks[1..].iter().chain(&self.gr).cloned().collect();
-        options.trips = self.trips.clone();
-        options.origin = self.origin.clone();
-        options.rebalance = self.rebalance;
-        options
+fn replace_list<T: Clone>(setting: &mut Vec<T>, flags: &[T]) {
+    if !flags.is_empty() {
+        *setting = flags.into();
     }
+}
+
+fn replace_named<T: Clone>(setting: &mut Vec<(String, T)>, flags: &[(String, T)]) {
+    setting.retain(|(name, _)| flags.iter().all(|(given, _)| given != name));
+    setting.extend_from_slice(flags);
 }

@@ -1,6 +1,7 @@
 //! The groups of flags that several commands share.
 
 mod input;
+pub mod output;
 mod settings;
 
 pub use input::Input;

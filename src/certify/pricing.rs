@@ -1,0 +1,77 @@
+//! Reduced costs on the user's network, and how much of each may be round-off.
+
+use crate::network::Network;
+
+/// A potential is a sum along a path of the basis, with an error of a few units in its last place.
+const POTENTIAL_ERROR: f64 = 16.0 * f64::EPSILON;
+
+/// Potentials far larger than an arc's cost, as behind a prohibitive arc, cannot show that it ties. A tie needs a
+/// reduced cost below the first share of the cost, and round-off below the second.
+const TIE: f64 = 1e-9;
+const RESOLVED: f64 = 1e-3;
+
+/// A reduced cost this many times its round-off is beyond any engine's own tolerance.
+const CLEAR: f64 = 1e3;
+
+/// Prices of the objectives, and potentials to go with them.
+pub(crate) struct Pricing {
+    /// Of the Lagrangian, in the user's signs.
+    pub prices: Vec<f64>,
+    pub potential: Vec<f64>,
+    /// No path costs more than this. Potentials beyond it earn no further allowance for round-off, or huge ones would
+    /// prove anything.
+    longest_path: f64,
+    /// The least size of a cost that is not 0.
+    least_cost: f64,
+}
+
+pub(crate) struct ReducedCost {
+    computed: f64,
+    round_off: f64,
+    /// The size of the arc's own cost, or of the least cost if that is larger.
+    cost_size: f64,
+}
+
+impl Pricing {
+    pub(super) fn new(network: &Network, prices: Vec<f64>, potential: Vec<f64>) -> Self {
+        let sizes = (0..network.arc_count()).map(|arc| priced_cost(network, &prices, arc).1);
+        let (longest_path, least_cost) = sizes.fold((0.0, f64::MAX), |(total, least), size| {
+            (total + size, if size > 0.0 && size < least { size } else { least })
+        });
+        Self { prices, potential, longest_path, least_cost }
+    }
+
+    #[inline]
+    pub fn reduced_cost(&self, network: &Network, arc: usize) -> ReducedCost {
+        let ((cost, size), (tail, head)) = (priced_cost(network, &self.prices, arc), network.ends(arc));
+        let (from, to) = (self.potential[tail], self.potential[head]);
+        let round_off = POTENTIAL_ERROR * (size + (from.abs() + to.abs()).min(2.0 * self.longest_path));
+        ReducedCost { computed: cost - (from - to), round_off, cost_size: size.max(self.least_cost) }
+    }
+}
+
+impl ReducedCost {
+    /// The reduced cost, or 0 if it is only round-off.
+    #[inline]
+    pub fn value(&self) -> f64 {
+        if self.computed.abs() <= self.round_off { 0.0 } else { self.computed }
+    }
+
+    /// Whether it is known to be 0, so that the arc's flow may differ between optimal flows.
+    #[inline]
+    pub(super) fn is_tie(&self) -> bool {
+        self.computed.abs() <= self.round_off.min(TIE * self.cost_size) && self.round_off <= RESOLVED * self.cost_size
+    }
+
+    #[inline]
+    pub(super) fn is_clearly_negative(&self) -> bool {
+        self.computed < -CLEAR * self.round_off
+    }
+}
+
+/// An arc's cost under `prices`, and the sum of its terms' sizes.
+#[inline]
+pub(crate) fn priced_cost(network: &Network, prices: &[f64], arc: usize) -> (f64, f64) {
+    let terms = prices.iter().enumerate().map(|(objective, price)| price * network.cost(arc, objective));
+    terms.fold((0.0, 0.0), |(cost, size), term| (cost + term, size + term.abs()))
+}

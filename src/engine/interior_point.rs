@@ -1,0 +1,31 @@
+//! The interior point method as an engine.
+
+use super::{Engine, Engines, Run, Work};
+use crate::error::Error;
+use crate::ipm::{self, Finish};
+use crate::lp::Program;
+use crate::simplex::Start;
+
+/// It always makes its own, exactly centred start.
+pub(super) struct InteriorPoint(pub Finish);
+
+impl Engine for InteriorPoint {
+    fn name(&self) -> &'static str {
+        "interior-point"
+    }
+
+    fn minimize(&self, engines: &Engines<'_>, program: &Program, _: Start<'_>) -> Result<Run, Error> {
+        let Engines { problem, settings, control, spare_memory: memory, .. } = *engines;
+        let options = ipm::Options { ipm: &settings.ipm, newton: &settings.newton, memory, control, finish: self.0 };
+        let run = ipm::solve(problem, program, options).map_err(|error| match (error, settings.run.memory_limit) {
+            // The method knows only its own share of the limit.
+            (Error::Memory { needed, limit: share }, Some(limit)) => {
+                Error::Memory { needed: needed + limit.bytes().saturating_sub(share), limit: limit.bytes() }
+            }
+            (other, _) => other,
+        })?;
+        let ipm::Run { point, stop, iterations, pcg_iterations, narrowings, retries, .. } = run;
+        let work = Work { iterations, pcg_iterations, narrowings, retries, pivots: 0 };
+        Ok(Run { point: Some(point), basis: None, stop, work })
+    }
+}

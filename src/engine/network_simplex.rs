@@ -1,0 +1,26 @@
+//! The network simplex method as an engine.
+
+use super::{Engine, Engines, Run, Work};
+use crate::error::Error;
+use crate::lp::Program;
+use crate::retry::Retry;
+use crate::simplex::{self, Start, Vertex};
+
+pub(super) struct NetworkSimplex;
+
+impl Engine for NetworkSimplex {
+    fn name(&self) -> &'static str {
+        "simplex"
+    }
+
+    fn minimize(&self, engines: &Engines<'_>, program: &Program, start: Start<'_>) -> Result<Run, Error> {
+        let simplex::Run { end, pivots, refused_start } =
+            simplex::solve(engines.problem, program, start, engines.control);
+        let work =
+            Work { pivots, retries: Vec::from_iter(refused_start.then_some(Retry::ColdStart)), ..Work::default() };
+        Ok(match end {
+            Ok(Vertex { point, basis }) => Run { point: Some(point), basis: Some(basis), stop: None, work },
+            Err(reason) => Run { stop: Some(reason), work, ..Run::default() },
+        })
+    }
+}

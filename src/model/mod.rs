@@ -1,0 +1,97 @@
+//! The problem as the user stated it: the network, what is maximized, the limits, and any
+//! allowance for supply that does not match demand.
+
+mod goal;
+pub mod imbalance;
+
+use std::sync::Arc;
+
+pub(crate) use goal::{Goal, Normalization};
+
+use crate::control::{Control, StopReason};
+use crate::error::Error;
+use crate::lp::Row;
+use crate::network::Network;
+use crate::settings::{Imbalance, Preferences};
+
+#[derive(Clone)]
+pub(crate) struct Model<'a> {
+    pub given: &'a Network,
+    extended: Option<Arc<Network>>,
+    pub imbalance: Imbalance,
+    /// 1 for an objective that is minimized, −1 for one that is maximized.
+    pub senses: Vec<f64>,
+    /// On the objectives in minimization form, with scale 1.
+    pub limits: Vec<Row>,
+    /// Whether presolve found a cycle without capacities that improves an objective, which only the limits can bound.
+    pub has_negative_cycle: bool,
+}
+
+impl<'a> Model<'a> {
+    /// Matches names to objectives. The network stays as given until [`allow_imbalance`](Self::allow_imbalance).
+    pub fn new(given: &'a Network, preferences: &Preferences) -> Result<Self, Error> {
+        let mut senses = vec![1.0; given.objectives().len()];
+        for objective in objectives(given, "preferences.maximize", &preferences.maximize)? {
+            senses[objective] = -1.0;
+        }
+        let limited = objectives(given, "preferences.limits", preferences.limits.keys())?;
+        let row = |(objective, limit): (usize, &f64)| Row {
+            objective,
+            scale: 1.0,
+            bound: senses[objective] * limit,
+            minimax: false,
+        };
+        let mut limits: Vec<Row> = limited.into_iter().zip(preferences.limits.values()).map(row).collect();
+        limits.sort_by_key(|row| row.objective);
+        Ok(Self { given, extended: None, imbalance: preferences.imbalance, senses, limits, has_negative_cycle: false })
+    }
+
+    pub fn allow_imbalance(&mut self, control: &Control) -> Result<(), StopReason> {
+        if self.imbalance != Imbalance::Refuse && self.extended.is_none() {
+            self.extended = Some(imbalance::extend(self.given, self.imbalance, control)?.into());
+        }
+        Ok(())
+    }
+
+    /// The given network, followed by the nodes and arcs that take up an allowed imbalance.
+    #[inline]
+    pub fn network(&self) -> &Network {
+        self.extended.as_deref().unwrap_or(self.given)
+    }
+
+    /// Negates the maximized objectives' values, which leads from the user's signs to minimization form, or back.
+    pub fn sign_adjusted(&self, values: &[f64]) -> Vec<f64> {
+        values.iter().zip(&self.senses).map(|(value, sense)| value * sense + 0.0).collect()
+    }
+
+    pub fn objective_name(&self, objective: usize) -> String {
+        self.given.objectives()[objective].clone()
+    }
+
+    pub fn node_name(&self, node: usize) -> String {
+        match node.checked_sub(self.given.node_count()) {
+            None => self.given.node_name(node).into(),
+            Some(added) => imbalance::NODE_NAMES[added].into(),
+        }
+    }
+}
+
+/// The objectives with these names, of which none may be named twice.
+fn objectives<'n>(
+    network: &Network,
+    key: &str,
+    names: impl IntoIterator<Item = &'n String>,
+) -> Result<Vec<usize>, Error> {
+    let mut found = Vec::new();
+    for name in names {
+        let objective = network.objective_index(name).map_err(|error| match error {
+            Error::Setting { cause, .. } => Error::setting(key, cause),
+            other => Error::setting(key, other.to_string()),
+        })?;
+        if found.contains(&objective) {
+            return Err(Error::setting(key, format!("{} is named twice", network.objectives()[objective])));
+        }
+        found.push(objective);
+    }
+    Ok(found)
+}

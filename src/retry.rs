@@ -1,0 +1,60 @@
+//! Everything that a run may do after a failure. Each shows by name in the result's `stages`.
+//!
+//! `engine::recovery` decides the retries that start an engine again. The others happen inside one.
+
+use std::fmt;
+
+/// It displays as what went wrong, and what was done about it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Retry {
+    StrongerPreconditioner,
+    DirectSolver,
+    Widened,
+    Stalled,
+    IterationLimit,
+    UnprovedPoint,
+    UnprovedTies,
+    SameBasis,
+    ColdStart,
+    KeptInteriorPoint,
+    LargerArtificialCapacity,
+}
+
+impl Retry {
+    /// Users' programs read these names.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::StrongerPreconditioner => "stronger-preconditioner",
+            Self::DirectSolver => "direct-solver",
+            Self::Widened => "widened",
+            Self::Stalled => "stalled",
+            Self::IterationLimit => "iteration-limit",
+            Self::UnprovedPoint => "unproved-point",
+            Self::UnprovedTies => "unproved-ties",
+            Self::SameBasis => "same-basis",
+            Self::ColdStart => "cold-start",
+            Self::KeptInteriorPoint => "kept-interior-point",
+            Self::LargerArtificialCapacity => "larger-artificial-capacity",
+        }
+    }
+}
+
+impl fmt::Display for Retry {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::StrongerPreconditioner => "PCG stalled; going on with a stronger preconditioner",
+            Self::DirectSolver => "PCG stalled; going on with the direct solver",
+            Self::Widened => "narrowing left out too many arcs; going back to the wider problem",
+            Self::Stalled => "the interior point method stalled; finishing by simplex",
+            Self::IterationLimit => {
+                "the interior point method reached its default iteration limit; finishing by simplex"
+            }
+            Self::UnprovedPoint => "the interior point fails its proof; finishing by simplex",
+            Self::UnprovedTies => "an objective weighs too little to be settled by the gap; finishing by simplex",
+            Self::SameBasis => "a vertex fails its proof; pivoting again from its basis",
+            Self::ColdStart => "simplex did not reach a proof from its start; pivoting from nothing",
+            Self::KeptInteriorPoint => "crossover did not finish; trying the interior point before it",
+            Self::LargerArtificialCapacity => "an artificial capacity binds; solving again with a larger one",
+        })
+    }
+}

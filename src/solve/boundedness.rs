@@ -1,0 +1,132 @@
+//! Whether an objective with a negative cycle still improves without end within the limits.
+//!
+//! It does exactly if some circulation on the arcs without a capacity improves it and raises no limited objective.
+//! The best one with at most a unit on each arc is found, and split into cycles. A second small program then picks at
+//! most one cycle more than there are limits, which are the evidence.
+
+use ndarray::{Array2, Axis};
+
+use super::explain::{negative_cycle, nodes_around};
+use super::presolved::Presolved;
+use crate::engine::{Engines, Hint, Purpose, StageName, Task};
+use crate::halt::Halt;
+use crate::linalg::grouped::Grouped;
+use crate::lp::{FlowProblem, Program, Row, Sum, unit};
+use crate::outcome::{NegativeCycle, OffsettingCycle};
+use crate::presolve::Cycle;
+
+/// A flow below this in a circulation of at most 1, or a total below this share of its terms, is round-off.
+const ROUND_OFF: f64 = 1e-11;
+
+/// Fails with the evidence if some objective is unbounded. The limits are known to be feasible.
+pub(super) fn check(presolved: &Presolved<'_>) -> Result<(), Halt> {
+    if presolved.negative_cycles.is_empty() {
+        return Ok(());
+    }
+    let (reduced, open) = (&presolved.problem, &presolved.open_arcs);
+    let ends = |ends: &[u32]| open.iter().map(|&arc| ends[arc as usize]).collect();
+    let circulations = FlowProblem {
+        supply: vec![0.0; reduced.nodes()],
+        tail: ends(&reduced.tail),
+        head: ends(&reduced.head),
+        capacity: vec![1.0; open.len()],
+        cost: Array2::from_shape_fn((reduced.objectives(), open.len()), |(k, arc)| {
+            reduced.cost[[k, open[arc] as usize]]
+        }),
+    };
+    for &Cycle { objective, .. } in &presolved.negative_cycles {
+        let Some(circulation) = improving_flow(presolved, &circulations, objective)? else { continue };
+        let cycles = decompose(&circulations, circulation);
+        let mixtures = parallel_arcs(&circulations, &cycles);
+        let Some(shares) = improving_flow(presolved, &mixtures, objective)? else { continue };
+        let mut used: Vec<usize> = (0..cycles.len()).filter(|&cycle| shares[cycle] > 0.0).collect();
+        let gain = |cycle: usize| shares[cycle] * mixtures.cost[[objective, cycle]];
+        used.sort_by(|&a, &b| gain(a).total_cmp(&gain(b)));
+        let user_arcs = |cycle: usize| cycles[cycle].iter().map(|&arc| presolved.map.arc_of(open[arc] as usize).0);
+        let offsetting = |&cycle: &usize| {
+            let arcs: Vec<usize> = user_arcs(cycle).collect();
+            OffsettingCycle {
+                nodes: nodes_around(&presolved.model, &arcs),
+                arcs,
+                amount: shares[cycle] / shares[used[0]],
+            }
+        };
+        let main = Cycle { objective, arcs: user_arcs(used[0]).collect() };
+        let offset_by = used[1..].iter().map(offsetting).collect();
+        return Err(NegativeCycle { offset_by, ..negative_cycle(&presolved.model, &main) }.into());
+    }
+    Ok(())
+}
+
+/// The flow that is best in `objective` with no limited objective above 0, if its own value is below 0.
+fn improving_flow(
+    presolved: &Presolved<'_>,
+    problem: &FlowProblem,
+    objective: usize,
+) -> Result<Option<Vec<f64>>, Halt> {
+    let rows = presolved.model.limits.iter().map(|row| Row { bound: 0.0, ..*row }).collect();
+    let program = Program { rows, ..Program::weighted_sum(unit(problem.objectives(), objective), 1.0) };
+    let stage = StageName("boundedness", Some(presolved.model.objective_name(objective)));
+    let task = Task { stage, program: &program, purpose: Purpose::Unpresolved, hint: Hint::None };
+    let flow = Engines { problem, ..presolved.engines() }.minimize(&task, |point| Ok(point.flow.clone())).end?;
+    let share = |objective: usize| {
+        let (value, size) = problem.value_and_size(objective, &flow);
+        if size > 0.0 { value / size } else { 0.0 }
+    };
+    let keeps_limits = program.rows.iter().all(|row| share(row.objective) <= ROUND_OFF);
+    Ok((keeps_limits && share(objective) < -ROUND_OFF).then_some(flow))
+}
+
+/// The cycles of a circulation, each with its arcs in the order of travel.
+fn decompose(problem: &FlowProblem, mut flow: Vec<f64>) -> Vec<Vec<usize>> {
+    let carrying = (0..problem.arcs()).filter(|&arc| flow[arc] > ROUND_OFF);
+    let leaving = Grouped::new(problem.nodes(), carrying.map(|arc| (problem.tail[arc], arc as u32)));
+    let mut untried: Vec<_> = (0..problem.nodes()).map(|node| leaving.of(node).iter().peekable()).collect();
+    // For each node on the path, the place of the arc that leaves it.
+    let mut place = vec![None; problem.nodes()];
+    let (mut cycles, mut path) = (Vec::new(), Vec::new());
+    for mut node in 0..problem.nodes() {
+        loop {
+            while untried[node].next_if(|&&arc| flow[arc as usize] <= ROUND_OFF).is_some() {}
+            if let Some(&&arc) = untried[node].peek() {
+                place[node] = Some(path.len());
+                path.push(arc as usize);
+                node = problem.head[arc as usize] as usize;
+            } else if let Some(dead_end) = path.pop() {
+                (flow[dead_end], node) = (0.0, problem.tail[dead_end] as usize);
+                place[node] = None;
+            } else {
+                break;
+            }
+            if let Some(first) = place[node] {
+                let cycle = path.split_off(first);
+                let amount = cycle.iter().map(|&arc| flow[arc]).fold(f64::INFINITY, f64::min);
+                for &arc in &cycle {
+                    (flow[arc], place[problem.tail[arc] as usize]) = (flow[arc] - amount, None);
+                }
+                cycles.push(cycle);
+            }
+        }
+    }
+    cycles
+}
+
+/// One unit to share among an arc for each cycle, with its costs, and a last arc that costs nothing.
+fn parallel_arcs(problem: &FlowProblem, cycles: &[Vec<usize>]) -> FlowProblem {
+    let arcs = cycles.len() + 1;
+    let mut cost = Array2::zeros((problem.objectives(), arcs));
+    for (mut costs, cycle) in cost.axis_iter_mut(Axis(1)).zip(cycles) {
+        for (objective, cost) in costs.iter_mut().enumerate() {
+            let terms = cycle.iter().map(|&arc| problem.cost[[objective, arc]]);
+            let (total, size) = (Sum::of(terms.clone()), terms.map(f64::abs).sum::<f64>());
+            *cost = if total.abs() > ROUND_OFF * size { total } else { 0.0 };
+        }
+    }
+    FlowProblem {
+        supply: vec![1.0, -1.0],
+        tail: vec![0; arcs],
+        head: vec![1; arcs],
+        capacity: vec![f64::INFINITY; arcs],
+        cost,
+    }
+}

@@ -1,0 +1,123 @@
+//! Direct against iterative Newton solves, on one program and from one start.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use super::pipeline::{self, Minimizer};
+use super::present::Solved;
+use super::request::{Request, with_time_limit};
+use super::shared::Shared;
+use crate::control::Control;
+use crate::engine::Purpose;
+use crate::error::Error;
+use crate::halt::Halt;
+use crate::model::Goal;
+use crate::network::Network;
+use crate::outcome::{Iteration, Outcome, Solution, Stage};
+use crate::settings::{Newton, NewtonSolver, Preconditioner, Settings};
+
+/// A program that is ready to be minimized with one Newton solver after another.
+///
+/// ```
+/// use flowfront::generate::{self, Family};
+/// use flowfront::settings::{NewtonSolver, Preconditioner};
+/// use flowfront::{Comparison, Control, Settings};
+///
+/// let (network, settings) = (generate::family(Family::Grid, 500, 2, 1)?, Settings::default());
+/// let mut comparison = Comparison::new(&network, &settings, &Control::new())?;
+/// let pcg = comparison.run(NewtonSolver::Pcg, Preconditioner::TreeDiagonal, &Control::new())?;
+/// let direct = comparison.run(NewtonSolver::Direct, Preconditioner::Auto, &Control::new())?;
+/// assert!(pcg.factor_entries < direct.factor_entries);
+/// # Ok::<(), flowfront::Error>(())
+/// ```
+pub struct Comparison<'a> {
+    shared: Shared<'a>,
+    goal: Goal,
+    stages: Vec<Stage>,
+    /// How the shared stages ended, if they left nothing to minimize.
+    halted: Option<Outcome>,
+}
+
+/// One interior point run with one Newton solver. In JSON, the outcome's fields stand beside the others.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Trial {
+    /// The solution's `seconds` are those of the interior point method alone.
+    #[serde(flatten)]
+    pub outcome: Outcome,
+    /// The time spent on orderings, forests and factors.
+    pub newton_setup_seconds: f64,
+    /// The time spent solving with them.
+    pub newton_solve_seconds: f64,
+    /// The most numbers stored in a factor or preconditioner.
+    pub factor_entries: usize,
+    /// Each finished iteration.
+    pub iteration_log: Vec<Iteration>,
+}
+
+impl<'a> Comparison<'a> {
+    /// Runs the stages that every trial shares: presolve, the payoff table and the check of the limits.
+    pub fn new(network: &'a Network, settings: &'a Settings, control: &Control) -> Result<Self, Error> {
+        let mut shared = Shared::new(Request::new(network, settings, control)?)?;
+        let goal = Goal::single(network, &settings.preferences)?;
+        let prepared = shared.run(|shared| {
+            shared.payoff_for(&goal)?;
+            shared.limits().map(drop)
+        });
+        let (stages, halted) = (shared.take_stages(), prepared.err().map(Halt::into_outcome).transpose()?);
+        Ok(Self { shared, goal, stages, halted })
+    }
+
+    /// What the shared stages took. No trial counts them.
+    pub fn shared_stages(&self) -> &[Stage] {
+        &self.stages
+    }
+
+    /// Minimizes the program with this solver alone: no fallback, no narrowing, and no rescue by simplex. The settings'
+    /// time limit counts anew from this call. The direct solver has no use for `preconditioner`.
+    ///
+    /// Crossover follows only where the answer must be a vertex, as for an order, and is not in the times.
+    pub fn run(
+        &mut self,
+        solver: NewtonSolver,
+        preconditioner: Preconditioner,
+        control: &Control,
+    ) -> Result<Trial, Error> {
+        if let Some(outcome) = &self.halted {
+            return Ok(Trial::new(Solved { outcome: outcome.clone(), iterations: Vec::new() }));
+        }
+        let given = self.shared.request.settings;
+        let newton =
+            Newton { solver, preconditioner, preconditioner_fallback: false, direct_fallback: false, ..given.newton };
+        let (settings, control) = (&Settings { newton, ..given.clone() }, &with_time_limit(control, given));
+        let minimizer = Minimizer { purpose: Purpose::Comparison, settings, control };
+        let solved = self.shared.run(|shared| pipeline::solve(shared, &self.goal, &minimizer));
+        let unsolved = |halt: Halt| halt.into_outcome().map(|outcome| Solved { outcome, iterations: Vec::new() });
+        solved.or_else(unsolved).map(Trial::new)
+    }
+}
+
+impl Trial {
+    fn new(Solved { outcome, iterations }: Solved) -> Self {
+        let own_time = |solution: Solution| {
+            let own =
+                solution.stages.iter().filter(|stage| stage.name == "minimize" && stage.engine == "interior-point");
+            Solution { seconds: own.map(|stage| stage.seconds).sum(), ..solution }
+        };
+        let total = |seconds: fn(&Iteration) -> f64| iterations.iter().map(seconds).sum::<f64>() + 0.0;
+        Self {
+            outcome: outcome.map(own_time),
+            newton_setup_seconds: total(|iteration| iteration.setup_seconds),
+            newton_solve_seconds: total(|iteration| iteration.solve_seconds),
+            factor_entries: iterations.iter().map(|iteration| iteration.factor_entries).max().unwrap_or(0),
+            iteration_log: iterations,
+        }
+    }
+}
+
+impl fmt::Debug for Comparison<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Comparison").field("shared_stages", &self.stages).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,69 @@
+//! The programs that the settings stand for, written for other solvers.
+
+use std::borrow::Cow;
+use std::io::Write;
+
+use super::request::Request;
+use super::shared::Shared;
+use crate::control::Control;
+use crate::error::Error;
+use crate::halt::Halt;
+use crate::io::{write_mps, write_vlp};
+use crate::lp::{Program, Row};
+use crate::model::Goal;
+use crate::model::Model;
+use crate::network::Network;
+use crate::outcome::Outcome;
+use crate::settings::Settings;
+
+/// Writes the program that [`solve`](crate::solve) would minimize, as MPS.
+///
+/// For a lexicographic order that is its first stage, and for one objective its value. Where the
+/// program needs the payoff table, finding it may end in another outcome, and nothing is written.
+pub fn export_mps(
+    network: &Network,
+    settings: &Settings,
+    control: &Control,
+    to: impl Write,
+) -> Result<Outcome<()>, Error> {
+    let request = Request::new(network, settings, control)?;
+    let goal = Goal::single(network, &settings.preferences)?;
+    let prepared = if goal.needs_payoff() {
+        Shared::new(request)?
+            .run(|shared| Ok((shared.presolve()?.model.clone(), shared.payoff_for(&goal)?.map(Cow::into_owned))))
+    } else {
+        extended(request).map(|model| (model, None))
+    };
+    prepared.map_or_else(Halt::into_outcome, |(model, payoff)| {
+        let program = goal.target(&model, payoff.as_ref()).program;
+        let (linear, rows) = (model.sign_adjusted(&program.linear), user_rows(&model, &program.rows));
+        written("MPS", write_mps(model.network(), &Program { linear, rows, ..program }, to))
+    })
+}
+
+/// Writes the program with all its objectives and limits, in Bensolve's VLP format.
+/// A maximized objective is written negated.
+pub fn export_vlp(
+    network: &Network,
+    settings: &Settings,
+    control: &Control,
+    to: impl Write,
+) -> Result<Outcome<()>, Error> {
+    extended(Request::new(network, settings, control)?).map_or_else(Halt::into_outcome, |model| {
+        let maximize: Vec<bool> = model.senses.iter().map(|&sense| sense < 0.0).collect();
+        written("VLP", write_vlp(model.network(), &maximize, &user_rows(&model, &model.limits), to))
+    })
+}
+
+fn extended(mut request: Request<'_>) -> Result<Model<'_>, Halt> {
+    request.model.allow_imbalance(&request.control)?;
+    Ok(request.model)
+}
+
+fn user_rows(model: &Model<'_>, rows: &[Row]) -> Vec<Row> {
+    rows.iter().map(|row| Row { scale: row.scale * model.senses[row.objective], ..*row }).collect()
+}
+
+fn written(format: &str, result: std::io::Result<()>) -> Result<Outcome<()>, Error> {
+    result.map(Outcome::Optimal).map_err(|source| Error::Io { file: format!("the {format} output"), source })
+}

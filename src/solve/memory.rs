@@ -1,0 +1,39 @@
+//! What a run will allocate, estimated before it does.
+
+use crate::error::Error;
+use crate::network::Network;
+use crate::settings::{Imbalance, Settings};
+use crate::{ipm, presolve, simplex};
+
+/// Code and stacks, measured at 9 MiB, and the freed blocks that the allocator keeps.
+const PROCESS: u64 = 14 << 20;
+
+/// A name's `String` and the allocator's smallest block.
+const NAME: usize = 56;
+
+/// Bytes of the limit that are left for the solvers once presolve is done, if there is a limit.
+pub(super) fn spare(network: &Network, settings: &Settings) -> Result<Option<u64>, Error> {
+    let Some(limit) = settings.run.memory_limit.map(|size| size.bytes()) else { return Ok(None) };
+    let objectives = network.objectives().len();
+    let (nodes, mut arcs) = (network.node_count(), network.arc_count());
+    let stored = |arcs: usize| {
+        let per_arc = 16 + 8 * objectives + if network.lower.is_empty() { 0 } else { 8 };
+        (per_arc * arcs + 8 * nodes + NAME * network.names.len() + size_of_val(&network.coordinates[..])) as u64
+    };
+    let mut resident = PROCESS + stored(arcs);
+    if settings.preferences.imbalance != Imbalance::Refuse {
+        arcs += network.supply.iter().filter(|&&supply| supply != 0.0).count();
+        resident += stored(arcs);
+    }
+    let (reduced, presolving) = presolve::memory(nodes, arcs, objectives);
+    resident += reduced;
+    let rows = objectives + settings.preferences.limits.len();
+    let solving = ipm::least_memory(nodes, arcs, rows, &settings.newton).max(crossover(nodes, arcs, objectives));
+    let needed = resident + solving.max(presolving);
+    if needed > limit { Err(Error::Memory { needed, limit }) } else { Ok(Some(limit - resident)) }
+}
+
+/// Bytes of one simplex run and of the point that it starts from.
+pub(super) fn crossover(nodes: usize, arcs: usize, objectives: usize) -> u64 {
+    simplex::memory(nodes, arcs, objectives) + 8 * (nodes + arcs) as u64
+}

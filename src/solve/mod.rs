@@ -1,0 +1,23 @@
+//! From a network and preferences to a proved answer. Start reading at `pipeline`.
+
+mod batch;
+mod boundedness;
+mod compare;
+mod explain;
+mod export;
+mod limits;
+mod memory;
+mod payoff;
+mod pipeline;
+mod present;
+mod presolved;
+pub(crate) mod public;
+mod request;
+mod scalarize;
+mod shared;
+mod verify;
+
+pub(crate) use limits::Limits;
+pub(crate) use presolved::Presolved;
+pub(crate) use request::Request;
+pub(crate) use shared::Shared;

@@ -1,0 +1,152 @@
+//! A minimum in the user's terms.
+
+use super::presolved::Presolved;
+use super::scalarize::Scalarized;
+use crate::certify::{Certified, Measured};
+use crate::engine::{Minimum, Work};
+use crate::halt::Halt;
+use crate::model::{Goal, Model};
+use crate::outcome::{Bottleneck, Iteration, LimitPrice, NodeAmount, Outcome, Solution};
+use crate::settings::Method;
+
+/// The most arcs or nodes in a list of the worst.
+const LISTED: usize = 100;
+
+/// An interior point stops about this share short of a bound that binds.
+const NEAR: f64 = 1e-6;
+
+pub(super) struct Solved {
+    pub outcome: Outcome,
+    /// Those of the main interior point run.
+    pub iterations: Vec<Iteration>,
+}
+
+/// `optimal` with a certified point, or `stopped` with the best one.
+pub(super) fn present(
+    presolved: &Presolved<'_>,
+    goal: &Goal,
+    program: Scalarized,
+    Minimum { end, work, .. }: Minimum<Certified<Measured>>,
+) -> Result<Solved, Halt> {
+    let outcome = match end {
+        Ok(certified) => certified.map(|measured| solution(presolved, goal, program, measured, &work)).into_outcome(),
+        Err(Halt::Stopped(reason, Some(best))) => {
+            let measured = Measured::new(&presolved.model, &program.whole, presolved.postsolve(&program.whole, &best));
+            Outcome::Stopped { reason, best: Some(solution(presolved, goal, program, measured, &work)) }
+        }
+        Err(halt) => return Err(halt),
+    };
+    Ok(Solved { outcome, iterations: work.iterations })
+}
+
+fn solution(presolved: &Presolved<'_>, goal: &Goal, program: Scalarized, measured: Measured, work: &Work) -> Solution {
+    let (model, network) = (&presolved.model, presolved.model.given);
+    let values = model.sign_adjusted(&measured.audit.values);
+    let (mut scalarized, mut reference) = (program.whole.value(&measured.audit.values) + 0.0, program.reference);
+    if goal.method == Method::Tchebycheff && !goal.is_minimax() {
+        // One objective is solved as it stands, which keeps the potentials in its unit.
+        reference = vec![goal.reference[0].unwrap_or(values[0])];
+        scalarized = (1.0 + presolved.settings.preferences.rho) * model.senses[0] * (values[0] - reference[0]) + 0.0;
+    }
+    let (limits, bottlenecks) = (limit_prices(model, &measured), bottlenecks(model, &measured));
+    let negligible = if measured.is_vertex { presolved.settings.ipm.feasibility * 1e-3 } else { NEAR };
+    let (unshipped, unmet) = left_over(model, &measured.flow, negligible);
+    let Measured { flow: mut flows, pricing, audit, gap, is_vertex, .. } = measured;
+    let (prices, mut potentials) = (pricing.prices, pricing.potential);
+    // The duality gap says nothing of a point that is not yet a flow.
+    let gap = if audit.is_flow(presolved.settings.ipm.feasibility) {
+        gap
+    } else {
+        gap.max(audit.residuals.conservation / audit.scale)
+    };
+    flows.truncate(network.arc_count());
+    potentials.truncate(network.node_count());
+    let rate = |given_up: f64, gained: f64| Some((gained / given_up).abs()).filter(|rate| rate.is_finite());
+    Solution {
+        objectives: network.objectives().into(),
+        values,
+        maximized: model.senses.iter().map(|&sense| sense < 0.0).collect(),
+        method: goal.method,
+        scalarized,
+        weights: goal.weights.clone(),
+        reference,
+        scales: program.scales,
+        payoff: program.table,
+        trade_offs: prices.iter().map(|&own| prices.iter().map(|&other| rate(own, other)).collect()).collect(),
+        prices,
+        limits,
+        bottlenecks,
+        unshipped,
+        unmet,
+        gap,
+        residuals: audit.residuals,
+        vertex: is_vertex,
+        iterations: work.iterations.len(),
+        pcg_iterations: work.pcg_iterations,
+        history: work.iterations.iter().map(|iteration| iteration.gap).collect(),
+        seconds: presolved.seconds(),
+        stages: presolved.log.take(),
+        flows,
+        potentials,
+    }
+}
+
+fn limit_prices(model: &Model<'_>, measured: &Measured) -> Vec<LimitPrice> {
+    let multipliers = &measured.multiplier[measured.multiplier.len() - model.limits.len()..];
+    let priced = model.limits.iter().zip(multipliers).map(|(row, &multiplier)| {
+        let binding = row.bound - measured.audit.values[row.objective] <= NEAR * measured.audit.sizes[row.objective];
+        LimitPrice {
+            objective: model.objective_name(row.objective),
+            limit: model.senses[row.objective] * row.bound,
+            binding,
+            shadow_price: if binding { multiplier } else { 0.0 },
+        }
+    });
+    priced.collect()
+}
+
+fn bottlenecks(model: &Model<'_>, measured: &Measured) -> Vec<Bottleneck> {
+    let network = model.given;
+    let priced = (0..network.arc_count()).filter_map(|arc| {
+        let (lower, upper) = network.bounds(arc);
+        let full = lower < upper && upper.is_finite() && upper - measured.flow[arc] <= NEAR * upper.abs();
+        let price = -full.then(|| measured.pricing.reduced_cost(network, arc).value())?;
+        // A price that the gap could account for is not established.
+        (price > 0.0 && price * (upper - lower) > measured.absolute_gap).then_some((arc, price))
+    });
+    let bottleneck = |(arc, shadow_price)| {
+        let (from, to) = network.ends(arc);
+        Bottleneck {
+            arc,
+            from: model.node_name(from),
+            to: model.node_name(to),
+            capacity: network.bounds(arc).1,
+            shadow_price,
+        }
+    };
+    largest(priced.collect()).into_iter().map(bottleneck).collect()
+}
+
+/// The supply that stays and the demand that is unmet, where that is more than `negligible` of the node's own.
+fn left_over(model: &Model<'_>, flow: &[f64], negligible: f64) -> (Vec<NodeAmount>, Vec<NodeAmount>) {
+    let (mut unshipped, mut unmet) = (Vec::new(), Vec::new());
+    for (arc, &amount) in flow.iter().enumerate().skip(model.given.arc_count()) {
+        let (tail, head) = model.network().ends(arc);
+        if amount > negligible * model.network().bounds(arc).1 {
+            let list = if tail < head { &mut unshipped } else { &mut unmet };
+            list.push(NodeAmount { node: model.node_name(tail.min(head)), amount });
+        }
+    }
+    (unshipped, unmet)
+}
+
+/// The [`LISTED`] entries whose amounts are largest in size, largest first.
+pub(super) fn largest(mut entries: Vec<(usize, f64)>) -> Vec<(usize, f64)> {
+    let order = |a: &(usize, f64), b: &(usize, f64)| b.1.abs().total_cmp(&a.1.abs()).then(a.0.cmp(&b.0));
+    if entries.len() > LISTED {
+        entries.select_nth_unstable_by(LISTED, order);
+        entries.truncate(LISTED);
+    }
+    entries.sort_unstable_by(order);
+    entries
+}

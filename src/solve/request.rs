@@ -1,0 +1,33 @@
+//! What the caller asked for, validated.
+
+use std::time::{Duration, Instant};
+
+use crate::control::Control;
+use crate::error::Error;
+use crate::model::Model;
+use crate::network::Network;
+use crate::settings::Settings;
+
+/// A request whose settings are valid and fit the network. Nothing large is allocated yet.
+pub(crate) struct Request<'a> {
+    pub(super) model: Model<'a>,
+    pub(super) settings: &'a Settings,
+    /// The caller's, with the settings' time limit.
+    pub(super) control: Control,
+    pub(super) started: Instant,
+}
+
+impl<'a> Request<'a> {
+    /// Starts the clock.
+    pub fn new(network: &'a Network, settings: &'a Settings, control: &Control) -> Result<Self, Error> {
+        settings.validate()?;
+        let (model, control) = (Model::new(network, &settings.preferences)?, with_time_limit(control, settings));
+        Ok(Self { model, settings, control, started: Instant::now() })
+    }
+}
+
+/// `control`, with the settings' time limit counted from now.
+pub(super) fn with_time_limit(control: &Control, settings: &Settings) -> Control {
+    let limit = settings.run.time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    limit.into_iter().fold(control.clone(), Control::with_time_limit)
+}

@@ -1,0 +1,139 @@
+//! Checking a flow that came from elsewhere.
+//!
+//! With the flow's values as the reference point, the flow that improves the least improved
+//! objective most, ties broken by each objective in turn, is Pareto optimal and nowhere worse.
+//! The given flow is dominated exactly if that one is better somewhere.
+
+use super::present::largest;
+use super::request::Request;
+use super::shared::Shared;
+use crate::certify::{Audit, Certified, DOMINANCE, Measured};
+use crate::control::{Control, Progress};
+use crate::engine::{Hint, Purpose, StageName, Task};
+use crate::error::Error;
+use crate::halt::Halt;
+use crate::lp::{Program, Row};
+use crate::model::Model;
+use crate::network::Network;
+use crate::outcome::{BoundViolation, Dominance, FORMAT_VERSION, Improvement, NodeAmount, Outcome, Verification};
+use crate::settings::Settings;
+
+/// What rounding to six decimals adds up to at a node of ordinary degree.
+const ROUNDING: f64 = 1e-5;
+
+/// Checks a flow, one number an arc: conservation, bounds and limits, then whether another flow
+/// dominates it and by how much.
+///
+/// Of the preferences, only `maximize`, `limits` and `imbalance` matter. Flows rounded to six
+/// decimals pass, and a gain below one part in a million is not counted.
+pub fn verify(network: &Network, flows: &[f64], settings: &Settings, control: &Control) -> Result<Verification, Error> {
+    if flows.len() != network.arc_count() {
+        return Err(Error::setting("flows", format!("{} flows for {} arcs", flows.len(), network.arc_count())));
+    }
+    if let Some(arc) = flows.iter().position(|flow| flow.is_nan() || flow.abs() > 1e100) {
+        return Err(Error::setting("flows", format!("the flow {} on arc {} is out of range", flows[arc], arc + 1)));
+    }
+    let mut request = Request::new(network, settings, control)?;
+    request.model.allow_imbalance(&request.control).map_err(Error::Stopped)?;
+    let model = &request.model;
+    let audit = Audit::new(model, &with_left_over(model, flows));
+    let share = settings.ipm.feasibility.max((ROUNDING / audit.scale).min(DOMINANCE));
+    let mut verification = inspect(model, flows, &audit, share);
+    if verification.feasible {
+        let mut shared = Shared::new(request)?;
+        let found = shared.run(|shared| dominance(shared, &audit));
+        verification.stages = shared.take_stages();
+        verification.dominance = match found {
+            Ok(certified) => certified.split().0,
+            Err(halt) => match halt.into_outcome::<()>()? {
+                Outcome::Stopped { reason, .. } => Dominance::Stopped { reason },
+                other => Dominance::Unknown { message: other.message().unwrap_or_default() },
+            },
+        };
+    }
+    Ok(verification)
+}
+
+/// `flows`, and on the arcs added for an imbalance what they leave at each node.
+fn with_left_over(model: &Model<'_>, flows: &[f64]) -> Vec<f64> {
+    let mut extended = flows.to_vec();
+    if model.network().arc_count() > flows.len() {
+        let imbalance = Audit::new(model, flows).imbalance;
+        extended.extend((flows.len()..model.network().arc_count()).map(|arc| {
+            let (tail, head) = model.network().ends(arc);
+            (if tail < head { -imbalance[tail] } else { imbalance[head] }).clamp(0.0, model.network().bounds(arc).1)
+        }));
+    }
+    extended
+}
+
+/// Everything that needs no solve. `share` is the relative tolerance.
+fn inspect(model: &Model<'_>, flows: &[f64], audit: &Audit, share: f64) -> Verification {
+    let network = model.given;
+    let matters = |&(_, amount): &(usize, f64)| amount.abs() > share * audit.scale;
+    let nearest = |arc: usize| flows[arc].clamp(network.bounds(arc).0, network.bounds(arc).1);
+    let nodes: Vec<_> = audit.imbalance.iter().copied().enumerate().filter(matters).collect();
+    let arcs: Vec<_> = (0..flows.len()).map(|arc| (arc, flows[arc] - nearest(arc))).filter(matters).collect();
+    let violation = |(arc, _)| {
+        let (from, to) = network.ends(arc);
+        BoundViolation {
+            arc,
+            from: model.node_name(from),
+            to: model.node_name(to),
+            flow: flows[arc],
+            bound: nearest(arc),
+        }
+    };
+    let broken_limits: Vec<String> =
+        audit.broken_limits(&model.limits, share).map(|k| model.objective_name(k)).collect();
+    Verification {
+        format_version: FORMAT_VERSION,
+        objectives: network.objectives().into(),
+        values: model.sign_adjusted(&audit.values),
+        feasible: audit.is_flow(share) && broken_limits.is_empty(),
+        residuals: audit.residuals,
+        unbalanced_count: nodes.len(),
+        unbalanced: largest(nodes)
+            .into_iter()
+            .map(|(node, amount)| NodeAmount { node: model.node_name(node), amount })
+            .collect(),
+        out_of_bounds_count: arcs.len(),
+        out_of_bounds: largest(arcs).into_iter().map(violation).collect(),
+        broken_limits,
+        stages: Vec::new(),
+        dominance: Dominance::Infeasible,
+    }
+}
+
+fn dominance(shared: &Shared<'_>, given: &Audit) -> Result<Certified<Dominance>, Halt> {
+    let presolved = shared.presolve()?;
+    if presolved.model.has_negative_cycle {
+        // A flow that is nowhere worse meets the limits, so they matter only for whether there is an optimum at all.
+        shared.limits()?;
+    }
+    presolved.control.report(Progress::Phase("search for a better flow".into()));
+    let count = given.values.len();
+    // An objective that is 0 up to round-off is measured against its smallest cost instead.
+    let size = |k: usize| Some(given.sizes[k].max(presolved.tolerances.units[k])).filter(|size| size.is_normal());
+    let sizes: Vec<f64> = (0..count).map(|k| size(k).unwrap_or(1.0)).collect();
+    let row = |k: usize| Row { objective: k, scale: 1.0 / sizes[k], bound: given.values[k] / sizes[k], minimax: true };
+    let whole = Program {
+        rows: (0..count).map(row).collect(),
+        ties: (0..count).collect(),
+        ..Program::weighted_sum(vec![0.0; count], 1.0)
+    };
+    let program = Program { gap_floor: 1.0, ..presolved.reduced_program(&whole) };
+    let task =
+        Task { stage: StageName("dominance", None), program: &program, purpose: Purpose::Auxiliary, hint: Hint::None };
+    let best = presolved.engines().minimize(&task, |point| presolved.prove(&program, point)).end?;
+    Ok(best.map(|Measured { mut flow, audit, .. }| {
+        let gains = (0..count).map(|k| given.values[k] - audit.values[k]);
+        let shares = gains.clone().zip(&sizes).map(|(gain, size)| gain / size);
+        if shares.clone().all(|share| share <= DOMINANCE) || shares.clone().any(|share| share < -DOMINANCE) {
+            return Dominance::Nondominated;
+        }
+        flow.truncate(presolved.model.given.arc_count());
+        let (values, gains) = (presolved.model.sign_adjusted(&audit.values), gains.map(|gain| gain.max(0.0)).collect());
+        Dominance::Dominated { better: Improvement { values, gains, flows: flow } }
+    }))
+}
