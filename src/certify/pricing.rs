@@ -17,6 +17,8 @@ const CLEAR: f64 = 1e3;
 pub(crate) struct Pricing {
     /// Of the Lagrangian, in the user's signs.
     pub prices: Vec<f64>,
+    /// For each price, the sum of the sizes of its terms, which its round-off is a share of.
+    price_sizes: Vec<f64>,
     pub potential: Vec<f64>,
     /// No path costs more than this. Potentials beyond it earn no further allowance for round-off, or huge ones would
     /// prove anything.
@@ -34,16 +36,28 @@ pub(crate) struct ReducedCost {
 
 impl Pricing {
     pub(super) fn new(network: &Network, prices: Vec<f64>, potential: Vec<f64>) -> Self {
-        let sizes = (0..network.arc_count()).map(|arc| priced_cost(network, &prices, arc).1);
+        let price_sizes = prices.iter().map(|price| price.abs()).collect();
+        Self::with_cancelled_prices(network, prices, price_sizes, potential)
+    }
+
+    /// For prices that are sums of terms of either sign, whose sizes add up to `price_sizes`.
+    pub(super) fn with_cancelled_prices(
+        network: &Network,
+        prices: Vec<f64>,
+        price_sizes: Vec<f64>,
+        potential: Vec<f64>,
+    ) -> Self {
+        let sizes = (0..network.arc_count()).map(|arc| cost_size(network, &price_sizes, arc));
         let (longest_path, least_cost) = sizes.fold((0.0, f64::MAX), |(total, least), size| {
             (total + size, if size > 0.0 && size < least { size } else { least })
         });
-        Self { prices, potential, longest_path, least_cost }
+        Self { prices, price_sizes, potential, longest_path, least_cost }
     }
 
     #[inline]
     pub fn reduced_cost(&self, network: &Network, arc: usize) -> ReducedCost {
-        let ((cost, size), (tail, head)) = (priced_cost(network, &self.prices, arc), network.ends(arc));
+        let (cost, size) = (priced_cost(network, &self.prices, arc), cost_size(network, &self.price_sizes, arc));
+        let (tail, head) = network.ends(arc);
         let (from, to) = (self.potential[tail], self.potential[head]);
         let round_off = POTENTIAL_ERROR * (size + (from.abs() + to.abs()).min(2.0 * self.longest_path));
         ReducedCost { computed: cost - (from - to), round_off, cost_size: size.max(self.least_cost) }
@@ -69,9 +83,14 @@ impl ReducedCost {
     }
 }
 
-/// An arc's cost under `prices`, and the sum of its terms' sizes.
+/// An arc's cost under `prices`.
 #[inline]
-pub(crate) fn priced_cost(network: &Network, prices: &[f64], arc: usize) -> (f64, f64) {
-    let terms = prices.iter().enumerate().map(|(objective, price)| price * network.cost(arc, objective));
-    terms.fold((0.0, 0.0), |(cost, size), term| (cost + term, size + term.abs()))
+pub(crate) fn priced_cost(network: &Network, prices: &[f64], arc: usize) -> f64 {
+    prices.iter().enumerate().fold(0.0, |cost, (objective, price)| cost + price * network.cost(arc, objective))
+}
+
+/// The sum of the sizes of the terms of an arc's cost.
+#[inline]
+fn cost_size(network: &Network, price_sizes: &[f64], arc: usize) -> f64 {
+    price_sizes.iter().enumerate().map(|(objective, size)| size * network.cost(arc, objective).abs()).sum()
 }

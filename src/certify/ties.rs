@@ -26,7 +26,11 @@ pub(super) fn check(
     let mut tied: Vec<u32> = (0..network.arc_count() as u32).filter(|&arc| is_tie(&first.pricing, arc)).collect();
     let mut is_equation: Vec<bool> = first.multiplier.iter().map(|&multiplier| multiplier > 0.0).collect();
     for (&objective, duals) in program.ties.iter().zip(tie_duals) {
-        let pricing = Pricing::new(network, model.sign_adjusted(&duals.weights(program, objective)), duals.potential);
+        let prices = model.sign_adjusted(&duals.weights(program, objective));
+        let sizes =
+            TieDuals { multiplier: duals.multiplier.iter().map(|own| own.abs()).collect(), potential: Vec::new() };
+        let pricing =
+            Pricing::with_cancelled_prices(network, prices, sizes.weights(program, objective), duals.potential);
         let arcs = ArcGap::new(model, &pricing, &first.flow, audit.scale, tied.iter().map(|&arc| arc as usize));
         // A negative multiplier on an inequality gains as much as the row can move.
         let wrong_signs = (program.rows.iter().zip(&duals.multiplier).zip(&is_equation))

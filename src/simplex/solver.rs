@@ -67,6 +67,7 @@ impl<'a> Solver<'a> {
             self.reoptimize(matches!(self.start, Start::Point(_)))?;
         }
         self.admit_idle_nodes()?;
+        self.refine()?;
         if let (Start::Face(_), Some(rows)) = (self.start, &mut self.rows) {
             rows.lower_limit_multipliers(&mut self.simplex)?;
         }
@@ -96,6 +97,22 @@ impl<'a> Solver<'a> {
                     break;
                 }
             }
+            self.reoptimize(true)?;
+        }
+        Ok(())
+    }
+
+    /// Computes the rows' values afresh and pivots on, for as long as they have drifted from the flow.
+    fn refine(&mut self) -> Result<(), StopReason> {
+        /// Each pass gains about ten digits.
+        const PASSES: usize = 4;
+        for _ in 0..PASSES {
+            let Some(rows) = self.rows.take_if(|rows| rows.have_drifted(&self.simplex.flow)) else { break };
+            let multiplier = rows::first_multipliers(self.program, &rows.finish(&mut self.simplex.flow));
+            self.simplex.prices.weigh(self.simplex.flow.problem, &self.program.weights(&multiplier));
+            self.simplex.penalty = self.simplex.prices.typical;
+            self.simplex.minimize(self.budget)?;
+            self.rows = Some(Rows::new(&self.simplex, self.program, multiplier));
             self.reoptimize(true)?;
         }
         Ok(())

@@ -99,11 +99,11 @@ pub(super) fn is_plausible(problem: &FlowProblem, program: &Program, point: &Poi
     };
     let (path, flow) =
         (reach(&point.multiplier), total(&problem.supply).max(typical(&problem.capacity).unwrap_or(1.0).min(1.0)));
-    // Where nothing costs anything, potentials are in the unit that stands in for a typical cost, which is 1.
-    let spread = MARGIN * if path > 0.0 { path } else { 1.0 };
+    // Where nothing costs anything, 1 stands in for a typical cost.
+    let or_unit = |cost: f64| if cost > 0.0 { cost } else { 1.0 };
     let is_modest = |(&amount, &capacity): (&f64, &f64)| amount.min(capacity - amount) <= WIDE_MARGIN * flow;
-    path <= WIDE_MARGIN * reach(&[])
-        && point.potential.iter().all(|potential| (potential - point.potential[0]).abs() <= spread)
+    path <= WIDE_MARGIN * or_unit(reach(&[]))
+        && point.potential.iter().all(|potential| (potential - point.potential[0]).abs() <= MARGIN * or_unit(path))
         && point.flow.iter().zip(&problem.capacity).all(|arc| arc.0.is_finite() && is_modest(arc))
 }
 
@@ -114,7 +114,10 @@ pub(super) fn is_plausible(problem: &FlowProblem, program: &Program, point: &Poi
 /// surest first; those that close a cycle stay superbasic. The forest need not span: a node without flow
 /// keeps the point's potential, which is already dual feasible, and costs no pivot.
 pub(super) fn crossover(problem: &FlowProblem, point: &Point, prices: &mut Prices) -> Guess {
-    prices.potential[..problem.nodes()].copy_from_slice(&point.potential);
+    // Where nothing costs anything, the point's potentials are only its distance from the optimum.
+    if prices.cost.iter().any(|&cost| cost != 0.0) {
+        prices.potential[..problem.nodes()].copy_from_slice(&point.potential);
+    }
     let typical_flow = typical(&problem.supply).into_iter().chain(typical(&problem.capacity)).reduce(f64::min);
     let flow_per_cost = typical_flow.unwrap_or(1.0) / prices.typical;
 

@@ -131,8 +131,10 @@ fn diverged(random: &mut Rng, problem: &FlowProblem, rows: usize) -> Point {
 }
 
 /// FLOWFRONT_CASES multiplies their number.
-fn seeds() -> std::ops::Range<u64> {
-    0..1500 * std::env::var("FLOWFRONT_CASES").map_or(1, |times| times.parse().unwrap())
+fn seeds() -> impl Iterator<Item = u64> {
+    // In these the rows' slacks pass through values 10¹³ times their last, or nothing has a cost.
+    let rare = [3564, 12549, 18002, 24863, 30280];
+    (0..1500 * std::env::var("FLOWFRONT_CASES").map_or(1, |times| times.parse().unwrap())).chain(rare)
 }
 
 fn run(problem: &FlowProblem, program: &Program, ties: &[usize], start: Start<'_>, case: &str) -> Vertex {

@@ -143,7 +143,7 @@ impl<'a> Presolved<'a> {
         let network = self.model.network();
         let potential = |potential: &[f64], weights: Vec<f64>| {
             let prices = self.model.sign_adjusted(&weights);
-            self.map.potential(network, potential, |arc| priced_cost(network, &prices, arc).0)
+            self.map.potential(network, potential, |arc| priced_cost(network, &prices, arc))
         };
         let multiplier: Vec<f64> = reduced.multiplier.iter().map(|multiplier| multiplier.max(0.0)).collect();
         let tie_duals = whole.ties.iter().zip(&reduced.tie_duals).map(|(&objective, duals)| TieDuals {

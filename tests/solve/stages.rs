@@ -66,8 +66,8 @@ fn only_an_iteration_limit_that_the_user_set_stops_a_run() {
 #[test]
 fn a_stall_after_narrowing_is_not_passed_off_as_convergence() {
     let network = generate::family(Family::Random, 5000, 2, 1).unwrap();
-    // No interior point reaches this feasibility. A vertex of whole data does.
-    let solution = optimum(&network, "method = weighted-sum; normalize = none; ipm.feasibility = 1e-30");
+    // No interior point reaches this gap. A vertex of whole data does.
+    let solution = optimum(&network, "method = weighted-sum; normalize = none; ipm.gap = 1e-17");
     assert!(solution.stages[1].narrowings > 0);
     assert_eq!(retries(&solution.stages), ["stalled"]);
 }
@@ -91,11 +91,21 @@ fn a_comparison_runs_each_solver_alone_from_the_same_start() {
 }
 
 #[test]
-fn a_comparison_shows_a_stall_where_a_solve_would_fall_back() {
+fn a_comparison_keeps_its_solver_where_a_solve_would_fall_back() {
     let (network, control) = (generate::family(Family::Grid, 1000, 2, 1).unwrap(), Control::new());
-    let starved = settings("newton.max_pcg_iterations = 1");
-    let trial =
-        Comparison::new(&network, &starved, &control).unwrap().run(NewtonSolver::Pcg, Preconditioner::Tree, &control);
-    let Outcome::Stopped { best: Some(best), .. } = trial.unwrap().outcome else { panic!("it was rescued") };
+    let starved = settings("newton.preconditioner = tree; newton.max_pcg_iterations = 1");
+    assert_ne!(retries(&flowfront::solve(&network, &starved).unwrap().optimal().unwrap().stages), [""; 0]);
+    let mut comparison = Comparison::new(&network, &starved, &control).unwrap();
+    let trial = comparison.run(NewtonSolver::Pcg, Preconditioner::Tree, &control).unwrap();
+    assert!(trial.iteration_log.iter().all(|iteration| iteration.method == "tree"));
+    assert_eq!(retries(&trial.outcome.optimal().unwrap().stages), [""; 0]);
+}
+
+#[test]
+fn simplex_does_not_rescue_a_comparison() {
+    let (network, crawling, control) = (three_routes(), settings(CRAWLING), Control::new());
+    let mut comparison = Comparison::new(&network, &crawling, &control).unwrap();
+    let trial = comparison.run(NewtonSolver::Pcg, Preconditioner::Tree, &control).unwrap();
+    let Outcome::Stopped { best: Some(best), .. } = trial.outcome else { panic!("it was rescued") };
     assert_eq!(listed(&best.stages), ["minimize interior-point"]);
 }

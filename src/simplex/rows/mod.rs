@@ -21,16 +21,17 @@
 mod inverse;
 mod pivot;
 mod pool;
+mod values;
 
 use pivot::Workspace;
 use pool::{Column, Kind, Pool};
+use values::measure;
 
-use super::basic::BasicFlow;
 use super::prices::Prices;
 use super::primal::Simplex;
-use super::tree::{arc_of, cost_of};
+use super::tree::cost_of;
 use crate::control::StopReason;
-use crate::lp::{Program, Row, Sum};
+use crate::lp::{Program, Row};
 
 /// The box's first half-width, as a share of [`Side::unit`]. An interior point's multipliers are nearly right, and any
 /// others are a guess.
@@ -94,9 +95,8 @@ impl Rows {
         let (problem, flow) = (simplex.flow.problem, simplex.flow.flow());
         let (mut sides, mut overshoot) = (Vec::new(), Vec::new());
         for row in &program.rows {
-            let (value, size) = Sum::dot(problem.cost_row(row.objective), &flow);
-            overshoot.push(row.scale * value.value() - row.bound);
-            let size = row.scale * size + row.bound.abs();
+            let (over, size) = measure(problem, row, &flow);
+            overshoot.push(over);
             sides.push(Side { bounds: [0.0; 2], unit: 1.0, size, held: false });
         }
         let minimax = (0..sides.len()).filter(|&row| program.rows[row].minimax);
@@ -282,19 +282,5 @@ impl Rows {
         self.sides.iter_mut().for_each(|side| side.bounds = [0.0, f64::INFINITY]);
         self.set_units(simplex);
         self.minimize_in_box(simplex)
-    }
-
-    /// Hands the superbasic arcs to the flow.
-    pub fn finish(self, flow: &mut BasicFlow<'_>) {
-        for column in self.basis {
-            if let Kind::Arc(edge) = column.kind {
-                let arc = arc_of(edge.link);
-                let (amount, room) =
-                    if edge.link < 0 { (column.ahead, column.behind) } else { (column.behind, column.ahead) };
-                let capacity = flow.problem.capacity[arc];
-                flow.superbasic.push((arc as u32, if room == 0.0 { capacity } else { amount.min(capacity) }));
-            }
-        }
-        flow.rebuild();
     }
 }
