@@ -3,8 +3,6 @@
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::time::Instant;
 
-use rayon::prelude::*;
-
 use super::choice::{Origin, Step, first_step, needs_vertex};
 use super::interior_point::InteriorPoint;
 use super::network_simplex::NetworkSimplex;
@@ -15,6 +13,7 @@ use crate::control::{Progress, StopReason};
 use crate::error::Error;
 use crate::halt::Halt;
 use crate::ipm::Finish;
+use crate::linalg::parallel;
 use crate::lp::Point;
 use crate::outcome::Stage;
 use crate::retry::Retry;
@@ -49,8 +48,9 @@ impl Engines<'_> {
         for (index, attempt) in attempts.iter_mut().enumerate() {
             attempt.advance_while(|step| matches!(step, Step::InteriorPoint(_)), |point| check(index, point));
         }
-        let side_by_side = attempts.par_iter_mut().with_max_len(1).enumerate();
-        side_by_side.for_each(|(index, attempt)| attempt.advance_while(|_| true, |point| check(index, point)));
+        parallel::each(attempts.iter_mut().enumerate(), |(index, attempt)| {
+            attempt.advance_while(|_| true, |point| check(index, point))
+        });
         attempts.into_iter().map(Attempt::finish).collect()
     }
 }

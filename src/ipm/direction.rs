@@ -13,7 +13,6 @@
 use std::ops::Range;
 
 use multiversion::multiversion;
-use rayon::prelude::*;
 
 use super::iterate::{Direction, Iterate, Variables};
 use super::measure::Measure;
@@ -21,6 +20,7 @@ use super::pair::{DirectionKind, Reach};
 use super::side::{reach, retarget};
 use crate::control::StopReason;
 use crate::linalg::incidence::{CHUNK, Incidence, chunks};
+use crate::linalg::parallel;
 use crate::linalg::vector::{add_scaled, dot, par_copy, sum_of_parts};
 use crate::lp::FlowProblem;
 use crate::newton::{Solver, System};
@@ -84,7 +84,7 @@ impl Newton<'_, '_, '_> {
         let (sums, node_side) = self.solver.node_side();
         par_copy(node_side, residual);
         let minus_unit = [-*cost_unit; CHUNK];
-        let items = parts.par_iter_mut().zip(flow.par_chunks_mut(graph.part_len()));
+        let items = parts.iter_mut().zip(flow.chunks_mut(graph.part_len()));
         sum_of_parts(graph.accumulate(sums, node_side, items, |arcs, (part, flow), sum| {
             let mut values = vec![0.0; problem.objectives()];
             for (chunk, first) in chunks(&arcs) {
@@ -130,7 +130,7 @@ impl Newton<'_, '_, '_> {
         rows.add_weights(&direction.rows.multiplier, &mut weights);
         let (sums, node_side) = self.solver.node_side();
         par_copy(node_side, &self.measure.residual);
-        graph.accumulate(sums, node_side, direction.flow.par_chunks_mut(graph.part_len()), |arcs, flow, sum| {
+        graph.accumulate(sums, node_side, direction.flow.chunks_mut(graph.part_len()), |arcs, flow, sum| {
             for (chunk, first) in chunks(&arcs) {
                 let flow = &mut flow[chunk];
                 let force = pull(problem, graph, &weights, &direction.potential, first..first + flow.len());
@@ -144,13 +144,13 @@ impl Newton<'_, '_, '_> {
 
     fn reach(&self, direction: &Direction) -> Reach {
         let (Iterate { graph, variables: Variables { parts, rows, .. }, .. }, mu) = (&*self.iterate, self.measure.mu);
-        let of_parts = graph.parts().zip(parts).map(|(arcs, part)| {
+        let of_parts = parallel::map(graph.parts().zip(parts), |(arcs, part)| {
             let of_chunks = chunks(&arcs).flat_map(|(chunk, first)| {
                 part.sides.iter().map(move |side| reach(side, chunk.clone(), mu, &direction.flow[first..]))
             });
             of_chunks.fold(Reach::default(), Reach::join)
         });
-        of_parts.collect::<Vec<_>>().into_iter().fold(rows.reach(mu, &direction.rows), Reach::join)
+        of_parts.into_iter().fold(rows.reach(mu, &direction.rows), Reach::join)
     }
 }
 

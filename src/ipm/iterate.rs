@@ -2,11 +2,10 @@
 //!
 //! Flows stay in the user's units. Costs are multiplied by one factor that makes θ start near 1.
 
-use rayon::prelude::*;
-
 use super::rows::{RowStep, Rows};
 use super::side::{Side, advance};
 use crate::linalg::incidence::{Incidence, chunks};
+use crate::linalg::parallel;
 use crate::linalg::vector::{par_add_scaled, smaller};
 use crate::lp::{FlowProblem, Point};
 
@@ -105,7 +104,7 @@ impl Iterate<'_> {
 
     /// Takes the primal and the dual step. `mu` is the unit of the direction's targets.
     pub fn advance(&mut self, direction: &Direction, mu: f64, lengths: [f64; 2]) {
-        self.graph.parts().zip(&mut self.variables.parts).for_each(|(arcs, part)| {
+        parallel::each(self.graph.parts().zip(&mut self.variables.parts), |(arcs, part)| {
             for (chunk, first) in chunks(&arcs) {
                 part.sides
                     .iter_mut()

@@ -1,7 +1,6 @@
 //! One pass that recomputes everything about a point from the data, so that no error builds up.
 
 use multiversion::multiversion;
-use rayon::prelude::*;
 
 use super::iterate::{Iterate, Variables};
 use super::side::add_resistance;
@@ -59,7 +58,7 @@ impl Measure {
         let scale = self.largest_flow.max(largest_supply);
         let noise = REDUCED_COST_ERROR * largest_magnitude(potential);
         par_copy(&mut self.residual, &problem.supply);
-        let items = parts.par_iter_mut().zip(self.theta.par_chunks_mut(graph.part_len()));
+        let items = parts.iter_mut().zip(self.theta.chunks_mut(graph.part_len()));
         let totals = graph.accumulate(sums, &mut self.residual, items, |arcs, (part, theta), sum| {
             let mut totals =
                 Totals { values: vec![0.0; weights.len()], idle: vec![0.0; weights.len()], ..Totals::default() };

@@ -2,12 +2,11 @@
 //!
 //! Nothing here depends on the largest capacity, so one like 1e15 does no harm.
 
-use rayon::prelude::*;
-
 use super::iterate::{Part, Variables};
 use super::rows::Rows;
 use super::side::Side;
 use crate::linalg::incidence::Incidence;
+use crate::linalg::parallel;
 use crate::linalg::vector::{dot, largest_magnitude};
 use crate::lp::{FlowProblem, Program, Row};
 
@@ -54,7 +53,7 @@ pub fn start(problem: &FlowProblem, graph: &Incidence, program: &Program, spare:
         linear: program.linear.iter().map(|weight| weight * cost_scale).collect(),
         cost_unit: mean_flow,
         flow_scale,
-        parts: graph.parts().map(part).collect(),
+        parts: parallel::map(graph.parts(), part),
         rows: Rows::start(program.rows.iter().map(scaled).collect(), multiplier, arc_pairs, mu),
         potential: vec![0.0; problem.nodes()],
         left_out: vec![0.0; problem.objectives()],

@@ -6,11 +6,10 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::incidence::Incidence;
 use super::kruskal::Kruskal;
-use super::vector::{PIECE, larger, par_gather, smaller};
+use super::parallel;
+use super::vector::{PIECE, larger, par_fill, par_gather, smaller};
 
 /// What is left of a node's tree arcs while leaves are peeled off.
 #[derive(Clone, Copy, Default)]
@@ -58,9 +57,10 @@ impl Forest {
         let roots = choose_roots(graph, &mut kruskal, &remaining);
         self.peel(&roots, &mut remaining);
         self.weight.resize(self.link.len(), 0.0);
-        (&mut self.parent, &mut self.weight, &self.link).into_par_iter().with_min_len(PIECE).for_each(
-            |(parent, weight, &link)| (*parent, *weight) = (self.place[*parent as usize], theta[link as usize / 2]),
-        );
+        par_fill(&mut self.weight, &self.link, |link| theta[link as usize / 2]);
+        parallel::each(self.parent.chunks_mut(PIECE), |parents| {
+            parents.iter_mut().for_each(|parent| *parent = self.place[*parent as usize]);
+        });
     }
 
     /// Lists leaves first in, first out: neighbouring places are then independent, and sweeps pipeline.
@@ -128,7 +128,7 @@ impl Forest {
     /// Adds pushed flows to their arcs. Each thread reads them all and writes its own arcs, as the writes miss the cache.
     pub fn add_flows(&self, upward: &[f64], flow: &mut [f64]) {
         let len = flow.len().div_ceil(rayon::current_num_threads().min(4)).max(16 * PIECE);
-        flow.par_chunks_mut(len).enumerate().for_each(|(part, flow)| {
+        parallel::each(flow.chunks_mut(len).enumerate(), |(part, flow)| {
             let mut elsewhere = [0.0; 8];
             for (place, upward) in upward[..self.link.len()].iter().enumerate() {
                 let (arc, sign) = self.arc(place);
@@ -141,16 +141,19 @@ impl Forest {
 
     /// `out[place] = value(arc)` for the arc to each place's parent.
     pub fn collect(&self, value: impl Fn(usize) -> f64 + Sync, out: &mut Vec<f64>) {
-        self.link.par_iter().with_min_len(PIECE).map(|&link| value(link as usize / 2)).collect_into_vec(out);
+        out.resize(self.link.len(), 0.0);
+        par_fill(out, &self.link, |link| value(link as usize / 2));
     }
 
     /// Potentials, zero at the roots, whose difference along each tree arc is `cost(arc)`.
     pub fn potentials(&self, cost: impl Fn(usize) -> f64 + Sync, by_place: &mut [f64], out: &mut [f64]) {
         let (below, roots) = by_place.split_at_mut(self.parent.len());
         roots.fill(0.0);
-        below.par_iter_mut().with_min_len(PIECE).enumerate().for_each(|(place, rise)| {
-            let (arc, sign) = self.arc(place);
-            *rise = sign * cost(arc);
+        parallel::each(below.chunks_mut(PIECE).enumerate(), |(piece, rises)| {
+            for (place, rise) in (piece * PIECE..).zip(rises) {
+                let (arc, sign) = self.arc(place);
+                *rise = sign * cost(arc);
+            }
         });
         for (place, &parent) in self.parent.iter().enumerate().rev() {
             by_place[place] += by_place[parent as usize];

@@ -5,8 +5,7 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
+use super::parallel;
 use super::vector::add_scaled;
 
 /// Arcs handled at a time, so that a pass's temporaries stay in the first-level cache.
@@ -41,7 +40,7 @@ impl<'a> Incidence<'a> {
                 tail.iter().chain(head).for_each(|&node| touched[node as usize / PAGE] = true);
                 touched
             };
-            let touches: Vec<_> = tail.par_chunks(part_len).zip(head.par_chunks(part_len)).map(pages_of).collect();
+            let touches: Vec<_> = parallel::map(tail.chunks(part_len).zip(head.chunks(part_len)), pages_of);
             // Where every part touches every node, more parts only move the work into the join.
             let joined = touches.iter().flatten().filter(|&&touched| touched).count() * PAGE;
             if parts <= 2 || joined <= 2 * nodes + tail.len() {
@@ -61,9 +60,9 @@ impl<'a> Incidence<'a> {
     }
 
     /// The arcs of each part.
-    pub fn parts(&self) -> impl IndexedParallelIterator<Item = Range<usize>> + use<> {
+    pub fn parts(&self) -> impl Iterator<Item = Range<usize>> + use<> {
         let (arcs, len) = (self.arcs(), self.part_len);
-        (0..self.touches.len()).into_par_iter().map(move |part| part * len..arcs.min((part + 1) * len))
+        (0..self.touches.len()).map(move |part| part * len..arcs.min((part + 1) * len))
     }
 
     /// Room to accumulate up to `rows` node vectors in one pass.
@@ -77,23 +76,31 @@ impl<'a> Incidence<'a> {
         &self,
         sums: &mut Sums,
         out: &mut [f64],
-        items: impl IndexedParallelIterator<Item = I>,
+        items: impl Iterator<Item = I>,
         pass: impl Fn(Range<usize>, I, &mut [f64]) -> R + Sync,
     ) -> Vec<R> {
-        let targets: Vec<&mut [f64]> =
-            std::iter::once(&mut *out).chain(sums.0.iter_mut().map(|sum| &mut sum[..])).collect();
-        let results =
-            (self.parts(), items, targets).into_par_iter().map(|(arcs, item, sum)| pass(arcs, item, sum)).collect();
+        let targets = std::iter::once(&mut *out).chain(sums.0.iter_mut().map(|sum| &mut sum[..]));
+        let results = parallel::map(self.parts().zip(items).zip(targets), |((arcs, item), sum)| pass(arcs, item, sum));
+        self.join(sums, out);
+        results
+    }
+
+    /// Adds the pages that the later parts touched to `out`, and clears them.
+    fn join(&self, sums: &mut Sums, out: &mut [f64]) {
+        const PAGES: usize = 4;
         for (sum, touches) in sums.0.iter_mut().zip(self.touches.iter().skip(1)) {
             for (out, sum) in out.chunks_mut(self.nodes).zip(sum.chunks_mut(self.nodes)) {
-                let pages = (out.par_chunks_mut(PAGE), sum.par_chunks_mut(PAGE), touches).into_par_iter();
-                pages.with_min_len(4).filter(|(_, _, touched)| **touched).for_each(|(out, sum, _)| {
-                    add_scaled(out, 1.0, sum);
-                    sum.fill(0.0);
+                let runs = out.chunks_mut(PAGES * PAGE).zip(sum.chunks_mut(PAGES * PAGE)).zip(touches.chunks(PAGES));
+                parallel::each(runs.filter(|(_, touches)| touches.contains(&true)), |((out, sum), touches)| {
+                    for ((out, sum), _) in
+                        out.chunks_mut(PAGE).zip(sum.chunks_mut(PAGE)).zip(touches).filter(|page| *page.1)
+                    {
+                        add_scaled(out, 1.0, sum);
+                        sum.fill(0.0);
+                    }
                 });
             }
         }
-        results
     }
 
     /// `out += factor · Aᵀ potential` on the arcs from `first` on.
@@ -115,7 +122,7 @@ impl<'a> Incidence<'a> {
 
     /// `out += A Θ Aᵀ potential`, in one pass over (tail, head, θ).
     pub fn add_laplacian(&self, sums: &mut Sums, theta: &[f32], potential: &[f64], out: &mut [f64]) {
-        self.accumulate(sums, out, theta.par_chunks(self.part_len), |arcs, theta, sum| {
+        self.accumulate(sums, out, theta.chunks(self.part_len), |arcs, theta, sum| {
             add_flows(&self.tail[arcs.clone()], &self.head[arcs], theta, potential, sum);
         });
     }

@@ -3,10 +3,9 @@
 //! Kruskal's method after a counting sort on the top bits of θ. Where arcs far outnumber nodes, only
 //! the heaviest are sorted at first; most others then close a cycle and are dropped in parallel.
 
-use rayon::prelude::*;
-
 use super::grouped::Grouped;
 use super::incidence::{CHUNK, Incidence};
+use super::parallel;
 
 /// Keeps the exponent and two bits of θ, so no arc outweighs its tree path by more than 25%.
 const SHIFT: u32 = 21;
@@ -49,7 +48,7 @@ impl Kruskal {
             ((bucket(theta[arc]) as u64) << 32 | u64::from((arc as u32).wrapping_mul(0x9e37_79b9)))
                 <= (last as u64) << 32 | u64::from(share)
         };
-        let parts: Vec<_> = graph.parts().map(|arcs| sorted(arcs, theta, heavy)).collect();
+        let parts: Vec<_> = parallel::map(graph.parts(), |arcs| sorted(arcs, theta, heavy));
         sets.join(graph, parts, 0..last + 1);
         if (last, share) != (BUCKETS - 1, u32::MAX) {
             for node in 0..graph.nodes {
@@ -61,7 +60,7 @@ impl Kruskal {
             let link = &sets.link;
             let set = |node: u32| if link[node as usize] < 0 { node as i32 } else { link[node as usize] };
             let joins = |arc: usize| set(graph.tail[arc]) != set(graph.head[arc]);
-            let parts: Vec<_> = graph.parts().map(|arcs| sorted(arcs, theta, joins)).collect();
+            let parts: Vec<_> = parallel::map(graph.parts(), |arcs| sorted(arcs, theta, joins));
             sets.join(graph, parts, last..BUCKETS);
         }
         sets

@@ -9,6 +9,7 @@ pub mod incidence;
 mod kruskal;
 pub mod node_vectors;
 pub mod numbering;
+pub mod parallel;
 pub mod pcg;
 pub mod sparse;
 pub mod tree;

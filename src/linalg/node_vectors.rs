@@ -1,7 +1,6 @@
 //! A few vectors with one entry a node, used together.
 
-use rayon::prelude::*;
-
+use super::parallel;
 use super::vector::{PIECE, add_scaled, dot, sum_of_parts};
 
 #[derive(Default)]
@@ -37,12 +36,12 @@ impl NodeVectors {
     /// Each row's product with `vector`.
     pub fn dots(&self, vector: &[f64]) -> Vec<f64> {
         let dots = |(piece, vector)| self.pieces(piece).map(|row| dot(vector, row)).collect();
-        sum_of_parts(vector.par_chunks(PIECE).enumerate().map(dots).collect())
+        sum_of_parts(parallel::map(vector.chunks(PIECE).enumerate(), dots))
     }
 
     /// `out −= Σ factor_i · row_i`
     pub fn subtract_from(&self, out: &mut [f64], factors: &[f64]) {
-        out.par_chunks_mut(PIECE).enumerate().for_each(|(piece, out)| {
+        parallel::each(out.chunks_mut(PIECE).enumerate(), |(piece, out)| {
             self.pieces(piece).zip(factors).for_each(|(row, factor)| add_scaled(out, -factor, row));
         });
     }

@@ -8,10 +8,9 @@
 //! The system judges its own residual. That can cost as much as an iteration, so it is asked only
 //! when the last answer leaves a chance of success.
 
-use rayon::prelude::*;
-
 use super::dense::DenseCholesky;
 use super::node_vectors::NodeVectors;
+use super::parallel;
 use super::vector::{PIECE, add_scaled, dot, par_clear, par_dot, scale_and_add, sum_of_parts};
 use crate::control::{Control, StopReason};
 
@@ -122,11 +121,11 @@ impl Pcg {
 
     /// With `M⁻¹r` in `product`: how much of each `U` vector the preconditioner adds, and its form in `r`.
     fn energy(&self, correction: &LowRank) -> (Vec<f64>, f64) {
-        let pieces = self.residual.par_chunks(PIECE).zip(self.product.par_chunks(PIECE)).enumerate();
+        let pieces = self.residual.chunks(PIECE).zip(self.product.chunks(PIECE)).enumerate();
         let dots = |(piece, (residual, solved))| {
             correction.vectors.pieces(piece).chain([solved]).map(|other| dot(residual, other)).collect()
         };
-        let mut dots = sum_of_parts(pieces.map(dots).collect());
+        let mut dots = sum_of_parts(parallel::map(pieces, dots));
         let plain = dots.pop().unwrap_or(0.0);
         let (amounts, added) = correction.weigh(&dots);
         (amounts, plain + added)
@@ -134,20 +133,20 @@ impl Pcg {
 
     /// Turns the search direction, clears `product`, and returns `Bᵀ search`.
     fn turn(&mut self, kept: f64, spread: &NodeVectors, amounts: &[f64], border: &NodeVectors) -> Vec<f64> {
-        let pieces = self.search.par_chunks_mut(PIECE).zip(self.product.par_chunks_mut(PIECE)).enumerate();
-        let dots = pieces.map(|(piece, (search, solved))| {
+        let pieces = self.search.chunks_mut(PIECE).zip(self.product.chunks_mut(PIECE)).enumerate();
+        let dots = parallel::map(pieces, |(piece, (search, solved))| {
             scale_and_add(search, kept, solved);
             solved.fill(0.0);
             spread.pieces(piece).zip(amounts).for_each(|(spread, &amount)| add_scaled(search, amount, spread));
             border.pieces(piece).map(|border| dot(search, border)).collect()
         });
-        sum_of_parts(dots.collect())
+        sum_of_parts(dots)
     }
 
     fn advance(&mut self, step: f64, border: &NodeVectors, taken: &[f64]) {
-        let forward = self.solution.par_chunks_mut(PIECE).zip(self.search.par_chunks(PIECE));
-        let backward = self.residual.par_chunks_mut(PIECE).zip(self.product.par_chunks(PIECE));
-        forward.zip(backward).enumerate().for_each(|(piece, ((solution, search), (residual, product)))| {
+        let forward = self.solution.chunks_mut(PIECE).zip(self.search.chunks(PIECE));
+        let backward = self.residual.chunks_mut(PIECE).zip(self.product.chunks(PIECE));
+        parallel::each(forward.zip(backward).enumerate(), |(piece, ((solution, search), (residual, product)))| {
             add_scaled(solution, step, search);
             add_scaled(residual, -step, product);
             border.pieces(piece).zip(taken).for_each(|(border, taken)| add_scaled(residual, step * taken, border));

@@ -3,11 +3,9 @@
 //! Eliminating a leaf with diagonal `e` across an arc of weight θ adds `eθ / (e + θ)` to its parent's
 //! diagonal. Nothing is subtracted, so the factor is accurate at any spread of weights.
 
-use rayon::prelude::*;
-
 use super::forest::Forest;
 use super::incidence::{Incidence, Sums};
-use super::vector::{PIECE, par_clear, par_gather};
+use super::vector::{par_clear, par_fill, par_gather};
 
 /// The share of the other arcs' diagonal that suits a graph, from how far apart its arcs' ends are numbered.
 ///
@@ -46,10 +44,11 @@ impl TreeFactor {
         par_clear(by_node);
         if share > 0.0 {
             let above =
-                |&place: &u32| forest.parent.get(place as usize).map_or(u32::MAX, |&above| forest.node[above as usize]);
-            forest.place.par_iter().with_min_len(PIECE).map(above).collect_into_vec(&mut self.parent_node);
+                |place: u32| forest.parent.get(place as usize).map_or(u32::MAX, |&above| forest.node[above as usize]);
+            self.parent_node.resize(forest.place.len(), 0);
+            par_fill(&mut self.parent_node, &forest.place, above);
             let parent = &self.parent_node;
-            graph.accumulate(sums, by_node, theta.par_chunks(graph.part_len()), |arcs, theta, sum| {
+            graph.accumulate(sums, by_node, theta.chunks(graph.part_len()), |arcs, theta, sum| {
                 for ((&tail, &head), &theta) in graph.tail[arcs.clone()].iter().zip(&graph.head[arcs]).zip(theta) {
                     // A tree arc speaks for the arcs beside it, such as the way back of a road. On the
                     // diagonal, a heavy one would pin both its ends.

@@ -4,7 +4,8 @@
 //! processor and at every thread count.
 
 use multiversion::multiversion;
-use rayon::prelude::*;
+
+use super::parallel;
 
 /// Two AVX2 registers: enough independent sums to hide the latency of an addition.
 const LANES: usize = 8;
@@ -67,8 +68,7 @@ pub fn largest_magnitude(a: &[f64]) -> f64 {
 }
 
 pub fn par_dot(a: &[f64], b: &[f64]) -> f64 {
-    let pieces: Vec<f64> = a.par_chunks(PIECE).zip(b.par_chunks(PIECE)).map(|(a, b)| dot(a, b)).collect();
-    pieces.into_iter().sum()
+    parallel::map(a.chunks(PIECE).zip(b.chunks(PIECE)), |(a, b)| dot(a, b)).into_iter().sum()
 }
 
 #[multiversion(targets("x86_64+avx2"))]
@@ -78,24 +78,31 @@ fn largest_ratio(a: &[f64], b: &[f64]) -> f64 {
 
 /// The largest `|a_i| / b_i`, over the length of `b`.
 pub fn par_largest_ratio(a: &[f64], b: &[f64]) -> f64 {
-    a.par_chunks(PIECE).zip(b.par_chunks(PIECE)).map(|(a, b)| largest_ratio(a, b)).reduce(|| 0.0, larger)
+    parallel::map(a.chunks(PIECE).zip(b.chunks(PIECE)), |(a, b)| largest_ratio(a, b)).into_iter().fold(0.0, larger)
 }
 
 pub fn par_add_scaled(y: &mut [f64], factor: f64, x: &[f64]) {
-    y.par_chunks_mut(PIECE).zip(x.par_chunks(PIECE)).for_each(|(y, x)| add_scaled(y, factor, x));
+    parallel::each(y.chunks_mut(PIECE).zip(x.chunks(PIECE)), |(y, x)| add_scaled(y, factor, x));
 }
 
 pub fn par_clear(y: &mut [f64]) {
-    y.par_chunks_mut(PIECE).for_each(|y| y.fill(0.0));
+    parallel::each(y.chunks_mut(PIECE), |y| y.fill(0.0));
 }
 
 pub fn par_copy(y: &mut [f64], x: &[f64]) {
-    y.par_chunks_mut(PIECE).zip(x.par_chunks(PIECE)).for_each(|(y, x)| y.copy_from_slice(x));
+    parallel::each(y.chunks_mut(PIECE).zip(x.chunks(PIECE)), |(y, x)| y.copy_from_slice(x));
+}
+
+/// `out_i = value(items_i)`
+pub fn par_fill<T: Copy + Sync, U: Send>(out: &mut [U], items: &[T], value: impl Fn(T) -> U + Sync) {
+    parallel::each(out.chunks_mut(PIECE).zip(items.chunks(PIECE)), |(out, items)| {
+        out.iter_mut().zip(items).for_each(|(out, &item)| *out = value(item));
+    });
 }
 
 /// `out_i = values[index_i]`
 pub fn par_gather(out: &mut [f64], values: &[f64], index: &[u32]) {
-    out.par_chunks_mut(PIECE).zip(index.par_chunks(PIECE)).for_each(|(out, index)| gather(out, values, index));
+    parallel::each(out.chunks_mut(PIECE).zip(index.chunks(PIECE)), |(out, index)| gather(out, values, index));
 }
 
 #[inline(never)]

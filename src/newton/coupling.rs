@@ -10,7 +10,6 @@
 //! The heavy arcs no longer enter `S`, so it is formed without cancellation.
 
 use ndarray::Array2;
-use rayon::prelude::*;
 
 use super::system::System;
 use crate::linalg::dense::DenseCholesky;
@@ -46,7 +45,7 @@ impl Coupling {
             forest.potentials(|arc| row.at(arc), scratch, self.potentials.row_mut(i));
         }
         par_clear(&mut self.border.vectors.values);
-        let parts = theta.par_chunks(graph.part_len());
+        let parts = theta.chunks(graph.part_len());
         let blocks = graph.accumulate(sums, &mut self.border.vectors.values, parts, |arcs, theta, border| {
             let mut block = Array2::zeros(block.dim());
             let mut reduced = vec![[0.0; CHUNK]; rows.len()];

@@ -1,18 +1,15 @@
 //! Building the problem over the arcs that can still change.
 
 use ndarray::Array2;
-use rayon::prelude::*;
 
 use super::NONE;
 use super::anchor::{Anchors, remaining_supply};
 use super::postsolve::{Piece, Postsolve};
 use crate::control::{Control, StopReason};
 use crate::linalg::numbering::Numbering;
+use crate::linalg::vector::par_fill;
 use crate::lp::{FlowProblem, Sum};
 use crate::network::Network;
-
-/// Below this many arcs a gather is over before another thread could wake.
-const GATHER_CHUNK: usize = 1 << 15;
 
 pub(super) fn reduce(
     network: &Network,
@@ -73,19 +70,20 @@ pub(super) fn reduce(
         let bounds = network.bounds(piece.arc());
         (piece.far_bound(bounds) - anchors.at(bounds)).abs()
     });
-    let mut cost = Vec::with_capacity(senses.len() * tail.len());
-    for (objective, sense) in senses.iter().enumerate() {
+    let mut cost = vec![0.0; senses.len() * tail.len()];
+    for ((objective, sense), cost) in senses.iter().enumerate().zip(cost.chunks_mut(tail.len().max(1))) {
         control.check()?;
-        let pieces = postsolve.pieces.par_iter().with_min_len(GATHER_CHUNK);
-        cost.par_extend(pieces.map(|piece| sense * piece.sign() * network.cost(piece.arc(), objective)));
+        par_fill(cost, &postsolve.pieces, |piece| sense * piece.sign() * network.cost(piece.arc(), objective));
     }
     let cost = Array2::from_shape_vec((senses.len(), tail.len()), cost).expect("one cost an objective and arc");
     let supply = balanced_supply(network, &postsolve, nodes);
     Ok((FlowProblem { supply, tail, head, capacity, cost }, postsolve))
 }
 
-fn gather<T: Copy + Sync, U: Send>(items: &[T], get: impl Fn(T) -> U + Sync) -> Vec<U> {
-    items.par_iter().with_min_len(GATHER_CHUNK).map(|&item| get(item)).collect()
+fn gather<T: Copy + Sync, U: Copy + Default + Send>(items: &[T], get: impl Fn(T) -> U + Sync) -> Vec<U> {
+    let mut out = vec![U::default(); items.len()];
+    par_fill(&mut out, items, get);
+    out
 }
 
 /// The reduced nodes' supplies. In each component, the largest takes up the round-off.

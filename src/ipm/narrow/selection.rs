@@ -1,9 +1,9 @@
 //! Which arcs to keep.
 
 use petgraph::unionfind::UnionFind;
-use rayon::prelude::*;
 
 use crate::ipm::iterate::Iterate;
+use crate::linalg::parallel;
 use crate::lp::FlowProblem;
 
 /// Supply below this share of the largest flow is the round-off of adding capacities.
@@ -24,7 +24,7 @@ impl Selection {
     /// Leaves out the arcs with a margin above `threshold`. `None` if that strands some supply.
     pub fn new(iterate: &Iterate, threshold: f32, largest_flow: f64) -> Option<Self> {
         let wide = iterate.problem;
-        let sorted = iterate.graph.parts().zip(&iterate.variables.parts).map(|(arcs, part)| {
+        let sorted = parallel::map(iterate.graph.parts().zip(&iterate.variables.parts), |(arcs, part)| {
             let (mut kept, mut full) = (Vec::new(), Vec::new());
             for (index, arc) in arcs.enumerate() {
                 if part.margin(index) <= threshold {
@@ -35,7 +35,7 @@ impl Selection {
             }
             (kept, full)
         });
-        let (kept, full): (Vec<_>, Vec<_>) = sorted.unzip();
+        let (kept, full): (Vec<_>, Vec<_>) = sorted.into_iter().unzip();
         let (mut arcs, full) = (kept.concat(), full.concat());
 
         let mut supply = wide.supply.clone();

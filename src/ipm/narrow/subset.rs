@@ -1,12 +1,12 @@
 //! The smaller problem, and the maps of a point onto it and back.
 
 use ndarray::Array2;
-use rayon::prelude::*;
 
 use super::Selection;
 use crate::ipm::iterate::{Iterate, Part, Variables};
 use crate::ipm::side::Side;
 use crate::linalg::incidence::Incidence;
+use crate::linalg::parallel;
 use crate::lp::{FlowProblem, Point};
 
 pub struct Subset {
@@ -61,7 +61,7 @@ impl Subset {
         Variables {
             linear: wide.variables.linear.clone(),
             left_out: wide.variables.left_out.iter().enumerate().map(left_out).collect(),
-            parts: graph.parts().map(part).collect(),
+            parts: parallel::map(graph.parts(), part),
             rows: wide.variables.rows.beside(sides * self.arcs.len()),
             potential: picked(&wide.variables.potential, &self.nodes),
             ..wide.variables

@@ -10,9 +10,8 @@ mod fill;
 mod order;
 mod star;
 
-use rayon::prelude::*;
-
 use super::incidence::Incidence;
+use super::parallel;
 use super::vector::{add_scaled, gather, par_gather};
 use domain::Domain;
 use fill::Edge;
@@ -60,13 +59,13 @@ impl Elimination {
             Domain::new(nodes, if domain == last { 0 } else { copies }, arcs)
         };
         let separator = build((last, lists.pop().unwrap_or_default()));
-        let domains = lists.into_par_iter().enumerate().map(build).collect();
+        let domains = parallel::map(lists.into_iter().enumerate(), build);
         Self { domains, separator, stride, index, values: vec![0.0; last * stride + copies] }
     }
 
     /// Factors the Laplacian with these weights and returns the edges handled.
     pub fn factor(&mut self, theta: &[f32], sampling: Sampling) -> usize {
-        let handled: usize = self.domains.par_iter_mut().map(|domain| domain.eliminate(theta, sampling)).sum();
+        let handled: usize = parallel::map(&mut self.domains, |domain| domain.eliminate(theta, sampling)).iter().sum();
         for domain in &mut self.domains {
             let own = domain.nodes.len();
             for node in 0..self.separator.nodes.len() {
@@ -85,7 +84,7 @@ impl Elimination {
     /// `out = M⁻¹ residual`, with the last node of each connected part at 0.
     pub fn solve(&mut self, residual: &[f64], out: &mut [f64]) {
         let (inner, separator) = self.values.split_at_mut(self.domains.len() * self.stride);
-        inner.par_chunks_mut(self.stride).zip(&self.domains).for_each(|(values, domain)| {
+        parallel::each(inner.chunks_mut(self.stride).zip(&self.domains), |(values, domain)| {
             let (own, copies) = values.split_at_mut(domain.nodes.len());
             gather(own, residual, &domain.nodes);
             copies.fill(0.0);
@@ -97,7 +96,7 @@ impl Elimination {
         }
         self.separator.forward(separator);
         self.separator.backward(separator);
-        inner.par_chunks_mut(self.stride).zip(&self.domains).for_each(|(values, domain)| {
+        parallel::each(inner.chunks_mut(self.stride).zip(&self.domains), |(values, domain)| {
             values[domain.nodes.len()..][..separator.len()].copy_from_slice(separator);
             domain.backward(values);
         });
