@@ -9,6 +9,7 @@ use crate::linalg::incidence::CHUNK;
 use crate::linalg::vector::{fold, larger};
 
 /// The top half of an `f32`. Where to aim needs only three digits, and passes are bound by memory.
+/// `half::bf16` has the same bits, but it rounds and tests for NaN, and solves take up to a tenth longer with it.
 #[derive(Clone, Copy, Default)]
 pub struct Short(u16);
 
