@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import IO, Any, Literal, TypeAlias, TypedDict, TypeVar, Unpack
 
 import numpy as np
+import pandas as pd
 
 from . import _native
 from ._arrays import Amounts, Floats, listed
@@ -110,6 +111,8 @@ def as_plain(name: str, value: Any) -> Any:
     match name:
         case "trips":
             return os.fspath(value)
+        case "nodes" | "gr" if isinstance(value, pd.DataFrame):
+            raise TypeError("a path is needed; Network.from_pandas takes DataFrames")
         case "nodes" | "gr":
             return [os.fspath(path) for path in ([value] if isinstance(value, str | os.PathLike) else value)]
         case "objectives":
