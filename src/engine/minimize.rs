@@ -55,6 +55,9 @@ impl Engines<'_> {
     }
 }
 
+/// A task's end, or its next step and the retry that this counts as.
+type Next<T> = ControlFlow<Result<T, Halt>, (Step, Option<Retry>)>;
+
 /// A task under way.
 struct Attempt<'a, T> {
     engines: &'a Engines<'a>,
@@ -105,7 +108,7 @@ impl<'a, T> Attempt<'a, T> {
         step: Step,
         retry: Option<Retry>,
         check: impl Fn(&Point) -> Result<T, Rejection>,
-    ) -> Result<ControlFlow<Result<T, Halt>, (Step, Option<Retry>)>, Error> {
+    ) -> Result<Next<T>, Error> {
         let (mut vertex, mut stop) = (None, None);
         match step {
             Step::InteriorPoint(finish) => {

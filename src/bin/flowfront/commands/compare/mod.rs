@@ -57,7 +57,7 @@ impl Compare {
             // A sparse factorization cannot be interrupted. If the process must end in one, the other rows still show.
             let (mut so_far, notes) = (results.clone(), job.notes.clone());
             answer::if_abandoned(move |reason| {
-                so_far.rows.push(row(End::Abandoned(Outcome::Stopped { reason, best: None })));
+                so_far.rows.push(row(End::Abandoned(Box::new(Outcome::Stopped { reason, best: None }))));
                 answer::give_noted(&so_far.json().1, &notes, || so_far.text())
             });
             let control = watch.control_from_now(job.settings.run.time_limit);

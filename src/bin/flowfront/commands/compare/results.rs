@@ -35,7 +35,7 @@ pub struct Row {
 pub enum End {
     Ran(Box<Trial>),
     /// The process is ending in the middle of this row.
-    Abandoned(Outcome),
+    Abandoned(Box<Outcome>),
     /// It does not fit in memory.
     Refused {
         error: String,
