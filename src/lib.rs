@@ -25,7 +25,7 @@ mod solve;
 pub use control::{Control, Progress, StopReason};
 pub use error::Error;
 pub use front::public::*;
-pub use network::{Network, NetworkBuilder};
+pub use network::{Network, NetworkBuilder, NodeRule};
 pub use outcome::*;
 /// The version of `petgraph` that [`Network::from_petgraph`] takes.
 pub use petgraph;

@@ -1,10 +1,12 @@
-"""HiGHS and Bensolve must read the exported programs to flowfront's own answers.
+"""HiGHS, CBC, GLPK, LEMON and Bensolve must read the exported programs to flowfront's own answers.
 
-Needs pytest, numpy, highspy and benpy. FLOWFRONT_BIN names the binary.
+Needs pytest, numpy, highspy and benpy, and the programs cbc, glpsol and dimacs-solver.
+FLOWFRONT_BIN names the binary.
 """
 
 import json
 import os
+import re
 import subprocess
 from pathlib import Path
 
@@ -119,3 +121,34 @@ def test_bensolve_agrees_on_the_front(network, case):
     found = np.array(sorted((bensolve_vertices(network, options) * signs).tolist()))
     assert len(expected) > 1 or case == "maximized"
     np.testing.assert_allclose(found, expected, rtol=1e-6, atol=1e-6)
+
+
+def printed_number(pattern, *command):
+    done = subprocess.run(list(map(str, command)), check=True, capture_output=True, text=True)
+    return float(re.findall(pattern, done.stdout + done.stderr)[-1])
+
+
+def test_cbc_reads_the_program(network):
+    program = network.with_suffix(".mps")
+    run("export", "mps", network, "-o", program)
+    found = printed_number(r"Optimal - objective value (\S+)", "cbc", program, "solve")
+    assert found == pytest.approx(answer("solve", network)["scalarized"], rel=1e-5)
+
+
+@pytest.mark.parametrize("units", ["1e6", "1e9", "1e12"])
+def test_highs_agrees_where_the_goals_entries_are_tiny(tmp_path, units):
+    network = tmp_path / "network.min"
+    network.write_text(f"p min 2 2\nn 1 {units}\nn 2 -{units}\na 1 2 0 inf 1 5\na 1 2 0 inf 4 1\n")
+    assert highs_value(network, []) == pytest.approx(answer("solve", network)["scalarized"], rel=1e-6)
+
+
+def test_node_rules_and_missing_capacities_reach_other_solvers(tmp_path):
+    example = Path(__file__).parents[1] / "examples/bottler"
+    options = ["--config", example / "study.toml", "--objectives=cost"]
+    expected, path = answer("solve", *options)["values"][0], tmp_path / "network.min"
+    run("export", "dimacs", *options, "-o", path)
+    assert printed_number(r"Min flow cost: (\d+)", "dimacs-solver", path) == expected
+    assert printed_number(r"obj = +(\S+)", "glpsol", "--mincost", path) == expected
+    run("export", "mps", *options[:2], "-o", program := tmp_path / "program.mps")
+    found = printed_number(r"obj = +(\S+)", "glpsol", "--freemps", program)
+    assert found == pytest.approx(answer("solve", *options[:2])["scalarized"], rel=1e-6)

@@ -2,13 +2,13 @@
 //!
 //! ```text
 //! mkdir -p fuzz/corpus/table
-//! cargo +nightly fuzz run table fuzz/corpus/table fuzz/seeds/table
+//! cargo fuzz run --sanitizer none table fuzz/corpus/table fuzz/seeds/table -- -rss_limit_mb=1024 -dict=fuzz/words.dict
 //! ```
 
 use std::path::Path;
 
-use flowfront::Network;
 use flowfront::io::{self, ReadOptions};
+use flowfront::{Network, Settings};
 
 /// Keeps a network that is large but within the limits from counting as a finding.
 pub fn options() -> ReadOptions {
@@ -28,6 +28,23 @@ pub fn check(data: &[u8], name: &str, options: &ReadOptions) {
     let mut text = Vec::new();
     io::write_flows(&network, &flows, &mut text).unwrap();
     assert_eq!(io::read_flows_from(&text[..], "flows.csv", &network, &ReadOptions::default()).unwrap().flows, flows);
+
+    text.clear();
+    if io::write_finite_dimacs(&network, &mut text).is_ok() && network.node_rules().next().is_none() {
+        let read = io::read_from(&text[..], "network.min", &ReadOptions::default()).unwrap().network;
+        assert!((0..network.arc_count()).all(|arc| read.bounds(arc) == network.bounds(arc)));
+    }
+    if network.node_rules().next().is_some() && network.node_count() + network.arc_count() < 20 {
+        let mut settings = Settings::default();
+        settings.run.threads = 1;
+        flowfront::report::solution_text(&network, &flowfront::solve(&network, &settings).unwrap());
+    }
+}
+
+/// The data as `N` files, cut where it has the ASCII file separator. Those past its end are empty.
+pub fn files<const N: usize>(data: &[u8]) -> [&[u8]; N] {
+    let mut parts = data.splitn(N, |&byte| byte == 0x1c);
+    std::array::from_fn(|_| parts.next().unwrap_or_default())
 }
 
 /// Calls `visit` with the path of a file that holds `data`.

@@ -18,6 +18,7 @@ from ._errors import (
     Error,
     InfeasibleError,
     InputError,
+    InputWarning,
     MemoryLimitError,
     NetworkError,
     NoAnswerError,
@@ -31,6 +32,7 @@ from ._network import Network
 from ._payoff import PayoffTable
 from ._reading import ReadOptions, read, read_flows, read_network
 from ._report import Report
+from ._rules import NodeRule
 from ._settings import Options, Settings
 from ._solution import Batch, Solution
 from ._solving import front, payoff_table, solve, solve_batch, verify
@@ -45,10 +47,12 @@ __all__ = [
     "Front",
     "InfeasibleError",
     "InputError",
+    "InputWarning",
     "MemoryLimitError",
     "Network",
     "NetworkError",
     "NoAnswerError",
+    "NodeRule",
     "Options",
     "PayoffTable",
     "ReadOptions",

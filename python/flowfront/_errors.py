@@ -1,5 +1,8 @@
 """The exceptions. A file that cannot be opened raises Python's own `OSError`."""
 
+import warnings
+from collections.abc import Iterable
+
 from ._evidence import Cut, Cycle, UnmetLimit
 
 
@@ -17,6 +20,10 @@ class InputError(Error, ValueError):
     file: str
     line: int | None
     cause: str
+
+
+class InputWarning(UserWarning):
+    """Something that the input says is left out of the problem, or may mean something else."""
 
 
 class NetworkError(Error, ValueError):
@@ -61,3 +68,9 @@ class StoppedError(NoAnswerError):
 
 def setting_error(key: str, cause: str) -> SettingError:
     return SettingError(f"{key}: {cause}", key=key, cause=cause)
+
+
+def warn(sentences: Iterable[str]) -> None:
+    """Warns the caller of the public function that calls this."""
+    for sentence in sentences:
+        warnings.warn(sentence, InputWarning, stacklevel=3)

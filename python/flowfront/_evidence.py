@@ -22,11 +22,15 @@ class Cut:
     required: float
     """The net amount that they must ship or receive."""
     capacity: float
-    """The capacities of `arcs`, less the lower bounds of the arcs that cross the other way."""
+    """The capacities of `arcs` and `full_nodes`, less the lower bounds of the arcs that cross the other way."""
     shortfall: float
     """`required - capacity`, which is positive."""
     arcs: list[int]
     """The arcs that cross, numbered from 0."""
+    full_nodes: list[Hashable] = field(default_factory=list)
+    """The nodes whose own capacity is part of the cut, such as depots that are too small."""
+    fits_reversed: bool = False
+    """Whether a flow would exist if every supply were a demand, and every demand a supply."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,3 +61,5 @@ class Cycle:
     """What one unit around the cycle adds to the objective."""
     offset_by: tuple[dict[str, Any], ...] = ()
     """The cycles that keep it within the limits, each with `nodes`, `arcs` and its `amount` for a unit of this one."""
+    is_path: bool = False
+    """Whether it is a path in place of a cycle, from a supply without a limit to a demand without one."""

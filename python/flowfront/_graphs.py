@@ -1,6 +1,7 @@
 """A networkx graph as arrays, and flows as networkx has them. networkx itself is never imported."""
 
 from collections.abc import Hashable, Iterable, Mapping
+from numbers import Number
 from typing import Any
 
 import numpy as np
@@ -9,12 +10,14 @@ from ._arrays import Floats, listed, vector
 from ._errors import NetworkError, setting_error
 
 Edge = tuple[Hashable, ...]
+# Attributes that say which node or edge this is, or where.
+HARMLESS = {"id", "key", "name", "label", "osmid", "index", "x", "y", "lat", "lon", "bipartite", "layer", "subset"}
 
 
 def arrays_of_graph(
     graph: Any, objectives: Iterable[str] | None, demand: str, capacity: str, lower: str | None, position: str | None
-) -> tuple[dict[str, Any], list[str]]:
-    """The arguments of `Network.from_arrays`, and notes on the defaults applied."""
+) -> tuple[dict[str, Any], list[str], list[str]]:
+    """The arguments of `Network.from_arrays`, notes on the defaults applied, and warnings."""
     if not graph.is_directed():
         raise NetworkError("the graph must be directed; to_directed() lets each edge run both ways")
     number = {node: at for at, node in enumerate(graph)}
@@ -48,7 +51,29 @@ def arrays_of_graph(
     }
     if position is not None:
         arrays["positions"] = [place for _, place in graph.nodes(data=position, default=(np.nan, np.nan))]
-    return arrays, notes
+    left_out = {
+        "edge": unused((data for _, _, data in edges), {*names, capacity, lower}),
+        "node": unused((data for _, data in graph.nodes(data=True)), {demand, position}),
+    }
+    advice = {
+        "edge": "`objectives`, `capacity` and `lower` name them",
+        "node": "see `demand`, and `rules` in `replace`",
+    }
+    warnings = [
+        f"The {kind} attributes {found} are not used; {advice[kind]}." for kind, found in left_out.items() if found
+    ]
+    return arrays, notes, warnings
+
+
+def unused(attributes: Iterable[Mapping[Any, Any]], used: set[str | None]) -> list[Any]:
+    """The attributes that hold numbers and have no part in the problem."""
+    found = dict.fromkeys(
+        name
+        for data in attributes
+        for name, value in data.items()
+        if name not in used and isinstance(value, Number | np.bool_)
+    )
+    return [name for name in found if str(name).lower() not in HARMLESS and not str(name).lower().endswith("_id")]
 
 
 def nested(nodes: Iterable[Hashable], edges: list[Edge], flows: Floats) -> dict[Any, dict[Any, Any]]:

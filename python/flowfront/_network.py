@@ -1,5 +1,6 @@
 """The network, and the ways to make one."""
 
+import json
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from functools import cached_property
@@ -10,6 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from ._alignment import by_arc, first_index, in_order
 from ._arrays import (
     Amounts,
     Costs,
@@ -25,17 +27,19 @@ from ._arrays import (
     vector,
 )
 from ._display import block
-from ._errors import NetworkError
+from ._errors import NetworkError, warn
 from ._files import write_atomically
 from ._graphs import Edge, arrays_of_graph, nested
+from ._matrices import arrays_of_matrices
 from ._native import Network as NativeNetwork
-from ._tables import arrays_of_tables
+from ._rules import NODE_AMOUNTS, NodeRule, decoded, encoded
+from ._tables import Table, arrays_of_tables, needs_reader, read_as_files
 
 
 class Network:
     """A directed network with supplies, bounds and one or more objectives. It never changes.
 
-    Make one with `from_arrays`, `from_pandas`, `from_networkx` or `flowfront.read`. Nodes and arcs are
+    Make one with `from_arrays`, `from_pandas`, `from_matrix`, `from_networkx` or `flowfront.read`. Nodes and arcs are
     numbered from 0 in the order given, and every array follows that order.
     """
 
@@ -44,6 +48,7 @@ class Network:
     _native: NativeNetwork
     _keys: "pd.Index[Any] | None"  # None where the nodes are their names
     _edge_keys: list[Hashable] | None  # a multigraph's
+    _rows: "pd.Index[Any] | None" = None  # the index that the arcs came with
 
     def __init__(self) -> None:
         raise TypeError("use Network.from_arrays, from_pandas or from_networkx, or flowfront.read")
@@ -68,13 +73,27 @@ class Network:
         nodes: Iterable[Hashable] | None = None,
         labels: Iterable[Any] | None = None,
         positions: ArrayLike | None = None,
+        rules: Mapping[Any, NodeRule] | None = None,
     ) -> Self:
         """A network with a node for each entry of `supply`: positive ships, negative receives.
 
         `tail` and `head` index the nodes from 0. `costs` is one number an arc, a matrix of arcs × objectives,
         or a mapping from each objective's name to its costs. An infinite `capacity` is none. `nodes` and
-        `labels` name the nodes and arcs, and `positions` (nodes × 2) places the nodes in a report.
+        `labels` name the nodes and arcs, and `positions` (nodes × 2) places the nodes in a report. `rules` is by node.
+        Series are matched by their index: those by arc to the first of them, and `supply` to `nodes`.
         """
+        rows = first_index([tail, head, costs, capacity, lower, labels])
+        head, costs, labels = (
+            in_order(head, rows, "head"),
+            in_order(costs, rows, "costs"),
+            in_order(labels, rows, "labels"),
+        )
+        capacity, lower = in_order(capacity, rows, "capacity"), in_order(lower, rows, "lower")
+        if nodes is not None:
+            node_rows, nodes = first_index([nodes]), node_index(nodes)
+            own = first_index([supply])
+            by_name = own is not None and not own.equals(node_rows) and nodes.isin(own).all()
+            supply = in_order(supply, nodes if by_name else node_rows, "supply")
         supply = vector(supply, "supply")
         tail, head = indices(tail, "tail", len(supply)), indices(head, "head", len(supply))
         objectives, costs = cost_matrix(costs, objectives, len(tail))
@@ -94,7 +113,9 @@ class Network:
             None if labels is None else texts(labels),
             places,
         )
-        return cls._of(native, keys, [])
+        network = cls._of(native.with_rules(encoded(rules, keys, objectives)) if rules else native, keys, [])
+        network._rows = rows
+        return network
 
     @classmethod
     def from_pandas(
@@ -112,10 +133,44 @@ class Network:
         `columns` gives the header for a role, such as `{"from": "Start"}`. `supply` gives amounts by node, in
         place of those in `nodes`. With `two_way`, each arc is followed by its reverse.
         """
-        arrays, notes = arrays_of_tables(arcs, nodes, supply, objectives, columns, two_way)
-        network = cls.from_arrays(**arrays)
-        network.notes = notes
+        named = {role: str(header) for role, header in (columns or {}).items()}
+        options = {
+            "columns": named,
+            "objectives": [] if objectives is None else listed(objectives),
+            "two_way": bool(two_way),
+        }
+        table = Table(arcs, "arcs", options)
+        node_table = None if nodes is None else Table(nodes, "nodes", options)
+        if needs_reader(table, node_table):
+            network = cls._of(*read_as_files(table, node_table, supply, options))
+        else:
+            arrays, notes = arrays_of_tables(table, node_table, supply, two_way)
+            network = cls.from_arrays(**arrays)
+            network.notes = notes
+        network._rows = arcs.index if len(arcs) == network.arc_count and not table.having("reverse") else None
+        warn(network.warnings)
         return network
+
+    @classmethod
+    def from_matrix(
+        cls,
+        costs: "ArrayLike | pd.DataFrame | Mapping[str, ArrayLike | pd.DataFrame]",
+        supply: "ArrayLike | Amounts | None" = None,
+        demand: "ArrayLike | Amounts | None" = None,
+        *,
+        capacity: "ArrayLike | pd.DataFrame | None" = None,
+    ) -> Self:
+        """A network from a matrix of sources × sinks, or from a mapping with one for each objective.
+
+        A cell that is NaN or infinite is no arc. DataFrames are matched by name, and may hold the amounts as a `supply`
+        column and a `demand` row. Without any amounts, each source is assigned to one sink.
+
+        >>> Network.from_matrix([[4, 6], [5, 3]], supply=[30, 10], demand=[20, 20])
+        <Network: 4 nodes, 4 arcs, objectives ['cost']>
+        """
+        arrays, warnings = arrays_of_matrices(costs, supply, demand, capacity)
+        warn(warnings)
+        return cls.from_arrays(**arrays)._warning_of(warnings)
 
     @classmethod
     def from_networkx(
@@ -133,10 +188,16 @@ class Network:
         The other arguments name attributes, and `objectives` is `["weight"]` by default. As in networkx, a
         negative demand ships, a missing capacity is infinite, and a missing demand or cost is 0.
         """
-        arrays, notes = arrays_of_graph(graph, objectives, demand, capacity, lower, position)
-        network = cls.from_arrays(**arrays)
+        arrays, notes, warnings = arrays_of_graph(graph, objectives, demand, capacity, lower, position)
+        warn(warnings)
+        network = cls.from_arrays(**arrays)._warning_of(warnings)
         network.notes, network._edge_keys = notes, arrays["labels"]
         return network
+
+    def _warning_of(self, warnings: list[str]) -> Self:
+        if warnings:
+            self._native = self._native.with_warnings(warnings)
+        return self
 
     def replace(
         self,
@@ -145,12 +206,13 @@ class Network:
         capacity: ArrayLike | None = None,
         lower: ArrayLike | None = None,
         objectives: Iterable[str] | None = None,
+        rules: Mapping[Any, NodeRule] | None = None,
     ) -> Self:
-        """A copy with other supplies or bounds, or with only some objectives.
+        """A copy with other supplies, bounds or node rules, or with only some objectives.
 
-        A mapping or Series for `supply` changes the nodes that it names and leaves the rest.
+        A mapping for `supply` or `rules`, and any Series, changes the nodes or arcs that it names and leaves the rest.
         """
-        native = self._native
+        native = self._native.with_rules("[]") if rules else self._native
         if isinstance(supply, Mapping | pd.Series):
             amounts, supply = supply, self.supply.copy()
             by_node(supply, self._index, amounts)
@@ -158,13 +220,14 @@ class Network:
             native = native.with_supplies(vector(supply, "supply"))
         if capacity is not None or lower is not None:
             native = native.with_bounds(
-                vector(self.lower if lower is None else lower, "lower", self.arc_count),
-                vector(self.capacity if capacity is None else capacity, "capacity", self.arc_count),
+                self._by_arc(lower, self.lower, "lower"), self._by_arc(capacity, self.capacity, "capacity")
             )
+        if rules:
+            native = native.with_rules(encoded(self.rules | dict(rules), self._index, self.objectives))
         if objectives is not None:
             native = native.select_objectives(listed(objectives))
         network = self._of(native, self._keys, list(self.notes))
-        network._edge_keys = self._edge_keys
+        network._edge_keys, network._rows = self._edge_keys, self._rows
         return network
 
     @property
@@ -186,6 +249,16 @@ class Network:
     def supply(self) -> Floats:
         """What each node ships (positive) or receives (negative)."""
         return frozen(self._native.supply())
+
+    @property
+    def rules(self) -> dict[Hashable, NodeRule]:
+        """The nodes that have a rule, each with its rule."""
+        return decoded(self._native.rules(), self._index, self.objectives)
+
+    @property
+    def warnings(self) -> list[str]:
+        """What the input said that is left out or in doubt. Summaries and reports repeat it."""
+        return self._native.warnings()
 
     @property
     def tail(self) -> NDArray[np.uint32]:
@@ -227,11 +300,32 @@ class Network:
 
     def flow_dict(self, flows: ArrayLike) -> dict[Any, dict[Any, Any]]:
         """Flows as networkx gives them: `flow[u][v]`, or `flow[u][v][key]` where there are parallel arcs."""
-        return nested(self._index.tolist(), self._edges(), vector(flows, "flows", self.arc_count))
+        return nested(self._index.tolist(), self._edges(), self._flows(flows))
 
-    def write_flows(self, path: str | PathLike[str], flows: ArrayLike) -> None:
-        """Writes flows as the command line's CSV, a row an arc."""
-        write_atomically(path, self._native.flows_csv(vector(flows, "flows", self.arc_count)))
+    def write_flows(self, path: str | PathLike[str], flows: ArrayLike, *, bom: bool = False) -> None:
+        """Writes flows as the command line's CSV, a row an arc. Excel needs `bom` to show names beyond ASCII."""
+        write_atomically(path, "\ufeff".encode() * bom + self._native.flows_csv(self._flows(flows)))
+
+    def node_flows(self, flows: ArrayLike) -> pd.DataFrame:
+        """Each node's `shipment`, `receipt`, `throughput` and `shortage` under a flow, such as a point of a front."""
+        flows = self._flows(flows)
+        if not np.isfinite(flows).all():
+            raise NetworkError("flows must be finite")
+        return pd.DataFrame(json.loads(self._native.node_flows(flows)), self._index, NODE_AMOUNTS, dtype=float)
+
+    def _flows(self, flows: Any) -> Floats:
+        return self._by_arc(np.nan if flows is None else flows, np.zeros(self.arc_count), "flows")
+
+    def _by_arc(self, values: Any, rest: Floats, what: str) -> Floats:
+        """One number an arc. A Series goes by its index, and leaves `rest` at the arcs that it does not name."""
+        if not isinstance(values, pd.Series):
+            return vector(rest if values is None else values, what, self.arc_count)
+        # The tables that this package makes call their index "arc".
+        rows = None if values.index.name == "arc" else self._rows
+        pairs = lambda: [edge[:2] for edge in self._edges()]  # noqa: E731
+        return by_arc(
+            values, rest, [lambda: rows, lambda: range(self.arc_count), self._edges, pairs, self._native.labels], what
+        )
 
     @cached_property
     def _ends(self) -> NDArray[np.uint32]:
@@ -281,14 +375,17 @@ class Network:
         return f"<Network: {self.node_count:,} nodes, {self.arc_count:,} arcs, objectives {self.objectives}>"
 
     def _repr_html_(self) -> str:
-        return block(repr(self)[1:-1], *self.notes, self.arcs)
+        return block(repr(self)[1:-1], *self.notes, *self.warnings, self.arcs)
 
     def __getstate__(self) -> dict[str, Any]:
         # Plain lists, so that a pickle does not depend on the version of pandas.
         keys = None if self._keys is None else self._keys.tolist()
-        return {"json": self._native.to_json(), "keys": keys, "edge_keys": self._edge_keys, "notes": self.notes}
+        state = {"json": self._native.to_json(), "keys": keys, "edge_keys": self._edge_keys, "notes": self.notes}
+        return state | {"warnings": self.warnings, "rows": None if self._rows is None else self._rows.tolist()}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._native = NativeNetwork.from_json(state["json"])
         self._keys = None if state["keys"] is None else node_index(state["keys"])
         self._edge_keys, self.notes = state["edge_keys"], state["notes"]
+        self._rows = None if state.get("rows") is None else node_index(state["rows"])
+        self._warning_of(state.get("warnings", []))

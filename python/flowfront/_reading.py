@@ -11,7 +11,7 @@ import pandas as pd
 
 from . import _native
 from ._arrays import Amounts, Floats, listed
-from ._errors import setting_error
+from ._errors import setting_error, warn
 from ._network import Network
 from ._running import interruptibly
 from ._settings import Settings
@@ -51,12 +51,14 @@ def read(file: File, **options: Unpack[ReadOptions]) -> Network:
     <Network: 2 nodes, 1 arcs, objectives ['cost']>
     """
     native, notes = load(file, options, _native.Run.read)
+    warn(native.warnings())
     return Network._of(native, None, notes)
 
 
 def read_network(settings: Settings) -> Network:
     """Reads the network that the settings' `[input]` table names, as in a study file."""
     native, notes = logged(*interruptibly(settings, _native.Run.read_network))
+    warn(native.warnings())
     return Network._of(native, None, notes)
 
 
@@ -65,7 +67,8 @@ def read_flows(file: File, network: Network, **options: Unpack[ReadOptions]) -> 
 
     Of the options, those that describe a table's form apply.
     """
-    flows, _ = load(file, options, lambda run, source, encoded: run.read_flows(network._native, source, encoded))
+    (flows, doubts), _ = load(file, options, lambda run, source, text: run.read_flows(network._native, source, text))
+    warn(doubts)
     return np.frombuffer(flows)
 
 

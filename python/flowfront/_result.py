@@ -106,7 +106,8 @@ class Outcome(Result):
         named = self.network._nodes_named
         offset_by = tuple(cycle | {"nodes": named(cycle["nodes"])} for cycle in found.get("offset_by", []))
         found = found | {"nodes": named(found.get("nodes", [])), "offset_by": offset_by}
-        return kind(**{field.name: found[field.name] for field in dataclasses.fields(kind)})
+        found["full_nodes"] = named(found.get("full_nodes", []))
+        return kind(**{field.name: found[field.name] for field in dataclasses.fields(kind) if field.name in found})
 
     @property
     def cut(self) -> Cut | None:

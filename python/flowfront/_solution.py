@@ -1,5 +1,6 @@
 """One flow with its prices, and a batch of them."""
 
+import json
 from collections.abc import Sequence
 from functools import cached_property
 from os import PathLike
@@ -10,6 +11,7 @@ import pandas as pd
 from ._arrays import Floats, frozen
 from ._display import block
 from ._result import Reported
+from ._rules import NODE_AMOUNTS
 
 
 class Solution(Reported):
@@ -44,8 +46,19 @@ class Solution(Reported):
 
     @property
     def nodes(self) -> pd.DataFrame:
-        """The network's node table with a column `potential`."""
-        return self.network.nodes.assign(potential=self.potentials)
+        """The network's node table with a column `potential`.
+
+        With node rules it also has `shipment`, `receipt`, `throughput`, `shortage`, `shadow_price` and `marginal_cost`.
+        """
+        table, rows = self.network.nodes.assign(potential=self.potentials), json.loads(self._answered().nodes())
+        columns = [*NODE_AMOUNTS, "shadow_price", "marginal_cost"]
+        return table.join(pd.DataFrame(rows, table.index, columns, dtype=float)) if rows else table
+
+    @property
+    def blocking_arcs(self) -> list[int]:
+        """Under `ship-most`, up to 100 arcs on which more capacity would ship more."""
+        self._answered()
+        return list(self._fields.get("blocking_arcs", []))
 
     @property
     def scalarized(self) -> float:
@@ -91,7 +104,7 @@ class Solution(Reported):
 
     @property
     def unmet(self) -> "pd.Series[float]":
-        """Demand that is not met, by node, where the settings allow an imbalance."""
+        """Demand that is not met, by node, at a penalty or where the settings allow an imbalance."""
         return self._by_node(self._field("unmet"), "unmet")
 
     @property
@@ -128,9 +141,9 @@ class Solution(Reported):
         """The flows as networkx gives them."""
         return self.network.flow_dict(self.flows)
 
-    def write_flows(self, path: str | PathLike[str]) -> None:
-        """Writes the flows as the command line's CSV."""
-        self.network.write_flows(path, self.flows)
+    def write_flows(self, path: str | PathLike[str], *, bom: bool = False) -> None:
+        """Writes the flows as the command line's CSV. Excel needs `bom` to show names beyond ASCII."""
+        self.network.write_flows(path, self.flows, bom=bom)
 
     def _headline(self) -> str:
         values = [f"; {name} {value:,.10g}" for name, value in self.values.items()] if self.has_answer else []

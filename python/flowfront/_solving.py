@@ -67,7 +67,8 @@ def verify(
 ) -> Verification:
     """Checks a flow's conservation, bounds and limits, and whether another flow dominates it.
 
-    `flows` is one number an arc, a DataFrame or file with `from`, `to` and `flow`, or a networkx flow dictionary.
+    `flows` is one number an arc, a Series by arc, a DataFrame or file with `from`, `to` and `flow`, or a networkx flow
+    dictionary.
     """
     settings = prepared(network, settings, options)
     by_arc = flow_array(network, flows)
@@ -93,4 +94,4 @@ def flow_array(network: Network, flows: Any) -> Floats:
         return flattened(flows, network._edges())
     if isinstance(flows, str | os.PathLike) or hasattr(flows, "read"):
         return read_flows(flows, network)
-    return vector(flows, "flows")
+    return network._flows(flows) if isinstance(flows, pd.Series) else vector(flows, "flows")

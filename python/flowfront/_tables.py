@@ -1,7 +1,7 @@
 """Arc and node DataFrames as arrays. The file readers say which column has which role."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from . import _native
-from ._arrays import Amounts, Floats, by_node, floats, listed, node_index
+from ._arrays import Amounts, Floats, by_node, floats, node_index
 from ._errors import InputError, NetworkError
 
 # Rows that show whether a column holds costs. They are written as text, which is slow.
@@ -63,6 +63,17 @@ class Table:
         columns = self.having(role)
         return self.numbers(columns[0], empty) if columns else np.full(len(self.frame), empty)
 
+    def as_csv(self, naming: list[int], names: Mapping[Hashable, str]) -> str:
+        """The whole table, with the nodes in the columns `naming` as text. Without any, the index names them."""
+
+        def texts(keys: Any) -> list[str]:
+            return [names.get(key, "" if pd.isna(key) is True else str(key)) for key in keys.tolist()]
+
+        frame = self.frame.set_axis(self.headers, axis=1)
+        for column in naming:
+            frame.isetitem(column, np.array(texts(frame.iloc[:, column]), dtype=object))
+        return (frame if naming else frame.set_axis(texts(self.index))).to_csv(index=not naming)
+
     def usage(self) -> str:
         used = ", ".join(f"{self.headers[column]!r} ({role})" for role, column in self.roles)
         taken = {column for _, column in self.roles}
@@ -70,18 +81,40 @@ class Table:
         return f"{self.title}: used {used}{f'; ignored {unused}' if unused else ''}."
 
 
+def needs_reader(table: Table, nodes: Table | None) -> bool:
+    """Whether the tables hold more than arrays can say, so that they must be read as files are."""
+    tables = [table] if nodes is None else [table, nodes]
+    bounds = [cells for role in ("lower", "capacity") if (cells := table.column(role)) is not None]
+    is_special = any(each.having(role) for each in tables for role in ("other", "directed", "reverse"))
+    return is_special or any(cells.eq(-1).any() for cells in bounds)
+
+
+def read_as_files(
+    table: Table, nodes: Table | None, supply: "Amounts | None", options: Mapping[str, Any]
+) -> "tuple[_native.Network, pd.Index[Any], list[str]]":
+    """The network, its nodes as the user knows them, and notes."""
+    ends = [table.having(role)[0] for role in ("from", "to")]
+    known = pd.unique(np.concatenate([table.frame.iloc[:, end].dropna().to_numpy(object) for end in ends]))
+    names = {key: str(key) for key in known.tolist()}
+    keys = {name: key for key, name in names.items()}
+    if len(keys) < len(names):
+        raise NetworkError("arcs: two different nodes have the same text")
+    amounts = {} if supply is None else {names.get(node, str(node)): float(amount) for node, amount in supply.items()}
+    plain = {"supply": amounts, "format": "csv", "delimiter": ",", "decimal": "."}
+    node_text = None if nodes is None else nodes.as_csv(nodes.having("node"), names)
+    try:
+        native, notes = _native.read_tables(table.as_csv(ends, names), node_text, json.dumps({**options, **plain}))
+    except InputError as error:
+        index = (nodes if nodes is not None and error.file == "nodes" else table).index
+        rows = index[error.line - 2 : error.line - 1].tolist() if error.line and error.line > 1 else []
+        raise NetworkError(f"{error.file}{''.join(f', row {row!r}' for row in rows)}: {error.cause}") from None
+    return native, node_index([keys.get(name, name) for name in native.names()]), notes
+
+
 def arrays_of_tables(
-    arcs: pd.DataFrame,
-    nodes: pd.DataFrame | None,
-    supply: "Amounts | None",
-    objectives: Iterable[str] | None,
-    columns: Mapping[str, str] | None,
-    two_way: bool,
+    table: Table, node_table: Table | None, supply: "Amounts | None", two_way: bool
 ) -> tuple[dict[str, Any], list[str]]:
     """The arguments of `Network.from_arrays`, and notes on the columns used."""
-    named = {role: str(header) for role, header in (columns or {}).items()}
-    options = {"columns": named, "objectives": [] if objectives is None else listed(objectives)}
-    table = Table(arcs, "arcs", options)
     ends, keys = numbered_ends(table)
     costs = [table.numbers(column, None) for column in table.having("objective")]
     labels = table.column("label")
@@ -100,8 +133,7 @@ def arrays_of_tables(
         by_arc = {name: values[rows] for name, values in by_arc.items()}
 
     notes, amounts, positions = [table.usage()], np.zeros(len(keys)), None
-    if nodes is not None:
-        node_table = Table(nodes, "nodes", options)
+    if node_table is not None:
         amounts, positions = supplies_and_positions(node_table, keys)
         notes.append(node_table.usage())
     if supply is not None:

@@ -40,6 +40,11 @@ class Verification(Result):
         return self._by_arc(self._fields["out_of_bounds"], "flow", "bound")
 
     @property
+    def over_capacity(self) -> "pd.Series[float]":
+        """The worst nodes, at most 100, each with how far its throughput passes its capacity."""
+        return self._by_node(self._fields.get("over_capacity", []), "over_capacity")
+
+    @property
     def broken_limits(self) -> list[str]:
         """The objectives whose limits the flow breaks."""
         return list(self._fields["broken_limits"])
@@ -64,6 +69,10 @@ class Verification(Result):
 
     def _repr_html_(self) -> str:
         columns = [column for column in (self.values, self.better_values, self.gains) if column is not None]
-        faults = [table for table in (self.unbalanced.to_frame(), self.out_of_bounds) if len(table)]
+        faults = [
+            table
+            for table in (self.unbalanced.to_frame(), self.out_of_bounds, self.over_capacity.to_frame())
+            if len(table)
+        ]
         limits = [f"The limit on {name} is broken." for name in self.broken_limits]
         return block(self._headline(), pd.concat(columns, axis=1), *faults, *limits)

@@ -80,6 +80,11 @@ impl Answer {
         floats(py, &self.solution()?.potentials)
     }
 
+    /// JSON, an object a node. Empty without node rules.
+    fn nodes(&self) -> PyResult<String> {
+        to_json(&self.solution()?.nodes)
+    }
+
     fn reduced_costs<'py>(&self, py: Python<'py>, network: &Network) -> PyResult<Bytes<'py>> {
         let solution = self.solution()?;
         packed(py, network.0.arc_count(), |arc| solution.reduced_cost(&network.0, arc).to_ne_bytes())

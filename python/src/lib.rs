@@ -19,5 +19,6 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<network::Network>()?;
     module.add_class::<run::Run>()?;
     module.add_class::<settings::Settings>()?;
+    module.add_function(wrap_pyfunction!(network::read_tables, module)?)?;
     module.add_function(wrap_pyfunction!(network::column_roles, module)?)
 }

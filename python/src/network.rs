@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use flowfront::io;
+use flowfront::{NodeRule, io};
 use pyo3::buffer::PyBuffer;
 use pyo3::prelude::*;
 
@@ -81,6 +81,28 @@ impl Network {
         self.0.clone().select_objectives(names).map(Self).map_err(raised)
     }
 
+    /// `rules` is JSON: pairs of a node's index and its rule.
+    fn with_rules(&self, rules: &str) -> PyResult<Self> {
+        self.0.clone().with_node_rules(from_json::<Vec<(usize, NodeRule)>>(rules)?).map(Self).map_err(raised)
+    }
+
+    fn rules(&self) -> PyResult<String> {
+        to_json(&self.0.node_rules().collect::<Vec<_>>())
+    }
+
+    fn with_warnings(&self, warnings: Vec<String>) -> Self {
+        Self(self.0.clone().with_warnings(warnings))
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.0.warnings().to_vec()
+    }
+
+    /// JSON, an object a node. There must be one flow an arc.
+    fn node_flows(&self, py: Python<'_>, flows: PyBuffer<f64>) -> PyResult<String> {
+        to_json(&flowfront::node_flows(&self.0, &flows.to_vec(py)?))
+    }
+
     fn equals(&self, other: &Self) -> bool {
         self.0 == other.0
     }
@@ -144,4 +166,12 @@ impl Network {
 #[pyfunction]
 pub fn column_roles(csv: &str, of_nodes: bool, options: &str) -> PyResult<Vec<(&'static str, usize)>> {
     io::column_roles(csv, of_nodes, &read_options(options)?).map_err(raised)
+}
+
+/// The network of two tables in CSV, and the notes on it.
+#[pyfunction]
+pub fn read_tables(py: Python<'_>, arcs: &str, nodes: Option<&str>, options: &str) -> PyResult<(Network, Vec<String>)> {
+    let options = read_options(options)?;
+    let loaded = py.detach(|| io::read_tables(arcs, nodes, &options)).map_err(raised)?;
+    Ok((Network(loaded.network), loaded.notes))
 }

@@ -74,13 +74,13 @@ impl Run {
         network: &Network,
         file: File,
         options: &str,
-    ) -> PyResult<(Bytes<'py>, Vec<String>)> {
+    ) -> PyResult<((Bytes<'py>, Vec<String>), Vec<String>)> {
         let options = self.reading(options)?;
         let loaded = self.work(py, || match file {
             File::Content(bytes, name) => io::read_flows_from(&bytes[..], &name, &network.0, &options),
             File::Path(path) => io::read_flows(path, &network.0, &options),
         })?;
-        Ok((floats(py, &loaded.flows)?, loaded.notes))
+        Ok(((floats(py, &loaded.flows)?, loaded.warnings), loaded.notes))
     }
 
     fn solve(&self, py: Python<'_>, network: &Network) -> PyResult<Answer> {

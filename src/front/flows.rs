@@ -31,9 +31,9 @@ impl Move {
     /// The move on the user's arcs that a move on the reduced problem's stands for.
     pub fn of_reduced(presolved: &Presolved<'_>, amount: f64, reduced: &[i32]) -> Self {
         let mut arcs = Vec::with_capacity(reduced.len());
-        for (arc, sign) in reduced.iter().copied().map(decode) {
-            arcs.extend(presolved.arc_of(arc).map(|(arc, own)| encode(arc, sign * own)));
-        }
+        let on_network = reduced.iter().map(|&link| presolved.arc_of(decode(link)));
+        let given = on_network.filter(|&(arc, _)| arc < presolved.model.given.arc_count());
+        arcs.extend(given.map(|(arc, sign)| encode(arc, sign)));
         Self { amount, arcs }
     }
 
@@ -61,7 +61,7 @@ fn encode(arc: usize, gain: f64) -> i32 {
 }
 
 #[inline]
-fn decode(arc: i32) -> (usize, f64) {
+pub(super) fn decode(arc: i32) -> (usize, f64) {
     ((arc ^ (arc >> 31)) as usize, f64::from(1 | (arc >> 31)))
 }
 

@@ -10,7 +10,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
-use super::flows::{Flows, Move};
+use super::flows::{Flows, Move, decode};
 use super::found::{Found, Mark, positive_range};
 use crate::certify::Certified;
 use crate::control::{Progress, StopReason};
@@ -106,7 +106,7 @@ fn follow(
     tally: &Tally,
     pieces: &mut Vec<Piece>,
 ) -> Result<Certified<()>, Halt> {
-    let (network, tolerance) = (presolved.model.given, presolved.settings.ipm.feasibility);
+    let (network, tolerance) = (presolved.model.network(), presolved.settings.ipm.feasibility);
     let mut flow = base.to_vec();
     let mut largest = base.iter().fold(0.0, |largest: f64, flow| largest.max(flow.abs()));
     let walked = walk.run(|amount, links| -> Result<(), Halt> {
@@ -116,6 +116,9 @@ fn follow(
             flow[arc] += sign * amount;
             let (lower, upper) = network.bounds(arc);
             overrun = (lower - flow[arc]).max(flow[arc] - upper).max(overrun);
+        }
+        // The added arcs of node rules have costs too.
+        for (arc, sign) in links.iter().map(|&link| presolved.arc_of(decode(link))) {
             for (objective, (cost, inexact)) in cost.iter_mut().zip(&mut inexact).enumerate() {
                 let term = sign * network.cost(arc, objective);
                 *cost += term;

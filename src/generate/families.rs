@@ -2,7 +2,7 @@
 
 use super::random::Random;
 use crate::error::Error;
-use crate::network::{Network, names, rules};
+use crate::network::{Network, names, validity};
 
 /// Arcs a node in the random family.
 pub(super) const RANDOM_DEGREE: usize = 8;
@@ -21,8 +21,8 @@ pub(super) struct Sketch {
 
 impl Sketch {
     pub fn new(objectives: usize, seed: u64) -> Result<Self, Error> {
-        if !(1..=rules::MAX_OBJECTIVES).contains(&objectives) {
-            return Err(Error::setting("objectives", format!("must be from 1 to {}", rules::MAX_OBJECTIVES)));
+        if !(1..=validity::MAX_OBJECTIVES).contains(&objectives) {
+            return Err(Error::setting("objectives", format!("must be from 1 to {}", validity::MAX_OBJECTIVES)));
         }
         let (supply, ends, upper, costs) = Default::default();
         Ok(Self { random: Random(seed), objectives, supply, ends, upper, costs })

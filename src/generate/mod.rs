@@ -20,7 +20,7 @@ use serde::{Deserialize, Serialize};
 
 use self::families::Sketch;
 use crate::error::Error;
-use crate::network::{Network, names, rules};
+use crate::network::{Network, names, validity};
 
 /// The rows and columns of the grids that stand in for the four networks of Torres Guardia and
 /// Lacerda (2011). Theirs are unpublished: the shapes are inferred from their node and arc counts.
@@ -78,7 +78,7 @@ pub fn family(family: Family, arcs: usize, objectives: usize, seed: u64) -> Resu
     if arcs == 0 {
         return Err(Error::setting("arcs", "must be at least 1"));
     }
-    rules::size((arcs / arcs_a_node) as u64, arcs as u64).map_err(|cause| Error::setting("arcs", cause))?;
+    validity::size((arcs / arcs_a_node) as u64, arcs as u64).map_err(|cause| Error::setting("arcs", cause))?;
     let sketch = Sketch::new(objectives, seed)?;
     match family {
         Family::Paper => sketch.one_way_grid(side(2.0), side(2.0), false),
@@ -96,6 +96,6 @@ pub fn paper_grid(rows: usize, columns: usize, objectives: usize, seed: u64) -> 
     if nodes < 2 {
         return Err(Error::setting("grid", format!("{rows} rows of {columns} columns make fewer than two nodes")));
     }
-    rules::size(nodes, nodes.saturating_mul(2)).map_err(|cause| Error::setting("grid", cause))?;
+    validity::size(nodes, nodes.saturating_mul(2)).map_err(|cause| Error::setting("grid", cause))?;
     Sketch::new(objectives, seed)?.one_way_grid(rows, columns, true)
 }

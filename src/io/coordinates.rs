@@ -4,13 +4,14 @@ use super::draft::Draft;
 use super::format::Format;
 use super::limits::MAX_TITLE;
 use super::lookup::NodeIndex;
+use super::notes::Notes;
 use super::options::ReadOptions;
 use super::text::fields::{Fields, Numbers};
 use super::text::lines::each_line;
 use super::text::source::Source;
 use super::tntp::without_terminator;
 use crate::error::Error;
-use crate::network::rules;
+use crate::network::validity;
 
 /// Whether a node file is one of these, rather than a table.
 pub(super) fn recognizes(source: &Source, network_format: Format) -> bool {
@@ -30,7 +31,7 @@ pub(super) fn read(
     source: &mut Source,
     draft: &mut Draft,
     options: &ReadOptions,
-    notes: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<(), Error> {
     let network = &draft.network;
     let mut numbers = Numbers::new(options.parsed_decimal()?);
@@ -49,7 +50,7 @@ pub(super) fn read(
             Some(id) => id,
         };
         let id = numbers.whole(id, "node")?;
-        let mut coordinate = |what| rules::amount(numbers.next(&mut fields, what)?, what);
+        let mut coordinate = |what| validity::amount(numbers.next(&mut fields, what)?, what);
         let position = [coordinate("x coordinate")?, coordinate("y coordinate")?];
         match index.by_number(id) {
             Some(node) if positions[node].replace(position).is_some() => {

@@ -1,43 +1,52 @@
 //! DIMACS files, read as a stream straight into the network's arrays.
 //!
 //! ```text
-//! p min NODES ARCS                         p sp NODES ARCS
-//! n ID SUPPLY                              a TAIL HEAD COST
-//! a TAIL HEAD LOWER UPPER COST1 ...
+//! p min NODES ARCS                     p asn NODES ARCS    p max NODES ARCS        p sp NODES ARCS
+//! n ID SUPPLY                          n SOURCE            n ID s, n ID t
+//! a TAIL HEAD LOWER UPPER COST1 ...    a TAIL HEAD COST    a TAIL HEAD CAPACITY    a TAIL HEAD COST
 //! ```
 
-use super::draft::Arcs;
+use super::arc_list::Arcs;
 use super::format::Format;
 use super::limits::{self, MAX_IDLE_NODES, MAX_TITLE};
+use super::notes::Notes;
 use super::options::ReadOptions;
 use super::text::fields::{Fields, Numbers, shown};
 use super::text::lines::{Fault, abrupt_end, each_line};
 use super::text::source::Source;
+use super::write::dimacs::UNLIMITED;
 use crate::error::Error;
-use crate::network::{Network, names, rules};
+use crate::network::{Network, NodeRule, names, validity};
 
-/// Reads either kind of problem and says which it was. With `twin`, the file must be a shortest-path
+/// Reads any kind of problem and says which it was. With `twin`, the file must be a shortest-path
 /// graph with that network's arcs.
 pub(super) fn read(
     source: &mut Source,
     twin: Option<&Network>,
     options: &ReadOptions,
-    notes: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<(Network, Format), Error> {
     let mut numbers = Numbers::new(options.parsed_decimal()?);
     let mut problem: Option<Problem> = None;
-    let mut title = Vec::new();
+    let (mut title, mut unlimited) = (Vec::new(), -1.0);
     let ending = each_line(source, |line, number| {
         let mut fields = Fields::new(line);
         match (fields.next(), &mut problem) {
             (Some(b"a" | b"A"), Some(problem)) => problem.arc(fields, &mut numbers),
             (Some(b"n" | b"N"), Some(problem)) => problem.node(fields, &mut numbers),
+            (Some(b"c"), None) if line.starts_with(UNLIMITED.as_bytes()) => {
+                unlimited = fast_float2::parse(line[UNLIMITED.len()..].trim_ascii()).unwrap_or(unlimited);
+                Ok(())
+            }
             (None | Some([b'c' | b'C' | b'#' | b'%', ..]), _) => Ok(()),
             (Some(b"p" | b"P"), Some(first)) => {
                 Err(format!("a second problem line; the first is line {}", first.line).into())
             }
             (Some(b"p" | b"P"), None) => {
-                problem = Some(Problem::new(fields, &mut numbers, number, twin, options.memory_limit)?);
+                problem = Some(Problem {
+                    unlimited,
+                    ..Problem::new(fields, &mut numbers, number, twin, options.memory_limit)?
+                });
                 Ok(())
             }
             (Some(other), Some(_)) => Err(format!("a line starts with c, p, n or a, not {}", shown(other)).into()),
@@ -69,21 +78,32 @@ pub(super) fn read(
     if ending.abrupt {
         notes.push(abrupt_end(name));
     }
-    let objectives = names::numbered_objectives(problem.objectives.max(1));
-    Ok((problem.arcs.into_network(objectives, problem.supply)?, problem.format))
+    let format = if problem.kind == Kind::ShortestPath { Format::Gr } else { Format::Dimacs };
+    Ok((problem.into_network(name)?, format))
 }
 
 fn no_problem_line() -> &'static str {
     "there is no problem line, p min NODES ARCS; if this is not a DIMACS file, name its format with --format"
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    MinCost,
+    Assignment,
+    MaxFlow,
+    ShortestPath,
+}
+
 /// A file from its problem line on.
 struct Problem<'a> {
-    format: Format,
+    kind: Kind,
+    /// The capacity that stands for none, beside −1.
+    unlimited: f64,
     line: u64,
     declared_arcs: usize,
     /// Set by the first arc.
     objectives: usize,
+    /// Of a maximum flow, 1 at a source and −1 at a sink.
     supply: Vec<f64>,
     has_node_line: Vec<bool>,
     arcs: Arcs,
@@ -100,18 +120,20 @@ impl<'a> Problem<'a> {
         memory_limit: Option<u64>,
     ) -> Result<Self, Fault> {
         let kind = fields.next().unwrap_or_default();
-        let format = match &kind.to_ascii_lowercase()[..] {
-            b"min" if twin.is_none() => Format::Dimacs,
-            b"sp" => Format::Gr,
+        let kind = match &kind.to_ascii_lowercase()[..] {
+            b"min" if twin.is_none() => Kind::MinCost,
+            b"asn" if twin.is_none() => Kind::Assignment,
+            b"max" if twin.is_none() => Kind::MaxFlow,
+            b"sp" => Kind::ShortestPath,
             _ => {
-                let expected = if twin.is_some() { "sp" } else { "min or sp" };
+                let expected = if twin.is_some() { "sp" } else { "min, asn, max or sp" };
                 return Err(format!("the problem type is {}, not {expected}", shown(kind)).into());
             }
         };
         let nodes = numbers.whole(fields.next().unwrap_or_default(), "number of nodes")?;
         let arcs = numbers.whole(fields.next().unwrap_or_default(), "number of arcs")?;
         expect_end(fields)?;
-        rules::size(nodes, arcs)?;
+        validity::size(nodes, arcs)?;
         if nodes > 2 * arcs + MAX_IDLE_NODES {
             return Err(
                 format!("{arcs} arcs leave more of {nodes} nodes unused than the limit of {MAX_IDLE_NODES}").into()
@@ -128,7 +150,8 @@ impl<'a> Problem<'a> {
         }
         limits::memory(limits::network_bytes(nodes, arcs, 1), memory_limit)?;
         Ok(Self {
-            format,
+            kind,
+            unlimited: -1.0,
             line,
             declared_arcs: arcs as usize,
             objectives: 0,
@@ -165,7 +188,16 @@ impl<'a> Problem<'a> {
         if std::mem::replace(&mut self.has_node_line[node], true) {
             return Err(format!("node {} is repeated: an earlier line gives its supply", node + 1).into());
         }
-        self.supply[node] = rules::amount(numbers.next(&mut fields, "supply")?, "supply")?;
+        self.supply[node] = match self.kind {
+            Kind::Assignment if self.arcs.len() > 0 => return Err("the sources must come before the arcs".into()),
+            Kind::Assignment => 1.0,
+            Kind::MaxFlow => match fields.next() {
+                Some(b"s" | b"S") => 1.0,
+                Some(b"t" | b"T") => -1.0,
+                _ => return Err("a node line is n ID s for the source, or n ID t for the sink".into()),
+            },
+            _ => validity::amount(numbers.next(&mut fields, "supply")?, "supply")?,
+        };
         Ok(expect_end(fields)?)
     }
 
@@ -177,9 +209,15 @@ impl<'a> Problem<'a> {
         }
         let ends = [self.node_index(&mut fields, numbers, "tail")?, self.node_index(&mut fields, numbers, "head")?];
         let (mut lower, mut upper) = (0.0, f64::INFINITY);
-        if self.format == Format::Dimacs {
+        let is_limit = |&upper: &f64| upper != -1.0 && upper != self.unlimited;
+        if self.kind == Kind::MinCost {
             lower = numbers.next(&mut fields, "lower bound")?;
-            upper = Some(numbers.next(&mut fields, "capacity")?).filter(|&upper| upper != -1.0).unwrap_or(upper);
+            upper = Some(numbers.next(&mut fields, "capacity")?).filter(is_limit).unwrap_or(upper);
+        } else if self.kind == Kind::MaxFlow {
+            upper = Some(numbers.next(&mut fields, "capacity")?).filter(is_limit).unwrap_or(upper);
+            return Ok(expect_end(fields).and_then(|()| self.arcs.push(ends, lower, upper))?);
+        } else if self.kind == Kind::Assignment && ends.map(|end| self.has_node_line[end as usize]) != [true, false] {
+            return Err("an arc of an assignment runs from a source, which has an n line, to a node without one".into());
         } else if let Some(twin) = self.twin
             && ends != [twin.tail[arc], twin.head[arc]]
         {
@@ -194,7 +232,7 @@ impl<'a> Problem<'a> {
         self.arcs.push(ends, lower, upper)?;
         let mut costs = 0;
         while !fields.at_end() {
-            self.arcs.costs.push(rules::amount(numbers.next(&mut fields, "cost")?, "cost")?);
+            self.arcs.costs.push(validity::amount(numbers.next(&mut fields, "cost")?, "cost")?);
             costs += 1;
         }
         if costs != self.objectives {
@@ -203,15 +241,51 @@ impl<'a> Problem<'a> {
         Ok(())
     }
 
+    fn into_network(mut self, file: &str) -> Result<Network, Error> {
+        if self.kind == Kind::MaxFlow {
+            return self.into_maximum_flow(file);
+        } else if self.kind == Kind::Assignment {
+            self.supply.iter_mut().filter(|supply| **supply == 0.0).for_each(|supply| *supply = -1.0);
+        }
+        self.arcs.into_network(names::numbered_objectives(self.objectives.max(1)), self.supply)
+    }
+
+    /// The sources ship and the sinks receive any amount, and the objective is the net flow out of the sources.
+    fn into_maximum_flow(mut self, file: &str) -> Result<Network, Error> {
+        if !self.supply.contains(&1.0) || !self.supply.contains(&-1.0) {
+            return Err(Error::input(
+                file,
+                Some(self.line),
+                "a maximum flow needs a source, n ID s, and a sink, n ID t",
+            ));
+        }
+        let [tails, heads] = &self.arcs.ends;
+        let is_source = |node: &u32| self.supply[*node as usize].max(0.0);
+        self.arcs.costs = tails.iter().zip(heads).map(|(tail, head)| is_source(tail) - is_source(head)).collect();
+        let rules = self.supply.iter().enumerate().filter(|(_, sign)| **sign != 0.0).map(|(node, &sign)| {
+            (
+                node,
+                if sign > 0.0 {
+                    NodeRule::new().supply(0.0, f64::INFINITY)
+                } else {
+                    NodeRule::new().demand(0.0, f64::INFINITY)
+                },
+            )
+        });
+        let mut network = self.arcs.into_network(vec!["flow".into()], vec![0.0; self.supply.len()])?;
+        network.maximized = vec![0];
+        network.with_node_rules(rules)
+    }
+
     fn count_objectives(&mut self, mut costs: Fields) -> Result<(), Fault> {
         while !costs.at_end() && costs.next().is_some() {
             self.objectives += 1;
         }
         if self.objectives == 0 {
-            let bounds = if self.format == Format::Dimacs { "LOWER UPPER " } else { "" };
+            let bounds = if self.kind == Kind::MinCost { "LOWER UPPER " } else { "" };
             return Err(format!("the cost is missing; an arc is a TAIL HEAD {bounds}COST").into());
         }
-        rules::objectives(&names::numbered_objectives(self.objectives))?;
+        validity::objectives(&names::numbered_objectives(self.objectives))?;
         let (nodes, arcs) = (self.supply.len() as u64, self.declared_arcs as u64);
         limits::memory(limits::network_bytes(nodes, arcs, self.objectives), self.memory_limit)?;
         self.arcs.reserve(arcs, self.objectives);

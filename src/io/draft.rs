@@ -1,63 +1,18 @@
 //! A network between its file and the options that change it.
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use ndarray::Array2;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::limits;
 use super::lookup::{NodeIndex, clean};
+use super::notes::Notes;
 use super::options::ReadOptions;
 use crate::error::Error;
 use crate::network::names::{list, quote};
-use crate::network::{Network, rules};
-
-/// The most arcs to make room for on a header's word. Beyond it, room grows as arcs arrive.
-const TRUSTED_ARCS: u64 = 1 << 20;
-
-/// Arcs as a reader collects them, in the arrays that the network will keep.
-#[derive(Default)]
-pub(super) struct Arcs {
-    pub ends: [Vec<u32>; 2],
-    /// Up to the last that is not 0.
-    lower: Vec<f64>,
-    upper: Vec<f64>,
-    pub costs: Vec<f64>,
-}
-
-impl Arcs {
-    pub fn reserve(&mut self, claimed: u64, objectives: usize) {
-        let arcs = claimed.min(TRUSTED_ARCS) as usize;
-        self.ends.iter_mut().for_each(|ends| ends.reserve_exact(arcs));
-        self.upper.reserve_exact(arcs);
-        self.costs.reserve_exact(arcs * objectives);
-    }
-
-    pub fn len(&self) -> usize {
-        self.upper.len()
-    }
-
-    /// Adds an arc but for its costs.
-    #[inline(always)]
-    pub fn push(&mut self, [tail, head]: [u32; 2], lower: f64, upper: f64) -> Result<(), String> {
-        let upper = rules::bounds(lower, upper)?;
-        if lower != 0.0 {
-            self.lower.resize(self.upper.len(), 0.0);
-            self.lower.push(lower);
-        }
-        self.ends[0].push(tail);
-        self.ends[1].push(head);
-        self.upper.push(upper);
-        Ok(())
-    }
-
-    pub fn into_network(mut self, objectives: Vec<String>, supply: Vec<f64>) -> Result<Network, Error> {
-        if !self.lower.is_empty() {
-            self.lower.resize(self.upper.len(), 0.0);
-        }
-        Network::assemble(objectives, supply, self.ends, [self.lower, self.upper], self.costs)
-    }
-}
+use crate::network::{Network, NodeRule, validity};
 
 pub(super) struct Draft {
     pub network: Network,
@@ -69,19 +24,50 @@ pub(super) struct Draft {
     pub zone: Vec<bool>,
     /// The nodes to which a node table has given a supply or demand, with that table's title.
     pub supplied: FxHashMap<usize, Rc<str>>,
+    /// As stated. A capacity gets its meaning in [`finish`](Self::finish), once all arcs and amounts are known.
+    pub rules: BTreeMap<usize, NodeRule>,
+    /// The nodes whose supply or demand is stated to be 0.
+    pub stated_zero: FxHashSet<usize>,
+    /// The costs that the file has and the user did not choose.
+    pub unchosen: Vec<String>,
+    pub amount_columns: Vec<(String, String)>,
+    pub is_matrix: bool,
 }
 
 impl Draft {
-    pub fn new(network: Network) -> Self {
-        Self { network, closed: Vec::new(), two_way: Vec::new(), zone: Vec::new(), supplied: FxHashMap::default() }
+    pub fn new(mut network: Network) -> Self {
+        Self {
+            rules: std::mem::take(&mut network.rules),
+            network,
+            closed: Vec::new(),
+            two_way: Vec::new(),
+            zone: Vec::new(),
+            supplied: FxHashMap::default(),
+            stated_zero: FxHashSet::default(),
+            unchosen: Vec::new(),
+            amount_columns: Vec::new(),
+            is_matrix: false,
+        }
     }
 
-    /// Sets supplies by node, and says so where that overrules an earlier source.
-    pub fn set_supplies(&mut self, supplies: Vec<(usize, f64)>, source: &str, notes: &mut Vec<String>) {
+    /// A draft with only the objectives that the user chose.
+    pub fn choosing(network: Network, options: &ReadOptions) -> Result<Self, Error> {
+        if options.objectives.is_empty() {
+            return Ok(Self::new(network));
+        }
+        let mut unchosen = network.objectives.clone();
+        let network = network.select_objectives(&options.objectives)?;
+        unchosen.retain(|name| !network.objectives.contains(name));
+        Ok(Self { unchosen, ..Self::new(network) })
+    }
+
+    /// Sets supplies by node, in place of any range, and says so where that overrules an earlier source.
+    pub fn set_supplies(&mut self, supplies: Vec<(usize, f64)>, source: &str, notes: &mut Notes) {
         let mut overruled = Vec::new();
         for (node, amount) in supplies {
+            let range = self.rules.get_mut(&node).and_then(|rule| rule.supply.take().or(rule.demand.take()));
             let earlier = std::mem::replace(&mut self.network.supply[node], amount);
-            if earlier != 0.0 && earlier != amount {
+            if range.is_some() || (earlier != 0.0 && earlier != amount) {
                 overruled.push(node);
             }
         }
@@ -98,8 +84,9 @@ impl Draft {
     }
 
     /// Applies the options that serve every format.
-    pub fn finish(mut self, options: &ReadOptions, notes: &mut Vec<String>) -> Result<Network, Error> {
+    pub fn finish(mut self, options: &ReadOptions, notes: &mut Notes) -> Result<Network, Error> {
         let supplies = self.named_supplies(&options.supply)?;
+        self.stated_zero.extend(supplies.iter().filter(|supply| supply.1 == 0.0).map(|supply| supply.0));
         self.set_supplies(supplies, "--supply", notes);
         if options.ignore_capacity {
             self.network.upper.fill(f64::INFINITY);
@@ -112,12 +99,40 @@ impl Draft {
             self.two_way = vec![true; self.network.arc_count()];
         }
         self.add_reverse_arcs(options, notes)?;
+        self.let_sources_ship(notes);
+        if options.ignore_capacity {
+            self.rules.values_mut().for_each(|rule| rule.capacity = None);
+        }
+        self.network = self.network.with_node_rules(std::mem::take(&mut self.rules))?;
         self.close_zones(notes);
         let network = self.network;
-        if network.lower.is_empty() && network.supply.iter().all(|&supply| supply == 0.0) {
+        if network.lower.is_empty() && !network.has_ranges() && network.supply.iter().all(|&supply| supply == 0.0) {
             notes.push("No node has a supply or demand; --nodes, --supply or --trips gives them.".into());
         }
         Ok(network)
+    }
+
+    /// A capacity at a node with no arcs in and no amount of its own is the most that it may ship.
+    fn let_sources_ship(&mut self, notes: &mut Notes) {
+        if self.rules.is_empty() {
+            return;
+        }
+        let network = &self.network;
+        let mut is_entered = vec![false; network.node_count()];
+        network.head.iter().for_each(|&head| is_entered[head as usize] = true);
+        let mut sources = Vec::new();
+        for (&node, rule) in &mut self.rules {
+            let has_amount = network.supply[node] != 0.0
+                || rule.supply.or(rule.demand).is_some()
+                || self.stated_zero.contains(&node);
+            if !is_entered[node] && !has_amount && rule.capacity.is_some() {
+                rule.supply = rule.capacity.take().map(|most| (0.0, most));
+                sources.push(network.node_name(node));
+            }
+        }
+        if !sources.is_empty() {
+            notes.push(format!("No arc enters {}, so each ships any amount up to its capacity.", list(sources)));
+        }
     }
 
     fn named_supplies(&self, named: &[(String, f64)]) -> Result<Vec<(usize, f64)>, Error> {
@@ -131,20 +146,20 @@ impl Draft {
             if std::mem::replace(&mut seen[node], true) {
                 return Err(format!("node {} is given twice", quote(name)));
             }
-            Ok((node, rules::amount(*amount, "supply")?))
+            Ok((node, validity::amount(*amount, "supply")?))
         };
         named.iter().map(resolve).collect::<Result<_, _>>().map_err(|cause| Error::setting("supply", cause))
     }
 
     /// Puts each two-way arc's reverse right after it.
-    fn add_reverse_arcs(&mut self, options: &ReadOptions, notes: &mut Vec<String>) -> Result<(), Error> {
+    fn add_reverse_arcs(&mut self, options: &ReadOptions, notes: &mut Notes) -> Result<(), Error> {
         let network = &mut self.network;
         let added = self.two_way.iter().filter(|&&two_way| two_way).count();
         if added == 0 {
             return Ok(());
         }
         let (nodes, total) = (network.node_count() as u64, (network.arc_count() + added) as u64);
-        rules::size(nodes, total).map_err(|cause| Error::setting("two_way", cause))?;
+        validity::size(nodes, total).map_err(|cause| Error::setting("two_way", cause))?;
         limits::memory(limits::network_bytes(nodes, total, network.objectives.len()), options.memory_limit)?;
         if let Some(arc) = network.lower.iter().zip(&self.two_way).position(|(&lower, &both)| both && lower != 0.0) {
             let [from, to] = [network.tail[arc], network.head[arc]].map(|end| quote(&network.node_name(end as usize)));
@@ -167,7 +182,10 @@ impl Draft {
             std::mem::swap(&mut network.tail[arc], &mut network.head[arc]);
         }
         let shape = (original.len(), network.objectives.len());
-        network.cost = Array2::from_shape_fn(shape, |(arc, k)| network.cost[[original[arc], k]]);
+        // A file's maximized objective is the net flow out of its source, which a reverse arc takes back.
+        let is_reverse = |arc: usize| arc > 0 && original[arc] == original[arc - 1];
+        let sign = |arc, k| if is_reverse(arc) && network.is_maximized(k) { -1.0 } else { 1.0 };
+        network.cost = Array2::from_shape_fn(shape, |(arc, k)| sign(arc, k) * network.cost[[original[arc], k]] + 0.0);
         network.labels = original.iter().map(|&arc| network.arc_label(arc).unwrap_or_default()).collect();
         notes.push(format!("Two-way arcs: {added}. Each is followed by its reverse, with a capacity of its own."));
         Ok(())
@@ -175,7 +193,7 @@ impl Draft {
 
     /// With one commodity, a zone has no through traffic exactly when flow only leaves it if it
     /// ships and only enters it if it receives. Closing the other arcs keeps every arc in its place.
-    fn close_zones(&mut self, notes: &mut Vec<String>) {
+    fn close_zones(&mut self, notes: &mut Notes) {
         let zones = self.zone.iter().filter(|&&zone| zone).count();
         if zones == 0 {
             return;
@@ -184,7 +202,9 @@ impl Draft {
         let mut closed = 0;
         for arc in 0..network.arc_count() {
             let (tail, head) = network.ends(arc);
-            if (self.zone[tail] && network.supply[tail] <= 0.0) || (self.zone[head] && network.supply[head] >= 0.0) {
+            if (self.zone[tail] && network.stated_ranges(tail).ships.1 <= 0.0)
+                || (self.zone[head] && network.stated_ranges(head).receives.1 <= 0.0)
+            {
                 network.upper[arc] = 0.0;
                 closed += 1;
             }

@@ -1,4 +1,4 @@
-//! How much input is too much. The limits on a network itself are in `network::rules`.
+//! How much input is too much. The limits on a network itself are in `network::validity`.
 
 use crate::error::Error;
 

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::draft::Draft;
 use super::format::Format;
+use super::notes::Notes;
 use super::options::ReadOptions;
 use super::text::source::Source;
 use super::{coordinates, dimacs, shortest_path, table, tntp};
@@ -22,6 +23,8 @@ pub struct Loaded {
     pub notes: Vec<String>,
     /// The format that the file was read as.
     pub format: Format,
+    /// The role, `supply` or `demand`, and the header of each node table's column of fixed amounts.
+    pub amount_columns: Vec<(String, String)>,
 }
 
 /// Reads a network from a file, or from standard input if the path is `-`.
@@ -31,22 +34,29 @@ pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Loaded, Err
     if paths.filter(|&path| path == Path::new("-")).count() > 1 {
         return Err(Error::input("standard input", None, "only one file can be read from here"));
     }
-    load(Source::open(path, &options.control)?, options)
+    load(Source::open(path, &options.control)?, None, options)
 }
 
 /// Reads a network from any reader. `name` stands for it in messages, and its extension, if any,
 /// helps to tell the format.
 pub fn read_from(reader: impl Read, name: &str, options: &ReadOptions) -> Result<Loaded, Error> {
-    load(Source::new(reader, name, &options.control)?, options)
+    load(Source::new(reader, name, &options.control)?, None, options)
 }
 
-fn load(mut source: Source, options: &ReadOptions) -> Result<Loaded, Error> {
+/// Reads an arc table and a node table from text. This serves the Python package and is not part of the stable interface.
+#[doc(hidden)]
+pub fn read_tables(arcs: &str, nodes: Option<&str>, options: &ReadOptions) -> Result<Loaded, Error> {
+    let nodes = nodes.map(|text| Source::new(text.as_bytes(), "nodes", &options.control)).transpose()?;
+    load(Source::new(arcs.as_bytes(), "arcs", &options.control)?, nodes, options)
+}
+
+fn load(mut source: Source, node_table: Option<Source>, options: &ReadOptions) -> Result<Loaded, Error> {
     check(options)?;
     if source.head.is_empty() {
         return Err(Error::input(&source.name, None, "the file is empty"));
     }
     let mut format = options.format.unwrap_or_else(|| Format::detect(&source));
-    let mut notes = Vec::new();
+    let mut notes = Notes::default();
     let mut decimal = None;
     let mut draft = match format {
         Format::Dimacs | Format::Gr => {
@@ -55,11 +65,7 @@ fn load(mut source: Source, options: &ReadOptions) -> Result<Loaded, Error> {
             if format == Format::Gr {
                 network = shortest_path::combine(network, source.stem(), options, &mut notes)?;
             }
-            Draft::new(if options.objectives.is_empty() {
-                network
-            } else {
-                network.select_objectives(&options.objectives)?
-            })
+            Draft::choosing(network, options)?
         }
         Format::Tntp => tntp::network::read(&mut source, options, &mut notes)?,
         Format::Csv | Format::Xlsx => {
@@ -69,7 +75,7 @@ fn load(mut source: Source, options: &ReadOptions) -> Result<Loaded, Error> {
             draft
         }
     };
-    check_fit(format, options)?;
+    check_fit(format, draft.is_matrix, options)?;
     for path in options.node_files() {
         let mut source = Source::open(path, &options.control)?;
         if coordinates::recognizes(&source, format) {
@@ -78,12 +84,18 @@ fn load(mut source: Source, options: &ReadOptions) -> Result<Loaded, Error> {
             table::read_nodes(&mut source, &mut draft, decimal, options, &mut notes)?;
         }
     }
+    if let Some(mut source) = node_table {
+        table::read_nodes(&mut source, &mut draft, decimal, options, &mut notes)?;
+    }
     if let Some(path) = &options.trips {
         let supplies =
             tntp::trips::read(&mut Source::open(path, &options.control)?, &draft.network, options, &mut notes)?;
         draft.set_supplies(supplies, "--trips", &mut notes);
     }
-    Ok(Loaded { network: draft.finish(options, &mut notes)?, notes, format })
+    notes.account_for_sheets();
+    let amount_columns = std::mem::take(&mut draft.amount_columns);
+    let network = draft.finish(options, &mut notes)?.with_warnings(notes.warnings);
+    Ok(Loaded { network, notes: notes.remarks, format, amount_columns })
 }
 
 /// Refuses options that are wrong whatever the file holds.
@@ -106,11 +118,11 @@ fn check(options: &ReadOptions) -> Result<(), Error> {
 }
 
 /// Refuses options that the format would leave without effect.
-fn check_fit(format: Format, options: &ReadOptions) -> Result<(), Error> {
+fn check_fit(format: Format, is_matrix: bool, options: &ReadOptions) -> Result<(), Error> {
     let unfit =
         |key, needs| Err(Error::setting(key, format!("this needs {needs}, but the network's format is {format}")));
-    if !options.gr.is_empty() && format != Format::Gr {
-        unfit("gr", "a .gr network")
+    if !options.gr.is_empty() && format != Format::Gr && !is_matrix {
+        unfit("gr", "a .gr network or a matrix")
     } else if options.sheet.is_some() && format != Format::Xlsx {
         unfit("sheet", "a workbook")
     } else if options.node_sheet.is_some() && format != Format::Xlsx && options.node_files().next().is_none() {

@@ -2,7 +2,8 @@
 //!
 //! [`read`] takes DIMACS, TNTP, CSV, TSV, xlsx and `.gr` files, plain or gzipped, in the encodings
 //! and number styles that spreadsheets save. It fails with the file, line and cause rather than
-//! guess, and whatever it decided for the user is in [`Loaded::notes`].
+//! guess, and whatever it decided for the user is in [`Loaded::notes`]. What it left out is in
+//! [`Network::warnings`](crate::Network::warnings).
 //!
 //! ```
 //! use flowfront::io::{ReadOptions, read_from};
@@ -14,6 +15,7 @@
 //! # Ok::<(), flowfront::Error>(())
 //! ```
 
+mod arc_list;
 mod coordinates;
 mod dimacs;
 mod draft;
@@ -21,6 +23,7 @@ mod format;
 mod limits;
 mod load;
 mod lookup;
+mod notes;
 mod options;
 mod shortest_path;
 mod table;
@@ -29,6 +32,8 @@ mod tntp;
 mod write;
 
 pub use format::Format;
+#[doc(hidden)]
+pub use load::read_tables;
 pub use load::{Loaded, read, read_from};
 pub use options::ReadOptions;
 pub(crate) use options::pairs;
@@ -38,7 +43,7 @@ pub use table::frame::column_roles;
 pub(crate) use text::encoding::read_text;
 pub(crate) use write::Decimal;
 pub use write::cell::safe_cell;
-pub use write::dimacs::write_dimacs;
-pub use write::flows::write_flows;
+pub use write::dimacs::{write_dimacs, write_finite_dimacs};
+pub use write::flows::{write_flows, write_node_flows};
 pub(crate) use write::mps::write_mps;
 pub(crate) use write::vlp::write_vlp;

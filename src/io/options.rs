@@ -28,6 +28,8 @@ pub struct ReadOptions {
     pub more_nodes: Vec<PathBuf>,
     /// The cost columns to use, by name and in order. Empty for the format's default.
     pub objectives: Vec<String>,
+    /// The names that preferences give to objectives. Such a column is an objective whatever its header suggests.
+    pub named_objectives: Vec<String>,
     /// Supplies by node name, each replacing what the files say. In serde, a map.
     #[serde(deserialize_with = "pairs")]
     pub supply: Vec<(String, f64)>,
@@ -39,9 +41,9 @@ pub struct ReadOptions {
     pub rebalance: bool,
     /// Removes every capacity. Closed arcs stay closed.
     pub ignore_capacity: bool,
-    /// Headers by role: `from`, `to`, `lower`, `capacity`, `two-way`, `label`, `node`, `supply`,
-    /// `demand`, `x`, `y`, `flow` or `arc`. An empty header says that no column has the role. In
-    /// serde, a map.
+    /// Headers by role: `from`, `to`, `lower`, `capacity`, `two-way`, `directed`, `label`, `node`, `supply`, `demand`,
+    /// `min-supply`, `max-supply`, `min-demand`, `max-demand`, `node-capacity`, `shortage-penalty`, `x`, `y`, `flow` or
+    /// `arc`. An empty header says that no column has the role. In serde, a map.
     #[serde(deserialize_with = "pairs")]
     pub columns: Vec<(String, String)>,
     /// Follows each arc with its reverse, which has the same costs and a capacity of its own.
@@ -54,9 +56,9 @@ pub struct ReadOptions {
     pub encoding: Option<String>,
     /// The workbook sheet that holds the arcs.
     pub sheet: Option<String>,
-    /// The workbook sheet that holds the nodes.
+    /// The one workbook sheet to read nodes from, in place of all that have them.
     pub node_sheet: Option<String>,
-    /// Further `.gr` files with the same arcs, one objective each.
+    /// Further `.gr` files or cost matrices with the same arcs, one objective each.
     pub gr: Vec<PathBuf>,
     /// Ends reading with [`Error::Stopped`] on an interrupt or at its time limit.
     #[serde(skip)]

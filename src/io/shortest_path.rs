@@ -2,11 +2,12 @@
 
 use ndarray::Array2;
 
+use super::notes::Notes;
 use super::options::ReadOptions;
 use super::text::source::Source;
 use super::{dimacs, limits};
 use crate::error::Error;
-use crate::network::{Network, names, rules};
+use crate::network::{Network, names, validity};
 
 /// Adds the further files' costs to the first file's network. Objectives take the files' names
 /// where those tell them apart.
@@ -14,7 +15,7 @@ pub(super) fn combine(
     mut network: Network,
     stem: String,
     options: &ReadOptions,
-    notes: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<Network, Error> {
     let (nodes, arcs) = (network.node_count() as u64, network.arc_count() as u64);
     limits::memory(limits::network_bytes(nodes, arcs, 1 + options.gr.len()), options.memory_limit)?;
@@ -24,13 +25,13 @@ pub(super) fn combine(
         let (further, _) = dimacs::read(&mut source, Some(&network), options, notes)?;
         let known = network.objectives.len();
         network.objectives = names::numbered_objectives(known + further.objectives.len());
-        rules::objectives(&network.objectives).map_err(|cause| Error::setting("gr", cause))?;
+        validity::objectives(&network.objectives).map_err(|cause| Error::setting("gr", cause))?;
         network.cost = Array2::from_shape_fn((network.arc_count(), network.objectives.len()), |(arc, k)| {
             if k < known { network.cost(arc, k) } else { further.cost(arc, k - known) }
         });
         stems.push(source.stem());
     }
-    if stems.len() == network.objectives.len() && rules::objectives(&stems).is_ok() {
+    if stems.len() == network.objectives.len() && validity::objectives(&stems).is_ok() {
         network.objectives = stems;
     }
     Ok(network)

@@ -1,64 +1,44 @@
-//! Supply that does not match demand, as a balanced network with two more nodes.
-//!
-//! Free arcs lead from each supply to a node that takes what is not shipped. Where demand may go
-//! unmet, free arcs lead to each demand from a node that makes up the difference.
-
-use ndarray::{Array2, Axis};
+//! How far each allowance for an imbalance lets supplies and demands be missed.
 
 use crate::control::{Control, StopReason};
 use crate::lp::Sum;
 use crate::network::Network;
+use crate::network::lowering::{Lowered, Slack};
 use crate::presolve::unshippable;
 use crate::settings::Imbalance;
 
-/// The added nodes, in their order.
-pub(super) const NODE_NAMES: [&str; 2] = ["(unshipped supply)", "(unmet demand)"];
-
-/// `network` with the nodes and arcs that `imbalance` calls for. It ships as much as it can.
-pub(super) fn extend(network: &Network, imbalance: Imbalance, control: &Control) -> Result<Network, StopReason> {
-    let keep = network.node_count();
-    let surplus = Sum::of(network.supply.iter().copied());
+/// `network` as plain arcs. Under `ship-most`, every flow of it ships as much as can be shipped.
+pub(super) fn lower(
+    network: &Network,
+    senses: &[f64],
+    imbalance: Imbalance,
+    control: &Control,
+) -> Result<Lowered, StopReason> {
+    let with = |slack| Lowered::new(network, senses, slack);
     if imbalance != Imbalance::ShipMost {
-        return Ok(attach(network, imbalance, keep, [-surplus, 0.0]));
-    }
-    let mut extended = attach(network, imbalance, keep + 1, [-surplus.max(0.0), -surplus.min(0.0)]);
-    let stranded = unshippable(&extended, control)?;
-    extended.supply[keep] -= stranded;
-    extended.supply[keep + 1] += stranded;
-    Ok(extended)
-}
-
-/// As [`extend`], but with one node for both jobs, so that any amount may be shipped.
-pub(crate) fn loosest(network: &Network, imbalance: Imbalance) -> Network {
-    attach(network, imbalance, network.node_count(), [-Sum::of(network.supply.iter().copied()), 0.0])
-}
-
-/// The least and the most that a node with this supply may ship.
-pub(crate) fn allowed_supply(supply: f64, imbalance: Imbalance) -> (f64, f64) {
-    match imbalance {
-        Imbalance::Refuse => (supply, supply),
-        Imbalance::KeepSurplus => (supply.min(0.0), supply),
-        Imbalance::ShipMost => (supply.min(0.0), supply.max(0.0)),
-    }
-}
-
-/// Adds two nodes with these `supplies`. The first takes unshipped supply; `fill` makes up demand.
-fn attach(network: &Network, imbalance: Imbalance, fill: usize, supplies: [f64; 2]) -> Network {
-    let mut extended = network.clone();
-    extended.supply.extend(supplies);
-    for (node, &supply) in network.supply.iter().enumerate() {
-        let (least, most) = allowed_supply(supply, imbalance);
-        if least < most {
-            let (tail, head) = if supply > 0.0 { (node, network.node_count()) } else { (fill, node) };
-            extended.tail.push(tail as u32);
-            extended.head.push(head as u32);
-            extended.upper.push(supply.abs());
+        Ok(loosest(network, senses, imbalance))
+    } else if network.has_ranges() {
+        // One flow leaves both the least supply behind and the least demand unmet, so each can be found alone.
+        let unshipped = unshippable(&with([Slack::None, Slack::Any]).network, control)?;
+        let unmet = unshippable(&with([Slack::Any, Slack::None]).network, control)?;
+        Ok(with([unshipped, unmet].map(Slack::Total)))
+    } else {
+        let surplus = Sum::of(network.supply.iter().copied());
+        let mut lowered = with([surplus.max(0.0), -surplus.min(0.0)].map(Slack::Total));
+        let stranded = unshippable(&lowered.network, control)?;
+        for (taker, sign) in lowered.takers().into_iter().flatten().zip([-1.0, 1.0]) {
+            lowered.network.supply[taker] += sign * stranded;
         }
+        Ok(lowered)
     }
-    if !extended.lower.is_empty() {
-        extended.lower.resize(extended.arc_count(), 0.0);
-    }
-    let free = Array2::zeros((extended.arc_count() - network.arc_count(), network.objectives().len()));
-    extended.cost.append(Axis(0), free.view()).expect("the added rows have one cost an objective");
-    extended
+}
+
+/// As [`lower`], but any amount may be shipped.
+pub(super) fn loosest(network: &Network, senses: &[f64], imbalance: Imbalance) -> Lowered {
+    let slack = match imbalance {
+        Imbalance::Refuse => [Slack::None; 2],
+        Imbalance::KeepSurplus => [Slack::WhereFixed, Slack::None],
+        Imbalance::ShipMost => [Slack::Any; 2],
+    };
+    Lowered::new(network, senses, slack)
 }

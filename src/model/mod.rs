@@ -2,7 +2,7 @@
 //! allowance for supply that does not match demand.
 
 mod goal;
-pub mod imbalance;
+mod imbalance;
 
 use std::sync::Arc;
 
@@ -12,12 +12,14 @@ use crate::control::{Control, StopReason};
 use crate::error::Error;
 use crate::lp::Row;
 use crate::network::Network;
+use crate::network::lowering::Lowered;
 use crate::settings::{Imbalance, Preferences};
 
 #[derive(Clone)]
 pub(crate) struct Model<'a> {
     pub given: &'a Network,
-    extended: Option<Arc<Network>>,
+    /// `None` until [`lower`](Self::lower), and where the given network is plain already.
+    lowered: Option<Arc<Lowered>>,
     pub imbalance: Imbalance,
     /// 1 for an objective that is minimized, −1 for one that is maximized.
     pub senses: Vec<f64>,
@@ -28,9 +30,9 @@ pub(crate) struct Model<'a> {
 }
 
 impl<'a> Model<'a> {
-    /// Matches names to objectives. The network stays as given until [`allow_imbalance`](Self::allow_imbalance).
+    /// Matches names to objectives. The network stays as given until [`lower`](Self::lower).
     pub fn new(given: &'a Network, preferences: &Preferences) -> Result<Self, Error> {
-        let mut senses = vec![1.0; given.objectives().len()];
+        let mut senses = given.senses();
         for objective in objectives(given, "preferences.maximize", &preferences.maximize)? {
             senses[objective] = -1.0;
         }
@@ -43,20 +45,36 @@ impl<'a> Model<'a> {
         };
         let mut limits: Vec<Row> = limited.into_iter().zip(preferences.limits.values()).map(row).collect();
         limits.sort_by_key(|row| row.objective);
-        Ok(Self { given, extended: None, imbalance: preferences.imbalance, senses, limits, has_negative_cycle: false })
+        Ok(Self { given, lowered: None, imbalance: preferences.imbalance, senses, limits, has_negative_cycle: false })
     }
 
-    pub fn allow_imbalance(&mut self, control: &Control) -> Result<(), StopReason> {
-        if self.imbalance != Imbalance::Refuse && self.extended.is_none() {
-            self.extended = Some(imbalance::extend(self.given, self.imbalance, control)?.into());
+    /// Turns the node rules and an allowed imbalance into arcs.
+    pub fn lower(&mut self, control: &Control) -> Result<(), StopReason> {
+        if self.lowered.is_none() && (self.imbalance != Imbalance::Refuse || !self.given.rules.is_empty()) {
+            self.lowered = Some(imbalance::lower(self.given, &self.senses, self.imbalance, control)?.into());
         }
         Ok(())
     }
 
-    /// The given network, followed by the nodes and arcs that take up an allowed imbalance.
+    /// The same model, lowered so that `ship-most` may ship any amount.
+    pub fn loosest(&self) -> Self {
+        Self { lowered: Some(imbalance::loosest(self.given, &self.senses, self.imbalance).into()), ..self.clone() }
+    }
+
+    /// The same preferences for another network with the same objectives.
+    pub fn of_network<'b>(&self, given: &'b Network) -> Model<'b> {
+        let (imbalance, senses, limits) = (self.imbalance, self.senses.clone(), self.limits.clone());
+        Model { given, lowered: None, imbalance, senses, limits, has_negative_cycle: false }
+    }
+
+    pub fn lowered(&self) -> Option<&Lowered> {
+        self.lowered.as_deref()
+    }
+
+    /// The plain network that is solved. The given nodes and arcs come first in it.
     #[inline]
     pub fn network(&self) -> &Network {
-        self.extended.as_deref().unwrap_or(self.given)
+        self.lowered().map_or(self.given, |lowered| &lowered.network)
     }
 
     /// Negates the maximized objectives' values, which leads from the user's signs to minimization form, or back.
@@ -69,10 +87,7 @@ impl<'a> Model<'a> {
     }
 
     pub fn node_name(&self, node: usize) -> String {
-        match node.checked_sub(self.given.node_count()) {
-            None => self.given.node_name(node).into(),
-            Some(added) => imbalance::NODE_NAMES[added].into(),
-        }
+        self.given.node_name(node).into()
     }
 }
 

@@ -2,7 +2,7 @@
 
 use ndarray::Array2;
 
-use super::{Labels, Network, rules};
+use super::{Labels, Network, validity};
 use crate::error::Error;
 
 impl Network {
@@ -33,7 +33,7 @@ impl Network {
         costs: Vec<f64>,
     ) -> Result<Self, Error> {
         let (nodes, arcs, width) = (supply.len(), tail.len(), objectives.len());
-        rules::objectives(&objectives).and(rules::size(nodes as u64, arcs as u64)).map_err(Error::Network)?;
+        validity::objectives(&objectives).and(validity::size(nodes as u64, arcs as u64)).map_err(Error::Network)?;
         expect_length("head", head.len(), arcs)?;
         expect_length("costs", costs.len(), arcs * width)?;
         if let Some(arc) = tail.iter().zip(&head).position(|(&tail, &head)| tail.max(head) as usize >= nodes) {
@@ -41,7 +41,7 @@ impl Network {
             return Err(at("arc", arc, format!("there is no node index {node} among {nodes} nodes")));
         }
         for (entry, &cost) in costs.iter().enumerate() {
-            rules::amount(cost, "cost").map_err(|cause| at("arc", entry / width, cause))?;
+            validity::amount(cost, "cost").map_err(|cause| at("arc", entry / width, cause))?;
         }
         let network = Self {
             names: Vec::new(),
@@ -54,6 +54,9 @@ impl Network {
             cost: Array2::from_shape_vec((arcs, width), tight(costs)).expect("the length was checked"),
             objectives,
             labels: Labels::default(),
+            maximized: Vec::new(),
+            rules: Default::default(),
+            warnings: Default::default(),
         };
         network.with_bounds(lower, upper)
     }
@@ -67,24 +70,24 @@ impl Network {
         }
         for (arc, upper) in upper.iter_mut().enumerate() {
             let lower = lower.get(arc).copied().unwrap_or(0.0);
-            *upper = rules::bounds(lower, *upper).map_err(|cause| at("arc", arc, cause))?;
+            *upper = validity::bounds(lower, *upper).map_err(|cause| at("arc", arc, cause))?;
         }
         self.lower = if lower.iter().all(|&lower| lower == 0.0) { Vec::new() } else { tight(lower) };
         self.upper = tight(upper);
-        Ok(self)
+        self.agreeing_with_rules()
     }
 
     /// Replaces what each node ships (positive) or receives (negative).
     pub fn with_supplies(mut self, supply: Vec<f64>) -> Result<Self, Error> {
         expect_length("supply", supply.len(), self.node_count())?;
         self.supply = checked_supplies(supply)?;
-        Ok(self)
+        self.agreeing_with_rules()
     }
 
     /// Gives each node a name of its own.
     pub fn with_names(mut self, names: Vec<String>) -> Result<Self, Error> {
         expect_length("names", names.len(), self.node_count())?;
-        rules::distinct(&names, "node name").map_err(Error::Network)?;
+        validity::distinct(&names, "node name").map_err(Error::Network)?;
         let numbered = names.iter().zip(1u64..).all(|(name, number)| *name == number.to_string());
         self.names = if numbered { Vec::new() } else { tight(names) };
         Ok(self)
@@ -95,7 +98,7 @@ impl Network {
         expect_length("coordinates", coordinates.len(), self.node_count())?;
         for (node, position) in coordinates.iter().enumerate() {
             for &value in position.iter().flatten() {
-                rules::amount(value, "coordinate").map_err(|cause| at("node", node, cause))?;
+                validity::amount(value, "coordinate").map_err(|cause| at("node", node, cause))?;
             }
         }
         self.coordinates = if coordinates.iter().all(Option::is_none) { Vec::new() } else { tight(coordinates) };
@@ -112,7 +115,7 @@ impl Network {
 
 fn checked_supplies(supply: Vec<f64>) -> Result<Vec<f64>, Error> {
     for (node, &value) in supply.iter().enumerate() {
-        rules::amount(value, "supply").map_err(|cause| at("node", node, cause))?;
+        validity::amount(value, "supply").map_err(|cause| at("node", node, cause))?;
     }
     Ok(tight(supply))
 }

@@ -1,8 +1,10 @@
 //! Building a network in code, a node and an arc at a time.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashMap;
 
-use super::{Labels, Network, rules};
+use super::{Labels, Network, NodeRule, validity};
 use crate::error::Error;
 
 /// Collects nodes and arcs; [`build`](Self::build) reports the first fault among them.
@@ -16,13 +18,14 @@ pub struct NetworkBuilder {
     bounds: [Vec<f64>; 2],
     costs: Vec<f64>,
     labels: Labels,
+    rules: BTreeMap<usize, NodeRule>,
     fault: Option<String>,
 }
 
 impl NetworkBuilder {
     pub(super) fn new(objectives: Vec<String>) -> Self {
         Self {
-            fault: rules::objectives(&objectives).err(),
+            fault: validity::objectives(&objectives).err(),
             objectives,
             index: FxHashMap::default(),
             supply: Vec::new(),
@@ -31,6 +34,7 @@ impl NetworkBuilder {
             bounds: Default::default(),
             costs: Vec::new(),
             labels: Labels::default(),
+            rules: BTreeMap::new(),
         }
     }
 
@@ -45,7 +49,7 @@ impl NetworkBuilder {
     }
 
     fn check_at_node(&mut self, name: &str, value: f64, what: &str) {
-        if let Err(cause) = rules::amount(value, what) {
+        if let Err(cause) = validity::amount(value, what) {
             self.fault.get_or_insert(format!("node {name}: {cause}"));
         }
     }
@@ -55,6 +59,13 @@ impl NetworkBuilder {
         self.check_at_node(name, supply, "supply");
         let node = self.intern(name);
         self.supply[node as usize] = supply;
+        self
+    }
+
+    /// Sets a node's rule, adding the node if it is new.
+    pub fn rule(&mut self, name: &str, rule: NodeRule) -> &mut Self {
+        let node = self.intern(name);
+        self.rules.insert(node as usize, rule);
         self
     }
 
@@ -72,7 +83,9 @@ impl NetworkBuilder {
     pub fn arc(&mut self, from: &str, to: &str, lower: f64, upper: f64, costs: &[f64]) -> &mut Self {
         let objectives = self.objectives.len();
         let fault = if costs.len() == objectives {
-            rules::bounds(lower, upper).err().or_else(|| costs.iter().find_map(|&c| rules::amount(c, "cost").err()))
+            validity::bounds(lower, upper)
+                .err()
+                .or_else(|| costs.iter().find_map(|&c| validity::amount(c, "cost").err()))
         } else {
             Some(format!("{} costs for {objectives} objectives", costs.len()))
         };
@@ -110,6 +123,6 @@ impl NetworkBuilder {
         self.coordinates.resize(names.len(), None);
         let mut network = Network::assemble(self.objectives, self.supply, self.ends, self.bounds, self.costs)?;
         network.labels = self.labels;
-        network.with_names(names)?.with_coordinates(self.coordinates)
+        network.with_names(names)?.with_coordinates(self.coordinates)?.with_node_rules(self.rules)
     }
 }

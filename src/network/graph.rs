@@ -2,7 +2,7 @@
 
 use petgraph::visit::{EdgeRef, GraphProp, IntoEdgeReferences, IntoNodeReferences, NodeIndexable, NodeRef};
 
-use super::{Network, rules};
+use super::{Network, validity};
 use crate::error::Error;
 
 impl Network {
@@ -46,7 +46,7 @@ impl Network {
             position[graph.to_index(reference.id())] = names.len();
             names.push(name);
         }
-        rules::distinct(&names, "node name").map_err(Error::Network)?;
+        validity::distinct(&names, "node name").map_err(Error::Network)?;
         for edge in graph.edge_references() {
             let [from, to] = [edge.source(), edge.target()].map(|end| &names[position[graph.to_index(end)]]);
             let (lower, upper, costs) = arc(edge.weight());

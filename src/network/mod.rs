@@ -4,20 +4,24 @@ mod arrays;
 mod builder;
 mod graph;
 mod labels;
+pub(crate) mod lowering;
 pub(crate) mod names;
-pub(crate) mod rules;
+mod node_rule;
 mod stored;
+pub(crate) mod validity;
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 
 use ndarray::Array2;
 
 pub use builder::NetworkBuilder;
 pub(crate) use labels::Labels;
+pub use node_rule::NodeRule;
 
 use crate::error::Error;
 
-/// A directed network with supplies, arc bounds and one or more objectives.
+/// A directed network with supplies, arc bounds, one or more objectives, and perhaps [node rules](NodeRule).
 ///
 /// Nodes and arcs are numbered from 0 in the order they were added. Make one with
 /// [`builder`](Self::builder), [`from_arrays`](Self::from_arrays) or
@@ -54,6 +58,20 @@ pub struct Network {
     pub(crate) cost: Array2<f64>,
     pub(crate) objectives: Vec<String>,
     pub(crate) labels: Labels,
+    /// The objectives that are maximized whatever the settings say, in order.
+    pub(crate) maximized: Vec<usize>,
+    pub(crate) rules: BTreeMap<usize, NodeRule>,
+    pub(crate) warnings: Warnings,
+}
+
+/// They are about the input, not the model, so they make no two networks differ.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Warnings(pub Vec<String>);
+
+impl PartialEq for Warnings {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 impl Network {
@@ -83,7 +101,7 @@ impl Network {
         self.names.get(node).map_or_else(|| (node + 1).to_string().into(), Cow::from)
     }
 
-    /// What a node ships (positive) or receives (negative).
+    /// The fixed amount that a node ships (positive) or receives (negative). Its [rule](Self::node_rule) may allow more.
     pub fn supply(&self, node: usize) -> f64 {
         self.supply[node]
     }
@@ -113,6 +131,28 @@ impl Network {
         self.labels.get(arc)
     }
 
+    /// Whether the network itself says that an objective is maximized, as a maximum-flow problem does.
+    pub fn is_maximized(&self, objective: usize) -> bool {
+        self.maximized.contains(&objective)
+    }
+
+    /// 1 for each objective that is minimized unless the settings say otherwise, and −1 for each that is maximized.
+    pub(crate) fn senses(&self) -> Vec<f64> {
+        (0..self.objectives.len()).map(|k| if self.is_maximized(k) { -1.0 } else { 1.0 }).collect()
+    }
+
+    /// What the network's source said that is left out or in doubt. Summaries and reports repeat these sentences.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings.0
+    }
+
+    /// Replaces the [`warnings`](Self::warnings).
+    #[must_use]
+    pub fn with_warnings(mut self, warnings: Vec<String>) -> Self {
+        self.warnings.0 = warnings;
+        self
+    }
+
     /// The position of the objective with this name. Case, spacing and a unit in brackets may
     /// differ, as long as only one objective matches.
     pub fn objective_index(&self, name: &str) -> Result<usize, Error> {
@@ -124,10 +164,16 @@ impl Network {
         let chosen = names.into_iter().map(|name| self.objective_index(name.as_ref()));
         let chosen = chosen.collect::<Result<Vec<_>, _>>()?;
         let objectives: Vec<String> = chosen.iter().map(|&k| self.objectives[k].clone()).collect();
-        rules::objectives(&objectives).map_err(|cause| Error::setting("objectives", cause))?;
+        validity::objectives(&objectives).map_err(|cause| Error::setting("objectives", cause))?;
         if objectives != self.objectives {
             self.cost = Array2::from_shape_fn((self.arc_count(), chosen.len()), |(arc, k)| self.cost[[arc, chosen[k]]]);
             self.objectives = objectives;
+            self.maximized = (0..chosen.len()).filter(|&k| self.is_maximized(chosen[k])).collect();
+            let mut rules = std::mem::take(&mut self.rules);
+            for amounts in rules.values_mut().flat_map(|rule| [&mut rule.costs, &mut rule.shortage_penalty]) {
+                *amounts = chosen.iter().filter_map(|&k| amounts.get(k).copied()).collect();
+            }
+            return self.with_node_rules(rules);
         }
         Ok(self)
     }

@@ -4,10 +4,12 @@ use std::borrow::Cow;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use super::Network;
+use super::{Network, NodeRule};
 use crate::error::Error;
 
-const FORMAT_VERSION: u32 = 1;
+/// Version 2 adds node rules and maximized objectives. A network without them is written as version 1, which earlier
+/// releases read; they would drop the new fields without a word.
+const FORMAT_VERSION: u32 = 2;
 
 /// The fields with defaults are empty where they would say nothing.
 #[derive(Serialize, Deserialize)]
@@ -31,13 +33,19 @@ struct Stored<'a> {
     costs: Cow<'a, [f64]>,
     #[serde(default)]
     labels: Vec<Cow<'a, str>>,
+    #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
+    maximized: Cow<'a, [usize]>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    node_rules: Vec<(usize, Cow<'a, NodeRule>)>,
+    #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
+    warnings: Cow<'a, [String]>,
 }
 
 fn known_version<'de, D: Deserializer<'de>>(deserializer: D) -> Result<u32, D::Error> {
     match u32::deserialize(deserializer)? {
-        FORMAT_VERSION => Ok(FORMAT_VERSION),
+        known @ 1..=FORMAT_VERSION => Ok(known),
         other => Err(de::Error::custom(format!(
-            "the network has format version {other}, and this release reads version {FORMAT_VERSION}"
+            "the network has format version {other}, and this release reads versions 1 to {FORMAT_VERSION}"
         ))),
     }
 }
@@ -58,7 +66,15 @@ impl Stored<'_> {
         if !self.coordinates.is_empty() {
             network = network.with_coordinates(self.coordinates.into_owned())?;
         }
-        if self.labels.is_empty() { Ok(network) } else { network.with_arc_labels(&self.labels) }
+        if !self.labels.is_empty() {
+            network = network.with_arc_labels(&self.labels)?;
+        }
+        network.maximized = (0..network.objectives.len()).filter(|k| self.maximized.contains(k)).collect();
+        if network.maximized.len() < self.maximized.len() {
+            return Err(Error::Network("maximized names an objective twice, or one that there is not".into()));
+        }
+        let rules = self.node_rules.into_iter().map(|(node, rule)| (node, rule.into_owned()));
+        network.with_warnings(self.warnings.into_owned()).with_node_rules(rules)
     }
 }
 
@@ -66,7 +82,7 @@ impl Serialize for Network {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let labelled = if self.labels.is_empty() { 0 } else { self.arc_count() };
         let stored = Stored {
-            format_version: FORMAT_VERSION,
+            format_version: if self.rules.is_empty() && self.maximized.is_empty() { 1 } else { FORMAT_VERSION },
             objectives: Cow::from(&self.objectives),
             supply: Cow::from(&self.supply),
             names: Cow::from(&self.names),
@@ -77,6 +93,9 @@ impl Serialize for Network {
             upper: self.upper.iter().map(|&upper| upper.is_finite().then_some(upper)).collect(),
             costs: self.cost.as_slice().expect("costs are in standard layout").into(),
             labels: (0..labelled).map(|arc| self.arc_label(arc).unwrap_or_default().into()).collect(),
+            maximized: Cow::from(&self.maximized),
+            node_rules: self.node_rules().map(|(node, rule)| (node, Cow::Borrowed(rule))).collect(),
+            warnings: self.warnings().into(),
         };
         stored.serialize(serializer)
     }

@@ -25,19 +25,25 @@ pub struct Cut {
     pub nodes: Vec<String>,
     /// Whether they must ship or receive.
     pub side: CutSide,
-    /// The sum of their supplies.
+    /// The sum of their supplies: the least where they must ship, and the most where they must receive.
     pub supply: f64,
-    /// The sum of their demands, as a positive number.
+    /// The sum of their demands, as a positive number: the most where they must ship, else the least.
     pub demand: f64,
     /// The net amount that they must ship or receive.
     pub required: f64,
-    /// The most that can cross that way: the arcs' capacities, less the lower bounds of the arcs
+    /// The most that can cross that way: the capacities of `arcs` and `full_nodes`, less the lower bounds of the arcs
     /// that run the other way.
     pub capacity: f64,
     /// `required − capacity`, which is positive.
     pub shortfall: f64,
     /// The arcs that cross that way, numbered from 0 in input order.
     pub arcs: Vec<usize>,
+    /// The nodes whose own capacity is part of the cut, such as depots that are too small.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub full_nodes: Vec<String>,
+    /// Whether a flow would exist if every supply were a demand, and every demand a supply.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub fits_reversed: bool,
 }
 
 /// The direction in which a [`Cut`] falls short.
@@ -76,6 +82,10 @@ pub struct NegativeCycle {
     pub arcs: Vec<usize>,
     /// What one unit around the cycle adds to the objective. Positive if that is maximized.
     pub cost: f64,
+    /// Whether it is a path in place of a cycle, from a supply without a limit to a demand without one. `nodes` then
+    /// ends with that demand.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_path: bool,
     /// Where the cycle alone would break a limit on an objective, the cycles that make up for it. All together they
     /// improve the objective and worsen no limited one.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -92,6 +102,9 @@ pub struct OffsettingCycle {
     pub arcs: Vec<usize>,
     /// The flow around it for each unit around the negative cycle.
     pub amount: f64,
+    /// As in [`NegativeCycle`].
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_path: bool,
 }
 
 impl fmt::Display for Infeasibility {
@@ -119,6 +132,12 @@ impl fmt::Display for Cut {
         let (nodes, them) = (nodes(&self.nodes), if self.nodes.len() == 1 { "it" } else { "them" });
         if self.capacity < 0.0 || self.required <= 0.0 {
             write!(f, "the arcs' bounds force {} more {against} {nodes} than can be balanced", Amount(self.shortfall))
+        } else if !self.full_nodes.is_empty() {
+            let (required, capacity, full) =
+                (Amount(self.required), Amount(self.capacity), listed(&self.full_nodes, ", "));
+            let arcs =
+                if self.arcs.is_empty() { String::new() } else { format!(" and of the other arcs {crossing} {them}") };
+            write!(f, "{nodes} must {verb} {required}, but the capacity of {full}{arcs} is only {capacity}")
         } else if self.arcs.is_empty() {
             write!(f, "{nodes} must {verb} {}, but there is no arc {crossing} {them}", Amount(self.required))
         } else {
@@ -142,13 +161,19 @@ impl fmt::Display for UnmetLimit {
 impl fmt::Display for NegativeCycle {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let moves = if self.cost < 0.0 { "falls" } else { "rises" };
-        let around =
-            |nodes: &[String]| format!("{} -> {}", listed(nodes, " -> "), nodes.first().map_or("", String::as_str));
-        write!(f, "{} {moves} by {} for each unit ", self.objective, Amount(self.cost.abs()))?;
-        write!(f, "sent around the cycle {}, whose arcs have no capacity", around(&self.nodes))?;
-        self.offset_by.iter().enumerate().try_for_each(|(index, cycle)| {
+        let route = |nodes: &[String], is_path: bool| match nodes.first() {
+            Some(first) if !is_path => format!("{} -> {first}", listed(nodes, " -> ")),
+            _ => listed(nodes, " -> "),
+        };
+        write!(f, "{} {moves} by {} for each unit sent ", self.objective, Amount(self.cost.abs()))?;
+        match (route(&self.nodes, self.is_path), self.is_path) {
+            (path, true) => write!(f, "along {path}, where no supply, capacity or demand is a limit")?,
+            (cycle, false) => write!(f, "around the cycle {cycle}, whose arcs have no capacity")?,
+        }
+        self.offset_by.iter().enumerate().try_for_each(|(index, other)| {
             let opening = if index == 0 { "; the limits hold with" } else { " and" };
-            write!(f, "{opening} {} more around {}", Amount(cycle.amount), around(&cycle.nodes))
+            let way = if other.is_path { "along" } else { "around" };
+            write!(f, "{opening} {} more {way} {}", Amount(other.amount), route(&other.nodes, other.is_path))
         })
     }
 }

@@ -10,7 +10,7 @@ mod verification;
 pub use evidence::{Cut, CutSide, Infeasibility, NegativeCycle, OffsettingCycle, UnmetLimit};
 pub(crate) use json::FORMAT_VERSION;
 pub use payoff::PayoffTable;
-pub use solution::{Bottleneck, LimitPrice, NodeAmount, Residuals, Solution};
+pub use solution::{Bottleneck, LimitPrice, NodeAmount, NodeFlow, Residuals, Solution};
 pub use stage::{Iteration, Stage};
 pub use verification::{BoundViolation, Dominance, Improvement, Verification};
 

@@ -6,6 +6,8 @@ use super::{PayoffTable, Stage};
 use crate::network::Network;
 use crate::settings::Method;
 
+const SUMMARY_NODES: usize = 1000;
+
 /// A flow and what is known about it. Lists by objective, arc or node are in the network's order.
 ///
 /// Potentials and shadow prices are in the unit of `Σ prices[k] × objective k`. Divide one by
@@ -46,6 +48,13 @@ pub struct Solution {
     pub unshipped: Vec<NodeAmount>,
     /// Demand that is not met, where the settings allow that.
     pub unmet: Vec<NodeAmount>,
+    /// Under `ship-most`, the arcs on which more capacity would ship more. That is no saving, so they are not among the
+    /// `bottlenecks`. At most 100 are listed.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub blocking_arcs: Vec<usize>,
+    /// What each node does, if the network has node rules. A [`summary`](Self::summary) keeps it for up to 1,000 nodes.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub nodes: Vec<NodeFlow>,
     /// The relative duality gap.
     pub gap: f64,
     /// How far the flow is from meeting the constraints.
@@ -90,6 +99,8 @@ impl Solution {
             bottlenecks: self.bottlenecks.clone(),
             unshipped: self.unshipped.clone(),
             unmet: self.unmet.clone(),
+            blocking_arcs: self.blocking_arcs.clone(),
+            nodes: if self.nodes.len() <= SUMMARY_NODES { self.nodes.clone() } else { Vec::new() },
             history: self.history.clone(),
             stages: self.stages.clone(),
             flows: Vec::new(),
@@ -98,14 +109,15 @@ impl Solution {
         }
     }
 
-    /// An arc's priced cost less the drop in potential along it. It is positive only at the lower
+    /// An arc's priced cost less the drop in potential along it, after its tail's [transit price](NodeFlow). It is positive only at the lower
     /// bound, and negative only at the capacity, whose shadow price is then its negative.
     ///
     /// Panics on a summary, or if `network` has no such arc.
     pub fn reduced_cost(&self, network: &Network, arc: usize) -> f64 {
         let (from, to) = network.ends(arc);
         let cost: f64 = self.prices.iter().enumerate().map(|(k, price)| price * network.cost(arc, k)).sum();
-        cost - (self.potentials[from] - self.potentials[to])
+        let transit = self.nodes.get(from).map_or(0.0, |node| node.transit_price);
+        cost - (self.potentials[from] - transit - self.potentials[to])
     }
 }
 
@@ -151,6 +163,30 @@ pub struct Bottleneck {
     pub capacity: f64,
     /// The most that one more unit of capacity saves.
     pub shadow_price: f64,
+}
+
+/// What a node ships, receives and passes on, and what its limits are worth.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct NodeFlow {
+    /// The node's name.
+    pub node: String,
+    /// What it ships of its own.
+    pub shipment: f64,
+    /// What it receives for itself.
+    pub receipt: f64,
+    /// What enters it, plus its shipment.
+    pub throughput: f64,
+    /// How far its receipt is below its least demand.
+    pub shortage: f64,
+    /// The most that one more unit of its capacity, of its most supply and of its most demand saves.
+    pub shadow_price: f64,
+    /// Under `ship-most`, whether raising those limits would ship more. The shadow price is then left 0.
+    pub is_blocking: bool,
+    /// The least that one more unit of demand here costs, where some supply or demand can give way to it.
+    pub marginal_cost: Option<f64>,
+    /// The drop in potential across the node: the priced cost of its throughput, and the price of its capacity.
+    pub transit_price: f64,
 }
 
 /// An amount of flow at a node.

@@ -26,6 +26,9 @@ pub struct Verification {
     pub out_of_bounds_count: usize,
     /// The worst of them, at most 100.
     pub out_of_bounds: Vec<BoundViolation>,
+    /// The worst of the nodes whose throughput passes their capacity, at most 100, each with the excess.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub over_capacity: Vec<NodeAmount>,
     /// The objectives whose limits the flow breaks.
     pub broken_limits: Vec<String>,
     /// What ran in the search for a better flow.
@@ -41,6 +44,7 @@ impl PartialEq for Verification {
         (&self.objectives, &self.values, &self.dominance) == (&other.objectives, &other.values, &other.dominance)
             && (self.feasible, self.residuals, &self.broken_limits)
                 == (other.feasible, other.residuals, &other.broken_limits)
+            && self.over_capacity == other.over_capacity
             && (self.unbalanced_count, &self.unbalanced) == (other.unbalanced_count, &other.unbalanced)
             && (self.out_of_bounds_count, &self.out_of_bounds) == (other.out_of_bounds_count, &other.out_of_bounds)
     }

@@ -1,5 +1,9 @@
 //! Numbers, units and phrases that the text and the page share.
 
+use std::cmp::Reverse;
+
+use ordered_float::OrderedFloat;
+
 use crate::front::public::Front;
 use crate::network::Network;
 use crate::outcome::Solution;
@@ -104,6 +108,24 @@ pub fn currency(solution: &Solution) -> usize {
     let most = says.iter().copied().fold(0.0, f64::max);
     let counts = |k: usize| solution.prices[k] != 0.0 && says[k] >= 0.005 * most;
     (0..says.len()).find(|&k| counts(k)).unwrap_or(0)
+}
+
+/// The nodes that have a rule, most telling first: by what their limits hold back, then by throughput.
+pub fn telling_nodes(network: &Network, solution: &Solution) -> Vec<usize> {
+    let mut nodes: Vec<usize> = network.node_rules().map(|(node, _)| node).collect();
+    nodes.retain(|&node| node < solution.nodes.len());
+    nodes.sort_by_key(|&node| {
+        let flow = &solution.nodes[node];
+        Reverse((flow.is_blocking, OrderedFloat(flow.shadow_price), OrderedFloat(flow.throughput)))
+    });
+    nodes
+}
+
+/// A node's capacity, or else its most supply or demand, if its rule has one.
+pub fn node_limit(network: &Network, node: usize) -> Option<f64> {
+    let rule = network.node_rule(node)?;
+    let most = rule.supply.or(rule.demand).map(|range| range.1);
+    rule.capacity.or(most).filter(|limit| limit.is_finite())
 }
 
 /// What an interior point result leaves on an unused arc is below this. It is not worth showing.

@@ -15,7 +15,7 @@ use crate::io::{self, Format, Loaded, ReadOptions};
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Input {
-    /// The network's file, or several `.gr` files.
+    /// The network's file, or several `.gr` files or cost matrices.
     #[serde(with = "one_or_many", skip_serializing_if = "Vec::is_empty")]
     pub network: Vec<PathBuf>,
     /// The node tables.
@@ -90,6 +90,7 @@ impl Settings {
             nodes: nodes.next(),
             more_nodes: nodes.collect(),
             objectives: input.objectives,
+            named_objectives: self.preferences.objective_names(),
             supply: input.supply,
             trips: input.trips,
             origin: input.origin,

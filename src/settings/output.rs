@@ -19,6 +19,10 @@ pub struct Output {
     pub at: Option<f64>,
     /// The CSV of the node potentials.
     pub potentials: Option<PathBuf>,
+    /// The CSV of what each node ships, receives and passes on.
+    pub node_flows: Option<PathBuf>,
+    /// Whether each CSV starts with a byte-order mark, which Excel needs to show names beyond ASCII.
+    pub bom: bool,
     /// The CSV of a front's points.
     pub csv: Option<PathBuf>,
     /// The HTML page.
@@ -31,8 +35,8 @@ pub struct Output {
 
 impl Output {
     pub(super) fn files_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
-        let Self { flows, potentials, csv, report, improved, output, .. } = self;
-        [flows, potentials, csv, report, improved, output].into_iter().flatten()
+        let Self { flows, potentials, node_flows, csv, report, improved, output, .. } = self;
+        [flows, potentials, node_flows, csv, report, improved, output].into_iter().flatten()
     }
 }
 

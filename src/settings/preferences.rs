@@ -58,6 +58,16 @@ impl Default for Preferences {
     }
 }
 
+impl Preferences {
+    /// Every name that is given to an objective here.
+    pub(super) fn objective_names(&self) -> Vec<String> {
+        let lists = [&self.weights, &self.reference].into_iter().chain(&self.weight_list).chain(&self.reference_list);
+        let named =
+            lists.filter_map(|list| if let PerObjective::Named(numbers) = list { Some(numbers.keys()) } else { None });
+        named.flatten().chain(&self.order).chain(&self.maximize).chain(self.limits.keys()).cloned().collect()
+    }
+}
+
 /// How the objectives become one choice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]

@@ -6,7 +6,7 @@
 
 use ndarray::{Array2, Axis};
 
-use super::explain::{negative_cycle, nodes_around};
+use super::explain::{Route, negative_cycle, route};
 use super::presolved::Presolved;
 use crate::engine::{Engines, Hint, Purpose, StageName, Task};
 use crate::halt::Halt;
@@ -42,16 +42,12 @@ pub(super) fn check(presolved: &Presolved<'_>) -> Result<(), Halt> {
         let mut used: Vec<usize> = (0..cycles.len()).filter(|&cycle| shares[cycle] > 0.0).collect();
         let gain = |cycle: usize| shares[cycle] * mixtures.cost[[objective, cycle]];
         used.sort_by(|&a, &b| gain(a).total_cmp(&gain(b)));
-        let user_arcs = |cycle: usize| cycles[cycle].iter().map(|&arc| presolved.map.arc_of(open[arc] as usize).0);
+        let network_arcs = |cycle: usize| cycles[cycle].iter().map(|&arc| presolved.map.arc_of(open[arc] as usize).0);
         let offsetting = |&cycle: &usize| {
-            let arcs: Vec<usize> = user_arcs(cycle).collect();
-            OffsettingCycle {
-                nodes: nodes_around(&presolved.model, &arcs),
-                arcs,
-                amount: shares[cycle] / shares[used[0]],
-            }
+            let Route { nodes, arcs, is_path } = route(&presolved.model, &network_arcs(cycle).collect::<Vec<_>>());
+            OffsettingCycle { nodes, arcs, amount: shares[cycle] / shares[used[0]], is_path }
         };
-        let main = Cycle { objective, arcs: user_arcs(used[0]).collect() };
+        let main = Cycle { objective, arcs: network_arcs(used[0]).collect() };
         let offset_by = used[1..].iter().map(offsetting).collect();
         return Err(NegativeCycle { offset_by, ..negative_cycle(&presolved.model, &main) }.into());
     }

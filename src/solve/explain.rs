@@ -4,39 +4,73 @@ use crate::control::{Control, StopReason};
 use crate::halt::Halt;
 use crate::lp::Sum;
 use crate::model::Model;
-use crate::model::imbalance::{allowed_supply, loosest};
+use crate::network::lowering::{Ranges, Role};
 use crate::outcome::{Cut, CutSide, Infeasibility, NegativeCycle};
 use crate::presolve::{Cycle, Obstacle, Shortage, presolve};
 use crate::settings::Imbalance;
 
 pub(super) fn explain(model: &Model<'_>, obstacle: Obstacle, control: &Control) -> Halt {
     // A cut that shows that a set amount cannot be shipped need not show that no amount can.
+    let loosest = (model.imbalance == Imbalance::ShipMost).then(|| model.loosest());
+    let model = loosest.as_ref().unwrap_or(model);
     let obstacle = match obstacle {
-        Obstacle::Infeasible(_) if model.imbalance == Imbalance::ShipMost => {
-            presolve(&loosest(model.given, model.imbalance), &model.senses, control).err().unwrap_or(obstacle)
-        }
+        Obstacle::Infeasible(_) if loosest.is_some() => match presolve(model.network(), &model.senses, control) {
+            Ok(_) => return StopReason::Numerics.into(),
+            Err(obstacle) => obstacle,
+        },
         other => other,
     };
-    match obstacle {
-        Obstacle::Stopped(reason) => reason.into(),
-        Obstacle::Infeasible(shortage) => {
-            infeasibility(model, &shortage).map_or(StopReason::Numerics.into(), Halt::from)
-        }
+    let mut evidence = match obstacle {
+        Obstacle::Stopped(reason) => return reason.into(),
+        Obstacle::Infeasible(shortage) => infeasibility(model, &shortage),
+    };
+    if let Some(Infeasibility::Cut(cut) | Infeasibility::Unbalanced(cut)) = &mut evidence {
+        cut.fits_reversed = fits_reversed(model, control);
     }
+    evidence.map_or(StopReason::Numerics.into(), Halt::from)
+}
+
+/// Whether a flow exists once the sign of every supply is reversed, as in a file of the other convention.
+fn fits_reversed(model: &Model<'_>, control: &Control) -> bool {
+    if model.imbalance == Imbalance::ShipMost || model.given.has_ranges() {
+        return false;
+    }
+    let mut reversed = model.given.clone();
+    reversed.supply.iter_mut().for_each(|supply| *supply = 0.0 - *supply);
+    let mut model = model.of_network(&reversed);
+    model.lower(control).is_ok() && presolve(model.network(), &model.senses, control).is_ok()
 }
 
 pub(super) fn negative_cycle(model: &Model<'_>, &Cycle { objective, ref arcs }: &Cycle) -> NegativeCycle {
-    NegativeCycle {
-        objective: model.objective_name(objective),
-        nodes: nodes_around(model, arcs),
-        cost: Sum::of(arcs.iter().map(|&arc| model.given.cost(arc, objective))),
-        arcs: arcs.clone(),
-        offset_by: Vec::new(),
-    }
+    let cost = Sum::of(arcs.iter().map(|&arc| model.network().cost(arc, objective)));
+    let Route { nodes, arcs, is_path } = route(model, arcs);
+    NegativeCycle { objective: model.objective_name(objective), nodes, arcs, cost, is_path, offset_by: Vec::new() }
 }
 
-pub(super) fn nodes_around(model: &Model<'_>, cycle: &[usize]) -> Vec<String> {
-    cycle.iter().map(|&arc| model.node_name(model.given.ends(arc).0)).collect()
+/// A cycle of the model's network in the user's nodes and arcs.
+pub(super) struct Route {
+    pub nodes: Vec<String>,
+    pub arcs: Vec<usize>,
+    pub is_path: bool,
+}
+
+/// A cycle through the pool is a path from a supply to a demand.
+pub(super) fn route(model: &Model<'_>, cycle: &[usize]) -> Route {
+    let role = |arc: usize| model.lowered().and_then(|lowered| lowered.role(arc));
+    let first = cycle.iter().position(|&arc| matches!(role(arc), Some((_, Role::Supply))));
+    let (earlier, later) = cycle.split_at(first.unwrap_or(0));
+    let mut route = Route { nodes: Vec::new(), arcs: Vec::new(), is_path: first.is_some() };
+    for &arc in later.iter().chain(earlier) {
+        match role(arc) {
+            None => {
+                route.nodes.push(model.node_name(model.given.ends(arc).0));
+                route.arcs.push(arc);
+            }
+            Some((node, Role::Demand)) => route.nodes.push(model.node_name(node)),
+            Some(_) => {}
+        }
+    }
+    route
 }
 
 fn infeasibility(model: &Model<'_>, shortage: &Shortage) -> Option<Infeasibility> {
@@ -45,7 +79,7 @@ fn infeasibility(model: &Model<'_>, shortage: &Shortage) -> Option<Infeasibility
         shortage.unbalanced.iter().flat_map(|part| sides.map(|side| cut(model, part, side))).flatten().next();
     if let Some(cut) = whole_part {
         // Arcs with equal bounds join no parts, but they may carry flow between them.
-        return Some(if cut.arcs.is_empty() && cut.capacity == 0.0 {
+        return Some(if cut.arcs.is_empty() && cut.full_nodes.is_empty() && cut.capacity == 0.0 {
             Infeasibility::Unbalanced(cut)
         } else {
             Infeasibility::Cut(cut)
@@ -61,36 +95,62 @@ fn infeasibility(model: &Model<'_>, shortage: &Shortage) -> Option<Infeasibility
         }
         (ship, receive) => ship.or(receive),
     };
-    chosen.map(Infeasibility::Cut)
+    // The pool joins parts that no arc of the user's does.
+    let kind = |cut: Cut| {
+        let inside = if cut.side == CutSide::Ship { &shortage.shipping } else { &shortage.receiving };
+        let crosses = |arc| inside[model.network().ends(arc).0] != inside[model.network().ends(arc).1];
+        let is_apart = cut.full_nodes.is_empty() && !(0..model.given.arc_count()).any(crosses);
+        if is_apart && model.given.has_ranges() { Infeasibility::Unbalanced(cut) } else { Infeasibility::Cut(cut) }
+    };
+    chosen.map(kind)
 }
 
-/// The cut around the user's nodes among `inside`, if it does fall short on this side.
+/// The cut around the user's nodes among `inside`, which marks nodes of the model's network, if it does fall short on
+/// this side.
 fn cut(model: &Model<'_>, inside: &[bool], side: CutSide) -> Option<Cut> {
-    let network = model.given;
-    let members = (0..network.node_count()).filter(|&node| inside[node]);
-    let supplies = members.clone().map(|node| network.supply(node));
-    let required = Sum::of(supplies.clone().map(|supply| {
-        let (least, most) = allowed_supply(supply, model.imbalance);
-        if side == CutSide::Ship { least } else { -most }
-    }));
-    let (mut capacity, mut arcs) = (Sum::default(), Vec::new());
+    let (given, network, lowered, ships) = (model.given, model.network(), model.lowered(), side == CutSide::Ship);
+    let (mut nodes, mut supplies, mut demands) = (Vec::new(), Vec::new(), Vec::new());
+    for node in 0..given.node_count() {
+        let [entry, exit] = [node, lowered.map_or(node, |lowered| lowered.exit(node))].map(|end| inside[end]);
+        let Ranges { ships: supply, receives: demand } =
+            lowered.map_or_else(|| given.stated_ranges(node), |lowered| lowered.ranges(given, node));
+        let (supply, demand) = if ships { (supply.0, demand.1) } else { (supply.1, demand.0) };
+        supplies.extend(entry.then_some(supply));
+        demands.extend(exit.then_some(demand));
+        let is_member = if ships { exit || (entry && supply > 0.0) } else { entry || (exit && demand > 0.0) };
+        nodes.extend(is_member.then_some(node));
+    }
+    let signed = supplies.iter().copied().chain(demands.iter().map(|demand| -demand));
+    let mut required = Sum::from(if ships { Sum::of(signed) } else { -Sum::of(signed) });
+    let (mut capacity, mut arcs, mut full_nodes) = (Sum::default(), Vec::new(), Vec::new());
     for arc in 0..network.arc_count() {
         let ((tail, head), (lower, upper)) = (network.ends(arc), network.bounds(arc));
-        if inside[tail] != inside[head] {
-            let along = inside[tail] == (side == CutSide::Ship);
-            capacity += if along { upper } else { -lower };
-            arcs.extend(along.then_some(arc));
+        let (crosses, along) = (inside[tail] != inside[head], inside[tail] == ships);
+        match lowered.and_then(|lowered| lowered.role(arc)) {
+            None if crosses => {
+                capacity += if along { upper } else { -lower };
+                arcs.extend(along.then_some(arc));
+            }
+            Some((node, Role::Throughput)) if crosses && along => {
+                capacity += upper;
+                full_nodes.push(model.node_name(node));
+            }
+            Some((_, Role::Unshipped)) if ships && inside[tail] => required += -upper,
+            Some((_, Role::Shortage | Role::Unmet)) if !ships && inside[head] => required += -upper,
+            _ => {}
         }
     }
-    let capacity = capacity.value();
+    let (required, capacity) = (required.value(), capacity.value());
     (required > capacity).then(|| Cut {
-        nodes: members.map(|node| model.node_name(node)).collect(),
+        nodes: nodes.into_iter().map(|node| model.node_name(node)).collect(),
         side,
-        supply: Sum::of(supplies.clone().filter(|&supply| supply > 0.0)),
-        demand: Sum::of(supplies.filter(|&supply| supply < 0.0).map(f64::abs)),
+        supply: Sum::of(supplies),
+        demand: Sum::of(demands),
         required,
         capacity,
         shortfall: required - capacity,
         arcs,
+        full_nodes,
+        fits_reversed: false,
     })
 }

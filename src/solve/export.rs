@@ -56,7 +56,7 @@ pub fn export_vlp(
 }
 
 fn extended(mut request: Request<'_>) -> Result<Model<'_>, Halt> {
-    request.model.allow_imbalance(&request.control)?;
+    request.model.lower(&request.control)?;
     Ok(request.model)
 }
 

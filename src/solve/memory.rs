@@ -11,19 +11,25 @@ const PROCESS: u64 = 14 << 20;
 /// A name's `String` and the allocator's smallest block.
 const NAME: usize = 56;
 
+/// A node rule in its map, with its result.
+const RULE: usize = 300;
+
 /// Bytes of the limit that are left for the solvers once presolve is done, if there is a limit.
 pub(super) fn spare(network: &Network, settings: &Settings) -> Result<Option<u64>, Error> {
     let Some(limit) = settings.run.memory_limit.map(|size| size.bytes()) else { return Ok(None) };
     let objectives = network.objectives().len();
-    let (nodes, mut arcs) = (network.node_count(), network.arc_count());
-    let stored = |arcs: usize| {
+    let (mut nodes, mut arcs) = (network.node_count(), network.arc_count());
+    let stored = |nodes: usize, arcs: usize| {
         let per_arc = 16 + 8 * objectives + if network.lower.is_empty() { 0 } else { 8 };
         (per_arc * arcs + 8 * nodes + NAME * network.names.len() + size_of_val(&network.coordinates[..])) as u64
     };
-    let mut resident = PROCESS + stored(arcs);
-    if settings.preferences.imbalance != Imbalance::Refuse {
-        arcs += network.supply.iter().filter(|&&supply| supply != 0.0).count();
-        resident += stored(arcs);
+    let mut resident = PROCESS + stored(nodes, arcs);
+    if settings.preferences.imbalance != Imbalance::Refuse || !network.rules.is_empty() {
+        // A rule adds at most a node and three arcs.
+        nodes += network.rules.len();
+        arcs += 3 * network.rules.len() + network.supply.iter().filter(|&&supply| supply != 0.0).count();
+        resident += (network.rules.len() * (RULE + 16 * objectives)) as u64;
+        resident += stored(nodes, arcs);
     }
     let (reduced, presolving) = presolve::memory(nodes, arcs, objectives);
     resident += reduced;

@@ -1,12 +1,14 @@
 //! From a network and preferences to a proved answer. Start reading at `pipeline`.
 
 mod batch;
+mod blocking;
 mod boundedness;
 mod compare;
 mod explain;
 mod export;
 mod limits;
 mod memory;
+mod node_flows;
 mod payoff;
 mod pipeline;
 mod present;

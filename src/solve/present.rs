@@ -1,12 +1,14 @@
 //! A minimum in the user's terms.
 
+use super::blocking::blocking;
+use super::node_flows::{left_over, priced};
 use super::presolved::Presolved;
 use super::scalarize::Scalarized;
 use crate::certify::{Certified, Measured};
 use crate::engine::{Minimum, Work};
 use crate::halt::Halt;
 use crate::model::{Goal, Model};
-use crate::outcome::{Bottleneck, Iteration, LimitPrice, NodeAmount, Outcome, Solution};
+use crate::outcome::{Bottleneck, Iteration, LimitPrice, Outcome, Solution};
 use crate::settings::Method;
 
 /// The most arcs or nodes in a list of the worst.
@@ -48,8 +50,13 @@ fn solution(presolved: &Presolved<'_>, goal: &Goal, program: Scalarized, measure
         reference = vec![goal.reference[0].unwrap_or(values[0])];
         scalarized = (1.0 + presolved.settings.preferences.rho) * model.senses[0] * (values[0] - reference[0]) + 0.0;
     }
-    let (limits, bottlenecks) = (limit_prices(model, &measured), bottlenecks(model, &measured));
     let negligible = if measured.is_vertex { presolved.settings.ipm.feasibility * 1e-3 } else { NEAR };
+    let blocking = model.lowered().map_or_else(Vec::new, |lowered| blocking(lowered, &measured.flow, negligible));
+    let blocks = |arc: &usize| blocking.get(*arc) == Some(&true);
+    let price = |arc: usize| capacity_price(model, &measured, arc).filter(|_| !blocks(&arc));
+    let (limits, bottlenecks) = (limit_prices(model, &measured), bottlenecks(model, price));
+    let blocking_arcs = (0..network.arc_count().min(blocking.len())).filter(blocks).take(LISTED).collect();
+    let nodes = priced(model, &measured, &blocking, price);
     let (unshipped, unmet) = left_over(model, &measured.flow, negligible);
     let Measured { flow: mut flows, pricing, audit, gap, is_vertex, .. } = measured;
     let (prices, mut potentials) = (pricing.prices, pricing.potential);
@@ -78,6 +85,8 @@ fn solution(presolved: &Presolved<'_>, goal: &Goal, program: Scalarized, measure
         bottlenecks,
         unshipped,
         unmet,
+        blocking_arcs,
+        nodes,
         gap,
         residuals: audit.residuals,
         vertex: is_vertex,
@@ -105,15 +114,18 @@ fn limit_prices(model: &Model<'_>, measured: &Measured) -> Vec<LimitPrice> {
     priced.collect()
 }
 
-fn bottlenecks(model: &Model<'_>, measured: &Measured) -> Vec<Bottleneck> {
+/// The shadow price of a full arc of the model's network, if it has one.
+fn capacity_price(model: &Model<'_>, measured: &Measured, arc: usize) -> Option<f64> {
+    let (lower, upper) = model.network().bounds(arc);
+    let full = lower < upper && upper.is_finite() && upper - measured.flow[arc] <= NEAR * upper.abs();
+    let price = -full.then(|| measured.pricing.reduced_cost(model.network(), arc).value())?;
+    // A price that the gap could account for is not established.
+    (price > 0.0 && price * (upper - lower) > measured.absolute_gap).then_some(price)
+}
+
+fn bottlenecks(model: &Model<'_>, price: impl Fn(usize) -> Option<f64>) -> Vec<Bottleneck> {
     let network = model.given;
-    let priced = (0..network.arc_count()).filter_map(|arc| {
-        let (lower, upper) = network.bounds(arc);
-        let full = lower < upper && upper.is_finite() && upper - measured.flow[arc] <= NEAR * upper.abs();
-        let price = -full.then(|| measured.pricing.reduced_cost(network, arc).value())?;
-        // A price that the gap could account for is not established.
-        (price > 0.0 && price * (upper - lower) > measured.absolute_gap).then_some((arc, price))
-    });
+    let priced = (0..network.arc_count()).filter_map(|arc| Some((arc, price(arc)?)));
     let bottleneck = |(arc, shadow_price)| {
         let (from, to) = network.ends(arc);
         Bottleneck {
@@ -125,19 +137,6 @@ fn bottlenecks(model: &Model<'_>, measured: &Measured) -> Vec<Bottleneck> {
         }
     };
     largest(priced.collect()).into_iter().map(bottleneck).collect()
-}
-
-/// The supply that stays and the demand that is unmet, where that is more than `negligible` of the node's own.
-fn left_over(model: &Model<'_>, flow: &[f64], negligible: f64) -> (Vec<NodeAmount>, Vec<NodeAmount>) {
-    let (mut unshipped, mut unmet) = (Vec::new(), Vec::new());
-    for (arc, &amount) in flow.iter().enumerate().skip(model.given.arc_count()) {
-        let (tail, head) = model.network().ends(arc);
-        if amount > negligible * model.network().bounds(arc).1 {
-            let list = if tail < head { &mut unshipped } else { &mut unmet };
-            list.push(NodeAmount { node: model.node_name(tail.min(head)), amount });
-        }
-    }
-    (unshipped, unmet)
 }
 
 /// The [`LISTED`] entries whose amounts are largest in size, largest first.

@@ -11,7 +11,7 @@ use crate::engine::{Engines, StageLog, StageName};
 use crate::halt::Halt;
 use crate::lp::{FlowProblem, GAP_FLOOR, Point, Program, TieDuals};
 use crate::model::Model;
-use crate::network::rules::MAX_MAGNITUDE;
+use crate::network::validity::MAX_MAGNITUDE;
 use crate::outcome::Stage;
 use crate::presolve::{Cycle, Postsolve, Reduction, presolve};
 use crate::retry::Retry;
@@ -45,7 +45,7 @@ impl<'a> Presolved<'a> {
         let (mut model, settings, control) = (request.model.clone(), request.settings, request.control.clone());
         let (began, spare_memory) = (Instant::now(), memory::spare(model.given, settings)?);
         control.report(Progress::Phase("presolve".into()));
-        model.allow_imbalance(&control)?;
+        model.lower(&control)?;
         let Reduction { mut problem, postsolve: map, negative_cycles } =
             presolve(model.network(), &model.senses, &control)
                 .map_err(|obstacle| explain(&model, obstacle, &control))?;
@@ -172,9 +172,10 @@ impl<'a> Presolved<'a> {
         flow
     }
 
-    /// The user's arc that a reduced arc's flow is added to, with its sign. `None` for one added for an imbalance.
-    pub fn arc_of(&self, reduced: usize) -> Option<(usize, f64)> {
-        Some(self.map.arc_of(reduced)).filter(|&(arc, _)| arc < self.model.given.arc_count())
+    /// The arc of the model's network, and the direction on it, that a reduced arc in a direction stands for.
+    pub fn arc_of(&self, (reduced, direction): (usize, f64)) -> (usize, f64) {
+        let (arc, sign) = self.map.arc_of(reduced);
+        (arc, sign * direction)
     }
 }
 

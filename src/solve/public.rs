@@ -3,6 +3,7 @@
 pub use super::batch::Batch;
 pub use super::compare::{Comparison, Trial};
 pub use super::export::{export_mps, export_vlp};
+pub use super::node_flows::node_flows;
 use super::pipeline;
 use super::request::Request;
 use super::shared::Shared;

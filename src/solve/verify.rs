@@ -4,6 +4,8 @@
 //! objective most, ties broken by each objective in turn, is Pareto optimal and nowhere worse.
 //! The given flow is dominated exactly if that one is better somewhere.
 
+use std::borrow::Cow;
+
 use super::present::largest;
 use super::request::Request;
 use super::shared::Shared;
@@ -15,6 +17,7 @@ use crate::halt::Halt;
 use crate::lp::{Program, Row};
 use crate::model::Model;
 use crate::network::Network;
+use crate::network::lowering::Role;
 use crate::outcome::{BoundViolation, Dominance, FORMAT_VERSION, Improvement, NodeAmount, Outcome, Verification};
 use crate::settings::Settings;
 
@@ -34,9 +37,10 @@ pub fn verify(network: &Network, flows: &[f64], settings: &Settings, control: &C
         return Err(Error::setting("flows", format!("the flow {} on arc {} is out of range", flows[arc], arc + 1)));
     }
     let mut request = Request::new(network, settings, control)?;
-    request.model.allow_imbalance(&request.control).map_err(Error::Stopped)?;
+    request.model.lower(&request.control).map_err(Error::Stopped)?;
     let model = &request.model;
-    let audit = Audit::new(model, &with_left_over(model, flows));
+    let flows = &model.lowered().map_or_else(|| flows.into(), |lowered| Cow::from(lowered.complete(flows)));
+    let audit = Audit::new(model, flows);
     let share = settings.ipm.feasibility.max((ROUNDING / audit.scale).min(DOMINANCE));
     let mut verification = inspect(model, flows, &audit, share);
     if verification.feasible {
@@ -54,26 +58,30 @@ pub fn verify(network: &Network, flows: &[f64], settings: &Settings, control: &C
     Ok(verification)
 }
 
-/// `flows`, and on the arcs added for an imbalance what they leave at each node.
-fn with_left_over(model: &Model<'_>, flows: &[f64]) -> Vec<f64> {
-    let mut extended = flows.to_vec();
-    if model.network().arc_count() > flows.len() {
-        let imbalance = Audit::new(model, flows).imbalance;
-        extended.extend((flows.len()..model.network().arc_count()).map(|arc| {
-            let (tail, head) = model.network().ends(arc);
-            (if tail < head { -imbalance[tail] } else { imbalance[head] }).clamp(0.0, model.network().bounds(arc).1)
-        }));
-    }
-    extended
-}
-
-/// Everything that needs no solve. `share` is the relative tolerance.
+/// Everything that needs no solve, for a flow on the model's network. `share` is the relative tolerance.
 fn inspect(model: &Model<'_>, flows: &[f64], audit: &Audit, share: f64) -> Verification {
-    let network = model.given;
+    let (network, lowered) = (model.given, model.lowered());
     let matters = |&(_, amount): &(usize, f64)| amount.abs() > share * audit.scale;
-    let nearest = |arc: usize| flows[arc].clamp(network.bounds(arc).0, network.bounds(arc).1);
-    let nodes: Vec<_> = audit.imbalance.iter().copied().enumerate().filter(matters).collect();
-    let arcs: Vec<_> = (0..flows.len()).map(|arc| (arc, flows[arc] - nearest(arc))).filter(matters).collect();
+    let nearest = |arc: usize| flows[arc].clamp(model.network().bounds(arc).0, model.network().bounds(arc).1);
+    let owned = |(node, amount)| Some((lowered.map_or(Some(node), |lowered| lowered.owner(node))?, amount));
+    let mut nodes: Vec<_> = audit.imbalance.iter().copied().enumerate().filter(matters).filter_map(owned).collect();
+    let feasible = audit.is_flow(share);
+    let overrun = |arc: usize| flows[arc] - nearest(arc);
+    let arcs: Vec<_> = (0..network.arc_count()).map(|arc| (arc, overrun(arc))).filter(matters).collect();
+    let added = || lowered.into_iter().flat_map(|lowered| lowered.added());
+    let throughputs = added().filter(|added| added.2 == Role::Throughput).map(|(arc, node, _)| (node, overrun(arc)));
+    let over_capacity: Vec<_> = throughputs.filter(matters).filter(|&(_, excess)| excess > 0.0).collect();
+    if !feasible && nodes.is_empty() && arcs.is_empty() && over_capacity.is_empty() {
+        // Under `ship-most` the flow ships less than it could, which is the fault of every node with some left over.
+        let left = |(arc, node, role): (usize, usize, Role)| match role {
+            Role::Unshipped => Some((node, -flows[arc])),
+            Role::Unmet => Some((node, flows[arc])),
+            _ => None,
+        };
+        nodes = added().filter_map(left).filter(matters).collect();
+    }
+    let named =
+        |nodes| largest(nodes).into_iter().map(|(node, amount)| NodeAmount { node: model.node_name(node), amount });
     let violation = |(arc, _)| {
         let (from, to) = network.ends(arc);
         BoundViolation {
@@ -90,13 +98,11 @@ fn inspect(model: &Model<'_>, flows: &[f64], audit: &Audit, share: f64) -> Verif
         format_version: FORMAT_VERSION,
         objectives: network.objectives().into(),
         values: model.sign_adjusted(&audit.values),
-        feasible: audit.is_flow(share) && broken_limits.is_empty(),
+        feasible: feasible && broken_limits.is_empty(),
         residuals: audit.residuals,
         unbalanced_count: nodes.len(),
-        unbalanced: largest(nodes)
-            .into_iter()
-            .map(|(node, amount)| NodeAmount { node: model.node_name(node), amount })
-            .collect(),
+        unbalanced: named(nodes).collect(),
+        over_capacity: named(over_capacity).collect(),
         out_of_bounds_count: arcs.len(),
         out_of_bounds: largest(arcs).into_iter().map(violation).collect(),
         broken_limits,

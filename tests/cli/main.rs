@@ -5,6 +5,7 @@ mod commands;
 mod files;
 #[cfg(unix)]
 mod manual;
+mod planning;
 mod report;
 mod settings;
 #[cfg(unix)]

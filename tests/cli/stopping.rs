@@ -25,13 +25,15 @@ fn the_time_limit_ends_a_blocked_read() {
 }
 
 #[test]
-fn ctrl_c_ends_a_blocked_read() {
+fn ctrl_c_and_sigterm_end_a_blocked_read() {
     let desk = Desk::new();
-    let mut child = blocked_on_input(&desk, "");
-    // More than a pipe holds, so the child is reading by the time this returns.
-    child.stdin.as_mut().unwrap().write_all("c a comment\n".repeat(100_000).as_bytes()).unwrap();
-    desk.shell(0, &format!("kill -INT {}", child.id()));
-    assert_stops(child, "interrupt");
+    for signal in ["INT", "TERM"] {
+        let mut child = blocked_on_input(&desk, "");
+        // More than a pipe holds, so the child is reading by the time this returns.
+        child.stdin.as_mut().unwrap().write_all("c a comment\n".repeat(100_000).as_bytes()).unwrap();
+        desk.shell(0, &format!("kill -{signal} {}", child.id()));
+        assert_stops(child, "interrupt");
+    }
 }
 
 #[test]

@@ -48,7 +48,7 @@ fn faults_have_their_line_and_cause() {
         ("p min 2 1\na 1 2 0 1.5 2,5\n", 2, "--decimal"),
         ("a 1 2 0 1 1\np min 2 1\n", 1, "must come before"),
         ("p min 2 0\np min 2 0\n", 2, "second problem line"),
-        ("p max 2 0\n", 1, "\"max\""),
+        ("p edge 2 0\n", 1, "\"edge\""),
         ("p min 2 0\nx 1\n", 2, "\"x\""),
         ("c only a comment\n", 1, "no problem line"),
     ] {
@@ -130,4 +130,36 @@ fn settings_text_is_decoded_like_any_other() {
         let settings = flowfront::Settings::from_file(folder.file("settings.toml", bytes)).unwrap();
         assert_eq!(settings.preferences.maximize, ["Erlös"], "{form}");
     }
+}
+
+#[test]
+fn reads_assignments() {
+    let text = "p asn 4 4\nn 1\nn 3\na 1 2 4\na 1 4 2\na 3 2 7\na 3 4 3\n";
+    assert_eq!(
+        (supplies(&network("a.asn", text)), optimum(&network("a.asn", text))),
+        (vec![1.0, -1.0, 1.0, -1.0], vec![7.0])
+    );
+    assert_refused(load("a.asn", text.replace("a 3 4", "a 2 4"), &defaults()), &["a.asn:7", "source"]);
+}
+
+#[test]
+fn reads_maximum_flows() {
+    // The arcs back into the source must not let flow count twice.
+    let text = "p max 3 4\nn 1 s\nn 3 t\na 1 2 9\na 2 3 4\na 2 1 9\na 3 1 2\n";
+    let pipes = network("a.max", text);
+    assert_eq!((pipes.objectives(), optimum(&pipes)), (&["flow".to_owned()][..], vec![4.0]));
+    assert_eq!(optimum(&load("a.max", text, &defaults().two_way(true)).unwrap().network), [6.0]);
+    assert_refused(load("a.max", text.replace("n 3 t\n", ""), &defaults()), &["a.max:1", "sink"]);
+    let mut written = Vec::new();
+    flowfront::io::write_dimacs(&pipes, &mut written).unwrap();
+    assert_eq!(optimum(&network("a.min", written)), [-4.0]);
+}
+
+#[test]
+fn no_capacity_is_written_as_a_number_and_read_back_as_none() {
+    let original = network("a.min", "p min 2 2\nn 1 5\nn 2 -5\na 1 2 0 inf 2\na 1 2 0 6 1\n");
+    let mut written = Vec::new();
+    flowfront::io::write_finite_dimacs(&original, &mut written).unwrap();
+    assert!(String::from_utf8_lossy(&written).contains("a 1 2 0 7 2\n"));
+    assert_eq!(network("a.min", written), original);
 }

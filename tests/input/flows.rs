@@ -52,3 +52,17 @@ fn faults_have_their_line_and_cause() {
         assert_refused(plan(text), &[&format!("plan.csv:{line}: "), cause]);
     }
 }
+
+#[test]
+fn reads_tntp_flow_files() {
+    let roads = network("a.min", "p min 3 2\na 1 2 0 9 1\na 2 3 0 9 1\n");
+    let forms = [
+        "From \tTo \tVolume \tCapacity \tCost \n2 \t3 \t4.5 \t6.1 \n1 \t2 \t3 \t6.0 \n",
+        "<NUMBER OF NODES> 3\n<END OF METADATA>\n\n~\tTail\tHead\t:\tVolume\tCost\t;\n\t1\t2\t:\t3\t1.1\t;\n\t2\t3\t:\t4.5\t1\t;\n",
+    ];
+    let read = |text: &str, name| flowfront::io::read_flows_from(text.as_bytes(), name, &roads, &defaults());
+    for (form, name) in forms.iter().flat_map(|form| [(form, "a_flow.tntp"), (form, "a_flow.txt")]) {
+        assert_eq!(read(form, name).unwrap().flows, [3.0, 4.5]);
+    }
+    assert_refused(read(&forms[1].replace("\t2\t3\t:", "\t3\t2\t:"), "f.tntp"), &["f.tntp:6", "no arc"]);
+}

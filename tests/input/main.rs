@@ -4,8 +4,11 @@ mod dimacs;
 mod flows;
 mod generate;
 mod limits;
+mod matrices;
 mod network;
+mod node_tables;
 mod properties;
+mod screening;
 mod tables;
 mod tntp;
 mod workbooks;
@@ -41,6 +44,25 @@ fn assert_refused<T: std::fmt::Debug>(result: Result<T, Error>, fragments: &[&st
 #[track_caller]
 fn assert_noted(notes: &[String], fragment: &str) {
     assert!(notes.iter().any(|note| note.contains(fragment)), "{notes:?} lack {fragment:?}");
+}
+
+/// The values of the default solve.
+#[track_caller]
+fn optimum(network: &Network) -> Vec<f64> {
+    let outcome = flowfront::solve(network, &flowfront::Settings::default()).unwrap();
+    outcome
+        .optimal()
+        .expect("the network has an optimum")
+        .values
+        .iter()
+        .map(|value| (value * 1e6).round() / 1e6)
+        .collect()
+}
+
+/// Each arc as `from>to`.
+fn lanes(network: &Network) -> Vec<String> {
+    let ends = (0..network.arc_count()).map(|arc| network.ends(arc));
+    ends.map(|(from, to)| format!("{}>{}", network.node_name(from), network.node_name(to))).collect()
 }
 
 fn supplies(network: &Network) -> Vec<f64> {
@@ -79,6 +101,7 @@ fn saved_forms(text: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("title", format!("Spring plan\n\n{text}").into()),
         ("gzip", gzip(text.as_bytes())),
         ("gzip in two members", [gzip(front), gzip(back)].concat()),
+        ("gzip padded with zeros", [gzip(front), vec![0; 9], gzip(back), vec![0; 70_000]].concat()),
         ("gzipped UTF-16", gzip(&utf16(&marked, u16::to_le_bytes))),
     ]
 }

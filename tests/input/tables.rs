@@ -62,7 +62,7 @@ fn faults_have_their_line_and_cause() {
         (ARCS.replace("-2.25", "\"2,25\""), 3, "different decimal marks"),
         (ARCS.replace("1234.5", "$1").replace("-2.25", "€2"), 3, "different currencies"),
         (ARCS.replace(",7,", ",n/a,"), 4, "\"capacity\""),
-        (ARCS.replace(",7,", ",-1,"), 4, "leave it empty"),
+        (ARCS.replace(",7,", ",-2,"), 4, "below the lower bound"),
         (ARCS.replace("Köln,Ulm", ",Ulm"), 4, "is empty"),
         (ARCS.replace("Köln,Ulm", "#N/A,Ulm"), 4, "#N/A"),
         (ARCS.replace(",9,5\n", ",9"), 4, "truncated"),
@@ -72,7 +72,7 @@ fn faults_have_their_line_and_cause() {
         (ARCS.replace("from,to,capacity", "origin,to,source"), 1, "could be any of"),
         ("from,to,cost\n".into(), 1, "no rows"),
         ("from,to,id\na,b,1\n".into(), 1, "no cost column"),
-        ("from,to,cost,time\na,b,1,\n".into(), 2, "\"time\": the cost is empty"),
+        ("from,to,cost,time\na,b,1,\na,b,1,2\n".into(), 2, "\"time\": the cost is empty"),
         ("from,to,cost,haul\na,b,1,12 km\n".into(), 2, "--objectives"),
         ("from,to,cost\n\"a\nb\",c,1\nc,d,x\n".into(), 4, "\"x\""),
     ] {

@@ -1,5 +1,5 @@
 use flowfront::io::Format as FileFormat;
-use rust_xlsxwriter::{Format, Workbook};
+use rust_xlsxwriter::{Format, Formula, Workbook};
 
 use crate::*;
 
@@ -72,4 +72,72 @@ fn faults_have_their_sheet_and_row() {
     let bytes = workbook(&[("Arcs", ARCS)]).save_to_buffer().unwrap();
     assert_refused(load("plan.xlsx", &bytes[..bytes.len() / 2], &defaults()), &["plan.xlsx", "truncated"]);
     assert_refused(load("plan.xls", b"\xd0\xcf\x11\xe0\xa1\xb1", &defaults()), &["save it as"]);
+}
+
+#[test]
+fn every_node_sheet_is_read_and_any_other_is_named() {
+    let sheets = [
+        ("Lanes", "From|To|Cost\nMill|Hub|1\nHub|Shop|1\nMill|Shop|9"),
+        ("Plants", "Plant|Capacity|Cost\nMill|40|2"),
+        ("Depots", "Name|Capacity\nHub|25"),
+        ("Markets", "Market|Demand\nShop|30"),
+        ("Trucks", "Name|Capacity\nVan|3"),
+        ("About", "Made by the planning team"),
+    ];
+    let network = open(workbook(&sheets), defaults()).unwrap().network;
+    assert_eq!((optimum(&network), network.warnings().len()), (vec![155.0], 1));
+    assert_noted(network.warnings(), "Trucks");
+}
+
+#[test]
+fn sheets_of_matrices_are_objectives() {
+    let sheets = [
+        ("Cost", "Freight rates\n\n|North|South\nMill|4|6\nYard|5|3"),
+        ("CO2", "Plant|South|North\nYard|7|8\nMill|1|2"),
+        ("Sites", "Site|Supply\nMill|5\nNorth|-5"),
+    ];
+    let network = open(workbook(&sheets), defaults()).unwrap().network;
+    assert_eq!((network.objectives().join(" "), optimum(&network)), ("Cost CO2".into(), vec![20.0, 10.0]));
+    assert!(network.warnings().is_empty());
+}
+
+#[test]
+fn a_formula_that_was_never_calculated_is_no_zero() {
+    let with = |formula: Formula| {
+        let mut book = workbook(&[("Arcs", ARCS)]);
+        book.worksheet_from_index(0).unwrap().write(4, 4, formula).unwrap();
+        open(book, defaults())
+    };
+    assert_refused(with(Formula::new("=1+2")), &["plan.xlsx:5", "formula"]);
+    assert_eq!(with(Formula::new("=1+2").set_result("3")).unwrap().network.cost(1, 0), 3.0);
+}
+
+#[test]
+fn hidden_rows_and_columns_are_warned_of() {
+    let mut book = workbook(&[("Arcs", ARCS)]);
+    book.worksheet_from_index(0).unwrap().set_row_hidden(4).unwrap().set_column_hidden(3).unwrap();
+    let network = open(book, defaults()).unwrap().network;
+    assert_eq!(capacities(&network), [1.25, INF]);
+    assert_noted(network.warnings(), "from line 5");
+    assert_noted(network.warnings(), "\"Capacity\"");
+}
+
+#[test]
+fn currencies_in_cell_formats_must_agree() {
+    let with = |formats: [&str; 2]| {
+        let mut book = workbook(&[("Arcs", ARCS)]);
+        for (row, format) in (3..).zip(formats) {
+            book.worksheet_from_index(0)
+                .unwrap()
+                .write_with_format(row, 4, 2, &Format::new().set_num_format(format))
+                .unwrap();
+        }
+        open(book, defaults())
+    };
+    for other in ["$#,##0.00", "[$£-809]0", "0.00 \"CHF\"", "[$USD] 0"] {
+        assert_refused(with(["0.00 [$€-407]", other]), &["plan.xlsx:5", "currencies"]);
+    }
+    for same in ["0 \"€\"", "[$EUR] 0", "[$-409]0.00", "0.00"] {
+        assert!(with(["0.00 [$€-407]", same]).is_ok(), "{same}");
+    }
 }

@@ -47,15 +47,21 @@ fn give(json: &impl Serialize, text: impl FnOnce() -> String) -> Result<(), Fail
     }
 }
 
-/// The same, with the notes on the input in the JSON.
-pub fn give_noted(result: &impl Serialize, notes: &[String], text: impl FnOnce() -> String) -> Result<(), Failure> {
+/// The same, with the notes and warnings on the input in the JSON.
+pub fn give_noted(
+    result: &impl Serialize,
+    notes: &[String],
+    warnings: &[String],
+    text: impl FnOnce() -> String,
+) -> Result<(), Failure> {
     #[derive(Serialize)]
     struct Noted<'a, T> {
         #[serde(flatten)]
         result: &'a T,
         notes: &'a [String],
+        warnings: &'a [String],
     }
-    give(&Noted { result, notes }, text)
+    give(&Noted { result, notes, warnings }, text)
 }
 
 /// Keeps a way to answer with what is known so far, should the process have to end in a step that cannot be stopped.

@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 use std::io::Write;
 
 use clap::Args;
-use flowfront::{Control, Error, Network, Settings, Stage, io, report};
+use flowfront::{Control, Error, Network, NodeFlow, Settings, Stage, io, node_flows, report};
 use serde::Serialize;
 
 use crate::claims::Outputs;
@@ -31,6 +31,9 @@ pub struct Job {
     pub control: Control,
     title: String,
     pub notes: Vec<String>,
+    /// The role and header of each column that gave supplies or demands.
+    pub amount_columns: Vec<(String, String)>,
+    pub format: io::Format,
     /// The first output that failed. The others are still written, so that a long run is not lost.
     failed: OnceCell<Failure>,
 }
@@ -57,9 +60,9 @@ impl Problem {
         let control = watch.control(settings.run.time_limit);
         progress::phase("reading");
         let loaded = settings.read_network(&control).map_err(|error| match error {
-            Error::Setting { key, .. } if key == "gr" && settings.input.network.len() > 1 => {
-                Failure::Usage("only .gr files make one network together; give a node table with --nodes".into())
-            }
+            Error::Setting { key, .. } if key == "gr" && settings.input.network.len() > 1 => Failure::Usage(
+                "only .gr files or cost matrices make one network together; give a node table with --nodes".into(),
+            ),
             Error::Memory { .. } => Failure::Usage(format!(
                 "just to read it, {error}; a solve takes about five times as much, so raise --memory-limit"
             )),
@@ -68,8 +71,10 @@ impl Problem {
         let title =
             if path == "-" { "Standard input".into() } else { path.file_name().unwrap_or_default().to_string_lossy() };
         let (title, network) = (title.into(), loaded.network);
-        let mut job = Job { network, settings, control, title, notes: Vec::new(), failed: OnceCell::new() };
+        let (amount_columns, format, failed) = (loaded.amount_columns, loaded.format, OnceCell::new());
+        let mut job = Job { network, settings, control, title, notes: Vec::new(), amount_columns, format, failed };
         job.note(loaded.notes);
+        job.network.warnings().iter().for_each(|warning| log::warn!("{warning}"));
         Ok(job)
     }
 }
@@ -80,10 +85,23 @@ impl Job {
         self.notes.extend(notes);
     }
 
+    /// Adds warnings to those of the network.
+    pub fn warn(self, warnings: Vec<String>) -> Self {
+        warnings.iter().for_each(|warning| log::warn!("{warning}"));
+        let all = [self.network.warnings(), &warnings].concat();
+        Self { network: self.network.with_warnings(all), ..self }
+    }
+
     /// Writes a file. A failure waits for [`Job::end`].
     pub fn write(&self, output: &Output, content: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) {
         progress::phase("writing");
         self.remember(output.write(content));
+    }
+
+    /// Writes a CSV file, after a byte-order mark if that was asked for.
+    pub fn write_csv(&self, output: &Output, content: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) {
+        let mark = if self.settings.output.bom { "\u{feff}" } else { "" };
+        self.write(output, |out| out.write_all(mark.as_bytes()).and_then(|()| content(out)));
     }
 
     /// Keeps a failure for [`Job::end`].
@@ -96,7 +114,21 @@ impl Job {
     /// Writes a flow to `output`, or says why there is none.
     pub fn write_flows(&self, output: Option<&Output>, flows: Result<&[f64], &str>) {
         match (output, flows) {
-            (Some(output), Ok(flows)) => self.write(output, |out| io::write_flows(&self.network, flows, out)),
+            (Some(output), Ok(flows)) => self.write_csv(output, |out| io::write_flows(&self.network, flows, out)),
+            (Some(output), Err(why)) => output.skip(why),
+            (None, _) => {}
+        }
+    }
+
+    /// Writes what each node does under a flow, with prices if `priced` has them, or says why there is no flow.
+    pub fn write_node_flows(&self, output: Option<&Output>, flows: Result<&[f64], &str>, priced: &[NodeFlow]) {
+        match (output, flows) {
+            (Some(output), Ok(_)) if !priced.is_empty() => {
+                self.write_csv(output, |out| io::write_node_flows(priced, true, out))
+            }
+            (Some(output), Ok(flows)) => {
+                self.write_csv(output, |out| io::write_node_flows(&node_flows(&self.network, flows), false, out))
+            }
             (Some(output), Err(why)) => output.skip(why),
             (None, _) => {}
         }
@@ -117,7 +149,7 @@ impl Job {
 
     /// Gives the command's answer: `result` as JSON with the notes on the input, or else `text`.
     pub fn answer(&self, result: &impl Serialize, text: impl FnOnce() -> String) {
-        self.remember(answer::give_noted(result, &self.notes, text));
+        self.remember(answer::give_noted(result, &self.notes, self.network.warnings(), text));
     }
 
     /// With `-v`, shows what ran.

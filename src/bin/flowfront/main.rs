@@ -1,5 +1,6 @@
 //! The command line. It reads arguments and files, calls the library, and writes what comes back.
 
+mod advice;
 mod allocator;
 mod answer;
 mod claims;

@@ -1,19 +1,22 @@
-//! Ending on time. Ctrl-C and the time limit ask the library to stop and hand back its best point. A thread here ends
+//! Ending on time. A signal and the time limit ask the library to stop and hand back its best point. A thread here ends
 //! the process if that does not happen: a read may be blocked, and some third-party calls cannot be polled.
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 use std::{process, thread};
 
 use flowfront::Control;
+use signal_hook::consts::{SIGINT, SIGTERM};
 
 use crate::failure::Exit;
 use crate::stop::{INTERRUPTED, SILENT_TICKS, due, set_deadline};
 use crate::{answer, output};
 
-const TICK: Duration = Duration::from_millis(50);
+const TICK: Duration = Duration::from_millis(20);
 /// How long a run may stay silent once it should stop. Counted in ticks, so a suspended process is not blamed.
-const GRACE_TICKS: u32 = 20;
+const GRACE_TICKS: u32 = 50;
 
 /// The control of this process's one run, and the moment that its time limit counts from.
 pub struct Watch {
@@ -22,17 +25,13 @@ pub struct Watch {
 }
 
 impl Watch {
-    /// Takes over Ctrl-C. A second Ctrl-C ends the process at once.
+    /// Takes over Ctrl-C and SIGTERM. A second one ends the process at once.
     pub fn start(control: Control) -> Self {
-        let interruptible = control.clone();
-        let handled = ctrlc::set_handler(move || {
-            if INTERRUPTED.swap(true, Relaxed) {
-                leave();
-            }
-            interruptible.interrupt();
-        });
-        let watching = thread::Builder::new().spawn(enforce);
-        if handled.is_err() || watching.is_err() {
+        let (signalled, interruptible) = (Arc::new(AtomicBool::new(false)), control.clone());
+        let handled =
+            [SIGINT, SIGTERM].into_iter().all(|signal| signal_hook::flag::register(signal, signalled.clone()).is_ok());
+        let watching = thread::Builder::new().spawn(move || enforce(&signalled, &interruptible));
+        if !handled || watching.is_err() {
             log::warn!("Ctrl-C and the time limit may not end this run cleanly");
         }
         Self { control, started: Instant::now() }
@@ -58,15 +57,21 @@ impl Watch {
     }
 }
 
-fn enforce() {
+fn enforce(signalled: &AtomicBool, control: &Control) {
     loop {
         thread::sleep(TICK);
+        if signalled.swap(false, Relaxed) {
+            if INTERRUPTED.swap(true, Relaxed) {
+                leave();
+            }
+            control.interrupt();
+        }
         if let Some(reason) = due()
             && SILENT_TICKS.fetch_add(1, Relaxed) >= GRACE_TICKS
         {
             // Saying so may block too, on a pipe that nobody reads.
             let _ = thread::Builder::new().spawn(|| {
-                thread::sleep(4 * TICK);
+                thread::sleep(10 * TICK);
                 leave()
             });
             answer::stopped_without_result(reason);

@@ -5,46 +5,41 @@ use std::hash::BuildHasher;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use unicode_normalization::UnicodeNormalization;
 
+use super::arc_columns::Columns;
 use super::numbers::Numbers;
-use super::objectives;
-use super::roles::{CAPACITY, FROM, LABEL, LOWER, TO, TWO_WAY, among, is_cost};
+use super::roles::{among, is_cost};
 use super::sheet::Sheet;
 use crate::error::Error;
-use crate::io::draft::{Arcs, Draft};
+use crate::io::arc_list::Arcs;
+use crate::io::draft::Draft;
 use crate::io::limits;
+use crate::io::notes::Notes;
 use crate::io::text::number::Mark;
-use crate::network::names::{self, list, quote};
-use crate::network::rules;
-
-pub(super) struct Columns {
-    ends: [usize; 2],
-    lower: Option<usize>,
-    capacity: Option<usize>,
-    two_way: Option<usize>,
-    label: Option<usize>,
-    objectives: Vec<usize>,
-}
+use crate::network::names::quote;
+use crate::network::{Labels, validity};
 
 /// The draft, and the decimal mark that the table proved.
-pub(super) fn read(mut sheet: Sheet, notes: &mut Vec<String>) -> Result<(Draft, Option<Mark>), Error> {
+pub(super) fn read(mut sheet: Sheet, notes: &mut Notes) -> Result<(Draft, Option<Mark>), Error> {
     let columns = Columns::find(&mut sheet, notes)?;
     let (sheet, grid, options) = (&sheet, sheet.grid, sheet.options);
-    let objectives: Vec<String> = columns.objectives.iter().map(|&column| sheet.headers[column].into()).collect();
-    rules::objectives(&objectives).map_err(|cause| sheet.header_fault(cause + "; choose with --objectives"))?;
+    let headers =
+        |columns: &[usize]| columns.iter().map(|&column| sheet.headers[column].into()).collect::<Vec<String>>();
+    let objectives = headers(&columns.objectives);
+    validity::objectives(&objectives).map_err(|cause| sheet.header_fault(cause + "; choose with --objectives"))?;
     let count = sheet.row_count() as u64;
     limits::memory(grid.bytes() as u64 + limits::network_bytes(0, count, objectives.len()), options.memory_limit)?;
     notes.push(sheet.usage(&columns.uses("objectives")));
-    let numeric: Vec<usize> = columns.objectives.iter().copied().chain(columns.lower).chain(columns.capacity).collect();
-    let numbers = Numbers::settle(sheet, &numeric, options.parsed_decimal()?, None, notes)?;
+    if let (true, Some(pair)) = (options.two_way, columns.reverse.first()) {
+        return Err(
+            sheet.header_fault(format!("{} gives the reverse arcs, so --two-way cannot", sheet.column_name(pair[1])))
+        );
+    }
+    let reader = Rows::new(sheet, &columns, notes)?;
 
     let mut arcs = Arcs::default();
     arcs.reserve(count, objectives.len());
     let mut index: FxHashMap<&str, u32> = FxHashMap::default();
-    let (mut names, mut two_way) = (Vec::new(), Vec::new());
-    let remedy = |column: usize| {
-        let guessed = options.objectives.is_empty() && !is_cost(sheet.headers[column]);
-        if guessed { "; if this column is no objective, name those with --objectives" } else { "" }
-    };
+    let (mut names, mut two_way, mut origins) = (Vec::new(), Vec::new(), Vec::new());
     sheet.each_row(|row| {
         let mut ends = [0; 2];
         for (end, column) in ends.iter_mut().zip(columns.ends) {
@@ -54,87 +49,148 @@ pub(super) fn read(mut sheet: Sheet, notes: &mut Vec<String>) -> Result<(Draft, 
                 names.len() as u32 - 1
             });
         }
-        let lower = columns.lower.map_or(Ok(0.0), |column| numbers.amount(row, column, "lower bound", Some(0.0)))?;
-        let capacity = match columns.capacity {
-            Some(column) if !is_unlimited(grid.cell(row, column)) => numbers.optional(row, column)?,
-            _ => None,
-        };
-        let hint = if capacity == Some(-1.0) { "; leave it empty for no capacity" } else { "" };
-        arcs.push(ends, lower, capacity.unwrap_or(f64::INFINITY)).map_err(|cause| cause + hint)?;
-        for &column in &columns.objectives {
-            arcs.costs.push(numbers.amount(row, column, "cost", None).map_err(|cause| cause + remedy(column))?);
+        let stated = reader.is_two_way(row)?;
+        if columns.reverse.is_empty() {
+            two_way.extend(stated);
+            return reader.push(&mut arcs, row, ends, false);
         }
-        if let Some(column) = columns.two_way {
-            two_way.push(
-                yes_or_no(grid.cell(row, column)).map_err(|cause| format!("{}: {cause}", sheet.column_name(column)))?,
-            );
+        let ways = [reader.has_way(row, 0)?, reader.has_way(row, 1)?];
+        if stated.is_some_and(|both| both != (ways == [true; 2])) {
+            return Err("the row's reverse cost and its direction disagree; remove one of the two columns".into());
+        }
+        for (ends, is_reverse) in [(ends, false), ([ends[1], ends[0]], true)] {
+            if ways[usize::from(is_reverse)] {
+                reader.push(&mut arcs, row, ends, is_reverse)?;
+                origins.push(row as u32);
+            }
         }
         Ok(())
     })?;
     drop(index);
     notes.extend(lookalikes(&names));
+    if !columns.reverse.is_empty() {
+        let arcs = origins.len();
+        notes.push(format!("The {count} rows give {arcs} arcs. A negative cost means that the direction is absent."));
+    }
     let mut network = arcs.into_network(objectives, vec![0.0; names.len()])?.with_names(names)?;
-    if let Some(column) = columns.label {
-        network.labels = sheet.rows().map(|row| grid.cell(row, column)).collect();
-    }
-    Ok((Draft { two_way, ..Draft::new(network) }, numbers.proven))
+    network.labels = match columns.label {
+        None => Labels::default(),
+        Some(column) if columns.reverse.is_empty() => sheet.cells(column).collect(),
+        Some(column) => origins.iter().map(|&row| grid.cell(row as usize, column)).collect(),
+    };
+    Ok((Draft { two_way, unchosen: headers(&columns.unchosen), ..Draft::new(network) }, reader.numbers.proven))
 }
 
-impl Columns {
-    pub fn find(sheet: &mut Sheet, notes: &mut Vec<String>) -> Result<Self, Error> {
-        let chosen = sheet.options.objectives.iter().map(|name| names::find(&sheet.headers, name, "column"));
-        let chosen = chosen
-            .collect::<Result<Vec<_>, _>>()
-            .map_err(|cause| sheet.header_fault(format!("--objectives: {cause}")))?;
-        let [from, to, mut lower, capacity, two_way] = sheet.columns([FROM, TO, LOWER, CAPACITY, TWO_WAY], &chosen)?;
-        let ends = [sheet.required(FROM, from)?, sheet.required(TO, to)?];
-        // Alone, "min" may be minutes. Beside "max" it is the lower bound.
-        let called = |column: usize, name: &str| names::key(names::without_unit(sheet.headers[column])) == name;
-        if lower.is_none() && sheet.named.get(LOWER).is_none() && capacity.is_some_and(|column| called(column, "max")) {
-            lower = (0..sheet.headers.len()).find(|column| called(*column, "min") && !chosen.contains(column));
-        }
-        let grid = sheet.grid;
-        sheet.drop_total(|row| ends.iter().all(|&column| !grid.cell(row, column).is_empty()), notes);
-        if sheet.row_count() == 0 {
-            return Err(sheet.header_fault("the table has no rows under its header"));
-        }
-        let mut taken: Vec<usize> = [from, to, lower, capacity, two_way].into_iter().flatten().collect();
-        let label = sheet.named_column(LABEL)?.unwrap_or_else(|| {
-            LABEL.ranked(&sheet.headers).into_iter().find(|column| !taken.contains(column) && !chosen.contains(column))
-        });
-        taken.extend(label);
-        let objectives = if chosen.is_empty() { objectives::detect(sheet, &taken) } else { chosen };
-        if objectives.is_empty() {
-            let headers = list(sheet.headers.iter().filter(|header| !header.is_empty()));
-            return Err(
-                sheet.header_fault(format!("there is no cost column among {headers}; name one with --objectives"))
-            );
-        }
-        Ok(Self { ends, lower, capacity, two_way, label, objectives })
-    }
-
-    /// The columns by role, with the objectives last and under the name given.
-    pub fn uses(&self, objectives: &'static str) -> [(&'static str, Vec<usize>); 7] {
-        [
-            (FROM.name, vec![self.ends[0]]),
-            (TO.name, vec![self.ends[1]]),
-            (LOWER.name, Vec::from_iter(self.lower)),
-            (CAPACITY.name, Vec::from_iter(self.capacity)),
-            (TWO_WAY.name, Vec::from_iter(self.two_way)),
-            (LABEL.name, Vec::from_iter(self.label)),
-            (objectives, self.objectives.clone()),
-        ]
-    }
+/// Reads the cells of one row at a time.
+struct Rows<'a> {
+    sheet: &'a Sheet<'a>,
+    columns: &'a Columns,
+    numbers: Numbers<'a>,
+    /// Whether a lower bound of −1 stands for none.
+    minus_one_is_none: bool,
 }
 
-fn is_unlimited(cell: &str) -> bool {
-    ["unlimited", "none", "no limit", "infinite"].iter().any(|word| cell.eq_ignore_ascii_case(word))
+impl<'a> Rows<'a> {
+    fn new(sheet: &'a Sheet<'a>, columns: &'a Columns, notes: &mut Notes) -> Result<Self, Error> {
+        let bounds = columns.lower.into_iter().chain(columns.capacity);
+        let mut numeric: Vec<usize> = columns.objectives.iter().copied().chain(bounds).collect();
+        numeric.extend(columns.reverse.iter().flatten().filter(|column| !numeric.contains(column)).collect::<Vec<_>>());
+        let numbers = Numbers::settle(sheet, &numeric, sheet.options.parsed_decimal()?, None, notes)?;
+        numbers.warn_of_dashes(numeric.into_iter().filter(|&column| Some(column) != columns.lower), notes);
+        let mut rows = Self { sheet, columns, numbers, minus_one_is_none: false };
+        rows.settle_minus_one(notes);
+        Ok(rows)
+    }
+
+    fn settle_minus_one(&mut self, notes: &mut Notes) {
+        let Some(lower) = self.columns.lower else { return };
+        let values = |column: usize| {
+            self.sheet.rows().filter_map(|row| self.numbers.limit(row, column).ok()?).collect::<Vec<_>>()
+        };
+        let lowers = values(lower);
+        if !lowers.contains(&-1.0) {
+            return;
+        }
+        let is_plain = lowers.iter().all(|&value| value == -1.0)
+            || self.columns.capacity.is_some_and(|at| values(at).contains(&-1.0));
+        self.minus_one_is_none = is_plain || lowers.iter().all(|&value| value >= 0.0 || value == -1.0);
+        let text = format!("{}: a lower bound of -1 is read as none, which is 0.", self.sheet.grid.title());
+        if is_plain {
+            notes.push(text);
+        } else if self.minus_one_is_none {
+            notes.warn(text + " For flow against an arc, add its reverse.");
+        }
+    }
+
+    /// What the row's own cells say of its direction, if the table has a column for that.
+    fn is_two_way(&self, row: usize) -> Result<Option<bool>, String> {
+        let says = |column: Option<usize>, empty: bool| {
+            let read = |column| match self.sheet.grid.cell(row, column) {
+                "" => Ok(empty),
+                cell => yes_or_no(cell).map_err(|cause| format!("{}: {cause}", self.sheet.column_name(column))),
+            };
+            column.map(read).transpose()
+        };
+        match (says(self.columns.two_way, false)?, says(self.columns.directed, true)?) {
+            (Some(two_way), Some(directed)) if two_way == directed => {
+                Err("the two-way and directed columns disagree".into())
+            }
+            (two_way, directed) => Ok(two_way.or(directed.map(|directed| !directed))),
+        }
+    }
+
+    /// Whether the forward (0) or reverse (1) arc exists, in a table with reverse columns.
+    fn has_way(&self, row: usize, way: usize) -> Result<bool, String> {
+        let has_costs = self.columns.reverse.iter().any(|pair| Some(pair[0]) != self.columns.capacity);
+        let mut is_stated = false;
+        for pair in self.columns.reverse.iter().filter(|pair| !has_costs || Some(pair[0]) != self.columns.capacity) {
+            let value = match self.sheet.grid.cell(row, pair[way]) {
+                "" => continue,
+                _ if has_costs => self.numbers.cost(row, pair[way], None)?,
+                _ => self.numbers.limit(row, pair[way])?.unwrap_or_default(),
+            };
+            if value < 0.0 {
+                return Ok(false);
+            }
+            is_stated = true;
+        }
+        Ok(is_stated || (way == 0 && !has_costs))
+    }
+
+    #[inline]
+    fn push(&self, arcs: &mut Arcs, row: usize, ends: [u32; 2], is_reverse: bool) -> Result<(), String> {
+        let (columns, numbers) = (self.columns, &self.numbers);
+        let own = |column: usize| if is_reverse { columns.reverse_of(column) } else { column };
+        let lower =
+            match columns.lower.map_or(Ok(0.0), |column| numbers.amount(row, column, "lower bound", Some(0.0)))? {
+                -1.0 if self.minus_one_is_none => 0.0,
+                lower if lower != 0.0 && is_reverse => {
+                    return Err("a lower bound needs a direction; give each way a row".into());
+                }
+                lower => lower,
+            };
+        let capacity = match columns.capacity.map_or(Ok(None), |column| numbers.limit(row, own(column)))? {
+            // Beside reverse capacities, a negative one closes its direction.
+            Some(..0.0) if columns.reverse.iter().any(|pair| Some(pair[0]) == columns.capacity) => 0.0,
+            Some(-1.0) if lower >= 0.0 => f64::INFINITY,
+            capacity => capacity.unwrap_or(f64::INFINITY),
+        };
+        arcs.push(ends, lower, capacity)?;
+        for &column in &columns.objectives {
+            let remedy = |cause: String| {
+                let guessed = self.sheet.options.objectives.is_empty() && !is_cost(self.sheet.headers[column]);
+                cause + if guessed { "; if this column is no objective, name those with --objectives" } else { "" }
+            };
+            arcs.costs.push(numbers.cost(row, own(column), None).map_err(remedy)?);
+        }
+        Ok(())
+    }
 }
 
 fn yes_or_no(cell: &str) -> Result<bool, String> {
     match cell.to_lowercase().as_str() {
         word if among("yes y true t 1 1.0 x", word) => Ok(true),
-        word if word.is_empty() || among("no n false f 0 0.0", word) => Ok(false),
+        word if among("no n false f 0 0.0", word) => Ok(false),
         _ => Err(format!("{} is neither yes nor no", quote(cell))),
     }
 }

@@ -1,6 +1,6 @@
 //! A table of flows, ours or a planner's own, matched to a network's arcs.
 
-use std::io::Read;
+use std::io::{Cursor, Read};
 use std::path::Path;
 
 use super::matching::Matcher;
@@ -8,8 +8,10 @@ use super::numbers::Numbers;
 use super::open::Book;
 use super::roles::{self, ARC, FLOW, FROM, Kind, LABEL, TO};
 use crate::error::Error;
+use crate::io::notes::Notes;
 use crate::io::options::ReadOptions;
 use crate::io::text::source::Source;
+use crate::io::tntp;
 use crate::network::Network;
 
 /// A flow, and what its reader has to say.
@@ -20,9 +22,12 @@ pub struct LoadedFlows {
     pub flows: Vec<f64>,
     /// Sentences to show the user. Their wording may change.
     pub notes: Vec<String>,
+    /// What the table says that is left out or in doubt.
+    pub warnings: Vec<String>,
 }
 
-/// Reads a table with the columns `from`, `to` and `flow`, in any form that an arc table may have.
+/// Reads a table with the columns `from`, `to` and `flow`, in any form that an arc table may have, or a
+/// TNTP flow file.
 ///
 /// Rows may come in any order, and an arc without one carries nothing. Parallel arcs are told apart
 /// by an `arc` column of numbers from 1, by their labels, or else by the order of their rows.
@@ -42,11 +47,16 @@ pub fn read_flows_from(
 }
 
 fn load(mut source: Source, network: &Network, options: &ReadOptions) -> Result<LoadedFlows, Error> {
+    let mut is_converted = false;
+    if tntp::flows::recognizes(&source) {
+        let table = Cursor::new(tntp::flows::as_table(&mut source, options)?);
+        (source, is_converted) = (Source::new(table, &source.name, &options.control)?, true);
+    }
     // The options describe the user's files, and one that we wrote has its own form.
-    let ours = source.head.starts_with(b"from,to,flow,arc");
+    let ours = is_converted || source.head.starts_with(b"from,to,flow,arc");
     let plain = ReadOptions { decimal: None, delimiter: None, columns: Vec::new(), ..options.clone() };
     let options = if ours { &plain } else { options };
-    let mut notes = Vec::new();
+    let mut notes = Notes::default();
     let book = Book::open(&mut source, Kind::Flows, options, &mut notes)?;
     let mut sheet = book.require(Kind::Flows, None, &mut notes)?;
     let grid = sheet.grid;
@@ -58,6 +68,7 @@ fn load(mut source: Source, network: &Network, options: &ReadOptions) -> Result<
     let ends = [sheet.required(FROM, from?)?, sheet.required(TO, to?)?];
     let [flow, number] = sheet.columns([FLOW, ARC], &ends)?;
     let flow = sheet.required(FLOW, flow)?;
+    sheet.drop_units(&ends, &mut notes);
     sheet.drop_total(|row| ends.iter().all(|&column| !grid.cell(row, column).is_empty()), &mut notes);
 
     let matcher = Matcher::new(network, &sheet, ends)?;
@@ -93,5 +104,5 @@ fn load(mut source: Source, network: &Network, options: &ReadOptions) -> Result<
             flows.len()
         ));
     }
-    Ok(LoadedFlows { flows, notes })
+    Ok(LoadedFlows { flows, notes: notes.remarks, warnings: notes.warnings })
 }

@@ -1,8 +1,12 @@
 //! A table's cells as cleaned text in one buffer, without its empty rows.
 
+use std::borrow::Cow;
+
+use super::looks::Looks;
 use crate::error::Error;
 use crate::io::limits::{self, MAX_COLUMNS, MAX_TABLE};
 use crate::io::lookup::clean;
+use crate::io::text::number;
 use crate::network::names::quote;
 
 /// Marks the end offset of a cell that a workbook stored as a number. Offsets leave this bit free.
@@ -15,7 +19,10 @@ pub(super) struct Grid {
     pub sheet: Option<String>,
     /// The delimiter, in a text file.
     pub delimiter: Option<u8>,
+    /// What a workbook shows beside the cells' values.
+    pub looks: Looks,
     text: String,
+    has_currency_text: bool,
     /// Where each cell ends in `text`.
     cell_ends: Vec<u32>,
     /// Where each row ends in `cell_ends`, and its line.
@@ -33,6 +40,7 @@ impl Grid {
             return Err(format!("the row has more cells than the limit of {MAX_COLUMNS}"));
         }
         self.text.push_str(&clean(text));
+        self.has_currency_text |= text.bytes().any(|byte| byte == b'$' || !byte.is_ascii());
         if self.bytes() > MAX_TABLE {
             return Err(format!("the table is larger than the limit of {}", limits::bytes(MAX_TABLE as u64)));
         }
@@ -81,6 +89,18 @@ impl Grid {
 
     pub fn is_stored_number(&self, row: usize, column: usize) -> bool {
         self.position(row, column).is_some_and(|cell| self.cell_ends[cell] & STORED_NUMBER != 0)
+    }
+
+    pub fn may_have_currencies(&self) -> bool {
+        self.has_currency_text || self.looks.has_currencies()
+    }
+
+    /// The currency that a cell shows.
+    pub fn currency(&self, row: usize, column: usize) -> Option<Cow<'_, str>> {
+        if self.is_stored_number(row, column) {
+            return self.looks.currency(self.rows[row].1, column as u32).map(Cow::from);
+        }
+        number::currency(self.cell(row, column)).map(|symbol| symbol.to_string().into())
     }
 
     /// The file, with the sheet if there is one.

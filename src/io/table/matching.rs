@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 use super::sheet::Sheet;
 use crate::error::Error;
 use crate::io::lookup::{NodeIndex, clean};
+use crate::io::notes::Notes;
 use crate::io::write::cell::unguarded;
 use crate::network::Network;
 use crate::network::names::quote;
@@ -66,7 +67,7 @@ impl<'a> Matcher<'a> {
     }
 
     /// Each row's arc by its ends and any label. Rows and arcs that agree in those pair up in order.
-    pub fn by_ends(&self, label: Option<usize>, flows: &[f64], notes: &mut Vec<String>) -> Result<Vec<u32>, Error> {
+    pub fn by_ends(&self, label: Option<usize>, flows: &[f64], notes: &mut Notes) -> Result<Vec<u32>, Error> {
         let grid = self.sheet.grid;
         let arc_key = |arc: u32| (self.ends(arc as usize), label.map(|_| self.label(arc as usize)));
         let row_key = |at: u32| {

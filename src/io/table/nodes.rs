@@ -1,53 +1,38 @@
-//! A node table's rows as supplies and positions.
+//! A node table's rows as supplies, rules and positions.
 
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::node_columns::Columns;
 use super::numbers::Numbers;
-use super::roles::{DEMAND, Fit, NODE, SUPPLY, X, Y};
+use super::roles::{DEMAND, SUPPLY};
 use super::sheet::Sheet;
 use crate::error::Error;
 use crate::io::draft::Draft;
 use crate::io::lookup::NodeIndex;
+use crate::io::notes::Notes;
 use crate::io::text::number::{self, Mark};
 use crate::network::names::{list, quote};
-use crate::network::rules;
-
-/// The rows that decide which column names the nodes.
-const SAMPLE: usize = 1000;
+use crate::network::{NodeRule, validity};
 
 /// `related` is the decimal mark that the arc table proved.
-pub(super) fn read(
-    mut sheet: Sheet,
-    draft: &mut Draft,
-    related: Option<Mark>,
-    notes: &mut Vec<String>,
-) -> Result<(), Error> {
+pub(super) fn read(mut sheet: Sheet, draft: &mut Draft, related: Option<Mark>, notes: &mut Notes) -> Result<(), Error> {
     let (network, grid) = (&draft.network, sheet.grid);
     let index = NodeIndex::new(network);
-    let [supply, demand, x, y] = value_columns(&sheet)?;
-    let node = sheet.required(NODE, node_column(&sheet, &index, [supply, demand, x, y])?)?;
-    let place = x.zip(y).map(<[usize; 2]>::from);
-    sheet.drop_total(|row| index.get(grid.cell(row, node)).is_some(), notes);
-    if sheet.row_count() == 0 {
-        return Err(sheet.header_fault("the table has no rows under its header"));
-    }
-    notes.push(sheet.usage(&[
-        (NODE.name, vec![node]),
-        (SUPPLY.name, Vec::from_iter(supply)),
-        (DEMAND.name, Vec::from_iter(demand)),
-        ("position", place.into_iter().flatten().collect()),
-    ]));
-    let amounts: Vec<usize> = supply.into_iter().chain(demand).collect();
-    let numbers = Numbers::settle(&sheet, &amounts, sheet.options.parsed_decimal()?, related, notes)?;
+    let columns = Columns::find(&mut sheet, draft, &index, notes)?;
+    let uses = columns.uses();
+    notes.push(sheet.usage(&uses));
+    let numeric: Vec<usize> = uses[1..uses.len() - 1].iter().flat_map(|(_, columns)| columns).copied().collect();
+    let numbers = Numbers::settle(&sheet, &numeric, sheet.options.parsed_decimal()?, related, notes)?;
+    let rows = Rows { sheet: &sheet, columns: &columns, numbers, objectives: network.objectives.len() };
 
     let mut first_row = FxHashMap::default();
     let mut listed = vec![false; network.node_count()];
-    let mut positions = vec![None; if place.is_some() { network.node_count() } else { 0 }];
-    let (mut supplies, mut idle) = (Vec::new(), Vec::new());
+    let mut positions = vec![None; if columns.place.is_some() { network.node_count() } else { 0 }];
+    let (mut supplies, mut rules, mut idle, mut lost) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     sheet.each_row(|row| {
-        let name = sheet.name(row, node)?;
+        let name = sheet.name(row, columns.node)?;
         if let Some(first) = first_row.insert(name, row) {
             return Err(format!(
                 "node {} is repeated from line {}; give each node one row",
@@ -55,26 +40,38 @@ pub(super) fn read(
                 grid.line(first)
             ));
         }
-        let amount =
-            |column: Option<usize>, what| column.map_or(Ok(0.0), |at| numbers.amount(row, at, what, Some(0.0)));
-        let net = rules::amount(amount(supply, "supply")? - amount(demand, "demand")?, "supply")?;
+        let (net, rule) = rows.read(row)?;
+        let must_move =
+            net.is_some_and(|net| net != 0.0) || rule.supply.into_iter().chain(rule.demand).any(|range| range.0 > 0.0);
         let Some(node) = index.get(name) else {
-            idle.push(name);
-            return if net == 0.0 {
-                Ok(())
-            } else {
+            if rule == NodeRule::default() { &mut idle } else { &mut lost }.push(name);
+            return if must_move {
                 Err(format!("a supply or demand at an unknown node: {}", index.unknown(name)))
+            } else {
+                Ok(())
             };
         };
         listed[node] = true;
+        let has_range = rule.supply.or(rule.demand).is_some();
         match draft.supplied.get(&node) {
-            Some(earlier) if net != 0.0 => {
-                return Err(format!("node {} has a supply or demand in {earlier} too; give it only one", quote(name)));
+            Some(earlier) if must_move || has_range => {
+                let choice = if grid.sheet.is_some() { ", or choose a sheet with --node-sheet" } else { "" };
+                return Err(format!(
+                    "node {} has a supply or demand in {earlier} too; give it only one{choice}",
+                    quote(name)
+                ));
             }
-            None if amounts.iter().any(|&column| !grid.cell(row, column).is_empty()) => supplies.push((node, net)),
+            None if net.is_some() || has_range => supplies.push((node, net.unwrap_or(0.0))),
             _ => {}
         }
-        if let Some(place) = place {
+        if rule != NodeRule::default() {
+            rules.push((
+                node,
+                joined(rule, draft.rules.get(&node))
+                    .map_err(|what| format!("node {} has another {what} in an earlier table", quote(name)))?,
+            ));
+        }
+        if let Some(place) = columns.place {
             positions[node] = position(&sheet, row, place)?;
         }
         Ok(())
@@ -84,46 +81,147 @@ pub(super) fn read(
     if !idle.is_empty() {
         notes.push(format!("{title}: no arc touches {}.", list(idle)));
     }
-    let is_only_table = sheet.options.node_files().count() <= 1;
-    if is_only_table && !amounts.is_empty() && !network.names.is_empty() && listed.contains(&false) {
+    if let Some(first) = lost.first() {
+        notes.warn(format!("{title}: the rows of {} are not used, since {}", list(&lost), index.unknown(first)));
+    }
+    let has_amounts = columns.fixed.iter().any(Option::is_some);
+    if !sheet.is_one_of_several && has_amounts && !network.names.is_empty() && listed.contains(&false) {
         let missing = list(network.names.iter().zip(listed).filter(|&(_, listed)| !listed).map(|(name, _)| name));
         notes.push(format!("{title} has no row for {missing}, so flow only passes through there."));
     }
     if positions.iter().any(Option::is_some) {
         draft.set_positions(positions);
     }
-    if !is_only_table {
+    if sheet.is_one_of_several {
         let title: Rc<str> = title.as_str().into();
-        draft.supplied.extend(supplies.iter().filter(|supply| supply.1 != 0.0).map(|&(node, _)| (node, title.clone())));
+        let ranged = rules.iter().filter(|(_, rule)| rule.supply.or(rule.demand).is_some()).map(|rule| rule.0);
+        let fixed = supplies.iter().filter(|supply| supply.1 != 0.0).map(|supply| supply.0);
+        draft.supplied.extend(fixed.chain(ranged).map(|node| (node, title.clone())));
+    }
+    if columns.capacity.is_some() || sheet.is_one_of_several {
+        draft.stated_zero.extend(supplies.iter().filter(|supply| supply.1 == 0.0).map(|supply| supply.0));
     }
     draft.set_supplies(supplies, &title, notes);
+    for (node, rule) in rules {
+        let earlier = draft.rules.remove(&node).unwrap_or_default();
+        draft.rules.insert(
+            node,
+            NodeRule { supply: rule.supply.or(earlier.supply), demand: rule.demand.or(earlier.demand), ..rule },
+        );
+    }
+    let amounts = [SUPPLY, DEMAND].into_iter().zip(columns.fixed);
+    draft.amount_columns.extend(amounts.filter_map(|(role, at)| Some((role.name.into(), sheet.headers[at?].into()))));
     Ok(())
 }
 
-/// The supply, demand, x and y columns.
-pub(super) fn value_columns(sheet: &Sheet) -> Result<[Option<usize>; 4], Error> {
-    sheet.columns([SUPPLY, DEMAND, X, Y], &sheet.named.columns(&[NODE], &sheet.headers))
+/// A rule with the capacity, costs and penalty that an earlier table gave its node, or else what the two disagree on.
+fn joined(mut rule: NodeRule, earlier: Option<&NodeRule>) -> Result<NodeRule, &'static str> {
+    let Some(earlier) = earlier else { return Ok(rule) };
+    if rule.capacity.zip(earlier.capacity).is_some_and(|(own, other)| own != other) {
+        return Err("capacity");
+    }
+    rule.capacity = rule.capacity.or(earlier.capacity);
+    let pairs = [
+        (&mut rule.costs, &earlier.costs, "cost"),
+        (&mut rule.shortage_penalty, &earlier.shortage_penalty, "shortage penalty"),
+    ];
+    for (own, other, what) in pairs {
+        own.resize(own.len().max(other.len()), 0.0);
+        for (own, &other) in own.iter_mut().zip(other).filter(|(_, other)| **other != 0.0) {
+            if *own != 0.0 && *own != other {
+                return Err(what);
+            }
+            *own = other;
+        }
+    }
+    Ok(rule)
 }
 
-/// The column called "node", or else the one that best matches the network's names: a table often
-/// has both an id and a name, and the arcs may use either.
-fn node_column(sheet: &Sheet, index: &NodeIndex, taken: [Option<usize>; 4]) -> Result<Option<usize>, Error> {
-    if let Some(named) = sheet.named_column(NODE)? {
-        return Ok(named);
+/// Reads the cells of one row at a time.
+struct Rows<'a> {
+    sheet: &'a Sheet<'a>,
+    columns: &'a Columns,
+    numbers: Numbers<'a>,
+    objectives: usize,
+}
+
+impl Rows<'_> {
+    /// The row's fixed supply, if it states one, and its rule.
+    fn read(&self, row: usize) -> Result<(Option<f64>, NodeRule), String> {
+        let columns = self.columns;
+        let [supply, demand] =
+            [self.amount(row, columns.fixed[0], "supply")?, self.amount(row, columns.fixed[1], "demand")?];
+        let net = supply.or(demand).map(|_| supply.unwrap_or(0.0) - demand.unwrap_or(0.0));
+        let net = net.map(|net| validity::amount(net, "supply")).transpose()?;
+        let rule = NodeRule {
+            capacity: self.limit(row, columns.capacity)?,
+            costs: self.by_objective(row, &columns.costs)?,
+            supply: self.range(row, columns.ranges[0], "supply", net.is_some_and(|net| net > 0.0))?,
+            demand: self.range(row, columns.ranges[1], "demand", net.is_some_and(|net| net < 0.0))?,
+            shortage_penalty: self.by_objective(row, &columns.penalties)?,
+        };
+        // A capacity of "unlimited" is kept, since at a source it is a supply.
+        let checked = rule.clone().checked(self.objectives)?;
+        Ok((net, NodeRule { capacity: rule.capacity, ..checked }))
     }
-    let known = |column: usize| {
-        sheet.rows().take(SAMPLE).filter(|&row| index.get(sheet.grid.cell(row, column)).is_some()).count()
-    };
-    let free = |column: &usize| !taken.contains(&Some(*column));
-    let likely: Vec<usize> = NODE.ranked(&sheet.headers).into_iter().filter(free).collect();
-    if let Some(&first) = likely.first().filter(|&&first| NODE.fit(sheet.headers[first]) == Some(Fit::Name)) {
-        return Ok(Some(first));
+
+    fn amount(&self, row: usize, column: Option<usize>, what: &str) -> Result<Option<f64>, String> {
+        let column = column.filter(|&column| !self.sheet.grid.cell(row, column).is_empty());
+        column.map(|column| self.numbers.amount(row, column, what, None)).transpose()
     }
-    let others = (0..sheet.headers.len()).filter(|column| free(column) && !sheet.headers[*column].is_empty());
-    let best = |columns: Vec<usize>| {
-        columns.into_iter().rev().max_by_key(|&column| known(column)).filter(|&column| known(column) > 0)
-    };
-    Ok(best(likely.clone()).or_else(|| best(others.collect())).or(likely.first().copied()))
+
+    /// Refuses a bare dash where 0 and nothing differ.
+    fn no_dash(&self, row: usize, column: usize) -> Result<(), String> {
+        let cell = self.sheet.grid.cell(row, column);
+        if number::is_dash(cell) && number::currency(cell).is_none() {
+            return Err(format!(
+                "{}: a dash may mean 0 or none; write 0, or leave it empty",
+                self.sheet.column_name(column)
+            ));
+        }
+        Ok(())
+    }
+
+    fn limit(&self, row: usize, column: Option<usize>) -> Result<Option<f64>, String> {
+        let Some(column) = column else { return Ok(None) };
+        self.no_dash(row, column)?;
+        Ok(self.numbers.limit(row, column)?.filter(|&limit| limit != -1.0))
+    }
+
+    fn range(
+        &self,
+        row: usize,
+        [least, most]: [Option<usize>; 2],
+        what: &str,
+        is_fixed: bool,
+    ) -> Result<Option<(f64, f64)>, String> {
+        let least = self.amount(row, least, &format!("least {what}"))?.unwrap_or(0.0);
+        let is_minus_one = most.is_some_and(|column| self.numbers.limit(row, column) == Ok(Some(-1.0)));
+        let range = match self.limit(row, most)? {
+            None if least == 0.0 && !is_minus_one => return Ok(None),
+            Some(0.0) if least == 0.0 => return Ok(None),
+            most => (least, most.unwrap_or(f64::INFINITY)),
+        };
+        if is_fixed {
+            return Err(format!(
+                "the row has both a fixed {what} and a range for it; give min {what} and max {what} alone"
+            ));
+        }
+        Ok(Some(range))
+    }
+
+    /// The sum of these columns for each objective, or nothing if all are empty.
+    fn by_objective(&self, row: usize, columns: &[(usize, usize)]) -> Result<Vec<f64>, String> {
+        let mut sums = Vec::new();
+        for &(column, k) in columns.iter().filter(|pair| !self.sheet.grid.cell(row, pair.0).is_empty()) {
+            if self.columns.penalties.contains(&(column, k)) {
+                self.no_dash(row, column)?;
+            }
+            sums.resize(self.objectives, 0.0);
+            sums[k] += self.numbers.cost(row, column, None)?;
+        }
+        Ok(sums)
+    }
 }
 
 /// Coordinates are often pasted from a map whatever the sheet's locale, and have no thousands
@@ -137,7 +235,7 @@ fn position(sheet: &Sheet, row: usize, columns: [usize; 2]) -> Result<Option<[f6
         let mark = if text.contains(',') { Mark::Comma } else { Mark::Point };
         let value = number::parse(text, mark).or_else(|| number::parse(text, mark.other()));
         let value =
-            value.ok_or_else(|| number::refusal(text, mark)).and_then(|value| rules::amount(value, "coordinate"));
+            value.ok_or_else(|| number::refusal(text, mark)).and_then(|value| validity::amount(value, "coordinate"));
         value.map_err(|cause| format!("{}: {cause}", sheet.column_name(column)))
     });
     Ok(Some([x?, y?]))

@@ -6,9 +6,10 @@
 
 use super::sheet::Sheet;
 use crate::error::Error;
+use crate::io::notes::Notes;
 use crate::io::text::number::{self, Evidence, Mark};
 use crate::network::names::quote;
-use crate::network::rules;
+use crate::network::validity;
 
 /// The first row of a column with each kind of evidence.
 #[derive(Default)]
@@ -17,12 +18,15 @@ struct Survey {
     comma: Option<usize>,
     /// Ambiguous cells that have a point, and that have a comma.
     ambiguous: [Option<usize>; 2],
+    /// A dash without a currency.
+    dash: Option<usize>,
 }
 
 pub(super) struct Numbers<'a> {
     sheet: &'a Sheet<'a>,
     /// By column.
     marks: Vec<Mark>,
+    dashes: Vec<Option<usize>>,
     /// The mark that the table's cells prove, if they agree on one.
     pub proven: Option<Mark>,
 }
@@ -34,7 +38,7 @@ impl<'a> Numbers<'a> {
         columns: &[usize],
         given: Option<Mark>,
         related: Option<Mark>,
-        notes: &mut Vec<String>,
+        notes: &mut Notes,
     ) -> Result<Self, Error> {
         let grid = sheet.grid;
         let surveys = columns.iter().map(|&column| survey(sheet, column, given.is_none()));
@@ -73,7 +77,9 @@ impl<'a> Numbers<'a> {
                 example.get_or_insert((row, column));
             }
         }
-        let numbers = Self { sheet, marks, proven };
+        let mut dashes = vec![None; marks.len()];
+        columns.iter().zip(&surveys).for_each(|(&column, survey)| dashes[column] = survey.dash);
+        let numbers = Self { sheet, marks, dashes, proven };
         if let Some((row, column)) = example
             && let Ok(Some(value)) = numbers.optional(row, column)
         {
@@ -84,21 +90,60 @@ impl<'a> Numbers<'a> {
     }
 
     /// A cell's value, which may be infinite or NaN, or `None` if it is empty.
-    pub fn optional(&self, row: usize, column: usize) -> Result<Option<f64>, String> {
+    fn optional(&self, row: usize, column: usize) -> Result<Option<f64>, String> {
         let text = self.sheet.grid.cell(row, column);
         if text.is_empty() {
             return Ok(None);
         }
         let mark = if self.sheet.grid.is_stored_number(row, column) { Mark::Point } else { self.marks[column] };
         let refusal = || format!("{}: {}", self.sheet.column_name(column), number::refusal(text, mark));
-        number::parse(text, mark).map(Some).ok_or_else(refusal)
+        number::parse(text, mark).or_else(|| number::is_dash(text).then_some(0.0)).map(Some).ok_or_else(refusal)
     }
 
-    /// A cell's finite value. `empty` stands for an empty cell, which is otherwise a fault.
+    /// The same for a number of units, which no percentage can be.
+    fn units(&self, row: usize, column: usize) -> Result<Option<f64>, String> {
+        match (self.optional(row, column)?, self.sheet.grid.cell(row, column)) {
+            (Some(_), text) if text.ends_with(['%', '％', ')']) && number::is_percent(text) => {
+                Err(format!("{}: {} is a percentage, not an amount", self.sheet.column_name(column), quote(text)))
+            }
+            (value, _) => Ok(value),
+        }
+    }
+
+    /// An upper limit, which may be infinite or NaN, or `None` if the cell is empty.
+    pub fn limit(&self, row: usize, column: usize) -> Result<Option<f64>, String> {
+        let cell = self.sheet.grid.cell(row, column);
+        if ["unlimited", "none", "no limit", "infinite"].iter().any(|word| cell.eq_ignore_ascii_case(word)) {
+            return Ok(Some(f64::INFINITY));
+        }
+        self.units(row, column)
+    }
+
+    /// A cost for each unit, which is finite. `empty` stands for an empty cell, which is otherwise a fault.
+    pub fn cost(&self, row: usize, column: usize, empty: Option<f64>) -> Result<f64, String> {
+        self.finite(self.optional(row, column)?.or(empty), column, "cost")
+    }
+
+    /// Warns of a dash without a currency in these columns, since people also write it for "none".
+    pub fn warn_of_dashes(&self, columns: impl IntoIterator<Item = usize>, notes: &mut Notes) {
+        for column in columns {
+            if let Some(row) = self.dashes[column] {
+                let (grid, name) = (self.sheet.grid, self.sheet.column_name(column));
+                let (title, line) = (grid.title(), grid.line(row));
+                notes.warn(format!(
+                    "{title}: a dash in {name} is read as 0, as in accounts; the first is on line {line}."
+                ));
+            }
+        }
+    }
+
+    /// A finite number of units. `empty` stands for an empty cell, which is otherwise a fault.
     pub fn amount(&self, row: usize, column: usize, what: &str, empty: Option<f64>) -> Result<f64, String> {
-        let value = self.optional(row, column)?.or(empty).ok_or_else(|| format!("the {what} is empty"));
-        value
-            .and_then(|value| rules::amount(value, what))
+        self.finite(self.units(row, column)?.or(empty), column, what)
+    }
+
+    fn finite(&self, value: Option<f64>, column: usize, what: &str) -> Result<f64, String> {
+        (value.ok_or_else(|| format!("the {what} is empty")).and_then(|value| validity::amount(value, what)))
             .map_err(|cause| format!("{}: {cause}", self.sheet.column_name(column)))
     }
 }
@@ -107,7 +152,7 @@ impl<'a> Numbers<'a> {
 fn survey(sheet: &Sheet, column: usize, strict: bool) -> Result<Survey, Error> {
     let grid = sheet.grid;
     let mut survey = Survey::default();
-    let mut currency = None;
+    same_currency(sheet, &[column])?;
     sheet.each_row(|row| {
         let text = grid.cell(row, column);
         if text.bytes().all(|byte| byte.is_ascii_digit()) || grid.is_stored_number(row, column) {
@@ -117,20 +162,36 @@ fn survey(sheet: &Sheet, column: usize, strict: bool) -> Result<Survey, Error> {
             let (name, earlier, line) = (sheet.column_name(column), quote(grid.cell(other, column)), grid.line(other));
             Err(format!("{name}: {} here and {earlier} on line {line} have different {what}", quote(text)))
         };
-        if let Some(symbol) = number::currency(text) {
-            let (first, other) = *currency.get_or_insert((symbol, row));
-            if symbol != first {
-                return clash(other, "currencies");
-            }
+        if survey.dash.is_none() && number::is_dash(text) && number::currency(text).is_none() {
+            survey.dash = Some(row);
         }
         let (slot, opposite) = match number::evidence(text) {
             Evidence::Only(Mark::Point) => (&mut survey.point, survey.comma),
             Evidence::Only(Mark::Comma) => (&mut survey.comma, survey.point),
-            Evidence::Ambiguous => (&mut survey.ambiguous[usize::from(text.contains(','))], None),
+            Evidence::Ambiguous => (&mut survey.ambiguous[usize::from(text.contains([',', '，']))], None),
             Evidence::Neutral | Evidence::NotANumber => return Ok(()),
         };
         slot.get_or_insert(row);
         opposite.filter(|_| strict).map_or(Ok(()), |other| clash(other, "decimal marks; retype one, and see --decimal"))
     })?;
     Ok(survey)
+}
+
+/// Refuses cells in these columns that show different currencies, in their text or by their format.
+pub(super) fn same_currency(sheet: &Sheet, columns: &[usize]) -> Result<(), Error> {
+    let (grid, mut first) = (sheet.grid, None);
+    if !grid.may_have_currencies() {
+        return Ok(());
+    }
+    sheet.each_row(|row| {
+        for &column in columns {
+            let Some(currency) = grid.currency(row, column) else { continue };
+            let (earlier, line) = first.get_or_insert_with(|| (currency.clone(), grid.line(row)));
+            if currency != *earlier {
+                let name = sheet.column_name(column);
+                return Err(format!("{name}: {currency} here and {earlier} on line {line} are different currencies"));
+            }
+        }
+        Ok(())
+    })
 }

@@ -1,23 +1,26 @@
-//! Finding the table in a file: its delimiter or sheet, and its header under any title.
+//! Finding the tables of each kind in a file.
 
 use super::grid::Grid;
-use super::roles::{DEMAND, FLOW, FROM, Fit, Kind, Named, SUPPLY, TO, X, Y};
-use super::sheet::Sheet;
+use super::header::{delimiter, header, no_header, plain_node_header};
+use super::matrix::{Layout, Matrix};
+use super::roles::{DEMAND, FLOW, FROM, Fit, Kind, Named, SUPPLY, TO};
+use super::sheet::{Sheet, is_number_like};
 use super::{csv, xlsx};
 use crate::error::Error;
-use crate::io::limits::{self, MAX_COLUMNS, MAX_TABLE, MAX_TITLE};
+use crate::io::limits::{self, MAX_TABLE};
+use crate::io::lookup::NodeIndex;
+use crate::io::notes::Notes;
 use crate::io::options::ReadOptions;
 use crate::io::text::encoding::{decode, read_all};
 use crate::io::text::lines::abrupt_end;
-use crate::io::text::number::{Evidence, evidence, starts_as_number};
 use crate::io::text::source::Source;
+use crate::network::Network;
 use crate::network::names::{self, list};
 
 /// Reading holds a table's text, its cells with their offsets, and then the network.
 const MEMORY_PER_BYTE: u64 = 3;
-/// Bytes in a cell that may name a role. With a cap on the cells examined, this keeps the search for
-/// a header short in a large file that has none.
-const LONGEST_HEADER: usize = 256;
+/// The rows that decide what a sheet is about.
+const SAMPLE: usize = 1000;
 
 /// The tables in a file, each with whether it is visible. A text file has one.
 pub(super) struct Book<'a> {
@@ -29,12 +32,7 @@ pub(super) struct Book<'a> {
 
 impl<'a> Book<'a> {
     /// `kind` is the table whose header shows a text file's delimiter.
-    pub fn open(
-        source: &mut Source,
-        kind: Kind,
-        options: &'a ReadOptions,
-        notes: &mut Vec<String>,
-    ) -> Result<Self, Error> {
+    pub fn open(source: &mut Source, kind: Kind, options: &'a ReadOptions, notes: &mut Notes) -> Result<Self, Error> {
         let named = Named::new(options)?;
         let file = source.name.clone();
         let bytes = read_all(source, MAX_TABLE, |size| limits::memory(MEMORY_PER_BYTE * size, options.memory_limit))?;
@@ -50,31 +48,40 @@ impl<'a> Book<'a> {
             csv::split(&text, delimiter, usize::MAX, &mut grid, &options.control)?;
             vec![(grid, true)]
         };
-        Ok(Self { file, grids, options, named })
+        let book = Self { file, grids, options, named };
+        for (grid, visible) in book.grids.iter().filter(|(grid, _)| grid.sheet.is_some() && grid.row_count() > 0) {
+            let is = |kind| header(grid, kind, &book.named).is_some();
+            let is_passed_over = (options.sheet.is_some()
+                && (is(Kind::Arcs) || Layout::find(grid).is_some())
+                && plain_node_header(grid, &book.named).is_none())
+                || (options.node_sheet.is_some() && is(Kind::Nodes) && !is(Kind::Arcs));
+            let has_numbers = (0..grid.row_count().min(SAMPLE)).any(|row| grid.cells(row).any(is_number_like));
+            notes.saw_sheet(grid.title(), *visible && has_numbers && !is_passed_over);
+        }
+        Ok(book)
     }
 
-    /// The table of this kind: on the sheet named, or else on the only visible sheet that has one.
-    pub fn find(&self, kind: Kind, sheet: Option<&str>, notes: &mut Vec<String>) -> Result<Option<Sheet<'_>>, Error> {
-        let (key, flag) = if kind == Kind::Nodes { ("node_sheet", "--node-sheet") } else { ("sheet", "--sheet") };
-        let mut found = Vec::new();
-        if let Some(wanted) = sheet {
-            let sheets: Vec<&str> = self.grids.iter().filter_map(|(grid, _)| grid.sheet.as_deref()).collect();
-            if sheets.is_empty() {
-                return Err(Error::setting(key, format!("{} is not a workbook", self.file)));
-            }
-            let grid =
-                &self.grids[names::find(&sheets, wanted, "sheet").map_err(|cause| Error::setting(key, cause))?].0;
-            found.push((grid, header(grid, kind, &self.named).ok_or_else(|| no_header(grid, kind))?.0));
-        } else {
-            for (grid, _) in self.grids.iter().filter(|(_, visible)| *visible) {
-                // An arc sheet may well have a column called "demand" or "x".
-                let lists_arcs = || grid.sheet.is_some() && header(grid, Kind::Arcs, &self.named).is_some();
-                if let Some((row, _)) = header(grid, kind, &self.named).filter(|_| kind != Kind::Nodes || !lists_arcs())
-                {
-                    found.push((grid, row));
-                }
-            }
+    /// The sheet named, or else all visible ones. `key` is the option that names it.
+    fn candidates(&self, sheet: Option<&str>, key: &str) -> Result<Vec<&Grid>, Error> {
+        let Some(wanted) = sheet else {
+            return Ok(self.grids.iter().filter(|(_, visible)| *visible).map(|(grid, _)| grid).collect());
+        };
+        let sheets: Vec<&str> = self.grids.iter().filter_map(|(grid, _)| grid.sheet.as_deref()).collect();
+        if sheets.is_empty() {
+            return Err(Error::setting(key, format!("{} is not a workbook", self.file)));
         }
+        Ok(vec![&self.grids[names::find(&sheets, wanted, "sheet").map_err(|cause| Error::setting(key, cause))?].0])
+    }
+
+    fn sheet<'s>(&'s self, grid: &'s Grid, header_row: usize, notes: &mut Notes) -> Result<Sheet<'s>, Error> {
+        Sheet::new(grid, header_row, false, self.options, &self.named, notes)
+    }
+
+    /// The table of arcs or flows: on the sheet named, or else on the only visible sheet that has one.
+    pub fn require(&self, kind: Kind, sheet: Option<&str>, notes: &mut Notes) -> Result<Sheet<'_>, Error> {
+        let grids = self.candidates(sheet, "sheet")?;
+        let mut found: Vec<_> =
+            grids.iter().filter_map(|&grid| Some((grid, header(grid, kind, &self.named)?.0))).collect();
         if kind == Kind::Flows && found.len() > 1 {
             let has_flow =
                 |&(grid, row): &(&Grid, usize)| self.named.best_fit(FLOW, &grid.cells(row).collect::<Vec<_>>());
@@ -82,104 +89,98 @@ impl<'a> Book<'a> {
             found.retain(|table| has_flow(table) == best);
         }
         match found[..] {
-            [] => Ok(None),
-            [(grid, row)] => Sheet::new(grid, row, self.options, &self.named, notes).map(Some),
+            [] if sheet.is_some() => Err(no_header(grids[0], kind)),
+            [] => Err(self.lacks(kind)),
+            [(grid, row)] => self.sheet(grid, row, notes),
             _ => {
                 let sheets = list(found.iter().filter_map(|(grid, _)| grid.sheet.as_ref()));
-                let remedy =
-                    if kind == Kind::Flows { "save one alone".into() } else { format!("choose one with {flag}") };
+                let remedy = if kind == Kind::Flows { "save one alone" } else { "choose one with --sheet" };
                 Err(Error::input(&self.file, None, format!("the sheets {sheets} all hold such a table; {remedy}")))
             }
         }
     }
 
-    pub fn require(&self, kind: Kind, sheet: Option<&str>, notes: &mut Vec<String>) -> Result<Sheet<'_>, Error> {
-        self.find(kind, sheet, notes)?.ok_or_else(|| {
-            let fullest = self.grids.iter().rev().max_by_key(|(grid, visible)| (*visible, grid.row_count()));
-            fullest.map_or_else(
-                || Error::input(&self.file, None, "the workbook has no sheets"),
-                |(grid, _)| no_header(grid, kind),
-            )
+    /// The fault of a file that has no table of this kind.
+    pub fn lacks(&self, kind: Kind) -> Error {
+        let fullest = self.grids.iter().rev().max_by_key(|(grid, visible)| (*visible, grid.row_count()));
+        fullest.map_or_else(
+            || Error::input(&self.file, None, "the workbook has no sheets"),
+            |(grid, _)| no_header(grid, kind),
+        )
+    }
+
+    /// Whether a grid has one column for each end of an arc. `Source, Sink 1, Sink 2` has not.
+    fn lists_arcs(&self, grid: &Grid) -> bool {
+        header(grid, Kind::Arcs, &self.named).is_some_and(|(row, _)| {
+            let cells: Vec<&str> = grid.cells(row).collect();
+            self.named.best_fit(TO, &cells) > Some(Fit::Hint)
+                || TO.ranked(&cells).len() == 1
+                || Layout::find(grid).is_none()
         })
     }
-}
 
-fn filled(grid: &Grid, row: usize) -> usize {
-    grid.cells(row).filter(|cell| !cell.is_empty()).count()
-}
-
-/// The first of the fullest rows near the top, which is the likeliest header.
-fn fullest_row(grid: &Grid) -> Option<usize> {
-    (0..grid.row_count().min(MAX_TITLE)).rev().max_by_key(|&row| filled(grid, row))
-}
-
-fn no_header(grid: &Grid, kind: Kind) -> Error {
-    let Some(row) = fullest_row(grid) else { return grid.fault_at_line(None, "the table is empty") };
-    let (wanted, flags) = match kind {
-        Kind::Nodes => ("a node column and a supply, demand, or x and y", "node=HEADER --column supply=HEADER"),
-        Kind::Arcs | Kind::Flows => ("the columns from and to", "from=HEADER --column to=HEADER"),
-    };
-    let cells = list(grid.cells(row).filter(|cell| !cell.is_empty()));
-    let other = if filled(grid, row) == 1 && grid.sheet.is_none() { ", or check --delimiter and --format" } else { "" };
-    grid.fault(row, format!("no header row has {wanted}; this row has {cells}. Name them with --column {flags}{other}"))
-}
-
-/// How much a row looks like a header: how well its names fit, and whether it is free of digits.
-type Likeness = (bool, bool);
-
-/// The header row. A title may mention "from" and "to", and nodes may be called "source" and "sink",
-/// so this is the likeliest row before the data begins.
-fn header(grid: &Grid, kind: Kind, named: &Named) -> Option<(usize, Likeness)> {
-    let mut best: Option<(usize, Likeness)> = None;
-    let (mut widest, mut examined) = (0, 0);
-    for row in 0..grid.row_count().min(MAX_TITLE + 1) {
-        if examined > MAX_COLUMNS {
-            break;
+    /// The matrices, each with the name of its sheet or else `stem`. There are none where arcs are listed.
+    pub fn matrices(&self, stem: &str, sheet: Option<&str>, notes: &mut Notes) -> Result<Vec<(String, Matrix)>, Error> {
+        let grids = self.candidates(sheet, "sheet")?;
+        if self.named.get(FROM).or(self.named.get(TO)).is_some() || grids.iter().any(|grid| self.lists_arcs(grid)) {
+            return Ok(Vec::new());
         }
-        let cells: Vec<&str> = grid.cells(row).filter(|cell| (1..=LONGEST_HEADER).contains(&cell.len())).collect();
-        examined += cells.len();
-        let has_number = cells.iter().any(|cell| evidence(cell) != Evidence::NotANumber);
-        if has_number && best.is_some_and(|(above, (_, wordy))| wordy && cells.len() <= filled(grid, above)) {
-            break;
-        }
-        let fit = |role| named.best_fit(role, &cells);
-        let fit = match kind {
-            _ if cells.len() < 2 || (has_number && cells.len() <= widest) => None,
-            Kind::Arcs | Kind::Flows => fit(FROM).min(fit(TO)),
-            Kind::Nodes => fit(SUPPLY).max(fit(DEMAND)).max(fit(X).min(fit(Y))),
-        };
-        widest = widest.max(cells.len());
-        if let Some(fit) = fit {
-            let likeness = (fit > Fit::Hint, !cells.iter().any(|cell| starts_as_number(cell)));
-            // A wider row under a narrow one is the header under its row of group names.
-            if best.is_none_or(|(above, known)| (likeness, cells.len()) > (known, filled(grid, above))) {
-                best = Some((row, likeness));
+        let found: Vec<(&Grid, Layout)> =
+            grids.into_iter().filter_map(|grid| Some((grid, Layout::find(grid)?))).collect();
+        let likeliest = found
+            .iter()
+            .rev()
+            .max_by_key(|(grid, layout)| (layout.is_certain, plain_node_header(grid, &self.named).is_none()));
+        let tops: Vec<&str> = likeliest.into_iter().flat_map(|(grid, layout)| layout.tops(grid)).collect();
+        let alike = found.iter().filter(|(grid, layout)| layout.tops(grid).any(|name| tops.contains(&name)));
+        alike
+            .map(|&(grid, layout)| {
+                let sheet = Sheet::new(grid, layout.header, true, self.options, &self.named, notes)?;
+                Ok((grid.sheet.as_deref().unwrap_or(stem).into(), Matrix::read(&sheet, layout, notes)?))
+            })
+            .collect()
+    }
+
+    /// Whether a sheet that is still unread has supplies or demands.
+    pub fn has_amounts(&self, notes: &Notes) -> bool {
+        let unread = self.grids.iter().filter(|(grid, visible)| *visible && !notes.has_read(&grid.title()));
+        self.options.node_sheet.is_some()
+            || unread
+                .filter_map(|(grid, _)| Some(grid.cells(plain_node_header(grid, &self.named)?.0).collect::<Vec<_>>()))
+                .any(|cells| [SUPPLY, DEMAND].iter().any(|role| self.named.best_fit(role, &cells).is_some()))
+    }
+
+    /// The node tables: the sheet named, or else each visible one with amounts or positions, or about the network's nodes.
+    pub fn node_sheets(&self, network: &Network, notes: &mut Notes) -> Result<Vec<Sheet<'_>>, Error> {
+        let (wanted, mut found) = (self.options.node_sheet.as_deref(), Vec::new());
+        for grid in self.candidates(wanted, "node_sheet")? {
+            let row = header(grid, Kind::Nodes, &self.named).map(|(row, _)| row);
+            if wanted.is_some() || grid.sheet.is_none() {
+                found.push((grid, row.ok_or_else(|| no_header(grid, Kind::Nodes))?));
+                continue;
             }
+            // An arc sheet may well have a column called "demand" or "x".
+            let is_free = !notes.has_read(&grid.title()) && header(grid, Kind::Arcs, &self.named).is_none();
+            let is_about_nodes =
+                |&row: &usize| plain_node_header(grid, &self.named).is_some() || names_nodes(grid, row, network);
+            found.extend(row.filter(|_| is_free).filter(is_about_nodes).map(|row| (grid, row)));
         }
+        let is_one_of_several = found.len().max(self.options.node_files().count()) > 1;
+        let sheet = |(grid, row)| {
+            let mut sheet = self.sheet(grid, row, notes)?;
+            sheet.is_one_of_several = is_one_of_several;
+            Ok(sheet)
+        };
+        found.into_iter().map(sheet).collect()
     }
-    best
 }
 
-/// The delimiter under which the text has the best header, or failing that the widest row.
-fn delimiter(text: &str, kind: Kind, named: &Named, options: &ReadOptions) -> Result<u8, Error> {
-    let given = options.parsed_delimiter()?;
-    // The option describes the arc table for certain, and the files beside it only perhaps.
-    if let (Some(delimiter), Kind::Arcs) = (given, kind) {
-        return Ok(delimiter);
-    }
-    let declared = text.strip_prefix("sep=").and_then(|rest| rest.bytes().next()).filter(u8::is_ascii_punctuation);
-    let score = |&delimiter: &u8| {
-        let mut grid = Grid::default();
-        // A fault shows again, and is reported, if this delimiter wins.
-        _ = csv::split(text, delimiter, MAX_TITLE + 1, &mut grid, &options.control);
-        // Any sentence splits at spaces, so they count only in a first line, and only as a last resort.
-        let spaced = delimiter == b' ' && given != Some(b' ');
-        match header(&grid, kind, named) {
-            Some((row, likeness)) if !spaced || row == 0 => (Some((!spaced, likeness)), filled(&grid, row)),
-            _ if spaced => (None, 0),
-            _ => (None, fullest_row(&grid).map_or(grid.pending(), |row| filled(&grid, row))),
-        }
-    };
-    let candidates = given.into_iter().chain(declared.filter(|&byte| byte != b'"')).chain(*b",;\t| ");
-    Ok(candidates.rev().max_by_key(score).unwrap_or(b','))
+/// Whether most rows under a header name a node. Numbers could be those of anything, so they need a header that says so.
+fn names_nodes(grid: &Grid, header_row: usize, network: &Network) -> bool {
+    let (index, rows) = (NodeIndex::new(network), header_row + 1..grid.row_count().min(header_row + SAMPLE));
+    grid.cells(header_row).enumerate().any(|(column, header)| {
+        let says_so = super::roles::NODE.fit(header).is_some() && names::key(header) != "id";
+        let names = rows.clone().map(|row| grid.cell(row, column)).filter(|cell| says_so || !is_number_like(cell));
+        2 * names.filter(|cell| index.get(cell).is_some()).count() > rows.len()
+    })
 }

@@ -32,30 +32,45 @@ macro_rules! roles {
 roles! {
     FROM = "from", "source tail origin src fromnode initnode", "from source tail origin orig src start u i";
     TO = "to", "target head destination dest dst sink tonode termnode", "to target head destination dest dst sink end v j";
-    LOWER = "lower", "lowerbound lb low minimum minflow minimumflow mincapacity mincap minimumcapacity \
+    LOWER = "lower", "lowerbound lb lij low minimum minflow minimumflow mincapacity mincap minimumcapacity \
         minload minunits mintonnes mintons minvolume minquantity minqty", "lower minimum";
-    CAPACITY = "capacity", "cap upper upperbound ub max maximum maxflow maximumflow maxcapacity limit flowlimit \
+    CAPACITY = "capacity", "cap upper upperbound ub uij capij max maximum maxflow maximumflow maxcapacity limit flowlimit \
         maxload maxunits maxtonnes maxtons maxvolume maxquantity maxqty",
         "capacity capacities cap upper kapazität capacité capacidad capacidade capacità capaciteit";
     TWO_WAY = "two-way", "bidirectional bothways bothdirections undirected", "";
+    DIRECTED = "directed", "isdirected", "";
     LABEL = "label", "name mode id arcid arcname linkid edgeid laneid routeid lane route link edge arc key", "";
-    NODE = "node", "nodeid nodename id name vertex location site city place zone label", "";
-    SUPPLY = "supply", "netsupply balance production", "supply supplies";
+    NODE = "node", "nodeid nodename id name vertex location site city place zone label \
+        plant factory supplier depot warehouse dc hub facility market customer store", "";
+    SUPPLY = "supply", "netsupply balance production bi", "supply supplies";
     DEMAND = "demand", "netdemand consumption requirement", "demand demands";
-    X = "x", "lon lng long longitude easting xcoord xcoordinate", "";
-    Y = "y", "lat latitude northing ycoord ycoordinate", "";
+    MIN_SUPPLY = "min-supply", "", "";
+    MAX_SUPPLY = "max-supply", "", "";
+    MIN_DEMAND = "min-demand", "", "";
+    MAX_DEMAND = "max-demand", "", "";
+    NODE_CAPACITY = "node-capacity", "", "";
+    PENALTY = "shortage-penalty", "", "";
+    X = "x", "lon lng long longitude easting xcoord xcoordinate posx xpos coordx", "";
+    Y = "y", "lat latitude northing ycoord ycoordinate posy ypos coordy", "";
     FLOW = "flow", "flows volume amount quantity qty shipped shipment", "flow volume quantity tonnes tons units";
     ARC = "arc", "arcnumber", "";
 }
 
 const COST_WORDS: &str = "cost costs price toll tariff fare fee time duration hours minutes distance length km miles \
     co2 co2e emission emissions carbon energy fuel risk profit revenue penalty weight delay";
+pub(super) const LEAST_WORDS: &str = "min minimum lower least lb";
+pub(super) const MOST_WORDS: &str = "max maximum upper most ub limit cap capacity";
 const PLACE_WORDS: &str = "x y z lat lon lng latitude longitude easting northing coord coords coordinate xcoord ycoord \
-    x1 x2 y1 y2 lat1 lat2 lon1 lon2 geometry wkt";
+    x1 x2 y1 y2 lat1 lat2 lon1 lon2 geometry wkt pos posx posy xpos ypos coordx coordy";
 
 /// Whether a list of words separated by spaces has this one.
 pub(super) fn among(words: &str, word: &str) -> bool {
     words.split_whitespace().any(|listed| listed == word)
+}
+
+/// Whether any of a header's words, before its unit, is in a list.
+pub(super) fn says(header: &str, words: &str) -> bool {
+    names::words(names::without_unit(header)).iter().any(|word| among(words, word))
 }
 
 /// Whether a header names something that people minimize.
@@ -67,7 +82,7 @@ pub(super) fn is_cost(header: &str) -> bool {
 
 /// Whether a header names a coordinate.
 pub(super) fn is_place(header: &str) -> bool {
-    names::words(names::without_unit(header)).iter().any(|word| among(PLACE_WORDS, word))
+    says(header, PLACE_WORDS)
 }
 
 /// How well a header fits a role, from worst to best.

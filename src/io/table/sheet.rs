@@ -4,7 +4,9 @@ use super::grid::Grid;
 use super::roles::{self, Fit, Named, Role, among};
 use super::xlsx::UNCALCULATED;
 use crate::error::Error;
+use crate::io::notes::Notes;
 use crate::io::options::ReadOptions;
+use crate::io::text::number;
 use crate::network::names::{self, list, quote};
 
 /// Rows between looks at the clock.
@@ -17,29 +19,44 @@ pub(super) struct Sheet<'a> {
     pub options: &'a ReadOptions,
     pub named: &'a Named<'a>,
     pub headers: Vec<&'a str>,
+    /// Whether a header that the user named may be another table's.
+    pub is_one_of_several: bool,
     header_row: usize,
     /// The grid's rows that hold data.
     rows: Vec<u32>,
 }
 
 impl<'a> Sheet<'a> {
+    /// The last row may lack its last cell if `open_corner`, as under a matrix's margins.
     pub fn new(
         grid: &'a Grid,
         header_row: usize,
+        open_corner: bool,
         options: &'a ReadOptions,
         named: &'a Named<'a>,
-        notes: &mut Vec<String>,
+        notes: &mut Notes,
     ) -> Result<Self, Error> {
         let headers: Vec<&str> = grid.cells(header_row).collect();
         let titled = headers.iter().rposition(|header| !header.is_empty()).map_or(0, |last| last + 1);
         let mut rows = Vec::with_capacity(grid.row_count() - header_row);
-        for row in header_row + 1..grid.row_count() {
+        let end = (header_row + 1..grid.row_count()).find(|&row| is_fence(grid, row)).unwrap_or(grid.row_count());
+        if let Some(row) = (end..grid.row_count()).find(|&row| !is_fence(grid, row)) {
+            notes.warn(format!(
+                "{}: the table ends at its fence, and line {} on is not read.",
+                grid.title(),
+                grid.line(row)
+            ));
+        }
+        for row in header_row + 1..end {
             let first = grid.cell(row, 0);
             if first.starts_with('#') && !is_failure(first) && grid.cells(row).skip(1).all(str::is_empty) {
                 continue;
             }
+            if row == header_row + 1 && grid.cells(row).all(is_rule) {
+                continue;
+            }
             // In text, a missing or stray delimiter shifts the cells after it. In a workbook it cannot.
-            let width = grid.width(row);
+            let width = grid.width(row) + usize::from(open_corner && row + 1 == end && grid.width(row) < titled);
             if let Some(delimiter) = grid.delimiter
                 && (width < titled || (titled..width).any(|column| !grid.cell(row, column).is_empty()))
             {
@@ -52,14 +69,63 @@ impl<'a> Sheet<'a> {
             }
             rows.push(row as u32);
         }
-        if header_row > 0 {
+        notes.read_table(grid.title());
+        if (0..header_row).any(|row| !is_fence(grid, row)) {
             notes.push(format!(
                 "{}: the header is line {}, and what is above it is skipped.",
                 grid.title(),
                 grid.line(header_row)
             ));
         }
-        Ok(Self { grid, options, named, headers, header_row, rows })
+        let sheet = Self { grid, options, named, headers, header_row, rows, is_one_of_several: false };
+        sheet.warn_of_hidden(notes);
+        Ok(sheet)
+    }
+
+    fn warn_of_hidden(&self, notes: &mut Notes) {
+        let (grid, title) = (self.grid, self.grid.title());
+        let mut lines = self.rows().map(|row| grid.line(row)).filter(|&line| grid.looks.is_hidden_line(line));
+        if let Some(first) = lines.next() {
+            let count = 1 + lines.count();
+            notes.warn(format!(
+                "{title}: hidden rows are read like the others; delete those that do not count. There are {count}, \
+                 from line {first} on."
+            ));
+        }
+        let hidden = (0..self.headers.len()).filter(|&column| grid.looks.is_hidden_column(column));
+        let hidden = list(hidden.map(|column| self.headers[column]).filter(|header| !header.is_empty()));
+        if !hidden.is_empty() {
+            notes.warn(format!("{title}: hidden columns are read like the others: {hidden}."));
+        }
+    }
+
+    /// A column's cells from the top.
+    pub fn cells(&self, column: usize) -> impl Iterator<Item = &'a str> + Clone {
+        self.rows().map(move |row| self.grid.cell(row, column))
+    }
+
+    /// The number of columns, with those that have cells but no header.
+    pub fn width(&self) -> usize {
+        self.rows().map(|row| self.grid.width(row)).fold(self.headers.len(), usize::max)
+    }
+
+    pub fn header(&self, column: usize) -> &'a str {
+        self.headers.get(column).copied().unwrap_or_default()
+    }
+
+    /// Leaves out a first row that has no number, and no name in the columns `names`.
+    pub fn drop_units(&mut self, names: &[usize], notes: &mut Notes) {
+        let (grid, Some(row)) = (self.grid, self.rows().next()) else { return };
+        let is_no_name = |cell: &str| {
+            cell.is_empty()
+                || number::is_dash(cell)
+                || cell.starts_with(['(', '['])
+                || among("unit units", &names::key(cell))
+        };
+        if names.iter().all(|&column| is_no_name(grid.cell(row, column))) && !grid.cells(row).any(is_number_like) {
+            self.rows.remove(0);
+            notes.push(format!("{}: line {} is a row of units, and is skipped.", grid.title(), grid.line(row)));
+        }
     }
 
     pub fn row_count(&self) -> usize {
@@ -92,6 +158,7 @@ impl<'a> Sheet<'a> {
             _ => names::find(&self.headers, header, "column").map(Some),
         };
         let found = self.named.get(role).map(find).transpose();
+        let found = if self.is_one_of_several { found.or(Ok(None)) } else { found };
         found.map_err(|cause| self.header_fault(format!("--column {}: {cause}", role.name)))
     }
 
@@ -133,14 +200,14 @@ impl<'a> Sheet<'a> {
     }
 
     pub fn column_name(&self, column: usize) -> String {
-        match self.headers[column] {
+        match self.header(column) {
             "" => format!("column {}", column + 1),
             header => format!("column {}", quote(header)),
         }
     }
 
     /// Leaves out a last row that starts with "Total", if `is_data` does not claim it.
-    pub fn drop_total(&mut self, is_data: impl Fn(usize) -> bool, notes: &mut Vec<String>) {
+    pub fn drop_total(&mut self, is_data: impl Fn(usize) -> bool, notes: &mut Notes) {
         let Some(row) = self.rows.last().map(|&row| row as usize) else { return };
         let first = self.grid.cells(row).find(|cell| !cell.is_empty()).unwrap_or_default();
         if among("total totals sum grandtotal summe gesamt", &names::key(first)) && !is_data(row) {
@@ -180,4 +247,19 @@ impl<'a> Sheet<'a> {
 
 fn is_failure(text: &str) -> bool {
     text.starts_with('#') && (among(SPREADSHEET_ERRORS, text) || text == UNCALCULATED)
+}
+
+/// Whether a cell is a number, or stands where one should be.
+pub(super) fn is_number_like(text: &str) -> bool {
+    number::starts_as_number(text) || is_failure(text) || (number::is_dash(text) && number::currency(text).is_some())
+}
+
+/// Whether a row opens or closes a block of code in Markdown.
+fn is_fence(grid: &Grid, row: usize) -> bool {
+    grid.width(row) == 1 && ["```", "~~~"].iter().any(|fence| grid.cell(row, 0).starts_with(fence))
+}
+
+/// Whether a cell may be part of the line that Markdown puts under a header.
+fn is_rule(cell: &str) -> bool {
+    cell.bytes().all(|byte| b"-:+=".contains(&byte))
 }

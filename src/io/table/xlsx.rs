@@ -8,13 +8,14 @@ use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 use rustc_hash::FxHashMap;
 
 use super::grid::Grid;
+use super::looks::{Archive, Styles};
 use crate::error::Error;
 use crate::io::limits::{self, MAX_TABLE};
 use crate::io::options::ReadOptions;
 use crate::io::write::Decimal;
 
 /// Stands for a formula whose result the workbook does not hold, which must not pass for an empty cell.
-pub(super) const UNCALCULATED: &str = "#FORMULA never calculated: open and save the workbook";
+pub(super) const UNCALCULATED: &str = "#FORMULA: a formula never calculated; recalculate and save";
 
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 
@@ -22,14 +23,18 @@ type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 pub(super) fn read(bytes: &[u8], file: &str, options: &ReadOptions) -> Result<Vec<(Grid, bool)>, Error> {
     // The parser is not ours, and a damaged file must not take the caller down with it.
     let read = AssertUnwindSafe(|| {
-        let has_merges = inspect(bytes, file, options)?;
+        let mut archive = Archive::new(Cursor::new(bytes)).map_err(|error| damaged(file, error))?;
+        let [has_merges, may_hide] = inspect(&mut archive, bytes.len(), file, options)?;
+        let styles = Styles::read(&mut archive, &options.control).map_err(|error| damaged(file, error))?;
         let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(|error| damaged(file, error))?;
         let sheets = workbook.sheets_metadata().to_vec();
         let mut grids = Vec::new();
         let mut held = bytes.len();
         for sheet in sheets.iter().filter(|sheet| sheet.typ == SheetType::WorkSheet) {
             let mut grid = Grid::new(file, Some(&sheet.name), None);
-            read_sheet(&mut workbook, &sheet.name, &mut grid, has_merges, held, options)?;
+            let looks = styles.of_sheet(&mut archive, &sheet.name, may_hide, &options.control);
+            grid.looks = looks.map_err(|error| damaged(file, error))?;
+            read_sheet(&mut workbook, &sheet.name, &mut grid, has_merges, &styles, held, options)?;
             held += grid.bytes();
             grids.push((grid, sheet.visible == SheetVisible::Visible));
         }
@@ -43,14 +48,13 @@ fn damaged(file: &str, cause: impl std::fmt::Display) -> Error {
 }
 
 /// Decompresses every part, since the sizes that an archive declares prove nothing and the parser
-/// takes no limit. Says whether any sheet may have merged cells, which take a pass of their own.
-fn inspect(bytes: &[u8], file: &str, options: &ReadOptions) -> Result<bool, Error> {
-    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(|error| damaged(file, error))?;
+/// takes no limit. Says whether any sheet may have merged cells, and hidden ones, which each take a pass of their own.
+fn inspect(archive: &mut Archive, packed: usize, file: &str, options: &ReadOptions) -> Result<[bool; 2], Error> {
     if archive.by_name("content.xml").is_ok() {
         return Err(Error::input(file, None, "this is an OpenDocument file; save it as .xlsx or CSV"));
     }
     const MERGE: &[u8] = b"mergeCell ";
-    let (mut unpacked, mut has_merges) = (0, false);
+    let (mut unpacked, mut has_merges, mut may_hide) = (0, false, false);
     let mut chunk = Vec::new();
     for index in 0..archive.len() {
         let mut part = archive.by_index(index).map_err(|error| damaged(file, error))?;
@@ -61,12 +65,14 @@ fn inspect(bytes: &[u8], file: &str, options: &ReadOptions) -> Result<bool, Erro
                 0 => break,
                 count => unpacked += count as u64,
             }
-            limits::expansion(bytes.len() as u64, unpacked, MAX_TABLE as u64)
+            limits::expansion(packed as u64, unpacked, MAX_TABLE as u64)
                 .map_err(|cause| Error::input(file, None, cause))?;
             has_merges |= memchr::memmem::find(&chunk, MERGE).is_some();
+            may_hide |=
+                memchr::memmem::find_iter(&chunk, b"hidden=").any(|at| !matches!(chunk.get(at + 8), Some(b'0' | b'f')));
         }
     }
-    Ok(has_merges)
+    Ok([has_merges, may_hide])
 }
 
 fn read_sheet(
@@ -74,6 +80,7 @@ fn read_sheet(
     name: &str,
     grid: &mut Grid,
     has_merges: bool,
+    styles: &Styles,
     held: usize,
     options: &ReadOptions,
 ) -> Result<(), Error> {
@@ -110,7 +117,7 @@ fn read_sheet(
             return Err(damaged(&file, "its rows are out of order"));
         }
         row = cell.pos.0;
-        let (text, is_number) = cell_text(cell.value, cell.formula.is_some());
+        let (text, is_number) = cell_text(cell.value, cell.formula.is_some(), styles.is_uncalculated);
         if !text.is_empty() {
             pending
                 .insert(cell.pos.1, (text, is_number, merged_until.get(&cell.pos).map_or(row, |&last| last.max(row))));
@@ -118,8 +125,10 @@ fn read_sheet(
     }
 }
 
-fn cell_text(value: DataRef, has_formula: bool) -> (String, bool) {
+fn cell_text(value: DataRef, has_formula: bool, is_uncalculated: bool) -> (String, bool) {
     let text = match value {
+        // Programs that write formulas without calculating them save 0 for each result.
+        DataRef::Int(0) | DataRef::Float(0.0) if has_formula && is_uncalculated => UNCALCULATED.into(),
         DataRef::Int(value) => return (value.to_string(), true),
         DataRef::Float(value) => return (Decimal(value).to_string(), true),
         DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text,

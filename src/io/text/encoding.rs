@@ -10,6 +10,7 @@ use super::source::Source;
 use crate::control::Control;
 use crate::error::Error;
 use crate::io::limits::{self, MAX_LINE, MAX_TEXT};
+use crate::io::notes::Notes;
 
 /// Accented letters in a row that no Western name has, and most Cyrillic, Greek or Asian ones do.
 const FOREIGN_RUN: usize = 4;
@@ -64,7 +65,7 @@ pub(in crate::io) fn decode(
     bytes: Vec<u8>,
     encoding: Option<&'static Encoding>,
     file: &str,
-    notes: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<String, Error> {
     String::from_utf8(bytes).or_else(|error| {
         let bytes = error.as_bytes();

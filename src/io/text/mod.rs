@@ -2,6 +2,7 @@
 
 pub(super) mod encoding;
 pub(super) mod fields;
+mod gzip;
 pub(super) mod lines;
 pub(super) mod number;
 mod pipe;

@@ -1,5 +1,7 @@
 //! Numbers as people write them. Every result is the correctly rounded value of its digits.
 
+use std::borrow::Cow;
+
 use crate::network::names::quote;
 
 /// Symbols that a spreadsheet's currency format puts beside a number.
@@ -49,7 +51,33 @@ pub(in crate::io) enum Evidence {
     Ambiguous,
 }
 
+/// A text with the full-width forms of East Asian keyboards as their plain twins.
+pub(in crate::io) fn narrow(text: &str) -> Cow<'_, str> {
+    let plain = |letter: char| match letter {
+        '！'..='～' => char::from((u32::from(letter) - 0xfee0) as u8),
+        '￥' => '¥',
+        '￡' => '£',
+        '\u{3000}' => ' ',
+        other => other,
+    };
+    if text.is_ascii() { text.into() } else { text.chars().map(plain).collect::<String>().into() }
+}
+
+/// Whether a text is the dash that accounting formats show for zero, with or without a currency.
+pub(in crate::io) fn is_dash(text: &str) -> bool {
+    matches!(bare(&narrow(text)), "-" | "--" | "–" | "—" | "−")
+}
+
+pub(in crate::io) fn is_percent(text: &str) -> bool {
+    text.contains(['%', '％'])
+}
+
+fn bare(text: &str) -> &str {
+    text.trim_matches(|letter| letter == ' ' || CURRENCIES.contains(&letter))
+}
+
 pub(in crate::io) fn evidence(text: &str) -> Evidence {
+    let text = &*narrow(text);
     if !text.bytes().any(|byte| byte == b'.' || byte == b',') {
         return parse(text, Mark::Point).map_or(Evidence::NotANumber, |_| Evidence::Neutral);
     }
@@ -77,13 +105,13 @@ pub(in crate::io) fn refusal(text: &str, mark: Mark) -> String {
 
 /// The currency symbol in a text, if it has one.
 pub(in crate::io) fn currency(text: &str) -> Option<char> {
-    text.chars().find(|letter| CURRENCIES.contains(letter))
+    narrow(text).chars().find(|letter| CURRENCIES.contains(letter))
 }
 
 /// Whether a text starts as a number does, though it may go on otherwise, like `12 km`.
 pub(in crate::io) fn starts_as_number(text: &str) -> bool {
     let dressing = |letter: char| "+-−–(., ".contains(letter) || CURRENCIES.contains(&letter);
-    text.trim_start_matches(dressing).starts_with(char::is_numeric)
+    narrow(text).trim_start_matches(dressing).starts_with(char::is_numeric)
 }
 
 /// A text's value, which may be infinite or NaN if the text says so.
@@ -93,8 +121,8 @@ pub(in crate::io) fn parse(text: &str, mark: Mark) -> Option<f64> {
     {
         return Some(value);
     }
-    let bare = |text| str::trim_matches(text, |letter| letter == ' ' || CURRENCIES.contains(&letter));
-    let text = bare(text);
+    let text = narrow(text);
+    let text = bare(&text);
     let negated = (text.strip_prefix(['-', '−', '–']))
         .or_else(|| text.strip_suffix('-'))
         .or_else(|| text.strip_prefix('(')?.strip_suffix(')'));
@@ -108,6 +136,7 @@ fn magnitude(text: &str, mark: Mark) -> Option<f64> {
     if text == "∞" {
         return Some(f64::INFINITY);
     }
+    let (text, is_percent) = text.strip_suffix('%').map_or((text, false), |digits| (digits.trim_end(), true));
     let (whole, fraction) = text.split_once(mark.symbol()).unwrap_or((text, ""));
     let mut digits = [0; LONGEST];
     let mut length = 0;
@@ -119,9 +148,14 @@ fn magnitude(text: &str, mark: Mark) -> Option<f64> {
     match whole.chars().find(|letter| " \u{a0}\u{202f}'’.,".contains(*letter)) {
         None => push(whole)?,
         Some(separator) => {
+            // South Asia groups by twos above the last three digits.
+            let last = whole.matches(separator).count();
+            let is_lakh = separator == ',' && last > 1 && whole.split(',').nth(1).is_some_and(|group| group.len() == 2);
             for (index, group) in whole.split(separator).enumerate() {
-                let sized = if index == 0 { matches!(group.as_bytes(), [b'1'..=b'9', ..]) } else { group.len() == 3 };
-                (sized && group.len() <= 3 && group.bytes().all(|byte| byte.is_ascii_digit())).then_some(())?;
+                let full = if is_lakh && index < last { 2 } else { 3 };
+                let sized =
+                    if index == 0 { matches!(group.as_bytes(), [b'1'..=b'9', ..]) } else { group.len() == full };
+                (sized && group.len() <= full && group.bytes().all(|byte| byte.is_ascii_digit())).then_some(())?;
                 push(group)?;
             }
         }
@@ -129,6 +163,9 @@ fn magnitude(text: &str, mark: Mark) -> Option<f64> {
     if !fraction.is_empty() {
         push(".")?;
         push(fraction)?;
+    }
+    if is_percent {
+        push("e-2")?;
     }
     matches!(digits[0], b'0'..=b'9' | b'.').then_some(())?;
     fast_float2::parse(&digits[..length]).ok()

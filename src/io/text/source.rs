@@ -4,8 +4,7 @@ use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::Path;
 
-use flate2::read::MultiGzDecoder;
-
+use super::gzip::Gunzip;
 use super::pipe::Pipe;
 use super::utf16::{self, Utf16};
 use super::{carry, unload};
@@ -68,8 +67,7 @@ impl<'a> Source<'a> {
         let watched = Watched { reader, control: control.clone(), count: 0, file: name.into() };
         let (mut signature, mut stream) = peek(watched, SIGNATURE, name)?;
         if signature.starts_with(b"\x1f\x8b") {
-            let decoder = MultiGzDecoder::new(stream.take(u64::MAX));
-            (signature, stream) = peek(Gunzip { decoder, unpacked: 0, file: name.into() }, SIGNATURE, name)?;
+            (signature, stream) = peek(Gunzip::new(stream, name), SIGNATURE, name)?;
         }
         if let Some((_, what)) = FOREIGN.iter().find(|(start, _)| signature.starts_with(start)) {
             return Err(Error::input(name, None, format!("this file is {what}")));
@@ -135,28 +133,6 @@ impl<R: Read> Read for Watched<R> {
             let cause = format!("the file is larger than the limit of {}", limits::bytes(MAX_STREAM));
             return Err(carry(Error::input(&self.file, None, cause)));
         }
-        Ok(count)
-    }
-}
-
-struct Gunzip<'a> {
-    /// `Take` serves to count the compressed bytes.
-    decoder: MultiGzDecoder<io::Take<Stream<'a>>>,
-    unpacked: u64,
-    file: String,
-}
-
-impl Read for Gunzip<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        use io::ErrorKind::{InvalidData, InvalidInput, UnexpectedEof};
-        let fault = |cause: String| carry(Error::input(&self.file, None, cause));
-        let count = self.decoder.read(buffer).map_err(|error| match error.kind() {
-            UnexpectedEof => fault("the gzip data is truncated".into()),
-            InvalidData | InvalidInput => fault(format!("the gzip data is damaged: {error}")),
-            _ => error,
-        })?;
-        self.unpacked += count as u64;
-        limits::expansion(u64::MAX - self.decoder.get_ref().limit(), self.unpacked, MAX_STREAM).map_err(fault)?;
         Ok(count)
     }
 }

@@ -4,7 +4,7 @@ use crate::error::Error;
 use crate::io::options::ReadOptions;
 use crate::io::text::fields::Fields;
 use crate::io::text::lines::Fault;
-use crate::network::{names, rules};
+use crate::network::{names, validity};
 
 /// The usual columns in their usual order, each with the other names it goes by.
 const STANDARD: [(&str, &[&str]); 10] = [
@@ -60,7 +60,6 @@ pub(super) struct Columns {
     has_header: bool,
     pub ends: [usize; 2],
     pub capacity: Option<usize>,
-    pub time: Option<usize>,
     pub objectives: Vec<usize>,
 }
 
@@ -96,10 +95,9 @@ impl Columns {
             let found = options.objectives.iter().map(|name| find(name)).collect::<Result<_, _>>();
             found.map_err(|cause| Error::setting("objectives", cause))?
         };
-        let (ends, capacity, time) =
-            ([find("init_node")?, find("term_node")?], position("capacity"), position("free_flow_time"));
-        let columns = Self { names, width, has_header, ends, capacity, time, objectives };
-        rules::objectives(&columns.objective_names()).map_err(|cause| Error::setting("objectives", cause))?;
+        let (ends, capacity) = ([find("init_node")?, find("term_node")?], position("capacity"));
+        let columns = Self { names, width, has_header, ends, capacity, objectives };
+        validity::objectives(&columns.objective_names()).map_err(|cause| Error::setting("objectives", cause))?;
         Ok(columns)
     }
 

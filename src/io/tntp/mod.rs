@@ -2,6 +2,7 @@
 //! `~` comments, and rows that may end in `;`.
 
 mod columns;
+pub(super) mod flows;
 pub(super) mod network;
 pub(super) mod trips;
 

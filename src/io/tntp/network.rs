@@ -5,18 +5,20 @@ use rustc_hash::FxHashMap;
 use super::columns::{Columns, header_names};
 use super::{tag, without_terminator};
 use crate::error::Error;
-use crate::io::draft::{Arcs, Draft};
+use crate::io::arc_list::Arcs;
+use crate::io::draft::Draft;
 use crate::io::limits::{self, MAX_IDLE_NODES, MAX_TITLE};
+use crate::io::notes::Notes;
 use crate::io::options::ReadOptions;
 use crate::io::text::fields::{Fields, Numbers};
 use crate::io::text::lines::{Fault, each_line};
 use crate::io::text::source::Source;
-use crate::network::rules;
+use crate::network::validity;
 
 /// A count from the metadata, and its line.
 type Declared = Option<(u64, u64)>;
 
-pub(in crate::io) fn read(source: &mut Source, options: &ReadOptions, notes: &mut Vec<String>) -> Result<Draft, Error> {
+pub(in crate::io) fn read(source: &mut Source, options: &ReadOptions, notes: &mut Notes) -> Result<Draft, Error> {
     let mut reader = Reader {
         options,
         numbers: Numbers::new(options.parsed_decimal()?),
@@ -113,7 +115,7 @@ impl Reader<'_> {
             _ => {}
         }
         let [nodes, links] = [self.nodes, self.links].map(|declared| declared.map_or(0, |(count, _)| count));
-        rules::size(nodes, links)?;
+        validity::size(nodes, links)?;
         Ok(limits::memory(limits::network_bytes(nodes, links, 1), self.options.memory_limit)?)
     }
 
@@ -127,7 +129,7 @@ impl Reader<'_> {
             unset => unset.insert(Columns::new(self.header.take(), row, self.options)?),
         };
         let (nodes, arcs) = (self.ids.len() as u64, arc as u64 + 1);
-        rules::size(nodes, arcs)?;
+        validity::size(nodes, arcs)?;
         limits::memory(limits::network_bytes(nodes, arcs, columns.objectives.len()), self.options.memory_limit)?;
         let fields = columns.split(row)?;
         let mut ends = [0; 2];
@@ -143,14 +145,13 @@ impl Reader<'_> {
         }
         let capacity = columns.capacity.map_or(Ok(f64::INFINITY), |at| self.numbers.parse(fields[at], "capacity"))?;
         self.arcs.push(ends, 0.0, capacity)?;
-        // An infinite time closes a link whichever objectives are chosen.
-        let mut closed = columns.time.is_some_and(|at| self.numbers.parse(fields[at], "time") == Ok(f64::INFINITY));
+        let mut closed = false;
         for &column in &columns.objectives {
             let (field, name) = (fields[column], &columns.names[column]);
             let cost =
                 if field.is_empty() && capacity == 0.0 { f64::INFINITY } else { self.numbers.parse(field, name)? };
             closed |= cost == f64::INFINITY;
-            self.arcs.costs.push(if cost == f64::INFINITY { 0.0 } else { rules::amount(cost, name)? });
+            self.arcs.costs.push(if cost == f64::INFINITY { 0.0 } else { validity::amount(cost, name)? });
         }
         if closed {
             if self.closed.is_empty() {

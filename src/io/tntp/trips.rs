@@ -11,11 +11,12 @@ use super::tag;
 use crate::error::Error;
 use crate::io::limits::MAX_TITLE;
 use crate::io::lookup::{NodeIndex, clean};
+use crate::io::notes::Notes;
 use crate::io::options::ReadOptions;
 use crate::io::text::fields::{Fields, Numbers, shown};
 use crate::io::text::lines::{Fault, each_line};
 use crate::io::text::source::Source;
-use crate::network::{Network, rules};
+use crate::network::{Network, validity};
 
 /// The share by which the trips may miss their declared total, which some files round to six digits.
 const TOTAL_TOLERANCE: f64 = 1e-5;
@@ -27,7 +28,7 @@ pub(in crate::io) fn read(
     source: &mut Source,
     network: &Network,
     options: &ReadOptions,
-    notes: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<Vec<(usize, f64)>, Error> {
     let index = NodeIndex::new(network);
     let find = |name: &String| index.get(&clean(name)).ok_or_else(|| Error::setting("origin", index.unknown(name)));
@@ -66,7 +67,7 @@ pub(in crate::io) fn read(
     };
     let supplies: Vec<_> = table.departures.iter().zip(&table.arrivals).enumerate().filter_map(balance).collect();
     let shipped = rounded(supplies.iter().fold(0.0, |sum, &(_, supply)| sum + supply.max(0.0)));
-    rules::amount(shipped, "sum of the trips").map_err(|cause| Error::input(&source.name, None, cause))?;
+    validity::amount(shipped, "sum of the trips").map_err(|cause| Error::input(&source.name, None, cause))?;
     let total = rounded(table.total);
     notes.push(match &options.origin {
         Some(zone) if supplies.is_empty() => {
@@ -148,7 +149,7 @@ impl Table<'_> {
     }
 
     fn amount(&mut self, field: &[u8], what: &str) -> Result<f64, String> {
-        let amount = rules::amount(self.numbers.parse(field, what)?, what)?;
+        let amount = validity::amount(self.numbers.parse(field, what)?, what)?;
         if amount < 0.0 { Err(format!("the {what} {amount} is negative")) } else { Ok(amount) }
     }
 

@@ -1,10 +1,11 @@
-//! Flows as CSV.
+//! Flows as CSV, by arc and by node.
 
 use std::io::{self, Write};
 
 use super::cell::safe_cell;
 use super::{Decimal, buffered, invalid};
 use crate::network::Network;
+use crate::outcome::NodeFlow;
 
 /// Writes a row for each arc, in order: `from`, `to`, `flow`, the arc's number from 1 as `arc`,
 /// and `label` if the network has labels. [`read_flows`](crate::io::read_flows) gets back the
@@ -28,6 +29,28 @@ pub fn write_flows(network: &Network, flows: &[f64], out: impl Write) -> io::Res
                 write!(out, ",{}", safe_cell(network.arc_label(arc).unwrap_or_default()))?;
             }
             out.write_all(b"\n")?;
+        }
+        Ok(())
+    })
+}
+
+/// Writes a row for each node: `node`, `shipment`, `receipt`, `throughput` and `shortage`, and if `priced` also
+/// `shadow_price` and `marginal_cost`. A price that there is none of is left empty.
+pub fn write_node_flows(nodes: &[NodeFlow], priced: bool, out: impl Write) -> io::Result<()> {
+    buffered(out, |out| {
+        writeln!(
+            out,
+            "node,shipment,receipt,throughput,shortage{}",
+            if priced { ",shadow_price,marginal_cost" } else { "" }
+        )?;
+        for node in nodes {
+            write!(out, "{}", safe_cell(&node.node))?;
+            let amounts = [node.shipment, node.receipt, node.throughput, node.shortage].map(Some);
+            let prices = [(!node.is_blocking).then_some(node.shadow_price), node.marginal_cost];
+            for value in amounts.into_iter().chain(prices.into_iter().filter(|_| priced)) {
+                write!(out, ",{}", value.map_or_else(String::new, |value| Decimal(value).to_string()))?;
+            }
+            writeln!(out)?;
         }
         Ok(())
     })

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::study::{Prices, Study};
 use super::{excerpt, positions};
 use crate::network::Network;
-use crate::outcome::NodeAmount;
+use crate::outcome::{NodeAmount, Solution};
 use crate::report::words::{self, Quantity, counted, dust, number, shortened, significant};
 use crate::settings::{Method, Normalize};
 
@@ -15,6 +15,7 @@ use crate::settings::{Method, Normalize};
 const FLOW_DIGITS: usize = 9;
 /// Nodes without arcs are drawn only in a network this small.
 const MOST_LONE_NODES: usize = 2000;
+const MOST_NODE_ROWS: usize = 100;
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -38,6 +39,9 @@ pub struct Page {
     gaps: Vec<f64>,
     convergence: Option<String>,
     omissions: Vec<String>,
+    warnings: Vec<String>,
+    /// The chosen plan's table of nodes with rules, its heading first. Empty without them.
+    node_table: Vec<[String; 7]>,
 }
 
 #[derive(Default, Serialize)]
@@ -61,7 +65,7 @@ impl Page {
         let nodes = nodes_of(network, &arcs);
         let (arc_at, node_at) = (positions(&arcs), positions(&nodes));
         let points = points(study, &arcs, &arc_at);
-        let culprits: FxHashSet<&str> = study.culprits.0.iter().map(String::as_str).collect();
+        let culprits: FxHashSet<&str> = study.culprits.0.iter().chain(study.full_nodes).map(String::as_str).collect();
         let is_culprit = |&position: &usize| culprits.contains(&*network.node_name(nodes[position]));
         let count = network.objectives().len();
         let weighted = chosen.filter(|chosen| chosen.method != Method::Lexicographic);
@@ -79,7 +83,7 @@ impl Page {
             points,
             nodes: json!({
                 "name": column(&nodes, |node| shortened(&network.node_name(node))),
-                "supply": column(&nodes, |node| significant(network.supply(node), FLOW_DIGITS)),
+                "supply": column(&nodes, |node| significant(net_supply(study, node), FLOW_DIGITS)),
                 "position": column(&nodes, |node| network.coordinates(node).map(|at| at.map(|x| significant(x, 8)))),
             }),
             arcs: json!({
@@ -101,12 +105,45 @@ impl Page {
                 format!("The chosen plan: {}. The largest imbalance at a node is {imbalance}.", words::effort(chosen))
             }),
             omissions: omissions(study, arcs.len()),
+            warnings: network.warnings().into(),
+            node_table: chosen.map_or_else(Vec::new, |chosen| node_table(study, chosen)),
         }
     }
 }
 
 fn column<T>(items: &[usize], cell: impl Fn(usize) -> T) -> Vec<T> {
     items.iter().copied().map(cell).collect()
+}
+
+/// What a node ships in the chosen plan, or else the least that it must.
+fn net_supply(study: &Study, node: usize) -> f64 {
+    match study.chosen.as_deref().and_then(|chosen| chosen.nodes.get(node)) {
+        Some(flow) => flow.shipment - flow.receipt,
+        None => study.network.stated_ranges(node).ships.0 - study.network.stated_ranges(node).receives.0,
+    }
+}
+
+fn node_table(study: &Study, chosen: &Solution) -> Vec<[String; 7]> {
+    let (network, dust) = (study.network, dust(&chosen.flows));
+    let shown = |amount: f64| if amount > dust { words::rounded(amount, 5) } else { "–".into() };
+    let row = |node: usize| {
+        let flow = &chosen.nodes[node];
+        let worth = match &study.chosen_prices {
+            Some(_) if flow.is_blocking => "ships more".into(),
+            Some(Prices { objective, .. }) if flow.shadow_price > 0.0 => {
+                let price = flow.shadow_price / chosen.prices[*objective].abs();
+                Quantity::of(&chosen.objectives[*objective]).amount(price, 3)
+            }
+            _ => "–".into(),
+        };
+        let limit = words::node_limit(network, node).map_or_else(|| "–".into(), number);
+        let [ships, receives, short, passes] = [flow.shipment, flow.receipt, flow.shortage, flow.throughput].map(shown);
+        [shortened(&flow.node), ships, receives, short, passes, limit, worth]
+    };
+    let heading = ["node", "ships", "receives", "shortage", "throughput", "limit", "shadow price"].map(String::from);
+    let ruled = words::telling_nodes(network, chosen);
+    let rows = ruled.iter().take(MOST_NODE_ROWS).map(|&node| row(node));
+    (!ruled.is_empty()).then_some(heading).into_iter().chain(rows).collect()
 }
 
 fn nodes_of(network: &Network, arcs: &[usize]) -> Vec<usize> {
@@ -202,6 +239,9 @@ fn omissions(study: &Study, arcs: usize) -> Vec<String> {
             "Only {shown} of the {all} arcs are here: those with the highest shadow prices, the largest flows and the \
              largest changes. Objective values count every arc."
         ));
+    }
+    if study.chosen.is_some() && study.network.rules.len() > MOST_NODE_ROWS {
+        omissions.push(format!("The table of nodes has the {MOST_NODE_ROWS} that bind most or are busiest."));
     }
     omissions
 }

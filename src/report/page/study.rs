@@ -30,6 +30,8 @@ pub struct Study<'a> {
     pub notice: Option<String>,
     /// The names of the nodes, and the arcs, that make the problem infeasible or unbounded.
     pub culprits: (&'a [String], &'a [usize]),
+    /// The nodes whose capacity is too small.
+    pub full_nodes: &'a [String],
     pub chosen: Option<Cow<'a, Solution>>,
     pub front: Option<Cow<'a, Front>>,
     /// The points of the front that the page holds, in order.
@@ -106,6 +108,8 @@ impl<'a> Study<'a> {
             Outcome::Unbounded(cycle) => (&cycle.nodes, &cycle.arcs),
             _ => (&[], &[]),
         };
+        let full_nodes: &[String] =
+            if let Outcome::Infeasible(Infeasibility::Cut(cut)) = outcome { &cut.full_nodes } else { &[] };
         let notice = outcome.message().map(|message| match outcome {
             Outcome::Stopped { best: Some(_), .. } => format!("Stopped: {message}. This is the best found by then."),
             _ => format!("There is no plan to show: {message}."),
@@ -116,6 +120,7 @@ impl<'a> Study<'a> {
             status: outcome.status(),
             notice,
             culprits,
+            full_nodes,
             chosen: None,
             front: None,
             sample: Vec::new(),

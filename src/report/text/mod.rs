@@ -36,8 +36,12 @@ fn summary<T>(
 
 fn compose(network: &Network, verdict: &str, paragraphs: Vec<String>) -> String {
     let mut all = vec![format!("Network: {}.\n{verdict}\n", size_of_network(network).join(", "))];
-    all.extend(paragraphs.into_iter().filter(|text| !text.is_empty()));
+    all.extend([warnings(network)].into_iter().chain(paragraphs).filter(|text| !text.is_empty()));
     all.join("\n")
+}
+
+fn warnings(network: &Network) -> String {
+    section("Warnings about the input", &network.warnings().join("\n"))
 }
 
 /// A heading over indented lines, or nothing if there are none.

@@ -1,10 +1,11 @@
 //! One solution, or a batch of them, in words.
 
-use super::{ROWS, arc_name, by_objective, row, section, summary, table, trade};
+use super::{ROWS, arc_name, by_objective, row, section, summary, table, trade, warnings};
 use crate::network::Network;
 use crate::outcome::{NodeAmount, Outcome, Solution};
 use crate::report::words::{
-    Quantity, counted, currency, dust, effort, highest, number, rounded, shortened, significant,
+    Quantity, counted, currency, dust, effort, highest, node_limit, number, rounded, shortened, significant,
+    telling_nodes,
 };
 use crate::settings::Method;
 
@@ -26,12 +27,13 @@ pub fn solution_text(network: &Network, outcome: &Outcome) -> String {
             values(network, solution),
             at_nodes("Demand not met", &solution.unmet),
             at_nodes("Supply not shipped", &solution.unshipped),
+            nodes(network, solution, matches!(outcome, Outcome::Optimal(_))),
             largest_flows(network, solution),
         ];
         // Prices mean nothing until they are proved.
         if matches!(outcome, Outcome::Optimal(_)) {
             paragraphs.splice(1..1, [limits(solution), trade_offs(solution)]);
-            paragraphs.push(bottlenecks(network, solution));
+            paragraphs.extend([blocking(network, solution), bottlenecks(network, solution)]);
         } else if solution.residuals.conservation > dust(&solution.flows) {
             let error = rounded(solution.residuals.conservation, 3);
             paragraphs.insert(0, format!("This flow is not yet feasible: a node is out of balance by {error}.\n"));
@@ -55,7 +57,7 @@ pub fn batch_text(network: &Network, outcomes: &[Outcome]) -> String {
         rows.push(cells);
         messages.extend(outcome.message().map(|message| format!("Run {run}: {message}.\n")));
     }
-    table(rows) + &messages
+    table(rows) + &messages + &warnings(network)
 }
 
 fn values(network: &Network, solution: &Solution) -> String {
@@ -121,6 +123,32 @@ fn at_nodes(heading: &str, amounts: &[NodeAmount]) -> String {
     let largest = highest(amounts.len(), ROWS, |i| amounts[i].amount);
     let rows = largest.into_iter().map(|i| row(&amounts[i].node, [number(amounts[i].amount)]));
     section(&format!("{heading}: {total} at {}", counted(amounts.len(), "node")), &table(rows))
+}
+
+/// The nodes with a rule: those that bind first, then the busiest.
+fn nodes(network: &Network, solution: &Solution, with_prices: bool) -> String {
+    let ruled = telling_nodes(network, solution);
+    let paid = Quantity::of(&solution.objectives[currency(solution)]).label;
+    let heading = ["ships", "receives", "throughput", "limit", &format!("one more, in {paid}")].map(String::from);
+    let shown = |amount: f64| if amount > dust(&solution.flows) { rounded(amount, 5) } else { String::new() };
+    let rows = ruled.iter().take(2 * ROWS).map(|&node| {
+        let flow = &solution.nodes[node];
+        let worth = match with_prices {
+            true if flow.is_blocking => "ships more".into(),
+            true if flow.shadow_price > 0.0 => priced(solution, flow.shadow_price),
+            _ => String::new(),
+        };
+        let amounts = [flow.shipment, flow.receipt, flow.throughput].map(shown);
+        row(&flow.node, amounts.into_iter().chain([node_limit(network, node).map_or_else(String::new, number), worth]))
+    });
+    let lines = if ruled.is_empty() { String::new() } else { table([row("node", heading)].into_iter().chain(rows)) };
+    section(&format!("Nodes ({} with rules)", number(ruled.len() as f64)), &lines)
+}
+
+fn blocking(network: &Network, solution: &Solution) -> String {
+    let rows = solution.blocking_arcs.iter().filter(|&&arc| network.bounds(arc).1 != 0.0).take(ROWS);
+    let rows = rows.map(|&arc| vec![arc_name(network, arc), number(network.bounds(arc).1)]);
+    section("Capacities that keep more from being shipped", &table(rows))
 }
 
 fn largest_flows(network: &Network, solution: &Solution) -> String {

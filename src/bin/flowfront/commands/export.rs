@@ -4,7 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use flowfront::io::write_dimacs;
+use flowfront::io::write_finite_dimacs;
 use flowfront::{Error, Outcome, export_mps, export_vlp};
 
 use crate::console;
@@ -56,7 +56,7 @@ impl Export {
             let exported = match self.program {
                 Program::Mps => export_mps(&job.network, &job.settings, &job.control, out),
                 Program::Vlp => export_vlp(&job.network, &job.settings, &job.control, out),
-                Program::Dimacs => return write_dimacs(&job.network, out),
+                Program::Dimacs => return write_finite_dimacs(&job.network, out),
             };
             match exported {
                 Ok(Outcome::Optimal(())) => return Ok(()),

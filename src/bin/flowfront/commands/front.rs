@@ -26,6 +26,12 @@ pub struct Front {
     /// Write the flow at the point that --at names as CSV, a row per arc
     #[arg(long, value_name = "FILE")]
     flows: Option<PathBuf>,
+    /// Write what each node ships, receives and passes on at that point as CSV
+    #[arg(long, value_name = "FILE")]
+    node_flows: Option<PathBuf>,
+    /// Start each CSV with a byte-order mark, which Excel needs for names beyond ASCII
+    #[arg(long)]
+    bom: bool,
     /// A point's number from 1; 3.25 is a quarter of the way from point 3 to point 4
     #[arg(long, value_name = "POINT", value_parser = position)]
     at: Option<f64>,
@@ -62,28 +68,52 @@ impl Front {
         wanted.json |= self.json;
         replace(&mut wanted.csv, &self.csv);
         replace(&mut wanted.flows, &self.flows);
+        replace(&mut wanted.node_flows, &self.node_flows);
+        wanted.bom |= self.bom;
         replace(&mut wanted.at, &self.at);
         replace(&mut wanted.report, &self.report);
         let full = has_partner("full", self.full, self.full || wanted.full, "json", wanted.json)?;
-        has_partner("at", self.at.is_some(), wanted.at.is_some(), "flows", wanted.flows.is_some())?;
+        has_partner(
+            "at",
+            self.at.is_some(),
+            wanted.at.is_some(),
+            "flows",
+            wanted.flows.is_some() || wanted.node_flows.is_some(),
+        )?;
         if !has_partner("flows", self.flows.is_some(), wanted.flows.is_some(), "at", wanted.at.is_some())? {
-            (wanted.flows, wanted.at) = (None, None);
+            wanted.flows = None;
         }
+        if !has_partner(
+            "node-flows",
+            self.node_flows.is_some(),
+            wanted.node_flows.is_some(),
+            "at",
+            wanted.at.is_some(),
+        )? {
+            wanted.node_flows = None;
+        }
+        wanted.at.take_if(|_| wanted.flows.is_none() && wanted.node_flows.is_none());
         if wanted.report.is_none() {
             self.preference.note_if_choosing("a front without --report");
         }
-        let mut outputs = self.problem.outputs(&settings, "front", &["json", "full", "csv", "flows", "at", "report"]);
+        let mut outputs = self.problem.outputs(
+            &settings,
+            "front",
+            &["json", "full", "csv", "flows", "node_flows", "bom", "at", "report"],
+        );
         let csv = outputs.optional("--csv", &settings.output.csv)?;
         let flows = outputs.optional("--flows", &settings.output.flows)?;
+        let node_flows = outputs.optional("--node-flows", &settings.output.node_flows)?;
         let page = outputs.optional("--report", &settings.output.report)?;
-        let job = self.problem.read(settings, watch)?;
+        let mut job = self.problem.read(settings, watch)?;
         let outcome = front_with(&job.network, &job.settings, &job.control)?;
+        job.advise(&outcome);
         let exit = Exit::of(&outcome);
 
         let front = outcome.result();
         job.show_stages(front.map_or(&[], flowfront::Front::stages));
         match (&csv, front) {
-            (Some(output), Some(front)) => job.write(output, |out| front.write_csv(out)),
+            (Some(output), Some(front)) => job.write_csv(output, |out| front.write_csv(out)),
             (Some(output), None) => output.skip("there is no front"),
             (None, _) => {}
         }
@@ -93,6 +123,7 @@ impl Front {
                 job.remember(Err(Failure::Usage(format!("--at {at}: the last point is {}", front.points().len()))));
             }
             job.write_flows(flows.as_ref(), flow.as_deref().ok_or("there is no such point"));
+            job.write_node_flows(node_flows.as_ref(), flow.as_deref().ok_or("there is no such point"), &[]);
         }
 
         let text = || report::front_text(&job.network, &outcome);

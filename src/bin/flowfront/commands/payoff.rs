@@ -22,9 +22,10 @@ impl Payoff {
         let mut settings = self.problem.settings()?;
         settings.output.json |= self.json;
         self.problem.outputs(&settings, "payoff", &["json"]);
-        let job = self.problem.read(settings, watch)?;
+        let mut job = self.problem.read(settings, watch)?;
         let outcome = payoff_table(&job.network, &job.settings, &job.control)?;
         job.show_stages(outcome.result().map_or(&[], |table| &table.stages));
+        job.advise(&outcome);
         job.answer(&outcome, || report::payoff_text(&job.network, &outcome));
         job.end(Exit::of(&outcome))
     }

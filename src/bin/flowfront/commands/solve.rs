@@ -5,11 +5,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 use flowfront::io::safe_cell;
-use flowfront::settings::{Imbalance, Preferences};
-use flowfront::{Infeasibility, NegativeCycle, Network, Outcome, Solution, report, solve_batch};
+use flowfront::{Network, Outcome, Solution, report, solve_batch};
 
 use super::gathered;
-use crate::console;
 use crate::failure::{Exit, Failure};
 use crate::job::Problem;
 use crate::options::output::{has_partner, replace};
@@ -31,6 +29,12 @@ pub struct Solve {
     /// Write the node potentials as CSV
     #[arg(long, value_name = "FILE")]
     potentials: Option<PathBuf>,
+    /// Write what each node ships, receives and passes on as CSV, with the prices of node rules
+    #[arg(long, value_name = "FILE")]
+    node_flows: Option<PathBuf>,
+    /// Start each CSV with a byte-order mark, which Excel needs for names beyond ASCII
+    #[arg(long)]
+    bom: bool,
     /// Write a self-contained HTML page: the result, and the front around it
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
@@ -67,13 +71,20 @@ impl Solve {
         wanted.json |= self.json;
         replace(&mut wanted.flows, &self.flows);
         replace(&mut wanted.potentials, &self.potentials);
+        replace(&mut wanted.node_flows, &self.node_flows);
+        wanted.bom |= self.bom;
         replace(&mut wanted.report, &self.report);
         let full = has_partner("full", self.full, self.full || wanted.full, "json", wanted.json)?;
-        let mut outputs = self.problem.outputs(&settings, "solve", &["json", "full", "flows", "potentials", "report"]);
+        let mut outputs = self.problem.outputs(
+            &settings,
+            "solve",
+            &["json", "full", "flows", "potentials", "node_flows", "bom", "report"],
+        );
         let flows = outputs.numbered("--flows", &settings.output.flows, count)?;
         let potentials = outputs.numbered("--potentials", &settings.output.potentials, count)?;
+        let node_flows = outputs.numbered("--node-flows", &settings.output.node_flows, count)?;
         let page = outputs.optional("--report", &settings.output.report)?;
-        let job = self.problem.read(settings, watch)?;
+        let mut job = self.problem.read(settings, watch)?;
 
         let mut outcomes = Vec::new();
         for (run, outcome) in solve_batch(&job.network, &job.settings, &job.control)?.enumerate() {
@@ -81,18 +92,25 @@ impl Solve {
             let solution = outcome.result().ok_or("there is no flow");
             job.show_stages(solution.map_or(&[], |solution| &solution.stages));
             job.write_flows(flows.get(run), solution.map(|solution| &solution.flows[..]));
+            let priced = if let Outcome::Optimal(solution) = &outcome { &solution.nodes[..] } else { &[] };
+            job.write_node_flows(node_flows.get(run), solution.map(|solution| &solution.flows[..]), priced);
             match (potentials.get(run), solution) {
-                (Some(output), Ok(solution)) => job.write(output, |out| write_potentials(&job.network, solution, out)),
+                (Some(output), Ok(solution)) => {
+                    job.write_csv(output, |out| write_potentials(&job.network, solution, out))
+                }
                 (Some(output), Err(why)) => output.skip(why),
                 (None, _) => {}
             }
             let needed = full || count == 1 || (run == 0 && page.is_some());
             outcomes.push(if needed { outcome } else { outcome.map(|solution| solution.summary()) });
         }
-        for unreached in flows.iter().skip(outcomes.len()).chain(potentials.iter().skip(outcomes.len())) {
+        for unreached in
+            [&flows, &potentials, &node_flows].into_iter().flat_map(|files| files.iter().skip(outcomes.len()))
+        {
             unreached.skip("the run ended before that solve");
         }
 
+        job.advise(&outcomes[0]);
         let shown = |solution: &Solution| if full { solution.clone() } else { solution.summary() };
         let results: Vec<Outcome> = outcomes.iter().map(|outcome| outcome.as_ref().map(shown)).collect();
         let (exit, all) = gathered(&results, &results);
@@ -101,37 +119,11 @@ impl Solve {
         } else {
             job.answer(&all, || report::batch_text(&job.network, &outcomes));
         }
-        if let Outcome::Infeasible(Infeasibility::Cut(_) | Infeasibility::Unbalanced(_)) = outcomes[0]
-            && job.settings.preferences.imbalance != Imbalance::ShipMost
-        {
-            console::note("--imbalance ship-most ships as much as possible, and says what is unmet where");
-        }
-        if let Outcome::Unbounded(cycle) = &outcomes[0]
-            && cycle.offset_by.is_empty()
-            && worsens_a_limit(&job.network, cycle, &job.settings.preferences)
-        {
-            console::note(
-                "limits play no part in the ideal point; --order, or --normalize none with --reference, does without it",
-            );
-        }
         job.write_report(page.as_ref(), |title| {
             report::solution_page(title, &job.network, &outcomes[0], &job.settings, &job.control)
         });
         job.end(exit)
     }
-}
-
-/// Such a cycle is evidence only against the ideal point.
-fn worsens_a_limit(network: &Network, cycle: &NegativeCycle, preferences: &Preferences) -> bool {
-    let index = |name: &String| network.objective_index(name).ok();
-    preferences.limits.keys().filter_map(index).any(|objective| {
-        let change: f64 = cycle.arcs.iter().map(|&arc| network.cost(arc, objective)).sum();
-        if preferences.maximize.iter().filter_map(index).any(|other| other == objective) {
-            change < 0.0
-        } else {
-            change > 0.0
-        }
-    })
 }
 
 fn write_potentials(network: &Network, solution: &Solution, out: &mut dyn Write) -> io::Result<()> {

@@ -14,12 +14,15 @@ use crate::watch::Watch;
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Verify {
-    /// The flow to check: a table with from, to and flow
+    /// The flow to check: a table with from, to and flow, or a TNTP flow file
     #[arg(long, value_name = "FILE")]
     flows: Option<PathBuf>,
     /// If another flow dominates it, write that one as CSV
     #[arg(long, value_name = "FILE")]
     improved: Option<PathBuf>,
+    /// Start each CSV with a byte-order mark, which Excel needs for names beyond ASCII
+    #[arg(long)]
+    bom: bool,
     /// Print one JSON object instead of the summary
     #[arg(long)]
     json: bool,
@@ -41,15 +44,17 @@ impl Verify {
         self.preference.apply(&mut settings)?;
         self.preference.note_if_choosing("verify");
         settings.output.json |= self.json;
+        settings.output.bom |= self.bom;
         replace(&mut settings.output.improved, &self.improved);
         replace(&mut settings.input.flows, &self.flows);
         let unnamed = || Failure::Usage("name the flow to check with --flows, or with flows under [input]".into());
         let flows = settings.input.flows.clone().ok_or_else(unnamed)?;
-        let mut outputs = self.problem.outputs(&settings, "verify", &["json", "improved"]);
+        let mut outputs = self.problem.outputs(&settings, "verify", &["json", "improved", "bom"]);
         let improved = outputs.optional("--improved", &settings.output.improved)?;
         let mut job = self.problem.read(settings, watch)?;
         let given = io::read_flows(flows, &job.network, &job.settings.read_options().control(job.control.clone()))?;
         job.note(given.notes);
+        let job = job.warn(given.warnings);
         let checked = verify(&job.network, &given.flows, &job.settings, &job.control)?;
         job.show_stages(&checked.stages);
 

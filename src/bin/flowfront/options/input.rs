@@ -12,10 +12,10 @@ use super::{keyed_text, named_number};
 #[derive(Args)]
 #[command(next_help_heading = "Input")]
 pub struct Input {
-    /// An arc table (CSV, TSV, xlsx), a DIMACS or TNTP file, or several .gr files; gzip is fine, - is standard input
+    /// An arc table (CSV, TSV, xlsx), a DIMACS or TNTP file, or several cost matrices or .gr files; gzip is fine, - is standard input
     #[arg(value_name = "NETWORK", help_heading = None)]
     networks: Vec<PathBuf>,
-    /// The node table, with supplies and coordinates; or a TNTP node file or .co file. Repeatable
+    /// A node table, with supplies, capacities, costs and coordinates; or a TNTP node file or .co file. Repeatable
     #[arg(long, value_name = "FILE")]
     nodes: Vec<PathBuf>,
     /// Which cost columns to use, by name
@@ -48,10 +48,10 @@ pub struct Input {
     /// The workbook's sheet of arcs
     #[arg(long, value_name = "NAME")]
     sheet: Option<String>,
-    /// The workbook's sheet of nodes
+    /// The workbook's only sheet of nodes
     #[arg(long, value_name = "NAME")]
     node_sheet: Option<String>,
-    /// A further .gr file, as one more objective; repeatable
+    /// A further .gr file or cost matrix, as one more objective; repeatable
     #[arg(long, value_name = "FILE")]
     gr: Vec<PathBuf>,
     /// A TNTP trip table to take supplies from, with --origin or --rebalance

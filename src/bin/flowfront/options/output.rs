@@ -31,15 +31,16 @@ pub fn has_partner(
 
 /// Says which keys are set that `command` does not take.
 pub fn note_unused(output: &Output, command: &str, taken: &[&str]) {
-    let files: [(&str, &Option<PathBuf>); 6] = [
+    let files: [(&str, &Option<PathBuf>); 7] = [
         ("flows", &output.flows),
         ("potentials", &output.potentials),
+        ("node_flows", &output.node_flows),
         ("csv", &output.csv),
         ("report", &output.report),
         ("improved", &output.improved),
         ("output", &output.output),
     ];
-    let others = [("json", output.json), ("full", output.full), ("at", output.at.is_some())];
+    let others = [("json", output.json), ("full", output.full), ("bom", output.bom), ("at", output.at.is_some())];
     let set = files.map(|(key, path)| (key, path.is_some())).into_iter().chain(others).filter(|&(_, is_set)| is_set);
     for (key, _) in set.filter(|(key, _)| !taken.contains(key)) {
         console::note(format_args!("output.{key} has no effect on {command}"));

@@ -66,6 +66,7 @@ function showFixedText() {
     "#facts": data.facts.join(" · "),
     "#status": data.status,
     "#notice": data.notice,
+    "#warnings": data.warnings.map((text) => `Warning: ${text}`).join("\n"),
     "#map-note": note,
     "#convergence p": data.convergence,
     "#version": data.version,
@@ -73,12 +74,16 @@ function showFixedText() {
   for (const [selector, text] of Object.entries(texts)) $(selector).textContent = text;
   $("#status").classList.add(data.status === "optimal" ? "better" : "worse");
   $("#omissions ul").append(...data.omissions.map((text) => html("li", {}, text)));
+  const nodeRow = (cells, at) => html("tr", {}, ...cells.map((text) => html(at ? "td" : "th", {}, text)));
+  $("#nodes table").append(...data.nodeTable.map(nodeRow));
   const parts = [
     [hasPlan, "#choice, #trade-offs, #binding, #largest"],
     [hasFront, "#front, #steps, #changes, #show-flow, #show-change"],
     [objectives.length > 2, "#axes, #parallel"],
     [map, "#map-frame, #map-buttons"],
     [data.notice, "#notice"],
+    [data.warnings.length, "#warnings"],
+    [data.nodeTable.length, "#nodes"],
     [data.convergence, "#convergence"],
     [data.gaps.length, "#gaps"],
     [data.omissions.length, "#omissions"],

@@ -55,10 +55,10 @@ impl Compare {
         for (solver, preconditioner) in contestants(&job.settings) {
             let row = move |end| Row::new(solver, preconditioner, resident::peak(), end);
             // A sparse factorization cannot be interrupted. If the process must end in one, the other rows still show.
-            let (mut so_far, notes) = (results.clone(), job.notes.clone());
+            let (mut so_far, notes, warnings) = (results.clone(), job.notes.clone(), job.network.warnings().to_vec());
             answer::if_abandoned(move |reason| {
                 so_far.rows.push(row(End::Abandoned(Box::new(Outcome::Stopped { reason, best: None }))));
-                answer::give_noted(&so_far.json().1, &notes, || so_far.text())
+                answer::give_noted(&so_far.json().1, &notes, &warnings, || so_far.text())
             });
             let control = watch.control_from_now(job.settings.run.time_limit);
             let end = match resident::measure(|| comparison.run(solver, preconditioner, &control)) {

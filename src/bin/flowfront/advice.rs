@@ -1,0 +1,71 @@
+//! What to try when there is no answer.
+
+use flowfront::io::Format;
+use flowfront::settings::{Imbalance, Preferences};
+use flowfront::{Cut, CutSide, Infeasibility, NegativeCycle, Network, Outcome};
+
+use crate::job::Job;
+
+impl Job {
+    /// Notes the flags that are likeliest to lead from this outcome to the answer.
+    pub fn advise<T>(&mut self, outcome: &Outcome<T>) {
+        let advice = match outcome {
+            Outcome::Infeasible(Infeasibility::Cut(cut) | Infeasibility::Unbalanced(cut)) => self.on_cut(cut),
+            Outcome::Unbounded(cycle)
+                if cycle.offset_by.is_empty() && worsens_a_limit(&self.network, cycle, &self.settings.preferences) =>
+            {
+                vec!["limits play no part in the ideal point; --order, or --normalize none with --reference, does without it".into()]
+            }
+            _ => Vec::new(),
+        };
+        self.note(advice);
+    }
+
+    fn on_cut(&self, cut: &Cut) -> Vec<String> {
+        let (mut advice, imbalance) = (Vec::new(), self.settings.preferences.imbalance);
+        let is_capacity = !cut.arcs.is_empty() && cut.capacity > 0.0;
+        if self.format == Format::Tntp && !self.settings.input.ignore_capacity && is_capacity {
+            advice.push(
+                "TNTP capacities are often per lane, or placeholders; --ignore-capacity does without them".into(),
+            );
+        } else if cut.fits_reversed {
+            return vec![format!("the supplies would fit with their signs reversed: {}", self.reversing())];
+        }
+        if imbalance == Imbalance::Refuse && cut.side == CutSide::Ship && cut.arcs.is_empty() && cut.demand > 0.0 {
+            advice.push("--imbalance keep-surplus meets all demand, and leaves the supply that is not needed".into());
+        }
+        if imbalance != Imbalance::ShipMost {
+            advice.push("--imbalance ship-most ships as much as possible, and says what is unmet where".into());
+        }
+        advice
+    }
+
+    fn reversing(&self) -> String {
+        let mut flags: Vec<String> = Vec::new();
+        for (role, header) in &self.amount_columns {
+            let other = if role == "supply" { "demand" } else { "supply" };
+            let is_plain = header.chars().all(|letter| letter.is_alphanumeric() || "_-.".contains(letter));
+            let flag =
+                if is_plain { format!("--column {other}={header}") } else { format!("--column \"{other}={header}\"") };
+            flags.extend((!flags.contains(&flag)).then_some(flag));
+        }
+        if flags.is_empty() || !self.settings.input.supply.is_empty() {
+            "here a positive supply ships, and a negative one receives".into()
+        } else {
+            format!("if that is what the node table means, give {}", flags.join(" "))
+        }
+    }
+}
+
+/// Such a cycle is evidence only against the ideal point.
+fn worsens_a_limit(network: &Network, cycle: &NegativeCycle, preferences: &Preferences) -> bool {
+    let index = |name: &String| network.objective_index(name).ok();
+    preferences.limits.keys().filter_map(index).any(|objective| {
+        let change: f64 = cycle.arcs.iter().map(|&arc| network.cost(arc, objective)).sum();
+        if preferences.maximize.iter().filter_map(index).any(|other| other == objective) {
+            change < 0.0
+        } else {
+            change > 0.0
+        }
+    })
+}

@@ -1,0 +1,169 @@
+//! What each column of an arc table is for.
+
+use super::contents::{self, Contents};
+use super::roles::{CAPACITY, DIRECTED, FROM, LABEL, LOWER, TO, TWO_WAY, among};
+use super::sheet::Sheet;
+use super::unmodelled::Keys;
+use crate::error::Error;
+use crate::io::notes::Notes;
+use crate::network::names::{self, list};
+
+const REVERSE: &str = "reverse rev backward";
+const ADVICE: &str = "--objectives makes a column a cost, and --column gives it a role such as capacity.";
+
+pub(super) struct Columns {
+    pub ends: [usize; 2],
+    pub lower: Option<usize>,
+    pub capacity: Option<usize>,
+    pub two_way: Option<usize>,
+    pub directed: Option<usize>,
+    pub label: Option<usize>,
+    pub objectives: Vec<usize>,
+    /// Costs that `--objectives` left out.
+    pub unchosen: Vec<usize>,
+    /// Each column that has a twin for the reverse arc, and that twin.
+    pub reverse: Vec<[usize; 2]>,
+}
+
+impl Columns {
+    pub fn find(sheet: &mut Sheet, notes: &mut Notes) -> Result<Self, Error> {
+        let chosen = sheet.options.objectives.iter().map(|name| names::find(&sheet.headers, name, "column"));
+        let chosen = chosen
+            .collect::<Result<Vec<_>, _>>()
+            .map_err(|cause| sheet.header_fault(format!("--objectives: {cause}")))?;
+        let mut columns = Self::with_roles(sheet, chosen)?;
+        let (grid, ends) = (sheet.grid, columns.ends);
+        sheet.drop_units(&ends, notes);
+        sheet.drop_total(|row| ends.iter().all(|&column| !grid.cell(row, column).is_empty()), notes);
+        if sheet.row_count() == 0 {
+            return Err(sheet.header_fault("the table has no rows under its header"));
+        }
+        columns.account_for_others(sheet, notes)?;
+        Ok(columns)
+    }
+
+    fn with_roles(sheet: &Sheet, objectives: Vec<usize>) -> Result<Self, Error> {
+        let all = 0..sheet.headers.len();
+        let called =
+            |name: &str| all.clone().find(|&column| names::key(names::without_unit(sheet.headers[column])) == name);
+        let twins: Vec<[usize; 2]> = all
+            .clone()
+            .filter(|twin| !objectives.contains(twin))
+            .filter_map(|twin| Some([forward_of(sheet, twin)?, twin]))
+            .collect();
+        // Beside "v" a "u" is the tail, and otherwise the textbooks' upper bound.
+        let upper = called("u").filter(|_| {
+            called("v").is_none()
+                && sheet.named.columns(&[FROM, TO], &sheet.headers).iter().all(|&end| Some(end) != called("u"))
+        });
+        let reserved: Vec<usize> =
+            objectives.iter().copied().chain(upper).chain(twins.iter().map(|pair| pair[1])).collect();
+        let [from, to, lower, capacity, two_way, directed] =
+            sheet.columns([FROM, TO, LOWER, CAPACITY, TWO_WAY, DIRECTED], &reserved)?;
+        let ends = [sheet.required(FROM, from)?, sheet.required(TO, to)?];
+        let mut columns = Self {
+            ends,
+            lower,
+            capacity,
+            two_way,
+            directed,
+            label: None,
+            objectives,
+            unchosen: Vec::new(),
+            reverse: twins,
+        };
+        let free = |columns: &Self, column: Option<usize>| column.filter(|&column| !columns.is_used(column));
+        if capacity.is_none() && sheet.named.get(CAPACITY).is_none() {
+            columns.capacity = free(&columns, upper);
+        }
+        // Alone, "min" may be minutes and "l" a length. Beside "max" or "u" each is the lower bound.
+        if lower.is_none() && sheet.named.get(LOWER).is_none() && columns.capacity.is_some() {
+            let partner = [("max", "min"), ("u", "l")].into_iter().find(|(most, _)| called(most) == columns.capacity);
+            columns.lower = free(&columns, partner.and_then(|(_, least)| called(least)));
+        }
+        // Under "i" and "j", "k" numbers the parallel arcs.
+        let third_index = called("k").filter(|_| [called("i"), called("j")] == ends.map(Some));
+        let mut labels = LABEL.ranked(&sheet.headers).into_iter().chain(third_index);
+        columns.label = sheet.named_column(LABEL)?.unwrap_or_else(|| labels.find(|&column| !columns.is_used(column)));
+        Ok(columns)
+    }
+
+    fn is_used(&self, column: usize) -> bool {
+        self.uses("").iter().any(|(_, columns)| columns.contains(&column))
+    }
+
+    /// Makes each column without a role an objective, stops at it, warns of it, or finds it harmless.
+    fn account_for_others(&mut self, sheet: &Sheet, notes: &mut Notes) -> Result<(), Error> {
+        let is_named = |column: usize| {
+            sheet.options.named_objectives.iter().any(|name| names::find(&sheet.headers, name, "column") == Ok(column))
+        };
+        let others: Vec<usize> = (0..sheet.width()).filter(|&column| !self.is_used(column)).collect();
+        let keys = Keys { sheet, names: &self.ends, label: self.label };
+        let are_chosen = !self.objectives.is_empty();
+        let suspects = keys.suspects(others.iter().copied().filter(|&column| are_chosen || !is_named(column)));
+        let suspect = |column: usize| suspects.iter().find(|suspect| suspect.column == column);
+        let is_cost = |&column: &usize| {
+            suspect(column).is_none()
+                && (contents::of(sheet, column) == Contents::Cost || (!are_chosen && is_named(column)))
+        };
+        let (costs, mut unused): (Vec<usize>, Vec<usize>) = others.into_iter().partition(is_cost);
+        *(if are_chosen { &mut self.unchosen } else { &mut self.objectives }) = costs;
+
+        let names: Vec<&str> = self.objectives.iter().map(|&column| sheet.headers[column]).collect();
+        suspects.iter().try_for_each(|suspect| suspect.raise(sheet, &names, "is left out", notes))?;
+        let bounds = self.lower.zip(self.capacity).filter(|_| sheet.named.get(LOWER).is_none());
+        if let Some(bands) = bounds.and_then(|bounds| keys.bands_as_bounds(bounds.into())) {
+            bands.raise(sheet, &names, "is the least flow of each row", notes)?;
+        }
+        if names.is_empty() {
+            let headers = list(sheet.headers.iter().filter(|header| !header.is_empty()));
+            return Err(
+                sheet.header_fault(format!("there is no cost column among {headers}; name one with --objectives"))
+            );
+        }
+        unused.retain(|&column| suspect(column).is_none_or(|suspect| !suspect.matters() && !suspect.is_neutral()));
+        // The reverse columns say which ways a road runs.
+        unused.retain(|&column| self.reverse.is_empty() || names::key(sheet.header(column)) != "oneway");
+        contents::warn_of_unused(sheet, unused.into_iter(), ADVICE, notes);
+        Ok(())
+    }
+
+    /// The column that holds the reverse arc's value of `column`.
+    pub fn reverse_of(&self, column: usize) -> usize {
+        self.reverse.iter().find(|pair| pair[0] == column).map_or(column, |pair| pair[1])
+    }
+
+    /// The columns by role, with the objectives last and under the name given.
+    pub fn uses(&self, objectives: &'static str) -> [(&'static str, Vec<usize>); 9] {
+        [
+            (FROM.name, vec![self.ends[0]]),
+            (TO.name, vec![self.ends[1]]),
+            (LOWER.name, Vec::from_iter(self.lower)),
+            (CAPACITY.name, Vec::from_iter(self.capacity)),
+            (TWO_WAY.name, Vec::from_iter(self.two_way)),
+            (DIRECTED.name, Vec::from_iter(self.directed)),
+            ("reverse", self.reverse.iter().map(|pair| pair[1]).collect()),
+            (LABEL.name, Vec::from_iter(self.label)),
+            (objectives, self.objectives.clone()),
+        ]
+    }
+}
+
+/// The column that a header such as `reverse_cost` is the twin of. `reverse logistics cost` is a cost of its own.
+fn forward_of(sheet: &Sheet, twin: usize) -> Option<usize> {
+    let words = |column: usize| names::words(names::without_unit(sheet.headers[column]));
+    let (marks, rest): (Vec<String>, Vec<String>) = words(twin).into_iter().partition(|word| among(REVERSE, word));
+    if marks.is_empty() || rest.is_empty() {
+        return None;
+    }
+    let others = (0..sheet.headers.len()).filter(|&column| column != twin);
+    let plain =
+        |column: usize| words(column).into_iter().filter(|word| !among("forward fwd", word)).collect::<Vec<_>>();
+    let found = others.clone().find(|&column| plain(column) == rest).or_else(|| {
+        let mut costs = others.filter(|&column| super::roles::is_cost(sheet.headers[column]));
+        costs.next().filter(|_| rest == ["cost"] && costs.next().is_none())
+    });
+    found.filter(|&column| {
+        LOWER.fit(sheet.headers[column]).is_none() && sheet.cells(column).any(super::sheet::is_number_like)
+    })
+}

@@ -1,0 +1,243 @@
+//! One matrix: sources down the side, sinks along the top, and perhaps their amounts in the margins.
+
+use rustc_hash::FxHashSet;
+
+use super::grid::Grid;
+use super::numbers::{Numbers, same_currency};
+use super::roles::{self, CAPACITY, DEMAND, FROM, Fit, LOWER, Role, SUPPLY, TO, X, Y, among, says};
+use super::sheet::{Sheet, is_number_like};
+use crate::error::Error;
+use crate::io::limits::MAX_TITLE;
+use crate::io::notes::Notes;
+use crate::io::text::number::{self, Evidence};
+use crate::network::names::{self, quote};
+
+/// What people write for a pair that has no arc, beside a dash.
+const NO_ARC: &str = "x m na nan inf infinity none";
+/// The rows that decide whether a table is a matrix.
+const SAMPLE: usize = 1000;
+
+/// What a margin says of each row or column.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Margin {
+    Supply,
+    /// The most that may be shipped.
+    Capacity,
+    Demand,
+    Total,
+}
+
+/// The margin that the last of these names is, if any. `Supply 3` after `Supply 2` is a node.
+fn margin(names: &[&str]) -> Option<Margin> {
+    let (&last, before) = names.split_last()?;
+    let is = |role: &Role, words: &str| {
+        let fits = |name: &str| role.fit(name).or(says(name, words).then_some(Fit::Hint));
+        fits(last).is_some_and(|fit| {
+            fit > Fit::Hint || !(before.iter().any(|name| fits(name).is_some()) || last.contains(char::is_numeric))
+        })
+    };
+    if is(CAPACITY, "") {
+        Some(Margin::Capacity)
+    } else if is(SUPPLY, "available availability stock") {
+        Some(Margin::Supply)
+    } else if is(DEMAND, "required requirements need needed needs") {
+        Some(Margin::Demand)
+    } else {
+        among("total totals sum", &names::key(last)).then_some(Margin::Total)
+    }
+}
+
+fn is_no_arc(cell: &str) -> bool {
+    cell.is_empty()
+        || cell == "∞"
+        || among(NO_ARC, &names::key(cell))
+        || (number::is_dash(cell) && number::currency(cell).is_none())
+}
+
+/// Where a matrix lies in its grid.
+#[derive(Clone, Copy)]
+pub(super) struct Layout {
+    pub header: usize,
+    side: usize,
+    /// Whether it has a margin along both edges, or nothing in its corner, as no other table has.
+    pub is_certain: bool,
+}
+
+impl Layout {
+    /// A list of arcs under unknown headers must never pass for a matrix, so one whose rows are named by numbers needs
+    /// a further sign.
+    pub fn find(grid: &Grid) -> Option<Self> {
+        let filled = |row: usize| grid.cells(row).filter(|cell| !cell.is_empty()).count();
+        let top = 0..grid.row_count().min(MAX_TITLE);
+        let widest = top.clone().map(filled).max()?;
+        let header = top.clone().find(|&row| filled(row) >= widest.saturating_sub(1).max(2))?;
+        let is_body = |&row: &usize| {
+            grid.width(row) > 1 && !grid.cells(row).all(|cell| cell.bytes().all(|byte| b"-:".contains(&byte)))
+        };
+        let body: Vec<usize> = (header + 1..grid.row_count()).filter(is_body).collect();
+        let side = grid.cells(*body.first()?).position(|cell| !cell.is_empty())?;
+        let mut tops: Vec<&str> = grid.cells(header).skip(side + 1).collect();
+        while tops.pop_if(|last| last.is_empty()).is_some() {}
+        let sides: Vec<&str> = body.iter().map(|&row| grid.cell(row, side)).collect();
+        let [right, bottom] = [&tops, &sides].map(|names| margin(names).is_some_and(|margin| margin != Margin::Total));
+        let (corner, inner) = (grid.cell(header, side), &tops[..tops.len() - usize::from(right)]);
+        let is_role = |name: &str| {
+            roles::is_cost(name)
+                || [FROM, TO, LOWER, CAPACITY, SUPPLY, DEMAND, X, Y]
+                    .iter()
+                    .any(|role| role.fit(name) > Some(Fit::Hint) && name.len() > 1)
+        };
+        let is_number = |name: &str| number::evidence(name) != Evidence::NotANumber;
+        let cells = body
+            .iter()
+            .take(SAMPLE)
+            .flat_map(|&row| (0..inner.len()).map(move |at| (at, grid.cell(row, side + 1 + at))));
+        let (mut has_numbers, mut has_words) = (vec![false; inner.len()], vec![false; inner.len()]);
+        for (at, cell) in cells.filter(|(_, cell)| !is_no_arc(cell)) {
+            *(if is_number_like(cell) { &mut has_numbers[at] } else { &mut has_words[at] }) = true;
+        }
+        let has_names_inside = has_words.iter().zip(has_numbers).any(|(&words, numbers)| words && !numbers);
+        let is_certain = (right && bottom) || (corner.is_empty() && !inner.iter().any(|name| is_role(name)));
+        let is_likely = inner.len() > 1
+            && !is_number(corner)
+            && 2 * inner.iter().filter(|name| is_role(name)).count() < inner.len()
+            && (bottom || !sides.iter().all(|name| is_number(name)) || inner.iter().all(|name| is_number(name)));
+        (!inner.is_empty() && !has_names_inside && (is_certain || is_likely)).then_some(Self {
+            header,
+            side,
+            is_certain,
+        })
+    }
+
+    /// The names along the top.
+    pub fn tops<'a>(&self, grid: &'a Grid) -> impl Iterator<Item = &'a str> {
+        grid.cells(self.header).skip(self.side + 1).filter(|name| !name.is_empty() && margin(&[name]).is_none())
+    }
+}
+
+pub(super) struct Matrix {
+    pub title: String,
+    /// The sources and the sinks.
+    pub names: [Vec<String>; 2],
+    /// The amount of each, where a margin has it.
+    pub amounts: [Vec<Option<f64>>; 2],
+    pub supplies_are_limits: bool,
+    /// The source, sink and value of each filled cell, and its line.
+    pub cells: Vec<([u32; 2], f64, u32)>,
+    pub mark: Option<number::Mark>,
+}
+
+impl Matrix {
+    pub fn read(sheet: &Sheet, layout: Layout, notes: &mut Notes) -> Result<Self, Error> {
+        let (grid, title) = (sheet.grid, sheet.grid.title());
+        let is_filled =
+            |&column: &usize| !sheet.header(column).is_empty() || sheet.cells(column).any(|cell| !cell.is_empty());
+        let mut columns: Vec<usize> =
+            (0..sheet.width()).filter(|&column| column != layout.side).filter(is_filled).collect();
+        let mut rows: Vec<usize> = sheet.rows().collect();
+        let numbers = Numbers::settle(
+            sheet,
+            &columns.iter().copied().filter(|&at| at < sheet.headers.len()).collect::<Vec<_>>(),
+            sheet.options.parsed_decimal()?,
+            None,
+            notes,
+        )?;
+        let mut tops: Vec<&str> = columns.iter().map(|&column| sheet.header(column)).collect();
+        let mut sides: Vec<&str> = sheet.cells(layout.side).collect();
+        let right = take_margin(&mut tops, &mut columns, &title, notes);
+        let bottom = take_margin(&mut sides, &mut rows, &title, notes);
+        if let Some(&column) = columns.iter().find(|&&column| column < layout.side || sheet.header(column).is_empty()) {
+            return Err(
+                sheet.header_fault(format!("{} of the matrix has cells, but names no node", sheet.column_name(column)))
+            );
+        }
+        same_currency(sheet, &columns)?;
+        let mut seen = FxHashSet::default();
+        if let Some(name) = tops.iter().find(|name| !seen.insert(**name)) {
+            return Err(sheet.header_fault(format!("the matrix has two columns for {}", quote(name))));
+        }
+        let demands = [right, bottom].map(|edge| edge.map(|(margin, _)| margin == Margin::Demand));
+        if demands[0].is_some() && demands[0] == demands[1] {
+            return Err(sheet.header_fault("one margin of a matrix is the supply, and the other the demand"));
+        }
+
+        let amount = |row: usize, column: usize| match grid.cell(row, column) {
+            "" => Ok(None),
+            _ => match numbers.amount(row, column, "amount", None) {
+                Ok(..0.0) => {
+                    Err(grid
+                        .fault(row, format!("{}: an amount in a margin cannot be negative", sheet.column_name(column))))
+                }
+                amount => amount.map(Some).map_err(|cause| grid.fault(row, cause)),
+            },
+        };
+        let mut amounts = [
+            rows.iter()
+                .map(|&row| right.map_or(Ok(None), |(_, column)| amount(row, column)))
+                .collect::<Result<Vec<_>, _>>()?,
+            columns
+                .iter()
+                .map(|&column| bottom.map_or(Ok(None), |(_, row)| amount(row, column)))
+                .collect::<Result<_, _>>()?,
+        ];
+        let is_turned = demands[0] == Some(true) || demands[1] == Some(false);
+        let (mut cells, mut dash) = (Vec::new(), None);
+        seen.clear();
+        for (source, &row) in (0..).zip(&rows) {
+            sheet.options.control.check().map_err(Error::Stopped)?;
+            let name = sheet.name(row, layout.side).map_err(|cause| grid.fault(row, cause))?;
+            if !seen.insert(name) {
+                let advice = "if this is a list of arcs, name its ends with --column from=HEADER --column to=HEADER";
+                return Err(grid.fault(row, format!("the matrix has two rows for {}; {advice}", quote(name))));
+            }
+            for (sink, &column) in (0..).zip(&columns) {
+                let cell = grid.cell(row, column);
+                if is_number_like(cell) || !is_no_arc(cell) {
+                    let value = numbers.cost(row, column, None).map_err(|cause| grid.fault(row, cause))?;
+                    cells.push((if is_turned { [sink, source] } else { [source, sink] }, value, grid.line(row) as u32));
+                } else if number::is_dash(cell) && sheet.header(column) != name {
+                    dash.get_or_insert(grid.line(row));
+                }
+            }
+        }
+        if let Some(line) = dash {
+            notes.warn(format!("{title}: a dash is read as no arc, not as 0; the first is on line {line}."));
+        }
+        let mut names = [sides, tops].map(|names| names.into_iter().map(String::from).collect::<Vec<_>>());
+        if is_turned {
+            names.reverse();
+            amounts.reverse();
+        }
+        let [sources, sinks] =
+            if is_turned { ["along the top", "down the side"] } else { ["down the side", "along the top"] };
+        notes.push(format!(
+            "{title}: a matrix with {} sources {sources} and {} sinks {sinks}.",
+            names[0].len(),
+            names[1].len()
+        ));
+        let supplies_are_limits = [right, bottom].iter().flatten().any(|edge| edge.0 == Margin::Capacity);
+        Ok(Self { title, names, amounts, supplies_are_limits, cells, mark: numbers.proven })
+    }
+}
+
+/// Takes the margin off the end of the rows or columns, after any totals.
+fn take_margin(
+    names: &mut Vec<&str>,
+    places: &mut Vec<usize>,
+    title: &str,
+    notes: &mut Notes,
+) -> Option<(Margin, usize)> {
+    let mut found = None;
+    while let Some(margin) = margin(names).filter(|&margin| found.is_none() || margin == Margin::Total) {
+        let (name, place) = (names.pop()?, places.pop()?);
+        if margin == Margin::Total {
+            notes.warn(format!(
+                "{title}: {} is not read. If it holds the amounts, call it supply or demand.",
+                quote(name)
+            ));
+        } else {
+            found = Some((margin, place));
+        }
+    }
+    found
+}

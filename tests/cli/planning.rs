@@ -1,0 +1,54 @@
+//! Warnings, advice and node results on the command line.
+
+use crate::support::{Desk, assert_has, assert_near};
+
+const LANES: &str = "from,to,cost\nFarm,Café,1\nCafé,Shop,1\nFarm,Shop,5\n";
+
+fn desk(nodes: &str) -> Desk {
+    let desk = Desk::new();
+    desk.write("lanes.csv", LANES);
+    desk.write("nodes.csv", nodes);
+    desk
+}
+
+#[test]
+fn a_warning_is_in_every_output() {
+    let desk = desk("node,supply,shelf life\nFarm,5,3\nShop,-5,1\n");
+    desk.write("plan.csv", "from,to,flow\nFarm,Shop,5\n");
+    for command in ["solve --report solve.html", "front --report front.html", "payoff", "verify --flows plan.csv"] {
+        let line = format!("{command} lanes.csv --nodes nodes.csv");
+        let said = desk.run(0, &line);
+        assert!(said.err.lines().any(|line| line.starts_with("warn") && line.contains("shelf life")), "{}", said.err);
+        assert_has(&said.out, &["shelf life"]);
+        assert_has(&desk.json(0, &line)["warnings"].to_string(), &["shelf life"]);
+    }
+    ["solve.html", "front.html"].iter().for_each(|page| assert_has(&desk.read(page), &["shelf life"]));
+}
+
+#[test]
+fn the_advice_on_reversed_signs_leads_to_the_answer() {
+    let desk = desk("node,Balance\nFarm,-5\nShop,5\n");
+    let said = desk.run(3, "solve lanes.csv --nodes nodes.csv");
+    assert!(!said.err.contains("ship-most"), "{}", said.err);
+    let flag = said.err.split_once(", give ").unwrap().1.lines().next().unwrap();
+    assert_near(desk.json(0, &format!("solve lanes.csv --nodes nodes.csv {flag}"))["values"].clone(), &[10.0]);
+}
+
+#[test]
+fn a_tntp_cut_mentions_ignoring_capacities() {
+    let desk = Desk::new();
+    desk.write("net.tntp", "<NUMBER OF LINKS> 1\n1 2 1 3 4 0 0 0 0 1 ;\n");
+    assert_has(&desk.run(3, "solve net.tntp --supply 1=5 --supply 2=-5").err, &["--ignore-capacity"]);
+}
+
+#[test]
+fn node_flows_are_written_with_a_mark_for_excel() {
+    let desk = desk("node,max supply,demand,capacity,shortage penalty\nFarm,9,,,\nCafé,,,4,\nShop,,10,,7\n");
+    desk.run(0, "solve lanes.csv --nodes nodes.csv --flows plan.csv --node-flows sites.csv --bom");
+    assert!(["plan.csv", "sites.csv"].iter().all(|name| desk.read(name).starts_with('\u{feff}')));
+    assert_eq!(desk.column("sites.csv", "shortage"), [0.0, 0.0, 1.0]);
+    assert_eq!(desk.column("sites.csv", "shadow_price"), [2.0, 3.0, 0.0]);
+    assert_eq!(desk.json(0, "verify lanes.csv --nodes nodes.csv --flows plan.csv")["status"], "nondominated");
+    desk.run(0, "front lanes.csv --nodes nodes.csv --at 1 --node-flows point.csv");
+    assert_eq!(desk.column("point.csv", "throughput"), [9.0, 4.0, 9.0]);
+}
