@@ -136,10 +136,12 @@ def test_cbc_reads_the_program(network):
 
 
 @pytest.mark.parametrize("units", ["1e6", "1e9", "1e12"])
-def test_highs_agrees_where_the_goals_entries_are_tiny(tmp_path, units):
+@pytest.mark.parametrize("options", [[], ["--method=weighted-sum", "--weights=1,2"]], ids=" ".join)
+def test_highs_agrees_where_a_unit_of_flow_counts_for_little(tmp_path, units, options):
     network = tmp_path / "network.min"
-    network.write_text(f"p min 2 2\nn 1 {units}\nn 2 -{units}\na 1 2 0 inf 1 5\na 1 2 0 inf 4 1\n")
-    assert highs_value(network, []) == pytest.approx(answer("solve", network)["scalarized"], rel=1e-6)
+    arcs = "a 1 2 0 inf 1 5\na 1 2 0 inf 4 1\na 2 3 0 inf 1 3\na 2 3 0 inf 2 1\na 1 3 0 inf 3 4\n"
+    network.write_text(f"p min 3 5\nn 1 {units}\nn 3 -{units}\n{arcs}")
+    assert highs_value(network, options) == pytest.approx(answer("solve", network, *options)["scalarized"], rel=1e-6)
 
 
 def test_node_rules_and_missing_capacities_reach_other_solvers(tmp_path):

@@ -33,7 +33,12 @@ class Table:
         try:
             self.roles = _native.column_roles(sample, title == "nodes", json.dumps(options))
         except InputError as error:
-            raise NetworkError(f"{title}: {error.cause}") from None
+            raise self.fault(error) from None
+
+    def fault(self, error: InputError) -> NetworkError:
+        """A fault in the table's text, with its row in place of its line."""
+        rows = self.index[error.line - 2 : error.line - 1].tolist() if error.line and error.line > 1 else []
+        return NetworkError(f"{self.title}{''.join(f', row {row!r}' for row in rows)}: {error.cause}")
 
     def having(self, role: str) -> list[int]:
         return [column for name, column in self.roles if name == role]
@@ -105,9 +110,7 @@ def read_as_files(
     try:
         native, notes = _native.read_tables(table.as_csv(ends, names), node_text, json.dumps({**options, **plain}))
     except InputError as error:
-        index = (nodes if nodes is not None and error.file == "nodes" else table).index
-        rows = index[error.line - 2 : error.line - 1].tolist() if error.line and error.line > 1 else []
-        raise NetworkError(f"{error.file}{''.join(f', row {row!r}' for row in rows)}: {error.cause}") from None
+        raise (nodes if nodes is not None and error.file == "nodes" else table).fault(error) from None
     return native, node_index([keys.get(name, name) for name in native.names()]), notes
 
 
