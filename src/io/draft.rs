@@ -120,15 +120,23 @@ impl Draft {
         let network = &self.network;
         let mut is_entered = vec![false; network.node_count()];
         network.head.iter().for_each(|&head| is_entered[head as usize] = true);
-        let mut sources = Vec::new();
+        let (mut sources, mut idle) = (Vec::new(), Vec::new());
         for (&node, rule) in &mut self.rules {
-            let has_amount = network.supply[node] != 0.0
-                || rule.supply.or(rule.demand).is_some()
-                || self.stated_zero.contains(&node);
-            if !is_entered[node] && !has_amount && rule.capacity.is_some() {
+            let has_amount = network.supply[node] != 0.0 || rule.supply.or(rule.demand).is_some();
+            if is_entered[node] || has_amount || rule.capacity.is_none() {
+                continue;
+            } else if self.stated_zero.contains(&node) {
+                idle.push(network.node_name(node));
+            } else {
                 rule.supply = rule.capacity.take().map(|most| (0.0, most));
                 sources.push(network.node_name(node));
             }
+        }
+        if !idle.is_empty() {
+            notes.warn(format!(
+                "No arc enters {}, and a supply of 0 ships nothing. Leave it empty to ship up to the capacity.",
+                list(idle)
+            ));
         }
         if !sources.is_empty() {
             notes.push(format!("No arc enters {}, so each ships any amount up to its capacity.", list(sources)));

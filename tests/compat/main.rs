@@ -1,6 +1,7 @@
 //! Programs and files from the first release, which must keep working. See README.md beside this file.
 
 mod command_line;
+mod node_rules;
 mod rust_api;
 
 use std::path::{Path, PathBuf};

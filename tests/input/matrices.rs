@@ -18,6 +18,7 @@ fn every_form_of_a_matrix_gives_the_same_network() {
         MATRIX.replace("supply", "Supply (t)").replace("demand", "Required"),
         format!("From \\ To{MATRIX}"),
         "| |North|South|supply|\n|-|-|-|-|\n|Mill|4|6|30|\n|Yard|x|3|10|\n|demand|20|20||\n".into(),
+        ",supply,North,South\ndemand,,20,20\nMill,30,4,6\nYard,10,,3\n".into(),
         ",Mill,Yard,demand\nNorth,4,,20\nSouth,6,3,20\nsupply,30,10,\n".into(),
     ];
     forms.extend(texts.map(|text| ("text", text.into())));
@@ -64,7 +65,7 @@ fn without_amounts_it_is_an_assignment() {
     assert_eq!((optimum(&square), lanes(&square)[0].as_str()), (vec![7.0], "1 (from)>1 (to)"));
     assert_noted(square.warnings(), "assigned");
     assert_eq!(optimum(&network("m.csv", "worker,cut,sew,pack\nAda,4,2,1\nBen,7,3,1\n")), [3.0]);
-    assert_eq!(optimum(&network("m.csv", "worker,cut,sew\nAda,4,2\nBen,7,3\nCy,1,9\n")), [3.0]);
+    assert_eq!(optimum(&network("m.csv", "worker,cut,sew\nAda,4,2\nBen,7,3\nMax,1,9\n")), [3.0]);
 }
 
 #[test]
@@ -89,5 +90,6 @@ fn other_tables_never_pass_for_a_matrix() {
     }
     assert_refused(load("m.csv", MATRIX.replace(",6,", ",six,"), &defaults()), &["m.csv:2", "six"]);
     assert_refused(load("m.csv", MATRIX.replace("Yard", "Mill"), &defaults()), &["m.csv:3", "two rows"]);
+    assert_refused(load("m.csv", MATRIX.replace("South", "fixed cost"), &defaults()), &["fixed cost", "node table"]);
     assert_noted(network("m.csv", MATRIX.replace(",,", ",-,")).warnings(), "dash");
 }

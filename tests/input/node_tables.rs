@@ -27,7 +27,10 @@ fn each_rule_has_many_spellings() {
         ("capacity|Max Throughput (t)|depot_capacity|cap", new().capacity(5.0)),
         ("handling cost|Cost|UnitCost (EUR/t)", new().costs([5.0, 0.0])),
         ("CO2|handling co2 (kg)", new().costs([0.0, 5.0])),
-        ("max supply|Supply_Max|maxsupply|production capacity|Maximum production (t)", new().supply(0.0, 5.0)),
+        (
+            "max supply|Supply_Max|Supply (max)|maxsupply|production capacity|Maximum production (t)",
+            new().supply(0.0, 5.0),
+        ),
         ("min supply|MinimumSupply", new().supply(5.0, INF)),
         ("max demand|demand upper", new().demand(0.0, 5.0)),
         ("min demand|demand_lb", new().demand(5.0, INF)),
@@ -46,7 +49,9 @@ fn each_rule_has_many_spellings() {
 fn a_capacity_is_a_supply_only_at_a_source_without_an_amount() {
     assert_eq!(rule("node,supply,capacity\nMill,,40\n", 0), NodeRule::new().supply(0.0, 40.0));
     assert_eq!(rule("node,supply,capacity\nMill,,unlimited\n", 0), NodeRule::new().supply(0.0, INF));
-    assert_eq!(rule("node,supply,capacity\nMill,0,40\n", 0), NodeRule::new().capacity(40.0));
+    let zero = with_tables(&["node,supply,capacity\nMill,0,40\n"], defaults()).unwrap();
+    assert_eq!(zero.node_rule(0), Some(&NodeRule::new().capacity(40.0)));
+    assert_noted(zero.warnings(), "ships nothing");
     assert_eq!(rule("node,supply,capacity\nMill,30,40\n", 0), NodeRule::new().capacity(40.0));
     let given = with_tables(&["node,capacity\nMill,40\n"], defaults().supply("Mill", 30.0)).unwrap();
     assert_eq!(given.node_rule(0), Some(&NodeRule::new().capacity(40.0)));

@@ -10,16 +10,20 @@ fn with_column(header: &str, [a, b, c]: [&str; 3]) -> String {
 #[test]
 fn what_is_not_modelled_stops_the_run_unless_objectives_are_chosen() {
     let kinds: [(&[&str], [&str; 3], &str); 8] = [
-        (&["gain", "Amplitude", "Efficiency", "Conversion Factor", "multiplier"], ["1", "0.9", "1"], "gain"),
+        (
+            &["gain", "Amplitude", "Efficiency", "Conversion Factor", "multiplier", "delivery ratio"],
+            ["1", "0.9", "1"],
+            "gain",
+        ),
         (&["loss factor", "loss", "Leakage rate", "loss (%)", "shrinkage_pct"], ["0", "0.1", "0"], "loss"),
         (
-            &["fixed_cost", "Set-up charge", "FixedCost (EUR)", "setup", "f_ij", "opening cost"],
+            &["fixed_cost", "Set-up charge", "FixedCost (EUR)", "setup", "f_ij", "opening cost", "cost per trip"],
             ["0", "500", ""],
             "fixed",
         ),
         (&["week", "Period", "time period", "month no", "year", "day"], ["1", "2", "1"], "period"),
         (&["month", "date"], ["Jan", "Feb", "Jan"], "period"),
-        (&["min weight", "Max Weight (kg)", "tier", "weight break", "from qty"], ["0", "100", "0"], "band"),
+        (&["min weight", "Max Weight (kg)", "tier", "weight break", "from qty", "MOQ"], ["0", "100", "0"], "band"),
         (&["demand", "required flow", "Supply (t)"], ["0", "4", "0"], "--column lower="),
         (&["product", "SKU", "commodity_id"], ["oats", "rye", "oats"], "products"),
     ];
@@ -44,6 +48,10 @@ fn a_period_is_told_by_its_counting_under_any_name() {
 fn bounds_that_are_a_rate_cards_bands_are_refused() {
     let table = "from,to,min qty,max qty,rate\nA,B,0,99,8\nA,B,100,499,6\n";
     assert_refused(load("t.csv", table, &defaults()), &["min qty", "band"]);
+    assert_refused(
+        load("t.csv", "from,to,min volume,rate\nA,B,0,8\nA,B,100,6\n", &defaults()),
+        &["min volume", "band"],
+    );
     assert_eq!(network("t.csv", table.replace("100,", "10,")).bounds(1), (10.0, 499.0));
 }
 
@@ -94,6 +102,8 @@ fn unused_numbers_and_switches_are_warned_of() {
         ("active", ["yes", "no", "yes"]),
         ("status", ["open", "closed", "open"]),
         ("oneway", ["True", "False", "True"]),
+        ("max_height", ["4", "4", "3"]),
+        ("Type", ["Directed", "Undirected", "Directed"]),
         ("dir_flag", ["1", "-1", "1"]),
     ];
     for (header, cells) in columns {

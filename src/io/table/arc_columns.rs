@@ -111,8 +111,8 @@ impl Columns {
 
         let names: Vec<&str> = self.objectives.iter().map(|&column| sheet.headers[column]).collect();
         suspects.iter().try_for_each(|suspect| suspect.raise(sheet, &names, "is left out", notes))?;
-        let bounds = self.lower.zip(self.capacity).filter(|_| sheet.named.get(LOWER).is_none());
-        if let Some(bands) = bounds.and_then(|bounds| keys.bands_as_bounds(bounds.into())) {
+        let lower = self.lower.filter(|_| sheet.named.get(LOWER).is_none());
+        if let Some(bands) = lower.and_then(|lower| keys.bands_as_bounds(lower, self.capacity)) {
             bands.raise(sheet, &names, "is the least flow of each row", notes)?;
         }
         if names.is_empty() {
@@ -152,6 +152,8 @@ impl Columns {
 /// The column that a header such as `reverse_cost` is the twin of. `reverse logistics cost` is a cost of its own.
 fn forward_of(sheet: &Sheet, twin: usize) -> Option<usize> {
     let words = |column: usize| names::words(names::without_unit(sheet.headers[column]));
+    let words =
+        |column: usize| if words(column) == ["rcost"] { vec!["reverse".into(), "cost".into()] } else { words(column) };
     let (marks, rest): (Vec<String>, Vec<String>) = words(twin).into_iter().partition(|word| among(REVERSE, word));
     if marks.is_empty() || rest.is_empty() {
         return None;

@@ -70,7 +70,7 @@ pub(super) fn read(mut sheet: Sheet, notes: &mut Notes) -> Result<(Draft, Option
     notes.extend(lookalikes(&names));
     if !columns.reverse.is_empty() {
         let arcs = origins.len();
-        notes.push(format!("The {count} rows give {arcs} arcs. A negative cost means that the direction is absent."));
+        notes.push(format!("Arcs, with the reverse ones: {arcs}. A negative cost means that the direction is absent."));
     }
     let mut network = arcs.into_network(objectives, vec![0.0; names.len()])?.with_names(names)?;
     network.labels = match columns.label {

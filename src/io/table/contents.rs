@@ -11,7 +11,7 @@ const IDENTIFIERS: &str = "id ids no nr num number index idx key code name label
 const RECORDS: &str = "row seq fid gid uid uuid osmid objectid zip postcode phone date mode note notes comment \
     comments remark remarks description address";
 /// Words of other headers whose numbers are not a cost for each unit of flow.
-const DESCRIPTIONS: &str = "unnamed year month flow lanes speed maxspeed";
+const DESCRIPTIONS: &str = "unnamed year month flow lanes speed maxspeed max maximum limit quantity qty moq";
 /// Words of headers that may switch their row off, or turn it round.
 const SWITCHES: &str = "status flag oneway dir direction active inactive enabled disabled open closed available \
     allowed blocked forbidden include exclude";
@@ -40,7 +40,7 @@ pub(super) fn of(sheet: &Sheet, column: usize) -> Contents {
     let sample = cells.clone().filter(|cell| !cell.is_empty()).take(SAMPLE);
     let (filled, numeric) = (sample.clone().count(), sample.clone().filter(|cell| is_number_like(cell)).count());
     let (is_cost, last) = (roles::is_cost(header), words.last().map_or("", String::as_str));
-    if filled == 0 || (among(IDENTIFIERS, last) && !(is_cost && last == "index")) {
+    if filled == 0 || (among(IDENTIFIERS, last) && !(is_cost && last == "index") && (last != "type" || numeric > 0)) {
         return Contents::Harmless;
     }
     if is_cost {
@@ -58,6 +58,10 @@ pub(super) fn of(sheet: &Sheet, column: usize) -> Contents {
             cells.clone().all(|cell| if switches_off { cell.is_empty() || is_off(cell) } else { is_on(cell) });
         return if is_idle { Contents::Harmless } else { Contents::Switch };
     }
+    if numeric == 0 && sample.clone().take(100).any(|cell| among("undirected bidirectional twoway", &names::key(cell)))
+    {
+        return Contents::Switch;
+    }
     let is_unnamed = words.first().is_none_or(|word| word == "unnamed");
     let counts_from =
         |first: u32| cells.clone().zip(u64::from(first)..).all(|(cell, number)| cell.parse() == Ok(number));
@@ -69,7 +73,8 @@ pub(super) fn of(sheet: &Sheet, column: usize) -> Contents {
         || words.concat().strip_suffix("id").is_some_and(|stem| among(ROW_NAMES, stem))
         || roles::is_place(header)
         || (is_unnamed && column == 0);
-    let has_role = |roles: &[&roles::Role]| roles.iter().any(|role| role.fit(header).is_some());
+    let has_role =
+        |roles: &[&roles::Role]| roles.iter().any(|role| role.fit(header.trim_end_matches(char::is_numeric)).is_some());
     if records || 2 * numeric < filled || (counts && (is_unnamed || header == "#")) {
         Contents::Harmless
     } else if counts

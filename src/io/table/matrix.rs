@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::grid::Grid;
 use super::numbers::{Numbers, same_currency};
-use super::roles::{self, CAPACITY, DEMAND, FROM, Fit, LOWER, Role, SUPPLY, TO, X, Y, among, says};
+use super::roles::{self, CAPACITY, DEMAND, FROM, Fit, LOWER, MOST_WORDS, SUPPLY, TO, X, Y, among, says};
 use super::sheet::{Sheet, is_number_like};
 use crate::error::Error;
 use crate::io::limits::MAX_TITLE;
@@ -27,24 +27,30 @@ enum Margin {
     Total,
 }
 
-/// The margin that the last of these names is, if any. `Supply 3` after `Supply 2` is a node.
-fn margin(names: &[&str]) -> Option<Margin> {
-    let (&last, before) = names.split_last()?;
-    let is = |role: &Role, words: &str| {
-        let fits = |name: &str| role.fit(name).or(says(name, words).then_some(Fit::Hint));
-        fits(last).is_some_and(|fit| {
-            fit > Fit::Hint || !(before.iter().any(|name| fits(name).is_some()) || last.contains(char::is_numeric))
-        })
-    };
-    if is(CAPACITY, "") {
+fn suggested_margin(name: &str) -> Option<Margin> {
+    let is_supply = says(name, "supply supplies available availability stock production");
+    if says(name, "capacity capacities") || (is_supply && says(name, MOST_WORDS)) {
         Some(Margin::Capacity)
-    } else if is(SUPPLY, "available availability stock") {
+    } else if is_supply {
         Some(Margin::Supply)
-    } else if is(DEMAND, "required requirements need needed needs") {
+    } else if says(name, "demand demands required requirement requirements need needs needed consumption") {
         Some(Margin::Demand)
     } else {
-        among("total totals sum", &names::key(last)).then_some(Margin::Total)
+        among("total totals sum", &names::key(name)).then_some(Margin::Total)
     }
+}
+
+/// The margins among these names, each with its place. A name of several words must be the only such, and the last:
+/// `Supply 3` and `Supply East` are nodes.
+fn margins(names: &[&str]) -> Vec<(usize, Margin)> {
+    let mut found: Vec<_> =
+        names.iter().enumerate().filter_map(|(at, name)| Some((at, suggested_margin(name)?))).collect();
+    let is_only = found.iter().filter(|margin| margin.1 != Margin::Total).count() == 1;
+    found.retain(|&(at, _)| {
+        let words = names::words(names::without_unit(names[at]));
+        words.len() == 1 || (is_only && at + 1 == names.len() && !words.concat().contains(char::is_numeric))
+    });
+    found
 }
 
 fn is_no_arc(cell: &str) -> bool {
@@ -79,8 +85,11 @@ impl Layout {
         let mut tops: Vec<&str> = grid.cells(header).skip(side + 1).collect();
         while tops.pop_if(|last| last.is_empty()).is_some() {}
         let sides: Vec<&str> = body.iter().map(|&row| grid.cell(row, side)).collect();
-        let [right, bottom] = [&tops, &sides].map(|names| margin(names).is_some_and(|margin| margin != Margin::Total));
-        let (corner, inner) = (grid.cell(header, side), &tops[..tops.len() - usize::from(right)]);
+        let [right, bottom] =
+            [&tops, &sides].map(|names| margins(names).iter().any(|margin| margin.1 != Margin::Total));
+        let (corner, edges) = (grid.cell(header, side), margins(&tops));
+        let places: Vec<usize> = (0..tops.len()).filter(|at| edges.iter().all(|edge| edge.0 != *at)).collect();
+        let inner: Vec<&str> = places.iter().map(|&at| tops[at]).collect();
         let is_role = |name: &str| {
             roles::is_cost(name)
                 || [FROM, TO, LOWER, CAPACITY, SUPPLY, DEMAND, X, Y]
@@ -91,7 +100,7 @@ impl Layout {
         let cells = body
             .iter()
             .take(SAMPLE)
-            .flat_map(|&row| (0..inner.len()).map(move |at| (at, grid.cell(row, side + 1 + at))));
+            .flat_map(|&row| places.iter().enumerate().map(move |(at, place)| (at, grid.cell(row, side + 1 + place))));
         let (mut has_numbers, mut has_words) = (vec![false; inner.len()], vec![false; inner.len()]);
         for (at, cell) in cells.filter(|(_, cell)| !is_no_arc(cell)) {
             *(if is_number_like(cell) { &mut has_numbers[at] } else { &mut has_words[at] }) = true;
@@ -111,7 +120,7 @@ impl Layout {
 
     /// The names along the top.
     pub fn tops<'a>(&self, grid: &'a Grid) -> impl Iterator<Item = &'a str> {
-        grid.cells(self.header).skip(self.side + 1).filter(|name| !name.is_empty() && margin(&[name]).is_none())
+        grid.cells(self.header).skip(self.side + 1).filter(|name| !name.is_empty() && margins(&[name]).is_empty())
     }
 }
 
@@ -144,8 +153,8 @@ impl Matrix {
         )?;
         let mut tops: Vec<&str> = columns.iter().map(|&column| sheet.header(column)).collect();
         let mut sides: Vec<&str> = sheet.cells(layout.side).collect();
-        let right = take_margin(&mut tops, &mut columns, &title, notes);
-        let bottom = take_margin(&mut sides, &mut rows, &title, notes);
+        let right = take_margin(&mut tops, &mut columns, sheet, notes)?;
+        let bottom = take_margin(&mut sides, &mut rows, sheet, notes)?;
         if let Some(&column) = columns.iter().find(|&&column| column < layout.side || sheet.header(column).is_empty()) {
             return Err(
                 sheet.header_fault(format!("{} of the matrix has cells, but names no node", sheet.column_name(column)))
@@ -220,24 +229,26 @@ impl Matrix {
     }
 }
 
-/// Takes the margin off the end of the rows or columns, after any totals.
+/// Takes the margin and any totals out of the rows or columns, and refuses what else is no node.
 fn take_margin(
     names: &mut Vec<&str>,
     places: &mut Vec<usize>,
-    title: &str,
+    sheet: &Sheet,
     notes: &mut Notes,
-) -> Option<(Margin, usize)> {
+) -> Result<Option<(Margin, usize)>, Error> {
     let mut found = None;
-    while let Some(margin) = margin(names).filter(|&margin| found.is_none() || margin == Margin::Total) {
-        let (name, place) = (names.pop()?, places.pop()?);
+    for (at, margin) in margins(names).into_iter().rev() {
+        let (name, place, title) = (quote(names.remove(at)), places.remove(at), sheet.grid.title());
         if margin == Margin::Total {
-            notes.warn(format!(
-                "{title}: {} is not read. If it holds the amounts, call it supply or demand.",
-                quote(name)
-            ));
-        } else {
-            found = Some((margin, place));
+            notes.warn(format!("{title}: {name} is not read. If it holds the amounts, call it supply or demand."));
+        } else if found.replace((margin, place)).is_some() {
+            return Err(sheet.header_fault(format!("{name} is a second margin on one edge; move it to a node table")));
         }
     }
-    found
+    match names.iter().find(|name| says(name, "cost costs price penalty charge co2 setup")) {
+        Some(name) => {
+            Err(sheet.header_fault(format!("{} is no node; move it from the matrix to a node table", quote(name))))
+        }
+        None => Ok(found),
+    }
 }

@@ -46,7 +46,8 @@ pub(super) fn suggests_rule(header: &str) -> bool {
 fn range_role(header: &str) -> Option<&'static Role> {
     let key = names::key(names::without_unit(header));
     let has = |words: &str| {
-        says(header, words)
+        // In "supply (max)" the brackets hold no unit.
+        names::words(header).iter().any(|word| among(words, word) && (word != "lb" || says(header, "lb")))
             || words.split_whitespace().any(|word| {
                 among("supply demand", key.trim_start_matches(word).trim_end_matches(word)) && key.contains(word)
             })
@@ -131,7 +132,11 @@ impl Columns {
         // "Unmet demand" is a result, and "supply chain" or "demand type" a word.
         let is_amount = |at: usize| !says(sheet.headers[at], SHORTAGE) && !says(sheet.headers[at], "type id name");
         reserved.extend((0..sheet.headers.len()).filter(|&at| !is_amount(at)));
-        let [supply, demand, x, y] = sheet.columns([SUPPLY, DEMAND, X, Y], &reserved)?;
+        let [supply, demand, x, y] = sheet.columns_besides(
+            [SUPPLY, DEMAND, X, Y],
+            &reserved,
+            ranges.into_iter().flatten().flatten().collect(),
+        )?;
         Ok(Self {
             node: usize::MAX,
             fixed: [supply, demand],

@@ -164,7 +164,17 @@ impl<'a> Sheet<'a> {
 
     /// A column for each role that has one. Columns `reserved` for other uses need more than a hint.
     pub fn columns<const N: usize>(&self, roles: [&Role; N], reserved: &[usize]) -> Result<[Option<usize>; N], Error> {
-        let mut taken = self.named.columns(&roles, &self.headers);
+        self.columns_besides(roles, reserved, Vec::new())
+    }
+
+    /// The same among the columns that are not `taken`.
+    pub fn columns_besides<const N: usize>(
+        &self,
+        roles: [&Role; N],
+        reserved: &[usize],
+        mut taken: Vec<usize>,
+    ) -> Result<[Option<usize>; N], Error> {
+        taken.extend(self.named.columns(&roles, &self.headers));
         let mut columns = [None; N];
         for (at, role) in roles.into_iter().enumerate() {
             let free = |column, fit| !taken.contains(&column) && (fit > Fit::Hint || !reserved.contains(&column));

@@ -10,6 +10,8 @@ use crate::io::text::number::{self, Mark};
 use crate::network::names::{self, quote};
 
 const GAINS: &str = "gain gains amplitude multiplier yield retention";
+const KEPT: &str = "delivery delivered survival recovery transmission arrival flow";
+const VEHICLES: &str = "trip truck vehicle shipment journey delivery run";
 const CLIMBS: &str = "elevation altitude height ascent vertical heat";
 const LOSSES: &str =
     "loss losses leak leakage shrink shrinkage spoilage evaporation seepage wastage attrition conversion";
@@ -53,12 +55,14 @@ impl Unmodelled {
         let is_alone = words.len() == 1;
         let is_per = has("per") || header.contains('/');
         let is_share = has(SHARES) || number::is_percent(header);
+        let is_share_kept =
+            is_share && !is_cost(header) && (has(KEPT) || (is_alone && has("factor ratio coefficient")));
         let is_fixed = has(FIXED) || words.windows(2).any(|pair| among("set start", &pair[0]) && pair[1] == "up");
         if (is_fixed && (is_alone || is_cost(header) || has(CHARGES)))
             || among("fij setup startup mincharge minimumcharge", &words.concat())
         {
             Some(FixedCharge)
-        } else if has("efficiency") || (has(GAINS) && !has(CLIMBS) && !is_cost(header)) {
+        } else if has("efficiency") || is_share_kept || (has(GAINS) && !has(CLIMBS) && !is_cost(header)) {
             Some(Gain)
         } else if has(LOSSES) && is_share && !has("cost price") {
             Some(if has("conversion") { Gain } else { Loss })
@@ -67,7 +71,10 @@ impl Unmodelled {
         } else if ends_in(PERIODS) && !is_per && (!is_cost(header) || words.first().is_some_and(|word| word == "time"))
         {
             Some(Period)
-        } else if ends_in(BANDS) || (has(QUANTITIES) && (has(LEAST_WORDS) || has(MOST_WORDS) || has("from to"))) {
+        } else if ends_in(BANDS)
+            || (is_alone && has("quantity qty moq"))
+            || (has(QUANTITIES) && (has(LEAST_WORDS) || has(MOST_WORDS) || has("from to")))
+        {
             Some(Band)
         } else {
             None
@@ -96,6 +103,11 @@ impl Unmodelled {
             Product => "several products, which are not modelled: any supply would serve any demand".into(),
         }
     }
+}
+
+/// Beside another cost, such a one is paid once however little is carried.
+fn is_per_vehicle(header: &str) -> bool {
+    says(header, "cost") && names::words(header).windows(2).any(|pair| pair[0] == "per" && among(VEHICLES, &pair[1]))
 }
 
 /// A header as a shell takes it.
@@ -176,6 +188,11 @@ impl<'a> Keys<'a> {
         let is_share = |(_, cell): (usize, &str)| value(cell).is_some_and(|share| (0.0..1.0).contains(&share));
         let kind = match Unmodelled::of_header(header) {
             Some(kind) => kind,
+            None if is_per_vehicle(header)
+                && sheet.headers.iter().any(|other| says(other, "cost") && !is_per_vehicle(other)) =>
+            {
+                FixedCharge
+            }
             None if of_arcs && is_amount && !is_cost(header) => ArcDemand,
             // A loss with a unit, or of a named thing, is an objective.
             None if among(LOSSES, &names::key(header)) && numbers.clone().all(is_share) => Loss,
@@ -202,14 +219,16 @@ impl<'a> Keys<'a> {
     }
 
     /// The column of least amounts as a band, if the rows of each repeated lane have ranges that follow one another.
-    pub fn bands_as_bounds(&self, [least, most]: [usize; 2]) -> Option<Suspect> {
+    pub fn bands_as_bounds(&self, least: usize, most: Option<usize>) -> Option<Suspect> {
         let (sheet, mut last_most, mut found) = (self.sheet, FxHashMap::default(), None);
         if !says(sheet.headers[least], QUANTITIES) {
             return None;
         }
         let value = |row, column| number::parse(sheet.grid.cell(row, column), Mark::Point);
         for (key, row) in self.keyed() {
-            if let Some(earlier) = last_most.insert(key, value(row, most)) {
+            if let Some(earlier) =
+                last_most.insert(key, most.map_or(value(row, least).map(f64::next_up), |most| value(row, most)))
+            {
                 (value(row, least)? >= earlier?).then_some(())?;
                 found.get_or_insert(row);
             }
