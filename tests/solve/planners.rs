@@ -20,11 +20,14 @@ struct Site {
     penalty: Option<f64>,
 }
 
+/// From, to, capacity and costs.
+type Lane = (usize, usize, Option<f64>, [f64; 2]);
+
 #[derive(Debug)]
 struct Model {
     sites: Vec<Site>,
     /// At most one for each pair of sites.
-    lanes: Vec<(usize, usize, Option<f64>, [f64; 2])>,
+    lanes: Vec<Lane>,
 }
 
 fn model(random: &mut Rng) -> Model {
@@ -67,7 +70,7 @@ fn least(model: &Model, weights: [f64; 2]) -> Result<f64, microlp::Error> {
         let receives = lp.add_var(0.0, (0.0, needs(site).1));
         let short = lp.add_var(weights[0] * site.penalty.unwrap_or(0.0), (0.0, site.penalty.map_or(0.0, |_| OPEN)));
         let through = lp.add_var(priced(site.costs), (0.0, site.capacity.unwrap_or(OPEN)));
-        let of = |end: fn(&(usize, usize, Option<f64>, [f64; 2])) -> usize| {
+        let of = |end: fn(&Lane) -> usize| {
             model.lanes.iter().zip(&flows).filter(move |(lane, _)| end(lane) == at).map(|(_, &flow)| (flow, 1.0))
         };
         lp.add_constraint(of(|lane| lane.1).chain([(ships, 1.0), (through, -1.0)]), ComparisonOp::Eq, 0.0);
