@@ -36,6 +36,9 @@ impl Run {
     }
 }
 
+/// A value and the warnings on it.
+type Warned<T> = (T, Vec<String>);
+
 /// A file to read: its content with a name for messages, or its path.
 #[derive(FromPyObject)]
 enum File {
@@ -74,7 +77,7 @@ impl Run {
         network: &Network,
         file: File,
         options: &str,
-    ) -> PyResult<((Bytes<'py>, Vec<String>), Vec<String>)> {
+    ) -> PyResult<(Warned<Bytes<'py>>, Vec<String>)> {
         let options = self.reading(options)?;
         let loaded = self.work(py, || match file {
             File::Content(bytes, name) => io::read_flows_from(&bytes[..], &name, &network.0, &options),
