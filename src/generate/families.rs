@@ -1,33 +1,15 @@
-//! The families' shapes. Each is feasible because its supplies are those of a flow within bounds.
+//! The abstract families' shapes. Each is feasible because its supplies are those of a flow within bounds.
 
-use super::random::Random;
+use super::sketch::Sketch;
 use crate::error::Error;
-use crate::network::{Network, names, validity};
+use crate::network::Network;
 
 /// Arcs a node in the random family.
 pub(super) const RANDOM_DEGREE: usize = 8;
 /// Arcs a source in the transport family.
 pub(super) const ROUTES: usize = 32;
 
-/// A network in the making.
-pub(super) struct Sketch {
-    random: Random,
-    objectives: usize,
-    supply: Vec<f64>,
-    ends: [Vec<u32>; 2],
-    upper: Vec<f64>,
-    costs: Vec<f64>,
-}
-
 impl Sketch {
-    pub fn new(objectives: usize, seed: u64) -> Result<Self, Error> {
-        if !(1..=validity::MAX_OBJECTIVES).contains(&objectives) {
-            return Err(Error::setting("objectives", format!("must be from 1 to {}", validity::MAX_OBJECTIVES)));
-        }
-        let (supply, ends, upper, costs) = Default::default();
-        Ok(Self { random: Random(seed), objectives, supply, ends, upper, costs })
-    }
-
     pub fn one_way_grid(mut self, rows: usize, columns: usize, return_arc: bool) -> Result<Network, Error> {
         let sink = rows * columns - 1;
         self.supply = vec![0.0; sink + 1];
@@ -56,10 +38,7 @@ impl Sketch {
         let nodes = (arcs / RANDOM_DEGREE).max(4);
         let chains = (nodes as f64).sqrt().round() as usize;
         self.supply = vec![0.0; nodes];
-        let mut order: Vec<usize> = (0..nodes).collect();
-        for last in (1..nodes).rev() {
-            order.swap(last, self.random.below(last + 1));
-        }
+        let order = self.random.order(nodes);
         let mut successor = vec![None; nodes];
         let boundary = |chain: usize| (chain as u64 * nodes as u64 / chains as u64) as usize;
         for chain in 0..chains {
@@ -96,27 +75,10 @@ impl Sketch {
         }
         self.finish()
     }
-
-    fn ship(&mut self, from: usize, to: usize, amount: f64) {
-        self.supply[from] += amount;
-        self.supply[to] -= amount;
-    }
-
-    fn arc(&mut self, tail: usize, head: usize, upper: f64, cost: impl Fn(&mut Random) -> f64) {
-        self.ends[0].push(tail as u32);
-        self.ends[1].push(head as u32);
-        self.upper.push(upper);
-        self.costs.extend((0..self.objectives).map(|_| cost(&mut self.random)));
-    }
-
-    fn finish(self) -> Result<Network, Error> {
-        let objectives = names::numbered_objectives(self.objectives);
-        Network::assemble(objectives, self.supply, self.ends, [Vec::new(), self.upper], self.costs)
-    }
 }
 
 /// A grid's arcs to the right, then its arcs downwards, with nodes numbered row by row.
-fn lattice(rows: usize, columns: usize) -> impl Iterator<Item = (usize, usize)> {
+pub(super) fn lattice(rows: usize, columns: usize) -> impl Iterator<Item = (usize, usize)> {
     let right = (0..rows * columns).filter(move |node| (node + 1) % columns != 0).map(|node| (node, node + 1));
     right.chain((0..(rows - 1) * columns).map(move |node| (node, node + columns)))
 }

@@ -11,14 +11,16 @@
 //! ```
 
 mod families;
+mod models;
 mod random;
+mod sketch;
 
 use std::fmt;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use self::families::Sketch;
+use self::sketch::Sketch;
 use crate::error::Error;
 use crate::network::{Network, names, validity};
 
@@ -39,11 +41,37 @@ pub enum Family {
     Random,
     /// Bipartite, with 32 routes a source, real-valued costs and no capacities.
     Transport,
+    /// Plants, warehouses and shops over 52 weeks, with storage and a dear last resort.
+    Periods,
+    /// Optional sales at a margin: negative costs, and no supplies.
+    Profit,
+    /// A grid 16 wide and very long, filled from end to end.
+    Corridor,
+    /// Every source to every sink, at squared distances.
+    Dense,
+    /// Degrees by a power law, with costs over five decades and capacities over four.
+    Hubs,
+    /// One to one, with 10 choices each and small opposed costs that often tie.
+    Matching,
+    /// Vehicles chain timetabled trips, and a further vehicle costs a million.
+    Schedule,
 }
 
 impl Family {
     /// Every family.
-    pub const ALL: &[Self] = &[Self::Paper, Self::Grid, Self::Random, Self::Transport];
+    pub const ALL: &[Self] = &[
+        Self::Paper,
+        Self::Grid,
+        Self::Random,
+        Self::Transport,
+        Self::Periods,
+        Self::Profit,
+        Self::Corridor,
+        Self::Dense,
+        Self::Hubs,
+        Self::Matching,
+        Self::Schedule,
+    ];
 }
 
 impl fmt::Display for Family {
@@ -53,6 +81,13 @@ impl fmt::Display for Family {
             Self::Grid => "grid",
             Self::Random => "random",
             Self::Transport => "transport",
+            Self::Periods => "periods",
+            Self::Profit => "profit",
+            Self::Corridor => "corridor",
+            Self::Dense => "dense",
+            Self::Hubs => "hubs",
+            Self::Matching => "matching",
+            Self::Schedule => "schedule",
         })
     }
 }
@@ -70,7 +105,10 @@ impl FromStr for Family {
 pub fn family(family: Family, arcs: usize, objectives: usize, seed: u64) -> Result<Network, Error> {
     let side = |arcs_a_node: f64| ((arcs as f64 / arcs_a_node).sqrt().round() as usize).max(2);
     let arcs_a_node = match family {
-        Family::Paper => 2,
+        Family::Paper | Family::Corridor => 2,
+        Family::Matching | Family::Schedule => 5,
+        Family::Periods | Family::Hubs => 6,
+        Family::Profit | Family::Dense => 9,
         Family::Grid => 4,
         Family::Random => families::RANDOM_DEGREE,
         Family::Transport => families::ROUTES / 2,
@@ -85,6 +123,13 @@ pub fn family(family: Family, arcs: usize, objectives: usize, seed: u64) -> Resu
         Family::Grid => sketch.two_way_grid(side(4.0)),
         Family::Random => sketch.random(arcs),
         Family::Transport => sketch.transport(arcs),
+        Family::Periods => sketch.periods(arcs),
+        Family::Profit => sketch.profit(arcs),
+        Family::Corridor => sketch.corridor(arcs),
+        Family::Dense => sketch.dense(arcs),
+        Family::Hubs => sketch.hubs(arcs),
+        Family::Matching => sketch.matching(arcs),
+        Family::Schedule => sketch.schedule(arcs),
     }
 }
 

@@ -16,6 +16,21 @@ impl Random {
         ((u128::from(self.next()) * count as u128) >> 64) as usize
     }
 
+    /// `0..count` in a random order.
+    pub fn order(&mut self, count: usize) -> Vec<usize> {
+        let mut order: Vec<usize> = (0..count).collect();
+        for last in (1..count).rev() {
+            order.swap(last, self.below(last + 1));
+        }
+        order
+    }
+
+    /// A whole number from 1 to below `2^octaves`, as likely in one octave as in another.
+    pub fn spread(&mut self, octaves: usize) -> usize {
+        let low = 1 << self.below(octaves);
+        low + self.below(low)
+    }
+
     /// A whole number, uniform in `low..=high`.
     pub fn between(&mut self, low: usize, high: usize) -> f64 {
         (low + self.below(high - low + 1)) as f64

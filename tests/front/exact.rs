@@ -56,9 +56,9 @@ fn every_tchebycheff_answer_lies_on_the_front() {
 #[test]
 fn the_sweep_and_the_refinement_agree_on_every_family() {
     for &kind in Family::ALL {
-        let network = family(kind, 1500, 2, 3).unwrap();
+        let network = family(kind, if kind == Family::Periods { 7000 } else { 1500 }, 2, 3).unwrap();
         let (swept, refined) = (front(&network, ""), front(&network, "front.points = 100000"));
-        assert!(swept.is_exact() && refined.is_exact() && swept.points().len() > 5);
+        assert!(swept.is_exact() && refined.is_exact() && swept.points().len() > 5, "{kind}");
         assert_close(&swept.points().concat(), &refined.points().concat(), 1e-12);
         assert_consistent(&network, &swept);
     }

@@ -18,7 +18,7 @@ fn the_stand_in_grids_have_the_papers_sizes() {
 #[test]
 fn every_family_is_feasible_at_about_the_size_asked() {
     for &kind in Family::ALL {
-        assert!(family(kind, 10_000, 3, 1).unwrap().arc_count().abs_diff(10_000) <= 300, "{kind}");
+        assert!(family(kind, 100_000, 3, 1).unwrap().arc_count().abs_diff(100_000) <= 4000, "{kind}");
         for arcs in [1, 40, 300] {
             let network = family(kind, arcs, 1, 7).unwrap();
             let mut problem = Problem::new(OptimizationDirection::Minimize);
@@ -46,7 +46,10 @@ fn a_seed_gives_the_same_network_in_every_release() {
     };
     assert_eq!(
         Family::ALL.iter().map(|&kind| checksum(kind, 1)).collect::<Vec<_>>(),
-        [1543255650, 1948813253, 141366720, 2893420150]
+        [
+            1543255650, 1948813253, 141366720, 2893420150, 2903693438, 3245900604, 2851282974, 346269986, 3443388010,
+            1461470167, 1369370597
+        ]
     );
     assert_ne!(checksum(Family::Grid, 1), checksum(Family::Grid, 2));
 }

@@ -47,7 +47,7 @@ fn a_narrowed_run_reaches_the_optimum_of_the_whole_network() {
         }
     }
     assert!(
-        narrowed_runs >= 20 && retried_runs <= 4,
-        "of 40 runs, {narrowed_runs} narrowed and {retried_runs} retried"
+        narrowed_runs >= 55 && retried_runs <= 11,
+        "of 110 runs, {narrowed_runs} narrowed and {retried_runs} retried"
     );
 }

@@ -13,7 +13,7 @@ use crate::progress;
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Generate {
-    /// paper (one-way grid, no capacities), grid (two-way, capacities), random or transport
+    /// paper, grid, random, transport, periods, profit, corridor, dense, hubs, matching or schedule
     family: Family,
     /// About how many arcs
     #[arg(required_unless_present = "grid", value_parser = count)]
