@@ -10,7 +10,19 @@ from pathlib import Path
 from typing import Any
 
 HERE = Path(__file__).resolve().parent
-FAMILIES = ["paper", "grid", "random", "transport"]
+FAMILIES = [
+    "paper",
+    "grid",
+    "random",
+    "transport",
+    "periods",
+    "profit",
+    "corridor",
+    "dense",
+    "hubs",
+    "matching",
+    "schedule",
+]
 
 STOPPED = 5
 

@@ -23,13 +23,19 @@ from measure import FAMILIES, HERE, Bench, Run, fastest_of_turns, median, row, s
 
 GENERAL = ["simplex", "IPX", "HiPO", "Clarabel", "PDLP"]
 SPECIALIST = "weight search"
+LEMON = ["network simplex", "cost scaling"]
 LOW_MEMORY = ["--config", HERE.parent / "config/low-memory.toml"]
 
 # A peer is stopped at this multiple of flowfront's time or of the best general solver's, but gets a few seconds.
 OUR_FACTOR, BEST_FACTOR, LEAST_CAP = 40, 1.2, 2.0
 
-# The weight search is stopped at this multiple of flowfront's time.
+# A specialist is stopped at this multiple of flowfront's time.
 SEARCH_FACTOR = 4
+
+
+def agree(network: Path, peer: str, theirs: float, ours: float) -> None:
+    if not math.isclose(theirs, ours, rel_tol=1e-6):
+        sys.exit(f"The solvers disagree on {network.name}: {peer} reached {theirs}, flowfront {ours}")
 
 
 def race(bench: Bench, network: Path, general: list[str], most: float) -> dict[str, Run]:
@@ -43,8 +49,8 @@ def race(bench: Bench, network: Path, general: list[str], most: float) -> dict[s
         if not run.capped and math.isnan(run.result["value"]):
             print(f"{network.name}: {peer} says that it found no optimum", file=sys.stderr)
             run.seconds = math.inf
-        elif not run.capped and not math.isclose(run.result["value"], value, rel_tol=1e-6):
-            sys.exit(f"The solvers disagree on {network.name}: {peer} reached {run.result['value']}, flowfront {value}")
+        elif not run.capped:
+            agree(network, peer, run.result["value"], value)
         allowed = min(allowed, BEST_FACTOR * run.seconds)
     return runs
 
@@ -80,6 +86,39 @@ def peers(bench: Bench, options: argparse.Namespace) -> None:
             on_general.append((best, own))
             on_search.append((runs[SPECIALIST], own))
         row(["geometric mean", "", *[""] * len(solvers), mean_lead(on_general), mean_lead(on_search)])
+
+
+def default(bench: Bench, arcs: int, earlier: Path | None) -> None:
+    table(f"The default solve at {arcs:,} arcs", "family", "seconds", "payoff table's share", "MB", "lead on --earlier")
+    for name in bench.families:
+        network = bench.family(name, arcs)
+        own, lead = bench.run("solve", network), ""
+        others = sum(stage["seconds"] for stage in own.result["stages"] if stage["name"] != "payoff")
+        if earlier is not None:
+            old = median([earlier, "solve", network, "--json"])
+            agree(network, str(earlier), old.result["scalarized"], own.result["scalarized"])
+            lead = f"{old.over(own)} ({old.memory} MB)"
+        row([name, own.time, f"{1 - others / own.seconds:.0%}", own.memory, lead])
+
+
+def one_objective(bench: Bench, arcs: int, cap: float) -> None:
+    table(f"One objective at {arcs:,} arcs: seconds", "family", "flowfront", "engine", *LEMON, "lead")
+    leads = []
+    for name in bench.families:
+        network = bench.family(name, arcs)
+        own, arrays = bench.run("solve", network, "--objectives=cost1"), network.with_suffix(".npz")
+        subprocess.run(list(map(str, script("program.py", network, arrays))), check=True)
+        runs, allowed = [], min(cap, max(LEAST_CAP, SEARCH_FACTOR * own.seconds))
+        for method in LEMON:
+            runs.append(run := median(script("lemon.py", method, arrays, allowed), allowed))
+            if not run.capped:
+                agree(network, method, run.result["value"], own.result["values"][0])
+                allowed = min(allowed, max(LEAST_CAP, BEST_FACTOR * run.seconds))
+        best = min(runs, key=lambda run: run.seconds)
+        engine = max(own.result["stages"][1:], key=lambda stage: stage["seconds"])["engine"]
+        row([name, own.time, engine, *(run.time for run in runs), best.over(own)])
+        leads.append((best, own))
+    row(["geometric mean", "", "", "", "", mean_lead(leads)])
 
 
 def scaling(bench: Bench, arcs: int) -> None:
@@ -177,7 +216,7 @@ def fronts(bench: Bench, cap: float) -> None:
 
 
 def main() -> None:
-    sections = ["peers", "scaling", "low-memory", "choices", "large", "fronts"]
+    sections = ["default", "one-objective", "peers", "scaling", "low-memory", "choices", "large", "fronts"]
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("networks", nargs="*", help="further networks for the peers' table")
     parser.add_argument("--only", nargs="+", choices=sections, default=sections)
@@ -188,12 +227,19 @@ def main() -> None:
         "--finalists", type=int, help="above 500,000 arcs, run only this many of a family's fastest general solvers"
     )
     parser.add_argument("--binary", type=Path, help="a flowfront to measure, in place of building one")
+    parser.add_argument("--earlier", type=Path, help="another flowfront, to hold the default solve against")
+    parser.add_argument(
+        "--quick", action="store_true", help="only the first two tables, at 100,000 arcs: a minute or two"
+    )
     options = parser.parse_args()
+    arcs = 10**5 if options.quick else 10**6
     if options.binary is None:
         subprocess.run(["cargo", "build", "--release"], cwd=HERE.parent, check=True)
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(options.binary or HERE.parent / "target/release/flowfront", Path(scratch), options.families)
         run: dict[str, Callable[[], None]] = {
+            "default": lambda: default(bench, arcs, options.earlier),
+            "one-objective": lambda: one_objective(bench, arcs, options.cap),
             "peers": lambda: peers(bench, options),
             "scaling": lambda: scaling(bench, 10**6),
             "low-memory": lambda: low_memory(bench, 10**6),
@@ -201,7 +247,7 @@ def main() -> None:
             "large": lambda: large(bench, 10**7),
             "fronts": lambda: fronts(bench, options.cap),
         }
-        for section in options.only:
+        for section in sections[:2] if options.quick else options.only:
             run[section]()
 
 
