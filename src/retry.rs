@@ -10,6 +10,8 @@ pub(crate) enum Retry {
     StrongerPreconditioner,
     DirectSolver,
     Widened,
+    SlowNewtonSolves,
+    SlowScaling,
     Stalled,
     IterationLimit,
     UnprovedPoint,
@@ -27,6 +29,8 @@ impl Retry {
             Self::StrongerPreconditioner => "stronger-preconditioner",
             Self::DirectSolver => "direct-solver",
             Self::Widened => "widened",
+            Self::SlowNewtonSolves => "slow-newton-solves",
+            Self::SlowScaling => "slow-scaling",
             Self::Stalled => "stalled",
             Self::IterationLimit => "iteration-limit",
             Self::UnprovedPoint => "unproved-point",
@@ -45,6 +49,8 @@ impl fmt::Display for Retry {
             Self::StrongerPreconditioner => "PCG stalled; going on with a stronger preconditioner",
             Self::DirectSolver => "PCG stalled; going on with the direct solver",
             Self::Widened => "narrowing left out too many arcs; going back to the wider problem",
+            Self::SlowNewtonSolves => "the Newton equations are slow to solve here; going on by cost scaling",
+            Self::SlowScaling => "cost scaling has used up the work allowed; going on with another engine",
             Self::Stalled => "the interior point method stalled; finishing by simplex",
             Self::IterationLimit => {
                 "the interior point method reached its default iteration limit; finishing by simplex"

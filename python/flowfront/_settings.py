@@ -129,6 +129,8 @@ def changed(native: _native.Settings, tables: Mapping[str, Any], options: Mappin
     for name in options.keys() - KEYS.keys():
         raise setting_error(name, f"unknown option; the options are {', '.join(KEYS)}")
     given = {name: value for name, value in options.items() if value is not None}
+    if "newton" in given:
+        native = native.with_value("newton.every_stage", "true")
     cleared = [REPLACES[name] for name in given if name in REPLACES]
     if given.get("method", "lexicographic") != "lexicographic":
         if "order" in given:

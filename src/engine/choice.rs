@@ -3,6 +3,17 @@
 use super::{Engines, Hint, Purpose, Task};
 use crate::ipm::Finish;
 use crate::lp::{FlowProblem, Program};
+use crate::scaling;
+use crate::settings::{Ipm, NewtonSolver};
+
+/// Cost scaling may work for this many passes over the network: a few on trial, and otherwise more than the longest
+/// interior point runs take.
+pub(super) const TRIAL_PASSES: usize = 8;
+pub(super) const MOST_PASSES: usize = 3000;
+
+/// Where a maximum flow alone took this many passes, capacities are tight all over, and each phase of cost scaling takes
+/// as long as a whole interior point run.
+const TIGHT: f64 = 5.0;
 
 /// At 10⁵ arcs, pivoting across a third of the weights takes about as long as an interior point run.
 const NEAR: f64 = 100.0;
@@ -11,6 +22,8 @@ const NEAR: f64 = 100.0;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Step {
     InteriorPoint(Finish),
+    /// With the passes that it may take.
+    CostScaling(usize),
     Simplex(Origin),
     /// No engine runs, and the last interior point is offered as the answer.
     KeepInteriorPoint,
@@ -21,7 +34,8 @@ pub(super) enum Step {
 pub(super) enum Origin {
     /// The task's hint, if it has one.
     Hint,
-    InteriorPoint,
+    /// The point that the interior point method or cost scaling reached.
+    Point,
     LastBasis,
     Nothing,
 }
@@ -33,11 +47,59 @@ pub(super) fn first_step(engines: &Engines<'_>, task: &Task<'_>) -> Step {
         (Purpose::Comparison, _) => Step::InteriorPoint(Finish::Interior),
         (Purpose::Unpresolved, _) | (_, Hint::Face(_)) => Step::Simplex(Origin::Hint),
         (Purpose::Auxiliary, Hint::Near(_, distance)) if is_near(problem, distance) => Step::Simplex(Origin::Hint),
-        (Purpose::Auxiliary, _) if cold_start_wins(problem, program) => Step::Simplex(Origin::Hint),
         (Purpose::Answer, _) if is_compromise && !wants_vertex(engines, task) => Step::InteriorPoint(Finish::Interior),
         (Purpose::Answer, _) if is_compromise => Step::InteriorPoint(Finish::Crossover),
-        (Purpose::Answer | Purpose::Auxiliary, _) => Step::InteriorPoint(Finish::EarlyCrossover),
+        _ if insists_on_interior_point(engines, task) => Step::InteriorPoint(Finish::EarlyCrossover),
+        _ if program.rows.is_empty() && has_cheap_pivots(problem) => Step::Simplex(Origin::Hint),
+        _ if may_scale(engines, task) && is_assignment(problem) => Step::CostScaling(MOST_PASSES),
+        _ if may_scale(engines, task) && has_few_ends(problem) => Step::CostScaling(TRIAL_PASSES),
+        _ => after_trial(engines, task),
     }
+}
+
+/// The step for a task that is no compromise, unless cost scaling is tried first.
+pub(super) fn after_trial(engines: &Engines<'_>, task: &Task<'_>) -> Step {
+    if task.purpose == Purpose::Auxiliary && cold_start_wins(engines.problem, task.program) {
+        Step::Simplex(Origin::Hint)
+    } else if may_scale(engines, task) {
+        Step::InteriorPoint(Finish::EarlyCrossoverIfCheap)
+    } else {
+        Step::InteriorPoint(Finish::EarlyCrossover)
+    }
+}
+
+fn insists_on_interior_point(engines: &Engines<'_>, task: &Task<'_>) -> bool {
+    let (newton, counts_iterations) =
+        (&engines.settings.newton, engines.settings.ipm.max_iterations != Ipm::default().max_iterations);
+    newton.every_stage
+        || newton.solver == NewtonSolver::Direct
+        || (counts_iterations && task.purpose == Purpose::Answer)
+}
+
+fn may_scale(engines: &Engines<'_>, task: &Task<'_>) -> bool {
+    let (problem, needed) = (engines.problem, scaling::memory);
+    let fits = engines
+        .spare_memory
+        .is_none_or(|spare| 2 * needed(problem.nodes(), problem.arcs(), problem.objectives()) <= spare);
+    task.program.rows.is_empty() && engines.max_flow_passes < TIGHT && fits && !engines.settings.newton.is_frugal()
+}
+
+/// A pivot costs at most the nodes. With few of them, or many arcs to each, that is less than pricing does.
+fn has_cheap_pivots(problem: &FlowProblem) -> bool {
+    problem.nodes() <= 2000 || problem.nodes().pow(2) <= 64 * problem.arcs()
+}
+
+/// Whether most nodes ship or receive one and the same amount. Nearly every pivot is then degenerate, also in crossover.
+fn is_assignment(problem: &FlowProblem) -> bool {
+    let amounts = problem.supply.iter().map(|supply| supply.abs());
+    let least = amounts.clone().filter(|&amount| amount > 0.0).fold(f64::INFINITY, f64::min);
+    10 * amounts.filter(|&amount| amount == least).count() > 9 * problem.nodes()
+}
+
+/// Whether so few nodes ship or receive that the optimum may be little more than shortest paths.
+fn has_few_ends(problem: &FlowProblem) -> bool {
+    let ends = problem.supply.iter().filter(|&&supply| supply != 0.0).count();
+    ends > 0 && (2 * ends).pow(2) <= problem.nodes()
 }
 
 /// Whether only a vertex will do as the result. Weighted sums and orders promise one, and an interior point cannot
@@ -64,9 +126,8 @@ fn is_near(problem: &FlowProblem, distance: f64) -> bool {
 
 /// Whether simplex from nothing reaches a vertex faster than the interior point method and crossover.
 fn cold_start_wins(problem: &FlowProblem, program: &Program) -> bool {
-    // Sparse networks with supplies all over grow deep trees, on which each pivot is slow.
-    let busy_nodes = problem.supply.iter().filter(|&&supply| supply != 0.0).count();
-    let deep = problem.arcs() < 6 * problem.nodes() && 10 * busy_nodes > problem.nodes();
+    // Sparse networks grow deep trees, on which each pivot is slow.
+    let deep = problem.arcs() < 6 * problem.nodes();
     let most_arcs = if deep || !program.rows.is_empty() { 40_000 } else { 150_000 };
     problem.arcs() <= most_arcs
 }

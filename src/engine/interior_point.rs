@@ -17,10 +17,10 @@ impl Engine for InteriorPoint {
     fn minimize(&self, engines: &Engines<'_>, program: &Program, _: Start<'_>) -> Result<Run, Error> {
         let Engines { problem, settings, control, spare_memory: memory, .. } = *engines;
         let options = ipm::Options { ipm: &settings.ipm, newton: &settings.newton, memory, control, finish: self.0 };
-        let run = ipm::solve(problem, program, options).map_err(|error| match (error, settings.run.memory_limit) {
+        let run = ipm::solve(problem, program, options).map_err(|error| match (error, settings.run.memory()) {
             // The method knows only its own share of the limit.
             (Error::Memory { needed, limit: share }, Some(limit)) => {
-                Error::Memory { needed: needed + limit.bytes().saturating_sub(share), limit: limit.bytes() }
+                Error::Memory { needed: needed + limit.saturating_sub(share), limit }
             }
             (other, _) => other,
         })?;

@@ -3,7 +3,8 @@
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::time::Instant;
 
-use super::choice::{Origin, Step, first_step, needs_vertex};
+use super::choice::{MOST_PASSES, Origin, Step, first_step, needs_vertex};
+use super::cost_scaling::CostScaling;
 use super::interior_point::InteriorPoint;
 use super::network_simplex::NetworkSimplex;
 use super::recovery::{Failure, next_step};
@@ -38,19 +39,29 @@ impl Engines<'_> {
     }
 
     /// The same for several tasks, each known to `check` by its index. An interior point run uses every thread and
-    /// simplex uses one, so only the pivoting is done side by side.
+    /// the other engines one, so only they run side by side.
     pub fn minimize_each<T: Send>(
         &self,
         tasks: &[Task<'_>],
         check: impl Fn(usize, &Point) -> Result<T, Rejection> + Sync,
     ) -> Vec<Minimum<T>> {
         let mut attempts: Vec<_> = tasks.iter().map(|task| Attempt::new(self, task)).collect();
-        for (index, attempt) in attempts.iter_mut().enumerate() {
-            attempt.advance_while(|step| matches!(step, Step::InteriorPoint(_)), |point| check(index, point));
+        let is_interior = |step| matches!(step, Step::InteriorPoint(_));
+        while attempts.iter().any(|attempt| attempt.state.is_continue()) {
+            // The tasks share a network, so what one has measured of it holds for the rest.
+            let mut is_slow = false;
+            for (index, attempt) in attempts.iter_mut().enumerate() {
+                if is_slow && matches!(attempt.state, Continue((Step::InteriorPoint(Finish::EarlyCrossoverIfCheap), _)))
+                {
+                    attempt.state = Continue((Step::CostScaling(MOST_PASSES), None));
+                }
+                attempt.advance_while(is_interior, |point| check(index, point));
+                is_slow |= matches!(attempt.state, Continue((_, Some(Retry::SlowNewtonSolves))));
+            }
+            parallel::each(attempts.iter_mut().enumerate(), |(index, attempt)| {
+                attempt.advance_while(|step| !is_interior(step), |point| check(index, point))
+            });
         }
-        parallel::each(attempts.iter_mut().enumerate(), |(index, attempt)| {
-            attempt.advance_while(|_| true, |point| check(index, point))
-        });
         attempts.into_iter().map(Attempt::finish).collect()
     }
 }
@@ -64,7 +75,8 @@ struct Attempt<'a, T> {
     task: &'a Task<'a>,
     /// The next step, with the retry that it is; or else the end.
     state: ControlFlow<Result<T, Halt>, (Step, Option<Retry>)>,
-    interior_point: Option<Point>,
+    /// The last point that is no vertex.
+    point: Option<Point>,
     basis: Option<Basis>,
     /// Why the run would end now.
     stop: StopReason,
@@ -76,16 +88,7 @@ struct Attempt<'a, T> {
 impl<'a, T> Attempt<'a, T> {
     fn new(engines: &'a Engines<'a>, task: &'a Task<'a>) -> Self {
         let (state, stop) = (Continue((first_step(engines, task), None)), StopReason::Numerics);
-        Self {
-            engines,
-            task,
-            state,
-            interior_point: None,
-            basis: None,
-            stop,
-            work: Work::default(),
-            stages: Vec::new(),
-        }
+        Self { engines, task, state, point: None, basis: None, stop, work: Work::default(), stages: Vec::new() }
     }
 
     fn advance_while(&mut self, goes_on: impl Fn(Step) -> bool, check: impl Fn(&Point) -> Result<T, Rejection>) {
@@ -95,7 +98,7 @@ impl<'a, T> Attempt<'a, T> {
             self.state = self.take(step, retry, &check).unwrap_or_else(|error| Break(Err(error.into())));
         }
         if self.state.is_break() {
-            let best = self.interior_point.take().map(Box::new);
+            let best = self.point.take().map(Box::new);
             if let Break(Err(Halt::Stopped(_, point @ None))) = &mut self.state {
                 *point = best;
             }
@@ -112,9 +115,16 @@ impl<'a, T> Attempt<'a, T> {
         let (mut vertex, mut stop) = (None, None);
         match step {
             Step::InteriorPoint(finish) => {
-                Run { point: self.interior_point, stop, .. } = self.run(&InteriorPoint(finish), Origin::Hint, retry)?;
+                Run { point: self.point, stop, .. } = self.run(&InteriorPoint(finish), Origin::Hint, retry)?;
                 if stop.is_none() && (finish != Finish::Interior || needs_vertex(self.engines, self.task)) {
-                    return Ok(Continue((Step::Simplex(Origin::InteriorPoint), None)));
+                    return Ok(Continue((Step::Simplex(Origin::Point), None)));
+                }
+            }
+            Step::CostScaling(passes) => {
+                let run = self.run(&CostScaling(passes), Origin::Nothing, retry)?;
+                (self.point, stop) = (run.point.or(self.point.take()), run.stop);
+                if stop.is_none() {
+                    return Ok(Continue((Step::Simplex(Origin::Point), None)));
                 }
             }
             Step::Simplex(origin) => {
@@ -122,7 +132,7 @@ impl<'a, T> Attempt<'a, T> {
             }
             Step::KeepInteriorPoint => self.basis = None,
         }
-        let failure = match (stop, vertex.as_ref().or(self.interior_point.as_ref())) {
+        let failure = match (stop, vertex.as_ref().or(self.point.as_ref())) {
             (None, Some(point)) => {
                 let (began, verdict) = (Instant::now(), check(point));
                 let retries =
@@ -155,12 +165,11 @@ impl<'a, T> Attempt<'a, T> {
             (Origin::Hint, Hint::Near(basis, _)) => Start::Basis(basis),
             (Origin::Hint, Hint::Face(face)) => Start::Face(face),
             (Origin::Hint, Hint::None) | (Origin::Nothing, _) => Start::Cold,
-            (Origin::InteriorPoint, _) => self.interior_point.as_ref().map_or(Start::Cold, Start::Point),
+            (Origin::Point, _) => self.point.as_ref().map_or(Start::Cold, Start::Point),
             (Origin::LastBasis, _) => self.basis.as_ref().map_or(Start::Cold, Start::Basis),
         };
         if self.is_for_the_user() {
-            let phase =
-                if origin == Origin::InteriorPoint { "crossover".into() } else { engine.name().replace('-', " ") };
+            let phase = if origin == Origin::Point { "crossover".into() } else { engine.name().replace('-', " ") };
             self.engines.control.report(Progress::Phase(phase));
         }
         let began = Instant::now();
@@ -180,7 +189,10 @@ impl<'a, T> Attempt<'a, T> {
     }
 
     fn announce(&self, retry: Retry) {
-        let is_routine = matches!(retry, Retry::UnprovedTies | Retry::KeptInteriorPoint) || !self.is_for_the_user();
+        let is_routine = matches!(
+            retry,
+            Retry::UnprovedTies | Retry::KeptInteriorPoint | Retry::SlowNewtonSolves | Retry::SlowScaling
+        ) || !self.is_for_the_user();
         log::log!(if is_routine { log::Level::Info } else { log::Level::Warn }, "{retry}");
     }
 

@@ -8,6 +8,7 @@
 //! inside. The problem is an argument of each call, so a caller may tighten its bounds and start from an earlier basis.
 
 mod choice;
+mod cost_scaling;
 mod interior_point;
 mod minimize;
 mod network_simplex;
@@ -64,6 +65,8 @@ pub(crate) struct Engines<'a> {
     pub spare_memory: Option<u64>,
     /// Whether some capacities are artificial, and stand for none.
     pub has_artificial_capacity: bool,
+    /// The work that presolve's maximum flow took, in passes over the network.
+    pub max_flow_passes: f64,
     pub log: &'a StageLog,
 }
 

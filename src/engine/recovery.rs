@@ -1,9 +1,10 @@
 //! What is tried after a failure. `docs/architecture.md` has the same table in words.
 
-use super::choice::{Origin, Step, needs_vertex};
+use super::choice::{MOST_PASSES, Origin, Step, TRIAL_PASSES, after_trial, needs_vertex};
 use super::{Engines, Hint, Purpose, Task};
 use crate::certify::Rejection;
 use crate::control::StopReason::{self, Iterations, Numerics};
+use crate::ipm::Finish;
 use crate::retry::Retry;
 use crate::settings::Ipm;
 use Failure::{Rejected, Stopped};
@@ -17,20 +18,29 @@ pub(super) enum Failure {
 
 /// The step that follows a failed one, if any does. No chain of them returns to an earlier step.
 pub(super) fn next_step(engines: &Engines<'_>, task: &Task<'_>, step: Step, failure: Failure) -> Option<(Step, Retry)> {
-    let crossover = |retry| Some((Step::Simplex(Origin::InteriorPoint), retry));
+    let crossover = |retry| Some((Step::Simplex(Origin::Point), retry));
     let user_set_the_limit =
         task.purpose == Purpose::Answer && engines.settings.ipm.max_iterations != Ipm::default().max_iterations;
     let began_cold = |origin| origin == Origin::Nothing || (origin == Origin::Hint && matches!(task.hint, Hint::None));
     match (step, failure) {
         (Step::InteriorPoint(_), Rejected(Rejection::Ties)) => crossover(Retry::UnprovedTies),
         (Step::InteriorPoint(_), _) if task.purpose == Purpose::Comparison => None,
+        (Step::InteriorPoint(Finish::EarlyCrossoverIfCheap), Stopped(Iterations)) => {
+            Some((Step::CostScaling(MOST_PASSES), Retry::SlowNewtonSolves))
+        }
+        (Step::CostScaling(TRIAL_PASSES), Stopped(Iterations)) => {
+            Some((after_trial(engines, task), Retry::SlowScaling))
+        }
+        (Step::CostScaling(_), Stopped(Iterations)) => {
+            Some((Step::InteriorPoint(Finish::EarlyCrossover), Retry::SlowScaling))
+        }
         (Step::InteriorPoint(_), Stopped(Numerics)) => crossover(Retry::Stalled),
         (Step::InteriorPoint(_), Stopped(Iterations)) if !user_set_the_limit => crossover(Retry::IterationLimit),
         (Step::InteriorPoint(_), Rejected(_)) => crossover(Retry::UnprovedPoint),
 
         (Step::Simplex(_), Rejected(Rejection::OpenArc)) => None,
         // A rejected vertex has mostly kept the round-off of its start's potentials, which its own basis clears.
-        (Step::Simplex(Origin::Hint | Origin::InteriorPoint), Rejected(_)) => {
+        (Step::Simplex(Origin::Hint | Origin::Point), Rejected(_)) => {
             Some((Step::Simplex(Origin::LastBasis), Retry::SameBasis))
         }
         (Step::Simplex(origin), Rejected(_) | Stopped(Numerics)) if !began_cold(origin) => {

@@ -67,11 +67,11 @@ pub(super) fn decode(arc: i32) -> (usize, f64) {
 
 /// Fails if a front that has stored so many bytes no longer fits the memory limit.
 pub(super) fn check_memory(presolved: &Presolved<'_>, stored: usize) -> Result<(), Error> {
-    let Some((spare, limit)) = presolved.spare_memory.zip(presolved.settings.run.memory_limit) else { return Ok(()) };
+    let Some((spare, limit)) = presolved.spare_memory.zip(presolved.settings.run.memory()) else { return Ok(()) };
     let working = simplex::memory(presolved.problem.nodes(), presolved.problem.arcs(), presolved.problem.objectives());
     match (stored as u64 + working).saturating_sub(spare) {
         0 => Ok(()),
-        over => Err(Error::Memory { needed: limit.bytes() + over, limit: limit.bytes() }),
+        over => Err(Error::Memory { needed: limit + over, limit }),
     }
 }
 

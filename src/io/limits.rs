@@ -1,6 +1,7 @@
 //! How much input is too much. The limits on a network itself are in `network::validity`.
 
 use crate::error::Error;
+use crate::machine;
 
 /// Bytes in a line. An arc with the most objectives, at full precision, takes under 2 KiB.
 pub(super) const MAX_LINE: usize = 1 << 20;
@@ -45,9 +46,9 @@ pub(super) fn network_bytes(nodes: u64, arcs: u64, objectives: usize) -> u64 {
     8 * nodes + arcs * (16 + 8 * objectives as u64)
 }
 
-/// Fails if `needed` bytes exceed the user's memory limit.
+/// Fails if `needed` bytes exceed the user's memory limit, or else the system's.
 pub(super) fn memory(needed: u64, limit: Option<u64>) -> Result<(), Error> {
-    match limit {
+    match limit.or_else(machine::memory) {
         Some(limit) if needed > limit => Err(Error::Memory { needed, limit }),
         _ => Ok(()),
     }

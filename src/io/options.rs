@@ -63,7 +63,8 @@ pub struct ReadOptions {
     /// Ends reading with [`Error::Stopped`] on an interrupt or at its time limit.
     #[serde(skip)]
     pub control: Control,
-    /// Refuses with [`Error::Memory`] a file that takes more than this many bytes to read.
+    /// Refuses with [`Error::Memory`] a file that takes more than this many bytes to read. `None` is what the
+    /// system allows the process.
     pub memory_limit: Option<u64>,
 }
 

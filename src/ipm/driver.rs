@@ -1,5 +1,6 @@
 //! The loop: measure, test, factorize, choose a direction, step. Around it, the moves to narrower problems and back.
 
+use super::handover::Handover;
 use super::iterate::{Direction, Iterate, Variables};
 use super::measure::Measure;
 use super::narrow::{Selection, Subset, Timing};
@@ -17,6 +18,10 @@ const BLOCKED: f64 = 0.01;
 
 /// With one arc in this many left, iterations cost less than pivots all the way to the end.
 const FEW_LEFT: usize = 3;
+
+/// Where the tree takes this many PCG iterations early in a run, the graph is neither an expander, on which it stays fast,
+/// nor nearly planar, where a factor is used from the start. The factor that would follow is then slow too.
+const SLOW_TREE: usize = 60;
 
 /// What stays the same while a run narrows.
 pub struct Driver<'a> {
@@ -90,12 +95,6 @@ impl<'a> Driver<'a> {
         Ok(Run { point, stop, ..self.run })
     }
 
-    fn tolerances(&self, problem: &FlowProblem) -> Tolerances {
-        let tolerances = Tolerances::of(self.options.ipm);
-        let ends_early = self.options.finish == Finish::EarlyCrossover && FEW_LEFT * problem.arcs() > self.whole.arcs();
-        if ends_early { tolerances.rough() } else { tolerances }
-    }
-
     /// Iterates until the tolerances are met or it is time to narrow.
     fn converge(
         &mut self,
@@ -106,7 +105,10 @@ impl<'a> Driver<'a> {
         let (problem, graph, Options { ipm, newton, control, .. }) = (iterate.problem, iterate.graph, self.options);
         let zero = || Direction::zero(problem.nodes(), problem.arcs(), self.program.rows.len());
         let (mut direction, mut spare) = (zero(), self.corrects.then(zero));
-        let (mut measure, tolerances) = (Measure::new(problem.nodes(), problem.arcs()), self.tolerances(problem));
+        let (mut measure, tolerances) = (Measure::new(problem.nodes(), problem.arcs()), Tolerances::of(ipm));
+        let ends_early = matches!(self.options.finish, Finish::EarlyCrossover | Finish::EarlyCrossoverIfCheap);
+        let is_wide = FEW_LEFT * problem.arcs() > self.whole.arcs();
+        let mut handover = (ends_early && is_wide).then(|| Handover::new(problem.arcs(), self.whole.arcs()));
         let mut termination = Termination::new(tolerances, ipm.max_iterations);
         measure.take(iterate, solver.node_side().0);
         let mut accuracy = Accuracy::new(self.program, iterate, &measure);
@@ -134,6 +136,13 @@ impl<'a> Driver<'a> {
             accuracy = Accuracy::new(self.program, iterate, &measure);
             self.record(&accuracy, lengths, &mut solver);
             self.run.is_near_optimum = tolerances.rough().error(&accuracy) <= 1.0;
+            if handover.as_mut().is_some_and(|handover| handover.is_due(&measure)) && self.run.is_near_optimum {
+                break;
+            }
+            let is_slow = solver.iterations > SLOW_TREE && solver.uses_tree() && problem.arcs() == self.whole.arcs();
+            if is_slow && self.options.finish == Finish::EarlyCrossoverIfCheap && !self.run.is_near_optimum {
+                return Err(StopReason::Iterations);
+            }
             blocked = if lengths[0] < BLOCKED { blocked + 1 } else { 0 };
             if blocked == 2 && problem.arcs() < self.whole.arcs() {
                 return Err(StopReason::Numerics);

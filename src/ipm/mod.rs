@@ -2,6 +2,7 @@
 
 mod direction;
 mod driver;
+mod handover;
 mod iterate;
 mod measure;
 mod memory;
@@ -33,6 +34,8 @@ pub(crate) enum Finish {
     Crossover,
     /// The same, and the run ends as soon as pivots are the faster way on.
     EarlyCrossover,
+    /// The same, and it stops with [`StopReason::Iterations`] if its Newton equations prove slow to solve.
+    EarlyCrossoverIfCheap,
 }
 
 /// How one run is to go.

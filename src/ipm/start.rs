@@ -7,7 +7,7 @@ use super::rows::Rows;
 use super::side::Side;
 use crate::linalg::incidence::Incidence;
 use crate::linalg::parallel;
-use crate::linalg::vector::{dot, largest_magnitude};
+use crate::linalg::vector::dot;
 use crate::lp::{FlowProblem, Program, Row};
 
 /// Starting flows, as a multiple of typical ones. Smaller ones block the first steps.
@@ -16,8 +16,8 @@ const FLOW_MARGIN: f64 = 10.0;
 /// Where other arcs have capacities, one without gets this multiple of any flow it could need.
 const NO_CAPACITY: f64 = 1e3;
 
-/// Every arc starts with at least this share of the largest supply, so that a lone source can ship it.
-const SOURCE_SHARE: f64 = 0.1;
+/// Every arc starts with at least this share of what any node has to ship on each of its own, so that a lone source can.
+const SOURCE_SHARE: f64 = 0.4;
 
 /// `spare` asks for the room that centrality correctors need; without it the run is lean.
 pub fn start(problem: &FlowProblem, graph: &Incidence, program: &Program, spare: bool) -> Variables {
@@ -94,7 +94,19 @@ fn typical_flow(problem: &FlowProblem, weights: &[f64]) -> (f64, f64) {
     let flow = positive_or_one(
         (FLOW_MARGIN * total / (ends * problem.arcs() as f64).sqrt())
             .max(paying)
-            .max(SOURCE_SHARE * largest_magnitude(&problem.supply)),
+            .max(SOURCE_SHARE * most_an_arc(problem)),
     );
     (flow, flow.max(total / 2.0))
+}
+
+/// The largest supply or demand for each arc at its node.
+fn most_an_arc(problem: &FlowProblem) -> f64 {
+    let mut degree = vec![0u32; problem.nodes()];
+    problem.tail.iter().chain(&problem.head).for_each(|&end| degree[end as usize] += 1);
+    problem
+        .supply
+        .iter()
+        .zip(degree)
+        .map(|(supply, degree)| supply.abs() / f64::from(degree.max(1)))
+        .fold(0.0, f64::max)
 }

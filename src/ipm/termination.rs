@@ -33,7 +33,7 @@ const MOST_CENTRING_FOR_GAP: f64 = 0.3;
 /// No iteration aims for a gap below this share of the tolerance.
 const FINAL_GAP: f64 = 0.1;
 
-/// From this gap, the pivots that remain cost less than further interior point iterations.
+/// From this gap on, crossover can start from a point.
 const CROSSOVER_GAP: f64 = 1e-2;
 
 /// Crossover repairs conservation itself, so its starting point need not wait for it.

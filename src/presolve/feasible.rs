@@ -23,27 +23,28 @@ pub(crate) struct Shortage {
     pub unbalanced: Option<Vec<bool>>,
 }
 
-/// A maximum flow, with what it leaves at each node.
-fn ship(network: &Network, anchors: Anchors, control: &Control) -> Result<(Residual, Vec<f64>), StopReason> {
+/// A maximum flow, with what it leaves at each node, and the passes that it took.
+fn ship(network: &Network, anchors: Anchors, control: &Control) -> Result<(Residual, Vec<f64>, f64), StopReason> {
     let mut excess = remaining_supply(network, |arc| anchors.at(network.bounds(arc)));
     let mut graph = Residual::new(network, anchors, control)?;
-    max_flow::route(&mut graph, &mut excess, control)?;
-    Ok((graph, excess))
+    let passes = max_flow::route(&mut graph, &mut excess, control)?;
+    Ok((graph, excess, passes))
 }
 
 /// The supply that no flow can ship.
 pub(crate) fn unshippable(network: &Network, control: &Control) -> Result<f64, StopReason> {
-    let (_, excess) = ship(network, Anchors::of(network), control)?;
+    let (_, excess, _) = ship(network, Anchors::of(network), control)?;
     Ok(Sum::of(excess.into_iter().filter(|&excess| excess > 0.0)))
 }
 
-/// The strong components of a feasible flow's residual graph, as [`strong_components`] numbers them.
+/// The strong components of a feasible flow's residual graph, as [`strong_components`] numbers them, and the passes
+/// over the network that finding the flow took.
 pub(super) fn residual_components(
     network: &Network,
     anchors: Anchors,
     control: &Control,
-) -> Result<Vec<u32>, Obstacle> {
-    let (graph, excess) = ship(network, anchors, control)?;
+) -> Result<(Vec<u32>, f64), Obstacle> {
+    let (graph, excess, passes) = ship(network, anchors, control)?;
     let exact = is_whole(network, anchors);
     let dust = if exact && excess.iter().all(|&excess| excess == 0.0) {
         Vec::new()
@@ -62,7 +63,7 @@ pub(super) fn residual_components(
             |&dust: &f64| graph.room[index] > dust || 4.0 * graph.room[index] > graph.room[graph.twin[index] as usize];
         (edge.has_room(true) && dust.get(node).is_none_or(clear)).then(|| edge.to() as u32)
     };
-    Ok(strong_components(network.node_count(), |node| graph.range(node), target, control)?)
+    Ok((strong_components(network.node_count(), |node| graph.range(node), target, control)?, passes))
 }
 
 /// Whether a maximum flow on this network involves no rounding.

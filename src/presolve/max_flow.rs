@@ -14,18 +14,21 @@ use crate::control::{Control, StopReason};
 /// After this many turns each, only supply moves. Distances then never fall, which bounds the work.
 const TURNS: usize = 100;
 
-/// Sends as much positive `excess` to negative `excess` as `graph` carries, and leaves the rest there.
-pub(super) fn route(graph: &mut Residual, excess: &mut [f64], control: &Control) -> Result<(), StopReason> {
-    let nodes = excess.len();
+/// Work is counted in edges looked at, and a visit to a node costs this many.
+const NODE_WORK: usize = 4;
+
+/// Sends as much positive `excess` to negative `excess` as `graph` carries, and leaves the rest there. Returns the work of
+/// its searches, in passes over the graph.
+pub(super) fn route(graph: &mut Residual, excess: &mut [f64], control: &Control) -> Result<f64, StopReason> {
+    let (nodes, pass) = (excess.len(), graph.twin.len() + NODE_WORK * excess.len());
     settle_neighbours(graph, excess);
-    let mut state = State { graph, excess, label: vec![0; nodes], order: vec![0; nodes + 1], active: VecDeque::new() };
-    for _ in 0..TURNS {
-        if state.round::<true>(control)? || state.round::<false>(control)? {
-            return Ok(());
-        }
+    let (label, order) = (vec![0; nodes], vec![0; nodes + 1]);
+    let mut state = State { graph, excess, label, order, active: VecDeque::new(), work: 0 };
+    let mut turns = 0;
+    while !(state.round::<true>(control)? || (turns < TURNS && state.round::<false>(control)?)) {
+        turns += 1;
     }
-    while !state.round::<true>(control)? {}
-    Ok(())
+    Ok(state.work as f64 / pass.max(1) as f64)
 }
 
 /// Meets each demand from the supplies next to it, in one pass through memory.
@@ -56,6 +59,8 @@ struct State<'a> {
     /// The queue of the breadth-first search, with one place to spare.
     order: Vec<u32>,
     active: VecDeque<u32>,
+    /// That of the searches so far.
+    work: usize,
 }
 
 const fn sign(supply: bool) -> f64 {
@@ -67,6 +72,7 @@ impl State<'_> {
     fn round<const SUPPLY: bool>(&mut self, control: &Control) -> Result<bool, StopReason> {
         control.check()?;
         let (found, searched) = self.measure_distances::<SUPPLY>();
+        self.work += searched + NODE_WORK * found;
         self.active.clear();
         // Farthest first, so that loads on the same way merge and travel together.
         for place in (0..found).rev() {
@@ -80,7 +86,7 @@ impl State<'_> {
         let (mut work, budget) = (0, searched / 2 + self.label.len() / 8);
         while work <= budget {
             let Some(node) = self.active.pop_front() else { return Ok(true) };
-            work += 4;
+            work += NODE_WORK;
             if !self.discharge::<SUPPLY>(node as usize, true) {
                 work += self.relabel::<SUPPLY>(node as usize);
             }

@@ -37,6 +37,8 @@ pub(crate) struct Reduction {
     pub postsolve: Postsolve,
     /// One for each objective that is unbounded. The engines cannot take the problem as it is while there are any.
     pub negative_cycles: Vec<Cycle>,
+    /// The work of finding a feasible flow, in passes over the network.
+    pub max_flow_passes: f64,
 }
 
 /// Why there is nothing to solve.
@@ -63,8 +65,8 @@ pub(crate) fn presolve(network: &Network, senses: &[f64], control: &Control) -> 
         || feasible::residual_components(network, anchors, control),
         || number(network.node_count(), &network.tail, &network.head),
     );
-    let component = component?;
+    let (component, max_flow_passes) = component?;
     let negative_cycles = cycle::find(network, senses, control)?;
     let (problem, postsolve) = reduce::reduce(network, senses, anchors, component, numbering, control)?;
-    Ok(Reduction { problem, postsolve, negative_cycles })
+    Ok(Reduction { problem, postsolve, negative_cycles, max_flow_passes })
 }

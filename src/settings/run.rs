@@ -6,6 +6,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use crate::error::Error;
+use crate::machine;
 
 /// The `[run]` table.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -16,8 +17,15 @@ pub struct Run {
     pub threads: usize,
     /// Seconds after which the run stops with its best point.
     pub time_limit: Option<f64>,
-    /// The memory that the run may use, the network included.
+    /// The memory that the run may use, the network included. `None` is what the system allows the process.
     pub memory_limit: Option<MemorySize>,
+}
+
+impl Run {
+    /// The limit that holds, in bytes.
+    pub(crate) fn memory(&self) -> Option<u64> {
+        self.memory_limit.map(MemorySize::bytes).or_else(machine::memory)
+    }
 }
 
 /// The `[front]` table.

@@ -72,6 +72,16 @@ pub struct Newton {
     pub preconditioner_fallback: bool,
     /// Whether a stalled PCG may move to the direct solver.
     pub direct_fallback: bool,
+    /// Whether the interior point method also solves the stages that another engine would be faster on, such as the
+    /// payoff table. With the direct solver it always does.
+    pub every_stage: bool,
+}
+
+impl Newton {
+    /// Whoever forbids both fallbacks is short of memory.
+    pub(crate) fn is_frugal(&self) -> bool {
+        !self.direct_fallback && !self.preconditioner_fallback
+    }
 }
 
 impl Default for Newton {
@@ -83,6 +93,7 @@ impl Default for Newton {
             max_pcg_iterations: 2000,
             preconditioner_fallback: true,
             direct_fallback: true,
+            every_stage: false,
         }
     }
 }

@@ -120,10 +120,10 @@ impl<'a> Solver<'a> {
 
     /// Minimizes each tie's objective over the optimal face of the stages before it.
     fn break_ties(&mut self) -> Result<Vec<TieDuals>, StopReason> {
-        let Self { program, simplex, rows, .. } = self;
+        let Self { program, simplex, rows, start, .. } = self;
         let (problem, needs_duals) = (simplex.flow.problem, !program.ties_to_prove().is_empty());
         let (mut duals, mut has_choice) = (Vec::new(), true);
-        for &objective in &program.ties {
+        for (stage, &objective) in program.ties.iter().enumerate() {
             has_choice = has_choice
                 && match rows {
                     Some(rows) => rows.hold_optimum(simplex),
@@ -134,6 +134,11 @@ impl<'a> Solver<'a> {
             }
             let weights = unit(problem.objectives(), objective);
             simplex.prices.clear_potentials();
+            if let Start::Point(point) = start
+                && let Some(known) = point.tie_duals.get(stage)
+            {
+                simplex.prices.potential[..problem.nodes()].copy_from_slice(&known.potential);
+            }
             if let Some(rows) = rows {
                 rows.break_ties(simplex, weights)?;
             } else if has_choice {

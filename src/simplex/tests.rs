@@ -246,3 +246,26 @@ fn an_interrupt_stops_the_run() {
     let stop = solve(&problem, &weighted(vec![1.0; problem.objectives()]), Start::Cold, &control).end.err();
     assert_eq!(stop, Some(StopReason::Interrupt));
 }
+
+#[test]
+fn cost_scaling_leads_to_the_same_lexicographic_optimum() {
+    let (mut runs, mut exact) = (0, 0);
+    for seed in seeds() {
+        let random = &mut Rng::with_seed(seed);
+        let (problem, _) = awkward(random, seed % 2 == 0);
+        let ties: Vec<usize> = (1..problem.objectives().min(3)).collect();
+        let program = Program { ties: ties.clone(), ..weighted(crate::lp::unit(problem.objectives(), 0)) };
+        let scaled = crate::scaling::solve(&problem, &program, 3000, &Control::new());
+        let point =
+            scaled.point.filter(|_| scaled.stop.is_none()).unwrap_or_else(|| panic!("{seed}: it did not finish"));
+        let [(expected, sizes), (found, _)] = [Start::Cold, Start::Point(&point)]
+            .map(|start| values(&problem, &run(&problem, &program, &ties, start, &seed.to_string()).point.flow));
+        let agrees = |values: &[f64]| (0..=ties.len()).all(|k| (values[k] - expected[k]).abs() <= 1e-9 * sizes[k]);
+        assert!(agrees(&found), "{seed}: {found:?} for {expected:?}");
+        // It leaves loops to the simplex method.
+        if problem.tail.iter().zip(&problem.head).all(|(tail, head)| tail != head) {
+            (runs, exact) = (runs + 1, exact + usize::from(agrees(&values(&problem, &point.flow).0)));
+        }
+    }
+    assert!(runs > 100 && exact == runs, "cost scaling alone was right in {exact} of {runs} runs");
+}

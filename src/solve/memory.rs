@@ -16,7 +16,7 @@ const RULE: usize = 300;
 
 /// Bytes of the limit that are left for the solvers once presolve is done, if there is a limit.
 pub(super) fn spare(network: &Network, settings: &Settings) -> Result<Option<u64>, Error> {
-    let Some(limit) = settings.run.memory_limit.map(|size| size.bytes()) else { return Ok(None) };
+    let Some(limit) = settings.run.memory() else { return Ok(None) };
     let objectives = network.objectives().len();
     let (mut nodes, mut arcs) = (network.node_count(), network.arc_count());
     let stored = |nodes: usize, arcs: usize| {

@@ -15,7 +15,7 @@ use crate::simplex::Basis;
 /// A range or a value below this share of an objective's size is the round-off of a vertex's flows.
 const ROUND_OFF: f64 = 1e-12;
 
-/// Without a memory limit, rows solved side by side may take this much, or what two rows take.
+/// Unless the user sets a memory limit, rows solved side by side may take this much, or what two rows take.
 const SIDE_BY_SIDE: u64 = 64 << 20;
 
 pub(super) struct Payoff {
@@ -85,9 +85,9 @@ fn rows(presolved: &Presolved<'_>, objectives: &[usize], ties: &[usize]) -> Resu
 fn lanes(presolved: &Presolved<'_>) -> usize {
     let (problem, newton) = (&presolved.problem, &presolved.settings.newton);
     let each = memory::crossover(problem.nodes(), problem.arcs(), problem.objectives()).max(1);
-    // Whoever forbids both fallbacks is short of memory.
-    let unasked = if newton.direct_fallback || newton.preconditioner_fallback { 2 * each } else { each };
-    let room = presolved.spare_memory.map_or(unasked.max(SIDE_BY_SIDE), |spare| spare / 2);
+    let unasked = if newton.is_frugal() { each } else { 2 * each }.max(SIDE_BY_SIDE);
+    let half_spare = presolved.spare_memory.map_or(u64::MAX, |spare| spare / 2);
+    let room = if presolved.settings.run.memory_limit.is_some() { half_spare } else { unasked.min(half_spare) };
     ((room / each) as usize).clamp(1, rayon::current_num_threads())
 }
 

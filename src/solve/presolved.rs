@@ -36,6 +36,7 @@ pub(crate) struct Presolved<'a> {
     /// Where there are such cycles, the reduced arcs without a capacity. They are given an artificial one, since the
     /// engines leave the limits out of their first pivots.
     pub(super) open_arcs: Vec<u32>,
+    max_flow_passes: f64,
     started: Instant,
 }
 
@@ -46,7 +47,7 @@ impl<'a> Presolved<'a> {
         let (began, spare_memory) = (Instant::now(), memory::spare(model.given, settings)?);
         control.report(Progress::Phase("presolve".into()));
         model.lower(&control)?;
-        let Reduction { mut problem, postsolve: map, negative_cycles } =
+        let Reduction { mut problem, postsolve: map, negative_cycles, max_flow_passes } =
             presolve(model.network(), &model.senses, &control)
                 .map_err(|obstacle| explain(&model, obstacle, &control))?;
         if let (Some(cycle), []) = (negative_cycles.first(), &model.limits[..]) {
@@ -72,6 +73,7 @@ impl<'a> Presolved<'a> {
             map,
             negative_cycles,
             open_arcs,
+            max_flow_passes,
             started,
         })
     }
@@ -92,7 +94,15 @@ impl<'a> Presolved<'a> {
     pub fn engines(&self) -> Engines<'_> {
         let Self { problem, settings, control, log, .. } = self;
         let (spare_memory, has_artificial_capacity) = (self.spare_memory, self.model.has_negative_cycle);
-        Engines { problem, settings, control, spare_memory, has_artificial_capacity, log }
+        Engines {
+            problem,
+            settings,
+            control,
+            spare_memory,
+            has_artificial_capacity,
+            max_flow_passes: self.max_flow_passes,
+            log,
+        }
     }
 
     /// The time since the request.

@@ -52,3 +52,11 @@ fn a_stopped_solve_writes_its_best_point() {
     assert_has(&desk.read("page.html"), &["iteration limit"]);
     assert_has(&desk.run(5, stopped).out, &["Stopped", "not proved optimal"]);
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_small_address_space_is_a_memory_limit() {
+    let desk = Desk::new();
+    desk.run(0, "generate transport 600000 -o net.min");
+    assert_has(&desk.shell(2, "ulimit -v 100000; flowfront solve net.min --threads 2").err, &["needs about", "MiB"]);
+}

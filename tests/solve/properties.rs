@@ -64,6 +64,8 @@ fn solvable(rng: &mut Rng) -> (Network, usize) {
 fn any_settings(rng: &mut Rng, count: usize) -> Settings {
     let normalize = ["range", "none"][rng.usize(..2)];
     let mut settings = settings(&format!("{}; normalize = {normalize}", SOLVERS[rng.usize(..SOLVERS.len())]));
+    // Otherwise simplex would take all but the compromises of networks this small.
+    settings.newton.every_stage = settings.preferences.vertex.is_some();
     let mut weights: Vec<f64> = (0..count).map(|_| f64::from(rng.u8(..6))).collect();
     weights[rng.usize(..count)] += 1.0;
     settings.preferences.weights = weights.into();

@@ -67,7 +67,8 @@ fn only_an_iteration_limit_that_the_user_set_stops_a_run() {
 fn a_stall_after_narrowing_is_not_passed_off_as_convergence() {
     let network = generate::family(Family::Random, 5000, 2, 1).unwrap();
     // No interior point reaches this gap. A vertex of whole data does.
-    let solution = optimum(&network, "method = weighted-sum; normalize = none; ipm.gap = 1e-17");
+    let solution =
+        optimum(&network, "method = weighted-sum; normalize = none; ipm.gap = 1e-17; newton.every_stage = true");
     assert!(solution.stages[1].narrowings > 0);
     assert_eq!(retries(&solution.stages), ["stalled"]);
 }

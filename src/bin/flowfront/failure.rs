@@ -48,7 +48,9 @@ impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         match error {
             Error::Stopped(reason) => Self::Stopped(reason),
-            Error::Memory { .. } => Self::Usage(format!("{error}; raise --memory-limit")),
+            Error::Memory { .. } => {
+                Self::Usage(format!("{error}; raise --memory-limit, which by default is all that the system allows"))
+            }
             _ => Self::Usage(error.to_string()),
         }
     }

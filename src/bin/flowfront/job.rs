@@ -2,6 +2,7 @@
 
 use std::cell::OnceCell;
 use std::io::Write;
+use std::sync::atomic::Ordering::Relaxed;
 
 use clap::Args;
 use flowfront::{Control, Error, Network, NodeFlow, Settings, Stage, io, node_flows, report};
@@ -13,7 +14,7 @@ use crate::options::output::note_unused;
 use crate::options::{Input, Solver};
 use crate::output::Output;
 use crate::watch::Watch;
-use crate::{answer, console, progress};
+use crate::{answer, console, progress, stop};
 
 /// The flags of every command that works on a network.
 #[derive(Args)]
@@ -63,11 +64,13 @@ impl Problem {
             Error::Setting { key, .. } if key == "gr" && settings.input.network.len() > 1 => Failure::Usage(
                 "only .gr files or cost matrices make one network together; give a node table with --nodes".into(),
             ),
-            Error::Memory { .. } => Failure::Usage(format!(
-                "just to read it, {error}; a solve takes about five times as much, so raise --memory-limit"
-            )),
+            Error::Memory { .. } => {
+                let remedy = if settings.run.memory_limit.is_some() { ", so raise --memory-limit" } else { "" };
+                Failure::Usage(format!("just to read it, {error}; a solve takes about five times as much{remedy}"))
+            }
             other => other.into(),
         })?;
+        stop::ARCS.store(loaded.network.arc_count(), Relaxed);
         let title =
             if path == "-" { "Standard input".into() } else { path.file_name().unwrap_or_default().to_string_lossy() };
         let (title, network) = (title.into(), loaded.network);

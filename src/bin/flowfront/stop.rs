@@ -1,6 +1,6 @@
 //! Whether the run should stop, and how long it has been silent since.
 
-use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
@@ -8,6 +8,8 @@ use flowfront::StopReason;
 
 pub static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 static DEADLINE: Mutex<Option<Instant>> = Mutex::new(None);
+/// The network's size, which says how long its best plan may take to be put together after a stop.
+pub static ARCS: AtomicUsize = AtomicUsize::new(0);
 pub static SILENT_TICKS: AtomicU32 = AtomicU32::new(0);
 
 /// Says that results are on their way out, which a stop must not cut short.

@@ -19,7 +19,7 @@ pub struct Solver {
     /// Any setting that `flowfront config` lists, such as ipm.gap=1e-6; repeatable
     #[arg(long, value_name = "TABLE.KEY=VALUE", value_parser = keyed_text)]
     set: Vec<(String, String)>,
-    /// How the Newton equations are solved [default: pcg]
+    /// How the Newton equations are solved; giving it puts the interior point method on every stage [default: pcg]
     #[arg(long, value_name = "SOLVER", value_parser = ["pcg", "direct"])]
     newton: Option<String>,
     /// The preconditioner of PCG: auto, tree, tree-diagonal, approx-cholesky or split-cholesky [default: auto]
@@ -126,6 +126,7 @@ impl Solver {
         if !self.maximize.is_empty() {
             settings.preferences.maximize = self.maximize.clone();
         }
+        settings.newton.every_stage |= self.newton.is_some();
         let flags = [
             ("--newton", "newton.solver", &self.newton),
             ("--preconditioner", "newton.preconditioner", &self.preconditioner),

@@ -1,0 +1,21 @@
+//! Cost scaling as an engine.
+
+use super::{Engine, Engines, Run};
+use crate::error::Error;
+use crate::lp::Program;
+use crate::scaling;
+use crate::simplex::Start;
+
+/// It always begins from nothing, and gives up after the work of so many passes over the network.
+pub(super) struct CostScaling(pub usize);
+
+impl Engine for CostScaling {
+    fn name(&self) -> &'static str {
+        "cost-scaling"
+    }
+
+    fn minimize(&self, engines: &Engines<'_>, program: &Program, _: Start<'_>) -> Result<Run, Error> {
+        let scaling::Run { point, stop } = scaling::solve(engines.problem, program, self.0, engines.control);
+        Ok(Run { point, stop, ..Run::default() })
+    }
+}
