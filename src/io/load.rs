@@ -71,7 +71,12 @@ fn load(mut source: Source, node_table: Option<Source>, options: &ReadOptions) -
         Format::Csv | Format::Xlsx => {
             format = if source.is_workbook { Format::Xlsx } else { Format::Csv };
             let draft;
-            (draft, decimal) = table::read_network(&mut source, options, &mut notes)?;
+            let file = source.path.as_deref().filter(|_| !source.is_workbook && options.sheet.is_none());
+            (draft, decimal) =
+                match file.map(|path| table::stream::read(path, options, &mut notes)).transpose()?.flatten() {
+                    Some(streamed) => streamed,
+                    None => table::read_network(&mut source, options, &mut notes)?,
+                };
             draft
         }
     };

@@ -9,6 +9,7 @@ mod network;
 mod node_tables;
 mod properties;
 mod screening;
+mod streaming;
 mod tables;
 mod tntp;
 mod workbooks;

@@ -1,9 +1,9 @@
 //! What each column of an arc table is for.
 
 use super::contents::{self, Contents};
-use super::roles::{CAPACITY, DIRECTED, FROM, LABEL, LOWER, TO, TWO_WAY, among};
+use super::roles::{CAPACITY, DIRECTED, FROM, LABEL, LOWER, TO, TWO_WAY, among, is_cost};
 use super::sheet::Sheet;
-use super::unmodelled::Keys;
+use super::unmodelled::{Keys, Unmodelled};
 use crate::error::Error;
 use crate::io::notes::Notes;
 use crate::network::names::{self, list};
@@ -128,6 +128,18 @@ impl Columns {
         Ok(())
     }
 
+    /// Whether these roles hold for a table of which `sheet` is only the first part.
+    pub fn holds_for_more_rows(&self, sheet: &Sheet) -> bool {
+        // Whole numbers under a header that names no cost may count periods, which a part need not show.
+        let may_count = |&column: &usize| {
+            !is_cost(sheet.headers[column]) && sheet.cells(column).all(|cell| cell.parse::<u16>().is_ok())
+        };
+        let guessed = if sheet.options.objectives.is_empty() { &self.objectives } else { &self.unchosen };
+        let may_be_bands = self.lower.is_some_and(|column| Unmodelled::of_header(sheet.headers[column]).is_some());
+        let mut others = (0..sheet.width()).filter(|column| !self.is_used(*column) && !self.unchosen.contains(column));
+        !guessed.iter().any(may_count) && !may_be_bands && others.all(|column| contents::stays_harmless(sheet, column))
+    }
+
     /// The column that holds the reverse arc's value of `column`.
     pub fn reverse_of(&self, column: usize) -> usize {
         self.reverse.iter().find(|pair| pair[0] == column).map_or(column, |pair| pair[1])
@@ -162,7 +174,7 @@ fn forward_of(sheet: &Sheet, twin: usize) -> Option<usize> {
     let plain =
         |column: usize| words(column).into_iter().filter(|word| !among("forward fwd", word)).collect::<Vec<_>>();
     let found = others.clone().find(|&column| plain(column) == rest).or_else(|| {
-        let mut costs = others.filter(|&column| super::roles::is_cost(sheet.headers[column]));
+        let mut costs = others.filter(|&column| is_cost(sheet.headers[column]));
         costs.next().filter(|_| rest == ["cost"] && costs.next().is_none())
     });
     found.filter(|&column| {

@@ -22,9 +22,7 @@ use crate::network::{Labels, validity};
 pub(super) fn read(mut sheet: Sheet, notes: &mut Notes) -> Result<(Draft, Option<Mark>), Error> {
     let columns = Columns::find(&mut sheet, notes)?;
     let (sheet, grid, options) = (&sheet, sheet.grid, sheet.options);
-    let headers =
-        |columns: &[usize]| columns.iter().map(|&column| sheet.headers[column].into()).collect::<Vec<String>>();
-    let objectives = headers(&columns.objectives);
+    let objectives = headers(sheet, &columns.objectives);
     validity::objectives(&objectives).map_err(|cause| sheet.header_fault(cause + "; choose with --objectives"))?;
     let count = sheet.row_count() as u64;
     limits::memory(grid.bytes() as u64 + limits::network_bytes(0, count, objectives.len()), options.memory_limit)?;
@@ -78,7 +76,11 @@ pub(super) fn read(mut sheet: Sheet, notes: &mut Notes) -> Result<(Draft, Option
         Some(column) if columns.reverse.is_empty() => sheet.cells(column).collect(),
         Some(column) => origins.iter().map(|&row| grid.cell(row as usize, column)).collect(),
     };
-    Ok((Draft { two_way, unchosen: headers(&columns.unchosen), ..Draft::new(network) }, reader.numbers.proven))
+    Ok((Draft { two_way, unchosen: headers(sheet, &columns.unchosen), ..Draft::new(network) }, reader.numbers.proven))
+}
+
+pub(super) fn headers(sheet: &Sheet, columns: &[usize]) -> Vec<String> {
+    columns.iter().map(|&column| sheet.headers[column].into()).collect()
 }
 
 /// Reads the cells of one row at a time.
@@ -196,7 +198,7 @@ fn yes_or_no(cell: &str) -> Result<bool, String> {
 }
 
 /// A warning if two nodes' names differ only as a slip of the hand would make them.
-fn lookalikes(names: &[String]) -> Option<String> {
+pub(super) fn lookalikes(names: &[String]) -> Option<String> {
     // Hashes stand in for the simplified names, which would take more room than the arcs.
     let mut seen = FxHashMap::default();
     let (first, second) = names.iter().find_map(|name| {

@@ -2,6 +2,7 @@
 
 use super::roles::{self, CAPACITY, DEMAND, FROM, LOWER, SUPPLY, TO, among, says};
 use super::sheet::{Sheet, is_number_like};
+use super::unmodelled::Unmodelled;
 use crate::io::notes::Notes;
 use crate::network::names;
 
@@ -86,6 +87,15 @@ pub(super) fn of(sheet: &Sheet, column: usize) -> Contents {
     } else {
         Contents::Cost
     }
+}
+
+/// Whether a column is harmless, and would be with any further rows.
+pub(super) fn stays_harmless(sheet: &Sheet, column: usize) -> bool {
+    let header = sheet.header(column);
+    let is_sampled =
+        2 * sheet.cells(column).filter(|cell| !cell.is_empty()).take(SAMPLE).count() > sheet.row_count().min(SAMPLE);
+    let is_switch = says(header, SWITCHES) || among(SWITCHES, &names::key(header));
+    is_sampled && !is_switch && Unmodelled::of_header(header).is_none() && of(sheet, column) == Contents::Harmless
 }
 
 /// Warns of the columns among `unused` that may matter. `advice` says how numbers can be put to use.

@@ -2,7 +2,7 @@
 //!
 //! A file becomes a grid of text cells (`csv`, `xlsx`), the grid gets its header (`open`, `sheet`) and each column its
 //! meaning (`arc_columns`, `node_columns`), and then the rows are read (`arcs`, `nodes`, `matrix`, `flows`). A table is
-//! held in memory, because what `1,250` means can depend on any other cell.
+//! held in memory, because what `1,250` means can depend on any other cell. A large and plain one need not be (`stream`).
 
 mod arc_columns;
 mod arcs;
@@ -21,6 +21,7 @@ mod numbers;
 mod open;
 pub(super) mod roles;
 mod sheet;
+pub(super) mod stream;
 mod transport;
 mod unmodelled;
 mod xlsx;

@@ -27,6 +27,8 @@ pub(super) struct Numbers<'a> {
     /// By column.
     marks: Vec<Mark>,
     dashes: Vec<Option<usize>>,
+    /// By column: the mark, where further rows could only contradict it and not change it.
+    pub certain: Vec<Option<Mark>>,
     /// The mark that the table's cells prove, if they agree on one.
     pub proven: Option<Mark>,
 }
@@ -79,7 +81,13 @@ impl<'a> Numbers<'a> {
         }
         let mut dashes = vec![None; marks.len()];
         columns.iter().zip(&surveys).for_each(|(&column, survey)| dashes[column] = survey.dash);
-        let numbers = Self { sheet, marks, dashes, proven };
+        let mut certain = vec![None; marks.len()];
+        for (&column, survey) in columns.iter().zip(&surveys) {
+            let is_implied = marks[column] == Mark::Point && !seen.1 && grid.delimiter.is_some_and(|byte| byte != b';');
+            let is_certain = given.is_some() || survey.point.or(survey.comma).is_some() || is_implied;
+            certain[column] = is_certain.then_some(marks[column]);
+        }
+        let numbers = Self { sheet, marks, dashes, certain, proven };
         if let Some((row, column)) = example
             && let Ok(Some(value)) = numbers.optional(row, column)
         {

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Cursor, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::gzip::Gunzip;
 use super::pipe::Pipe;
@@ -39,6 +39,8 @@ pub(in crate::io) struct Source<'a> {
     pub is_workbook: bool,
     /// The size on disk, where there is one.
     pub size: Option<u64>,
+    /// Where a file that can be read again is.
+    pub path: Option<PathBuf>,
     stream: Stream<'a>,
 }
 
@@ -56,7 +58,11 @@ impl<'a> Source<'a> {
         if metadata.is_dir() {
             Err(Error::input(&name, None, "this is a folder, not a file"))
         } else if metadata.is_file() {
-            Ok(Self { size: Some(metadata.len()), ..Self::new(File::open(path).map_err(failed)?, &name, control)? })
+            Ok(Self {
+                size: Some(metadata.len()),
+                path: Some(path.into()),
+                ..Self::new(File::open(path).map_err(failed)?, &name, control)?
+            })
         } else {
             let path = path.to_owned();
             Self::new(Pipe::new(|| File::open(path), control).map_err(failed)?, &name, control)
@@ -78,7 +84,14 @@ impl<'a> Source<'a> {
             stream.read_exact(&mut [0; 3]).map_err(|error| unload(name, error))?;
         }
         let (head, stream) = peek(stream, HEAD, name)?;
-        Ok(Self { name: name.into(), is_workbook: head.starts_with(b"PK\x03\x04"), head, size: None, stream })
+        Ok(Self {
+            name: name.into(),
+            is_workbook: head.starts_with(b"PK\x03\x04"),
+            head,
+            size: None,
+            path: None,
+            stream,
+        })
     }
 
     /// The file's name without its folder and any `.gz`.
