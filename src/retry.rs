@@ -48,7 +48,7 @@ impl fmt::Display for Retry {
         f.write_str(match self {
             Self::StrongerPreconditioner => "PCG stalled; going on with a stronger preconditioner",
             Self::DirectSolver => "PCG stalled; going on with the direct solver",
-            Self::Widened => "narrowing left out too many arcs; going back to the wider problem",
+            Self::Widened => "narrowing left out too many arcs; going on from where it left the wider problem",
             Self::SlowNewtonSolves => "the Newton equations are slow to solve here; going on by cost scaling",
             Self::SlowScaling => "cost scaling has used up the work allowed; going on with another engine",
             Self::Stalled => "the interior point method stalled; finishing by simplex",

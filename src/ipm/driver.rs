@@ -1,9 +1,9 @@
 //! The loop: measure, test, factorize, choose a direction, step. Around it, the moves to narrower problems and back.
 
 use super::handover::Handover;
-use super::iterate::{Direction, Iterate, Variables};
+use super::iterate::{Direction, Iterate};
 use super::measure::Measure;
-use super::narrow::{Selection, Subset, Timing};
+use super::narrow::{Checkpoint, Selection, Subset, Timing};
 use super::termination::{Accuracy, Termination, Tolerances};
 use super::{Finish, Options, Run, direction, start, step};
 use crate::control::{Progress, StopReason};
@@ -39,10 +39,9 @@ pub struct Driver<'a> {
 /// A narrowed problem, with what is kept of the wider one that it came from.
 struct Level {
     subset: Subset,
-    wider_potential: Vec<f64>,
-    /// The wider iterate, and whether its preconditioner was a tree. The whole problem's is not kept: that would
-    /// raise every run's memory by a tenth for the sake of a rare return.
-    wider: Option<(Variables, bool)>,
+    wider: Checkpoint,
+    /// Whether the wider problem's preconditioner was a tree.
+    used_tree: bool,
 }
 
 /// The iterations on one problem end by handing over to a narrower one.
@@ -66,7 +65,8 @@ impl<'a> Driver<'a> {
             let problem = levels.last().map_or(whole, |level| &level.subset.problem);
             let graph = Incidence::new(problem.nodes(), &problem.tail, &problem.head);
             let (variables, used_tree) = resumed.take().unzip();
-            let variables = variables.unwrap_or_else(|| start::start(problem, &graph, self.program, self.corrects));
+            let variables =
+                variables.unwrap_or_else(|| start::start(problem, &graph, self.program, self.corrects, narrows));
             let mut iterate = Iterate { problem, graph: &graph, variables };
             let mut solver = Solver::new(&graph, iterate.variables.rows.dense().count(), newton, self.spare, control)?;
             used_tree.into_iter().for_each(|tree| solver.begin_with(tree));
@@ -75,22 +75,26 @@ impl<'a> Driver<'a> {
                 Ok(Some(Narrowing { selection, mu, used_tree })) => {
                     let subset = Subset::new(problem, selection);
                     log::info!("going on with {} nodes and {} arcs", subset.problem.nodes(), subset.problem.arcs());
-                    (resumed, timing) = (Some((subset.variables(&iterate), used_tree)), Some(Timing::after(mu)));
-                    let wider_potential = iterate.potentials();
-                    let wider = (!levels.is_empty()).then_some((iterate.variables, used_tree));
-                    levels.push(Level { subset, wider_potential, wider });
+                    (resumed, timing) =
+                        (Some((subset.variables(&iterate, self.corrects), used_tree)), Some(Timing::after(mu)));
+                    levels.push(Level { subset, wider: Checkpoint::new(iterate, mu), used_tree });
                     self.run.narrowings += 1;
                 }
                 Err(StopReason::Numerics) if !levels.is_empty() && !self.run.is_near_optimum => {
                     log::info!("{}", Retry::Widened);
-                    resumed = levels.pop().and_then(|level| level.wider);
+                    drop(iterate);
+                    let Level { wider, used_tree, .. } = levels.pop().expect("there is a level");
+                    let problem = levels.last().map_or(whole, |level| &level.subset.problem);
+                    timing = Some(Timing::after(wider.mu));
+                    resumed = Some((wider.into_variables(problem, self.corrects), used_tree));
                     self.run.retries.push(Retry::Widened);
                 }
                 end => break (iterate.into_point(), end.err()),
             }
         };
-        while let Some(Level { subset, wider_potential, .. }) = levels.pop() {
-            point = subset.widen(point, levels.last().map_or(whole, |level| &level.subset.problem), wider_potential);
+        while let Some(Level { subset, wider, .. }) = levels.pop() {
+            let problem = levels.last().map_or(whole, |level| &level.subset.problem);
+            point = subset.widen(point, problem, wider.into_potentials());
         }
         Ok(Run { point, stop, ..self.run })
     }

@@ -16,9 +16,10 @@ pub(crate) fn least_memory(nodes: usize, arcs: usize, rows: usize, newton: &Newt
     (arcs * (ARC + 2 * BOUND) + nodes * NODE) as u64 + newton::least_memory(nodes, arcs, rows, newton)
 }
 
-/// Bytes for the narrowed problems' costs. All else that they take is less than what narrowing frees.
-pub(super) fn narrowing_memory(problem: &FlowProblem) -> u64 {
-    8 * problem.cost.len() as u64
+/// Bytes for the narrowed problems' costs, and for the reduced costs unless correctors keep them. All else that those
+/// problems take is less than what narrowing frees.
+pub(super) fn narrowing_memory(problem: &FlowProblem, corrects: bool) -> u64 {
+    (8 * problem.cost.len() + if corrects { 0 } else { 4 * problem.arcs() }) as u64
 }
 
 /// Bytes for the reduced costs and the second direction that centrality correctors need.

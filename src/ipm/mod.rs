@@ -78,10 +78,9 @@ pub(crate) fn solve(problem: &FlowProblem, program: &Program, options: Options<'
     let corrects = options.ipm.step == Step::PredictorCorrector
         && options.ipm.correctors > 0
         && afford(memory::corrector_memory(problem));
-    let narrows = corrects
+    let narrows = options.ipm.step == Step::PredictorCorrector
         && options.finish != Finish::Interior
-        && problem.cost.iter().all(|&cost| cost >= 0.0)
-        && afford(memory::narrowing_memory(problem));
+        && afford(memory::narrowing_memory(problem, corrects));
     let driver = Driver::new(problem, program, options, spare, corrects);
     driver
         .run(narrows)

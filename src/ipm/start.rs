@@ -19,8 +19,8 @@ const NO_CAPACITY: f64 = 1e3;
 /// Every arc starts with at least this share of what any node has to ship on each of its own, so that a lone source can.
 const SOURCE_SHARE: f64 = 0.4;
 
-/// `spare` asks for the room that centrality correctors need; without it the run is lean.
-pub fn start(problem: &FlowProblem, graph: &Incidence, program: &Program, spare: bool) -> Variables {
+/// Centrality correctors and narrowing each need room of their own; without both the run is lean.
+pub fn start(problem: &FlowProblem, graph: &Incidence, program: &Program, corrects: bool, narrows: bool) -> Variables {
     let arcs = problem.arcs() as f64;
     let mean_size = |k| problem.cost_row(k).iter().map(|cost| cost.abs()).sum::<f64>() / arcs;
     let sizes: Vec<f64> = (0..problem.objectives()).map(mean_size).collect();
@@ -35,7 +35,7 @@ pub fn start(problem: &FlowProblem, graph: &Incidence, program: &Program, spare:
     let ceiling = NO_CAPACITY * (flow_scale + capacities);
     let side = |sign, slack: Vec<f64>| {
         let centred = vec![1.0; slack.len()];
-        Side::new(sign, slack, centred, mu, spare)
+        Side::new(sign, slack, centred, mu, corrects)
     };
     let part = |arcs: std::ops::Range<usize>| {
         let capacity = problem.capacity[arcs.clone()].iter().map(|capacity| capacity.min(ceiling));
@@ -43,7 +43,7 @@ pub fn start(problem: &FlowProblem, graph: &Incidence, program: &Program, spare:
         if capacities > 0.0 {
             sides.push(side(-1.0, capacity.map(|capacity| capacity - flow.min(capacity / 2.0)).collect()));
         }
-        Part { sides, reduced: vec![0.0; if spare { arcs.len() } else { 0 }] }
+        Part { sides, reduced: vec![0.0; if corrects || narrows { arcs.len() } else { 0 }] }
     };
 
     let arc_pairs = problem.arcs() * if capacities > 0.0 { 2 } else { 1 };

@@ -94,7 +94,7 @@ fn every_direction_meets_the_unreduced_newton_equations() {
         for (tolerance, dual_tolerance) in [(1e-9, 1e-6), (0.3, 0.7)] {
             let (problem, program) = sample(seed, 25, 90, 1 + seed as usize % 4);
             let graph = Incidence::new(problem.nodes(), &problem.tail, &problem.head);
-            let variables = start::start(&problem, &graph, &program, false);
+            let variables = start::start(&problem, &graph, &program, false, false);
             let mut iterate = Iterate { problem: &problem, graph: &graph, variables };
             let mut solver =
                 Solver::new(&graph, iterate.variables.rows.dense().count(), &settings, u64::MAX, &control).unwrap();

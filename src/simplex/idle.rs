@@ -5,7 +5,8 @@
 //! its shortest path to an active node, which leaves no arc out of it with a negative reduced cost. Where an arc from
 //! an active node into an idle one has a negative reduced cost, the nodes on that shortest path become active.
 //!
-//! Shortest paths need costs of at least 0. In the end every node is made active, so the last pricing sees every arc.
+//! With negative costs the paths need not be shortest. In the end every node is made active, so the last pricing sees
+//! every arc.
 
 use super::basic::{Edge, State};
 use super::prices::Prices;

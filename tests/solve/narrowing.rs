@@ -32,8 +32,8 @@ fn a_narrowed_run_reaches_the_optimum_of_the_whole_network() {
     for &family in Family::ALL {
         for (seed, change) in (0..).zip(changes) {
             let network = varied(family, 5000, seed, change);
-            // A run without correctors keeps every arc.
-            let whole = optimum(&network, "ipm.correctors = 0");
+            // A run of plain steps keeps every arc.
+            let whole = optimum(&network, "ipm.step = plain");
             let limit = format!("order = a; limits = b={}", whole.values[1]);
             let [narrowed, limited] = ["", &limit].map(|preference| optimum(&network, preference));
             assert_close(&[narrowed.scalarized], &[whole.scalarized], 1e-9);
@@ -42,12 +42,39 @@ fn a_narrowed_run_reaches_the_optimum_of_the_whole_network() {
             assert!(whole.stages.iter().all(|stage| stage.narrowings == 0));
             for run in [narrowed, limited] {
                 narrowed_runs += usize::from(run.stages.iter().any(|stage| stage.narrowings > 0));
-                retried_runs += usize::from(!retries(&run.stages).is_empty());
+                // The end of cost scaling's trial is a choice of engine, and says nothing of narrowing.
+                retried_runs += usize::from(retries(&run.stages).iter().any(|&retry| retry != "slow-scaling"));
             }
         }
     }
     assert!(
-        narrowed_runs >= 55 && retried_runs <= 11,
+        narrowed_runs >= 80 && retried_runs <= 5,
         "of 110 runs, {narrowed_runs} narrowed and {retried_runs} retried"
     );
+}
+
+#[test]
+fn a_run_goes_on_from_where_it_narrowed_when_the_arcs_kept_carry_no_flow() {
+    let dear: Change = |random, costs| costs.map(|cost| cost * 10f64.powi(random.i32(-2..=2)));
+    let mut widened = 0;
+    for (seed, &family) in (0..60).zip(Family::ALL.iter().cycle()) {
+        let solution = optimum(&varied(family, 2500, seed, dear), "normalize = none; reference = 0,0");
+        if retries(&solution.stages).contains(&"widened") {
+            widened += 1;
+            // The narrowed run diverges. A new start would then bring the gap back to about 1.
+            let diverged = solution.history.iter().rposition(|&gap| gap > 10.0).unwrap();
+            assert!(solution.history[diverged + 1..].iter().all(|&gap| gap < 0.3), "{:?}", solution.history);
+        }
+    }
+    assert!(widened > 0);
+}
+
+#[test]
+fn runs_narrow_with_negative_costs_and_without_correctors() {
+    for (family, settings) in [(Family::Profit, ""), (Family::Transport, "ipm.correctors = 0")] {
+        let network = generate::family(family, 8000, 2, 3).unwrap();
+        let [narrowed, whole] = [settings, "ipm.step = plain"].map(|settings| optimum(&network, settings));
+        assert!(narrowed.stages.iter().any(|stage| stage.name == "minimize" && stage.narrowings > 0));
+        assert_close(&[narrowed.scalarized], &[whole.scalarized], 1e-9);
+    }
 }

@@ -74,7 +74,7 @@ fn drop_dead_ends(problem: &FlowProblem, supply: &[f64], dust: f64, arcs: &mut V
     }
 }
 
-/// Removes the connected parts that have no supply. `None` if a part's supplies do not cancel.
+/// Removes the connected parts that have no supply and no arc that pays. `None` if a part's supplies do not cancel.
 fn drop_idle_parts(problem: &FlowProblem, supply: &[f64], dust: f64, arcs: &mut Vec<u32>) -> Option<()> {
     let mut parts = UnionFind::<u32>::new(problem.nodes());
     arcs.iter().for_each(|&arc| _ = parts.union(problem.tail[arc as usize], problem.head[arc as usize]));
@@ -83,6 +83,9 @@ fn drop_idle_parts(problem: &FlowProblem, supply: &[f64], dust: f64, arcs: &mut 
     for (&part, &supply) in part.iter().zip(supply).filter(|(_, supply)| supply.abs() > dust) {
         totals[part as usize] += supply;
         busy[part as usize] = true;
+    }
+    for &arc in arcs.iter().filter(|&&arc| problem.cost.column(arc as usize).iter().any(|&cost| cost < 0.0)) {
+        busy[part[problem.tail[arc as usize] as usize] as usize] = true;
     }
     arcs.retain(|&arc| busy[part[problem.tail[arc as usize] as usize] as usize]);
     totals.iter().all(|total| total.abs() <= 10.0 * dust).then_some(())

@@ -39,7 +39,7 @@ impl Subset {
     }
 
     /// The wider iterate on this problem.
-    pub fn variables(&self, wide: &Iterate) -> Variables {
+    pub fn variables(&self, wide: &Iterate, corrects: bool) -> Variables {
         let graph = Incidence::new(self.problem.nodes(), &self.problem.tail, &self.problem.head);
         let sides = wide.variables.parts[0].sides.len();
         let part = |arcs: std::ops::Range<usize>| {
@@ -50,7 +50,7 @@ impl Subset {
                 });
                 let ((slack, product), &Side { sign, unit, .. }) =
                     (pairs.unzip(), &wide.variables.parts[0].sides[side]);
-                Side::new(sign, slack, product, unit, true)
+                Side::new(sign, slack, product, unit, corrects)
             };
             Part { sides: (0..sides).map(side).collect(), reduced: vec![0.0; arcs.len()] }
         };
