@@ -4,7 +4,7 @@ import json
 import signal
 import subprocess
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -73,12 +73,6 @@ def median(command: Sequence[object], cap: float = float("inf")) -> Run:
     return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
 
 
-def fastest_of_turns(*runners: Callable[[], Run]) -> list[Run]:
-    """Each one's best of three, taken in turn, so that a slow spell of the machine does not fall on one alone."""
-    turns = [[runner() for runner in runners] for _ in range(3)]
-    return [min(runs, key=lambda run: run.seconds) for runs in zip(*turns, strict=True)]
-
-
 def script(name: str, *arguments: object) -> list[object]:
     return [sys.executable, HERE / name, *arguments]
 
@@ -88,7 +82,7 @@ class Bench:
     binary: Path
     scratch: Path
     families: list[str]
-    programs: dict[Path, list[str]] = field(default_factory=dict)
+    runs: dict[tuple[object, ...], Run] = field(default_factory=dict)
 
     def call(self, *arguments: object) -> str:
         return subprocess.run(
@@ -96,7 +90,13 @@ class Bench:
         ).stdout
 
     def run(self, *arguments: object) -> Run:
-        return median([self.binary, *arguments, "--json"])
+        """Each command is measured once, however many tables show it."""
+        if arguments not in self.runs:
+            self.runs[arguments] = median([self.binary, *arguments, "--json"])
+        return self.runs[arguments]
+
+    def default(self, network: Path) -> Run:
+        return self.run("solve", network)
 
     def family(self, name: str, arcs: int, objectives: int = 2) -> Path:
         path = self.scratch / f"{name}-{arcs}-{objectives}.min"
@@ -106,12 +106,10 @@ class Bench:
 
     def single(self, network: Path, *flags: object) -> Run:
         """One Tchebycheff solve: no normalization, and the ideal point given as the reference."""
-        if network not in self.programs:
-            ideal = json.loads(self.call("payoff", network, "--json"))["ideal"]
-            weights = ["--weights=0.7,0.3"] if len(ideal) == 2 else []
-            reference = "--reference=" + ",".join(map(repr, ideal))
-            self.programs[network] = [*weights, "--rho=0.01", "--normalize=none", reference]
-        return self.run("solve", network, *self.programs[network], *flags)
+        ideal = self.default(network).result["payoff"]["ideal"]
+        weights = ["--weights=0.7,0.3"] if len(ideal) == 2 else []
+        reference = "--reference=" + ",".join(map(repr, ideal))
+        return self.run("solve", network, *weights, "--rho=0.01", "--normalize=none", reference, *flags)
 
 
 def size(network: Path) -> tuple[int, int]:

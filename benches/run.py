@@ -13,13 +13,11 @@ import shlex
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable, Sequence
-from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
 
-from measure import FAMILIES, HERE, Bench, Run, fastest_of_turns, median, row, script, size, table
+from measure import FAMILIES, HERE, Bench, Run, median, row, script, size, table
 
 GENERAL = ["simplex", "IPX", "HiPO", "Clarabel", "PDLP"]
 SPECIALIST = "weight search"
@@ -32,16 +30,25 @@ OUR_FACTOR, BEST_FACTOR, LEAST_CAP = 40, 1.2, 2.0
 # A specialist is stopped at this multiple of flowfront's time.
 SEARCH_FACTOR = 4
 
+# A low-memory run is stopped at this multiple of the usual time.
+LEAN_FACTOR = 5
+
 
 def agree(network: Path, peer: str, theirs: float, ours: float) -> None:
     if not math.isclose(theirs, ours, rel_tol=1e-6):
         sys.exit(f"The solvers disagree on {network.name}: {peer} reached {theirs}, flowfront {ours}")
 
 
+def as_arrays(network: Path) -> Path:
+    arrays = network.with_suffix(".npz")
+    if not arrays.exists():
+        subprocess.run(list(map(str, script("program.py", network, arrays))), check=True)
+    return arrays
+
+
 def race(bench: Bench, network: Path, general: list[str], most: float) -> dict[str, Run]:
     ours = bench.single(network)
-    arrays, value = network.with_suffix(".npz"), ours.result["scalarized"]
-    subprocess.run(list(map(str, script("program.py", network, arrays))), check=True)
+    arrays, value = as_arrays(network), ours.result["scalarized"]
     runs, allowed = {"flowfront": ours}, OUR_FACTOR * ours.seconds
     for peer in [*general, SPECIALIST]:
         cap = min(most, max(LEAST_CAP, SEARCH_FACTOR * ours.seconds if peer == SPECIALIST else allowed))
@@ -74,7 +81,7 @@ def peers(bench: Bench, options: argparse.Namespace) -> None:
         on_general, on_search = [], []
         for name, network in networks.items():
             general = ranking.get(name, GENERAL)
-            if name in ranking and size(network)[1] > 500_000:
+            if name in ranking and size(network)[1] > 50_000:
                 general = general[: options.finalists]
             runs = race(bench, network, general, options.cap)
             ranking[name] = sorted(general, key=lambda peer: math.inf if runs[peer].capped else runs[peer].seconds)
@@ -89,25 +96,40 @@ def peers(bench: Bench, options: argparse.Namespace) -> None:
 
 
 def default(bench: Bench, arcs: int, earlier: Path | None) -> None:
-    table(f"The default solve at {arcs:,} arcs", "family", "seconds", "payoff table's share", "MB", "lead on --earlier")
+    columns = (
+        "seconds",
+        "MB (budget)",
+        "over the single solve",
+        "single solve",
+        "over a tenth the arcs",
+        "on one thread",
+    )
+    table(f"The default solve at {arcs:,} arcs", "family", *columns, *(["lead on --earlier"] if earlier else []))
     for name in bench.families:
         network = bench.family(name, arcs)
-        own, lead = bench.run("solve", network), ""
-        others = sum(stage["seconds"] for stage in own.result["stages"] if stage["name"] != "payoff")
+        own, single = bench.default(network), bench.single(network)
+        small, alone = bench.single(bench.family(name, arcs // 10)), bench.single(network, "--threads=1")
+        nodes, count = size(network)
+        memory = f"{own.memory} ({(140 * count + 200 * nodes) / 1e6:.0f})"
+        cells = [name, own.time, memory, own.over(single), single.time, single.over(small), alone.over(single)]
         if earlier is not None:
             old = median([earlier, "solve", network, "--json"])
             agree(network, str(earlier), old.result["scalarized"], own.result["scalarized"])
-            lead = f"{old.over(own)} ({old.memory} MB)"
-        row([name, own.time, f"{1 - others / own.seconds:.0%}", own.memory, lead])
+            cells.append(f"{old.over(own)} ({old.memory} MB)")
+        row(cells)
 
 
-def one_objective(bench: Bench, arcs: int, cap: float) -> None:
+def one_objective(bench: Bench, sizes: list[int], cap: float) -> None:
+    for arcs in sizes:
+        against_lemon(bench, arcs, cap)
+
+
+def against_lemon(bench: Bench, arcs: int, cap: float) -> None:
     table(f"One objective at {arcs:,} arcs: seconds", "family", "flowfront", "engine", *LEMON, "lead")
     leads = []
     for name in bench.families:
         network = bench.family(name, arcs)
-        own, arrays = bench.run("solve", network, "--objectives=cost1"), network.with_suffix(".npz")
-        subprocess.run(list(map(str, script("program.py", network, arrays))), check=True)
+        own, arrays = bench.run("solve", network, "--objectives=cost1"), as_arrays(network)
         runs, allowed = [], min(cap, max(LEAST_CAP, SEARCH_FACTOR * own.seconds))
         for method in LEMON:
             runs.append(run := median(script("lemon.py", method, arrays, allowed), allowed))
@@ -121,52 +143,13 @@ def one_objective(bench: Bench, arcs: int, cap: float) -> None:
     row(["geometric mean", "", "", "", "", mean_lead(leads)])
 
 
-def scaling(bench: Bench, arcs: int) -> None:
-    columns = (
-        "seconds",
-        "time over a tenth the arcs",
-        "memory over a tenth the arcs",
-        "one thread",
-        "default solve",
-        "interior point alone (iterations)",
-    )
-    table(f"{arcs:,} arcs, against the single solve", "family", *columns, "MB (budget)", "reading, MB/s")
-    for name in bench.families:
-        network = bench.family(name, arcs)
-        small, own, alone, default, interior = fastest_of_turns(
-            partial(bench.single, bench.family(name, arcs // 10)),
-            partial(bench.single, network),
-            partial(bench.single, network, "--threads=1"),
-            partial(bench.run, "solve", network),
-            partial(bench.single, network, "--set=preferences.vertex=false"),
-        )
-        # A run that is refused for its weights has only read the file.
-        began = time.perf_counter()
-        subprocess.run([bench.binary, "solve", network, "--weights=1,1,1"], capture_output=True)
-        speed = network.stat().st_size / 1e6 / (time.perf_counter() - began)
-        nodes, count = size(network)
-        memory = f"{max(own.peak, default.peak) / 1e6:.0f} ({(200 * count + 250 * nodes) / 1e6:.0f})"
-        row(
-            [
-                name,
-                own.time,
-                own.over(small),
-                f"{own.peak / small.peak:.1f}×",
-                alone.over(own),
-                default.over(own),
-                f"{interior.over(own)} ({interior.result['iterations']})",
-                memory,
-                f"{speed:.0f}",
-            ]
-        )
-
-
 def low_memory(bench: Bench, arcs: int) -> None:
-    table(f"{arcs:,} arcs with config/low-memory.toml", "family", "seconds", "iterations", "MB (budget)")
+    table(f"{arcs:,} arcs with config/low-memory.toml", "family", "seconds", "over the single solve", "MB (budget)")
     for name in bench.families:
         network = bench.family(name, arcs)
-        run, (nodes, count) = bench.single(network, *LOW_MEMORY), size(network)
-        row([name, run.time, run.result["iterations"], f"{run.memory} ({(130 * count + 150 * nodes) / 1e6:.0f})"])
+        own, (nodes, count) = bench.single(network), size(network)
+        lean = bench.single(network, *LOW_MEMORY, f"--time-limit={LEAN_FACTOR * own.seconds}")
+        row([name, lean.time, lean.over(own), f"{lean.memory} ({(80 * count + 120 * nodes) / 1e6:.0f})"])
 
 
 def choices(bench: Bench, arcs: int) -> None:
@@ -175,7 +158,7 @@ def choices(bench: Bench, arcs: int) -> None:
     for name in bench.families:
         network = bench.family(name, arcs)
         own, eight = bench.single(network), bench.single(bench.family(name, arcs, 8))
-        default, front = bench.run("solve", network), bench.run("front", network)
+        default, front = bench.default(network), bench.run("front", network)
         direct = bench.single(network, "--newton=direct", f"--time-limit={20 * own.seconds}")
         whole = f"{front.over(default)} ({len(front.result['points']):,} vertices)"
         row(
@@ -216,7 +199,7 @@ def fronts(bench: Bench, cap: float) -> None:
 
 
 def main() -> None:
-    sections = ["default", "one-objective", "peers", "scaling", "low-memory", "choices", "large", "fronts"]
+    sections = ["default", "one-objective", "peers", "low-memory", "choices", "large", "fronts"]
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("networks", nargs="*", help="further networks for the peers' table")
     parser.add_argument("--only", nargs="+", choices=sections, default=sections)
@@ -224,7 +207,7 @@ def main() -> None:
     parser.add_argument("--sizes", nargs="*", type=int, default=[10**4, 10**5, 10**6], help="arcs in the peers' tables")
     parser.add_argument("--cap", type=float, default=80, help="the most seconds for a peer")
     parser.add_argument(
-        "--finalists", type=int, help="above 500,000 arcs, run only this many of a family's fastest general solvers"
+        "--finalists", type=int, help="above 50,000 arcs, run only this many of a family's fastest general solvers"
     )
     parser.add_argument("--binary", type=Path, help="a flowfront to measure, in place of building one")
     parser.add_argument("--earlier", type=Path, help="another flowfront, to hold the default solve against")
@@ -239,9 +222,8 @@ def main() -> None:
         bench = Bench(options.binary or HERE.parent / "target/release/flowfront", Path(scratch), options.families)
         run: dict[str, Callable[[], None]] = {
             "default": lambda: default(bench, arcs, options.earlier),
-            "one-objective": lambda: one_objective(bench, arcs, options.cap),
+            "one-objective": lambda: one_objective(bench, sorted({10**5, arcs}), options.cap),
             "peers": lambda: peers(bench, options),
-            "scaling": lambda: scaling(bench, 10**6),
             "low-memory": lambda: low_memory(bench, 10**6),
             "choices": lambda: choices(bench, 10**5),
             "large": lambda: large(bench, 10**7),
