@@ -49,15 +49,19 @@ def as_arrays(network: Path) -> Path:
 def race(bench: Bench, network: Path, general: list[str], most: float) -> dict[str, Run]:
     ours = bench.single(network)
     arrays, value = as_arrays(network), ours.result["scalarized"]
-    runs, allowed = {"flowfront": ours}, OUR_FACTOR * ours.seconds
+    runs, allowed, is_confirmed = {"flowfront": ours}, OUR_FACTOR * ours.seconds, False
     for peer in [*general, SPECIALIST]:
         cap = min(most, max(LEAST_CAP, SEARCH_FACTOR * ours.seconds if peer == SPECIALIST else allowed))
         run = runs[peer] = median(script("peers.py", peer, arrays, json.dumps(ours.result["reference"]), cap), cap)
         if not run.capped and math.isnan(run.result["value"]):
             print(f"{network.name}: {peer} says that it found no optimum", file=sys.stderr)
             run.seconds = math.inf
+        elif not run.capped and is_confirmed and not math.isclose(run.result["value"], value, rel_tol=1e-6):
+            print(f"{network.name}: {peer} reached {run.result['value']}, and two others {value}", file=sys.stderr)
+            run.seconds = math.inf
         elif not run.capped:
             agree(network, peer, run.result["value"], value)
+            is_confirmed = True
         allowed = min(allowed, BEST_FACTOR * run.seconds)
     return runs
 
