@@ -11,7 +11,7 @@ def test_every_keyword_sets_its_key():
         front = { points = 5, tolerance = 0.1 }
         run = { threads = 1, time_limit = 9, memory_limit = "2GiB" }
         ipm = { gap = 1e-7, max_iterations = 50 }
-        newton = { solver = "direct", preconditioner = "tree" }
+        newton = { solver = "direct", preconditioner = "tree", every_stage = true }
         [preferences]
         method = "lexicographic"
         weights = [1, 2]
