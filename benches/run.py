@@ -34,8 +34,12 @@ SEARCH_FACTOR = 4
 LEAN_FACTOR = 5
 
 
+def is_same(theirs: float, ours: float) -> bool:
+    return math.isclose(theirs, ours, rel_tol=1e-6)
+
+
 def agree(network: Path, peer: str, theirs: float, ours: float) -> None:
-    if not math.isclose(theirs, ours, rel_tol=1e-6):
+    if not is_same(theirs, ours):
         sys.exit(f"The solvers disagree on {network.name}: {peer} reached {theirs}, flowfront {ours}")
 
 
@@ -56,7 +60,7 @@ def race(bench: Bench, network: Path, general: list[str], most: float) -> dict[s
         if not run.capped and math.isnan(run.result["value"]):
             print(f"{network.name}: {peer} says that it found no optimum", file=sys.stderr)
             run.seconds = math.inf
-        elif not run.capped and is_confirmed and not math.isclose(run.result["value"], value, rel_tol=1e-6):
+        elif not run.capped and is_confirmed and not is_same(run.result["value"], value):
             print(f"{network.name}: {peer} reached {run.result['value']}, and two others {value}", file=sys.stderr)
             run.seconds = math.inf
         elif not run.capped:

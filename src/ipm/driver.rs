@@ -44,6 +44,10 @@ struct Level {
     used_tree: bool,
 }
 
+fn narrowest<'a>(whole: &'a FlowProblem, levels: &'a [Level]) -> &'a FlowProblem {
+    levels.last().map_or(whole, |level| &level.subset.problem)
+}
+
 /// The iterations on one problem end by handing over to a narrower one.
 struct Narrowing {
     selection: Selection,
@@ -62,7 +66,7 @@ impl<'a> Driver<'a> {
         let mut levels: Vec<Level> = Vec::new();
         let (mut resumed, mut timing) = (None, narrows.then(|| Timing::after(f64::INFINITY)));
         let (mut point, stop) = loop {
-            let problem = levels.last().map_or(whole, |level| &level.subset.problem);
+            let problem = narrowest(whole, &levels);
             let graph = Incidence::new(problem.nodes(), &problem.tail, &problem.head);
             let (variables, used_tree) = resumed.take().unzip();
             let variables =
@@ -84,17 +88,15 @@ impl<'a> Driver<'a> {
                     log::info!("{}", Retry::Widened);
                     drop(iterate);
                     let Level { wider, used_tree, .. } = levels.pop().expect("there is a level");
-                    let problem = levels.last().map_or(whole, |level| &level.subset.problem);
                     timing = Some(Timing::after(wider.mu));
-                    resumed = Some((wider.into_variables(problem, self.corrects), used_tree));
+                    resumed = Some((wider.into_variables(narrowest(whole, &levels), self.corrects), used_tree));
                     self.run.retries.push(Retry::Widened);
                 }
                 end => break (iterate.into_point(), end.err()),
             }
         };
         while let Some(Level { subset, wider, .. }) = levels.pop() {
-            let problem = levels.last().map_or(whole, |level| &level.subset.problem);
-            point = subset.widen(point, problem, wider.into_potentials());
+            point = subset.widen(point, narrowest(whole, &levels), wider.into_potentials());
         }
         Ok(Run { point, stop, ..self.run })
     }

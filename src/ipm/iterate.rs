@@ -52,6 +52,13 @@ pub struct Variables {
     pub left_out: Vec<f64>,
 }
 
+impl Variables {
+    /// The potentials in the program's units.
+    pub fn potentials(&self) -> Vec<f64> {
+        self.potential.iter().map(|potential| potential / self.cost_scale).collect()
+    }
+}
+
 /// A direction. Its targets are in the [`Side`]s.
 pub struct Direction {
     /// `dx`
@@ -128,11 +135,7 @@ impl Iterate<'_> {
         let mut flow = Vec::with_capacity(self.problem.arcs());
         self.variables.parts.iter().for_each(|part| flow.extend_from_slice(&part.sides[0].slack));
         flow.iter_mut().zip(&self.problem.capacity).for_each(|(flow, &capacity)| *flow = smaller(*flow, capacity));
-        Point { flow, potential: self.potentials(), multiplier: self.variables.rows.multiplier, ..Point::default() }
-    }
-
-    /// The potentials in the program's units.
-    pub fn potentials(&self) -> Vec<f64> {
-        self.variables.potential.iter().map(|potential| potential / self.variables.cost_scale).collect()
+        let potential = self.variables.potentials();
+        Point { flow, potential, multiplier: self.variables.rows.multiplier, ..Point::default() }
     }
 }

@@ -8,6 +8,8 @@ use crate::proof::assert_proved;
 
 type Change = fn(&mut fastrand::Rng, [f64; 2]) -> [f64; 2];
 
+const OVER_DECADES: Change = |random, costs| costs.map(|cost| cost * 10f64.powi(random.i32(-2..=2)));
+
 /// A family's network with each arc's costs changed.
 fn varied(family: Family, arcs: usize, seed: u64, change: Change) -> Network {
     let (plain, mut random) = (generate::family(family, arcs, 2, seed).unwrap(), fastrand::Rng::with_seed(seed));
@@ -26,7 +28,7 @@ fn a_narrowed_run_reaches_the_optimum_of_the_whole_network() {
         |random, costs| if random.u8(..10) < 3 { [0.0; 2] } else { costs },
         |random, costs| if random.u8(..10) == 0 { [1e9; 2] } else { costs },
         |random, costs| costs.map(|_| f64::from(random.u8(1..3))),
-        |random, costs| costs.map(|cost| cost * 10f64.powi(random.i32(-2..=2))),
+        OVER_DECADES,
     ];
     let (mut narrowed_runs, mut retried_runs) = (0, 0);
     for &family in Family::ALL {
@@ -55,10 +57,9 @@ fn a_narrowed_run_reaches_the_optimum_of_the_whole_network() {
 
 #[test]
 fn a_run_goes_on_from_where_it_narrowed_when_the_arcs_kept_carry_no_flow() {
-    let dear: Change = |random, costs| costs.map(|cost| cost * 10f64.powi(random.i32(-2..=2)));
     let mut widened = 0;
     for (seed, &family) in (0..60).zip(Family::ALL.iter().cycle()) {
-        let solution = optimum(&varied(family, 2500, seed, dear), "normalize = none; reference = 0,0");
+        let solution = optimum(&varied(family, 2500, seed, OVER_DECADES), "normalize = none; reference = 0,0");
         if retries(&solution.stages).contains(&"widened") {
             widened += 1;
             // The narrowed run diverges. A new start would then bring the gap back to about 1.

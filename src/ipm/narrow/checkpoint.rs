@@ -35,7 +35,7 @@ impl Checkpoint {
 
     /// The potentials in the program's units.
     pub fn into_potentials(self) -> Vec<f64> {
-        self.variables.potential.into_iter().map(|potential| potential / self.variables.cost_scale).collect()
+        self.variables.potentials()
     }
 
     /// The same flow and potentials, exactly centred. `corrects` asks for the room that centrality correctors need.
