@@ -7,6 +7,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from statistics import geometric_mean
 from typing import Any
 
 HERE = Path(__file__).resolve().parent
@@ -71,6 +72,11 @@ def median(command: Sequence[object], cap: float = float("inf")) -> Run:
     while len(runs) < 3 and not runs[0].capped and runs[0].seconds < SHORT_SECONDS:
         runs.append(once(command, cap))
     return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
+
+
+def mean_lead(leads: Sequence[tuple[Run, Run]]) -> str:
+    mean = geometric_mean(rival.seconds / own.seconds for rival, own in leads)
+    return f"{'>' if any(rival.capped for rival, _ in leads) else ''}{mean:.1f}×"
 
 
 def script(name: str, *arguments: object) -> list[object]:

@@ -11,21 +11,22 @@ import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sparse
 
-from program import GAP, Floats, Network, tchebycheff
+from program import GAP, Floats, LinearProgram, Network, tchebycheff
 
 Solve = Callable[[], float]
 
 # Each peer imports its own library: HiGHS and OR-Tools cannot share a process, and memory is measured.
 
 
-def highs(method: str, network: Network, reference: Floats) -> Solve:
+def highs_solver(program: LinearProgram, options: dict[str, Any]) -> Any:
     import highspy
 
-    program, model, solver = tchebycheff(network, reference), highspy.HighsLp(), highspy.Highs()
+    model, solver = highspy.HighsLp(), highspy.Highs()
     model.num_row_, model.num_col_ = program.matrix.shape
     model.col_cost_, model.offset_ = program.cost, program.offset
     model.col_lower_, model.col_upper_ = program.lower, program.upper
@@ -33,12 +34,19 @@ def highs(method: str, network: Network, reference: Floats) -> Solve:
     model.a_matrix_.start_ = program.matrix.indptr
     model.a_matrix_.index_ = program.matrix.indices
     model.a_matrix_.value_ = program.matrix.data
-    options = {"output_flag": False, "solver": method, "run_crossover": "off", "ipm_optimality_tolerance": GAP}
-    # HiGHS is faster here without presolve, which with no time limit can take several times as long as the solve.
-    for option, value in (options | {"presolve": "off"}).items():
+    for option, value in ({"output_flag": False} | options).items():
         if solver.setOptionValue(option, value) != highspy.HighsStatus.kOk:
             raise RuntimeError(f"HiGHS refuses {option} = {value}")
     solver.passModel(model)
+    return solver
+
+
+def highs(method: str, network: Network, reference: Floats) -> Solve:
+    import highspy
+
+    # HiGHS is faster here without presolve, which with no time limit can take several times as long as the solve.
+    options = {"solver": method, "run_crossover": "off", "ipm_optimality_tolerance": GAP, "presolve": "off"}
+    solver = highs_solver(tchebycheff(network, reference), options)
 
     def solve() -> float:
         solver.run()

@@ -13,11 +13,10 @@ import shlex
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
-from statistics import geometric_mean
 
-from measure import FAMILIES, HERE, Bench, Run, median, row, script, size, table
+from measure import FAMILIES, HERE, Bench, Run, mean_lead, median, row, script, size, table
 
 GENERAL = ["simplex", "IPX", "HiPO", "Clarabel", "PDLP"]
 SPECIALIST = "weight search"
@@ -68,11 +67,6 @@ def race(bench: Bench, network: Path, general: list[str], most: float) -> dict[s
             is_confirmed = True
         allowed = min(allowed, BEST_FACTOR * run.seconds)
     return runs
-
-
-def mean_lead(leads: Sequence[tuple[Run, Run]]) -> str:
-    mean = geometric_mean(rival.seconds / own.seconds for rival, own in leads)
-    return f"{'>' if any(rival.capped for rival, _ in leads) else ''}{mean:.1f}×"
 
 
 def peers(bench: Bench, options: argparse.Namespace) -> None:

@@ -20,7 +20,7 @@ pub enum StopReason {
     Interrupt,
     /// Round-off, or a forbidden fallback, prevented further progress.
     Numerics,
-    /// Proving a front's error bound needed more memory than is set aside for it.
+    /// A better proof needed more memory than is set aside for it.
     Memory,
 }
 
@@ -31,7 +31,7 @@ impl fmt::Display for StopReason {
             Self::Iterations => "the iteration limit was reached",
             Self::Interrupt => "interrupted",
             Self::Numerics => "no further numerical progress was possible",
-            Self::Memory => "a smaller error bound cannot be proved within memory",
+            Self::Memory => "a smaller error bound or gap cannot be proved within memory",
         })
     }
 }
@@ -59,6 +59,16 @@ pub enum Progress {
         pcg_iterations: usize,
         /// The preconditioner used, or "direct".
         method: &'static str,
+    },
+    /// A round of column generation ended, or of the search for whole flows.
+    #[non_exhaustive]
+    Round {
+        /// Its number within this program, from 1.
+        number: usize,
+        /// The program's value at the current flow.
+        objective: f64,
+        /// The relative gap.
+        gap: f64,
     },
     /// A front grew.
     #[non_exhaustive]

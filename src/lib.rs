@@ -19,6 +19,7 @@ mod outcome;
 mod presolve;
 pub mod report;
 mod retry;
+mod routing;
 mod scaling;
 pub mod settings;
 mod simplex;
@@ -27,7 +28,7 @@ mod solve;
 pub use control::{Control, Progress, StopReason};
 pub use error::Error;
 pub use front::public::*;
-pub use network::{Network, NetworkBuilder, NodeRule};
+pub use network::{Network, NetworkBuilder, NodeRule, Product};
 pub use outcome::*;
 /// The version of `petgraph` that [`Network::from_petgraph`] takes.
 pub use petgraph;

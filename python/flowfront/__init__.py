@@ -26,10 +26,11 @@ from ._errors import (
     StoppedError,
     UnboundedError,
 )
-from ._evidence import Cut, Cycle, UnmetLimit
+from ._evidence import Cut, Cycle, Overload, UnbalancedProduct, UnmetLimit, Unreachable
 from ._front import Front
 from ._network import Network
 from ._payoff import PayoffTable
+from ._products import Product
 from ._reading import ReadOptions, read, read_flows, read_network
 from ._report import Report
 from ._rules import NodeRule
@@ -54,15 +55,19 @@ __all__ = [
     "NoAnswerError",
     "NodeRule",
     "Options",
+    "Overload",
     "PayoffTable",
+    "Product",
     "ReadOptions",
     "Report",
     "SettingError",
     "Settings",
     "Solution",
     "StoppedError",
+    "UnbalancedProduct",
     "UnboundedError",
     "UnmetLimit",
+    "Unreachable",
     "Verification",
     "front",
     "payoff_table",

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeAlias
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,6 +48,48 @@ class UnmetLimit:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Overload:
+    """Bounds that several products cannot keep together."""
+
+    share: float
+    """The largest share of all trips, supplies and demands that fits."""
+    arcs: list[int]
+    """The arcs whose bounds hold it back, most telling first, numbered from 0."""
+    lengths: list[float]
+    """Their lengths in the proof: under them, the demand's shortest routes are longer than the bounds allow."""
+    nodes: list[Hashable]
+    """The nodes whose capacity, supply or demand holds it back."""
+    products: list[str]
+    """The products whose own capacities or amounts those are."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Unreachable:
+    """A demand that no route leads to."""
+
+    product: str | None
+    """The product's name, if it has one."""
+    origin: Hashable | None
+    """The trips' origin. `None` for a product with supplies."""
+    destination: Hashable
+    """The node that is not reached."""
+    amount: float
+    """Its demand."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class UnbalancedProduct:
+    """A product whose total supply cannot match its total demand."""
+
+    product: str
+    """Its name."""
+    supply: float
+    """Its supply, as near to the demand as it can be."""
+    demand: float
+    """Its demand, likewise."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Cycle:
     """A cycle of arcs without capacities, around which an objective improves for ever."""
 
@@ -63,3 +105,15 @@ class Cycle:
     """The cycles that keep it within the limits, each with `nodes`, `arcs` and its `amount` for a unit of this one."""
     is_path: bool = False
     """Whether it is a path in place of a cycle, from a supply without a limit to a demand without one."""
+
+
+Evidence: TypeAlias = Cut | UnmetLimit | Overload | Unreachable | UnbalancedProduct | Cycle
+
+KINDS: dict[str, type[Evidence]] = {
+    "unbalanced": Cut,
+    "cut": Cut,
+    "limit": UnmetLimit,
+    "overload": Overload,
+    "unreachable": Unreachable,
+    "product": UnbalancedProduct,
+}

@@ -32,6 +32,7 @@ from ._files import write_atomically
 from ._graphs import Edge, arrays_of_graph, nested
 from ._matrices import arrays_of_matrices
 from ._native import Network as NativeNetwork
+from ._products import Product, Trips, encoded_products, positions as node_positions
 from ._rules import NODE_AMOUNTS, NodeRule, decoded, encoded
 from ._tables import Table, arrays_of_tables, needs_reader, read_as_files
 
@@ -226,6 +227,30 @@ class Network:
             native = native.with_rules(encoded(self.rules | dict(rules), self._index, self.objectives))
         if objectives is not None:
             native = native.select_objectives(listed(objectives))
+        return self._changed(native)
+
+    def with_products(self, products: Mapping[str, Product], *, zones: Iterable[Hashable] = ()) -> Self:
+        """A copy in which these products, by name, share the arcs. Nothing passes through `zones`.
+
+        The network's own supplies must be 0. A single product becomes its own flow.
+        """
+        text = encoded_products(products, self._index, self.objectives, self.costs)
+        return self._changed(self._native.with_products(text, node_positions(self._index, zones, "zones")))
+
+    def with_trips(self, trips: Trips, *, zones: Iterable[Hashable] = ()) -> Self:
+        """A copy that routes these trips, given as for a `Product`.
+
+        >>> Network.from_arrays([0, 1], [1, 0], costs=[4, 6], supply=[0, 0]).with_trips({(0, 1): 5, (1, 0): 5}).products
+        ['']
+        """
+        return self.with_products({"": Product(trips=trips)}, zones=zones)
+
+    @property
+    def products(self) -> list[str]:
+        """The names of the products that share the network. A plain trip table is one, with an empty name."""
+        return self._native.product_names()
+
+    def _changed(self, native: NativeNetwork) -> Self:
         network = self._of(native, self._keys, list(self.notes))
         network._edge_keys, network._rows = self._edge_keys, self._rows
         return network
@@ -344,7 +369,7 @@ class Network:
         if self._keys is None or not names:
             return list(names)
         keys = dict(zip(self._native.names(), self._keys.tolist(), strict=True))
-        return [keys[name] for name in names]
+        return [keys.get(name, name) for name in names]
 
     def _arc_table(self, **columns: Floats) -> pd.DataFrame:
         labels = self._native.labels()

@@ -40,6 +40,8 @@ class ReadOptions(TypedDict, total=False):
     trips: Path | None
     origin: str | int | None
     rebalance: bool | None
+    product_costs: Path | None
+    demand_scale: float | None
     memory_limit: int | str | None
 
 
@@ -112,8 +114,10 @@ def as_json(options: Mapping[str, Any]) -> str:
 
 def as_plain(name: str, value: Any) -> Any:
     match name:
-        case "trips":
+        case "trips" | "product_costs":
             return os.fspath(value)
+        case "demand_scale":
+            return float(value)
         case "nodes" | "gr" if isinstance(value, pd.DataFrame):
             raise TypeError("a path is needed; Network.from_pandas takes DataFrames")
         case "nodes" | "gr":

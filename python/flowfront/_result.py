@@ -12,7 +12,7 @@ from . import _native
 from ._arrays import node_index
 from ._display import block
 from ._errors import InfeasibleError, NoAnswerError, StoppedError, UnboundedError
-from ._evidence import Cut, Cycle, UnmetLimit
+from ._evidence import KINDS, Cut, Cycle, Evidence
 from ._network import Network
 from ._report import Report
 from ._running import interruptibly
@@ -77,6 +77,17 @@ class Result:
             table[end] = node_index(self.network._nodes_named(table[end].tolist()))
         return table
 
+    def _product_flows(self) -> pd.DataFrame:
+        groups = self._answer.product_flows()
+        counts = [len(flows) for *_, flows in groups]
+        table = self.network._arc_table().iloc[[arc for *_, flows in groups for arc, _ in flows]]
+        if any(origin is not None for _, origin, _ in groups):
+            origins = self.network._nodes_named([origin or "" for _, origin, _ in groups])
+            table.insert(0, "origin", node_index(origins).repeat(counts))
+        if any(product is not None for product, *_ in groups):
+            table.insert(0, "product", pd.Index([product for product, *_ in groups]).repeat(counts))
+        return table.assign(flow=[flow for *_, flows in groups for _, flow in flows])
+
     def __str__(self) -> str:
         return self._answer.text(self.network._native).rstrip()
 
@@ -98,15 +109,16 @@ class Outcome(Result):
     """A result that is optimal, infeasible, unbounded or stopped."""
 
     @cached_property
-    def evidence(self) -> Cut | UnmetLimit | Cycle | None:
+    def evidence(self) -> Evidence | None:
         """The proof that the problem is infeasible or unbounded. `None` if it is neither."""
         if (found := self._fields.get("evidence")) is None:
             return None
-        kind = Cycle if self.status == "unbounded" else UnmetLimit if found["kind"] == "limit" else Cut
+        kind = Cycle if self.status == "unbounded" else KINDS[found["kind"]]
         named = self.network._nodes_named
         offset_by = tuple(cycle | {"nodes": named(cycle["nodes"])} for cycle in found.get("offset_by", []))
         found = found | {"nodes": named(found.get("nodes", [])), "offset_by": offset_by}
         found["full_nodes"] = named(found.get("full_nodes", []))
+        found |= {end: named([found[end]])[0] for end in ("origin", "destination") if found.get(end) is not None}
         return kind(**{field.name: found[field.name] for field in dataclasses.fields(kind) if field.name in found})
 
     @property

@@ -30,7 +30,7 @@ class Solution(Reported):
 
     @cached_property
     def flows(self) -> Floats:
-        """The flow on each arc."""
+        """The flow on each arc, of all products together."""
         return frozen(self._answered().flows())
 
     @cached_property
@@ -40,7 +40,10 @@ class Solution(Reported):
 
     @property
     def arcs(self) -> pd.DataFrame:
-        """A row an arc: `from`, `to`, `label` if there are any, `flow`, `capacity` and `reduced_cost`."""
+        """A row an arc: `from`, `to`, `label` if there are any, `flow`, `capacity` and `reduced_cost`.
+
+        With products, the reduced cost is the negative of the shared capacity's shadow price.
+        """
         reduced = frozen(self._answered().reduced_costs(self.network._native))
         return self.network._arc_table(flow=self.flows, capacity=self.network.capacity, reduced_cost=reduced)
 
@@ -48,11 +51,38 @@ class Solution(Reported):
     def nodes(self) -> pd.DataFrame:
         """The network's node table with a column `potential`.
 
-        With node rules it also has `shipment`, `receipt`, `throughput`, `shortage`, `shadow_price` and `marginal_cost`.
+        With node rules or products it also has `shipment`, `receipt`, `throughput`, `shortage`, `shadow_price` and
+        `marginal_cost`. Products have no common potential.
         """
-        table, rows = self.network.nodes.assign(potential=self.potentials), json.loads(self._answered().nodes())
+        table, rows = self.network.nodes, json.loads(self._answered().nodes())
+        table = table.assign(potential=self.potentials if len(self.potentials) else float("nan"))
         columns = [*NODE_AMOUNTS, "shadow_price", "marginal_cost"]
         return table.join(pd.DataFrame(rows, table.index, columns, dtype=float)) if rows else table
+
+    @property
+    def products(self) -> pd.DataFrame:
+        """A row a product, indexed by name: `delivered`, `unmet`, `routes`, and what it adds to each objective."""
+        self._answered()
+        rows = self._fields.get("products", [])
+        table = pd.DataFrame(rows, columns=["product", "delivered", "unmet", "routes"]).set_index("product")
+        return pd.concat([table, pd.DataFrame([row["values"] for row in rows], table.index, self.network.objectives)], axis=1)
+
+    @property
+    def product_flows(self) -> pd.DataFrame:
+        """A row for each `product` or `origin` on each arc that it uses, indexed by arc. `verify` takes it back."""
+        self._answered()
+        return self._product_flows()
+
+    @property
+    def routes(self) -> pd.DataFrame:
+        """A row a route: `product`, `origin`, `destination`, `flow`, and its `arcs` in the order of travel."""
+        nodes = self.network._index.tolist()
+        rows = [
+            (product, nodes[start], nodes[end], flow, arcs)
+            for product, _, routes in self._answered().routes(self.network._native)
+            for start, end, flow, arcs in routes
+        ]
+        return pd.DataFrame(rows, columns=["product", "origin", "destination", "flow", "arcs"]).rename_axis("route")
 
     @property
     def blocking_arcs(self) -> list[int]:

@@ -4,24 +4,28 @@ Each releases the interpreter lock. On Ctrl-C it raises `KeyboardInterrupt`, who
 it had found.
 """
 
-import io
+import json
 import os
 from collections.abc import Mapping
-from typing import Any, Unpack
+from typing import Any, Unpack, cast
 
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from . import _native
 from ._arrays import Floats, vector
+from ._errors import warn
 from ._front import Front
 from ._graphs import flattened
 from ._network import Network
 from ._payoff import PayoffTable
-from ._reading import File, read_flows
+from ._reading import File, logged, opened
 from ._running import interruptibly
 from ._settings import Options, Settings, combined
 from ._solution import Batch, Solution
 from ._verification import Verification
+
+PLAIN = {"delimiter": ",", "decimal": "."}
 
 
 def solve(network: Network, settings: Settings | None = None, **options: Unpack[Options]) -> Solution:
@@ -68,9 +72,21 @@ def verify(
     """Checks a flow's conservation, bounds and limits, and whether another flow dominates it.
 
     `flows` is one number an arc, a Series by arc, a DataFrame or file with `from`, `to` and `flow`, or a networkx flow
-    dictionary.
+    dictionary. With products, a table has a column `product` or `origin` too, or else holds their totals.
     """
     settings = prepared(network, settings, options)
+    if isinstance(flows, pd.DataFrame | str | os.PathLike) or hasattr(flows, "read"):
+        source, form = (as_file(flows), PLAIN) if isinstance(flows, pd.DataFrame) else (opened(cast(File, flows)), {})
+
+        def check(run: _native.Run) -> Verification:
+            (answer, doubts), _ = logged(*run.verify_table(network._native, source, json.dumps(form)))
+            warnings.extend(doubts)
+            return Verification(answer, network, settings)
+
+        warnings: list[str] = []
+        checked = interruptibly(settings, check)
+        warn(warnings)
+        return checked
     by_arc = flow_array(network, flows)
     return interruptibly(settings, lambda run: Verification(run.verify(network._native, by_arc), network, settings))
 
@@ -82,16 +98,14 @@ def prepared(network: Network, settings: Settings | None, options: Options) -> S
     return combined(settings, options)
 
 
+def as_file(flows: pd.DataFrame) -> tuple[bytes, str]:
+    # The file reader matches rows to arcs. It numbers arcs from 1, where an index called "arc" starts at 0.
+    if flows.index.name == "arc" and pd.api.types.is_integer_dtype(flows.index):
+        flows = flows.set_axis(flows.index + 1)
+    return flows.to_csv(index=any(flows.index.names)).encode(), "flows"
+
+
 def flow_array(network: Network, flows: Any) -> Floats:
-    if isinstance(flows, pd.DataFrame):
-        # The file reader matches rows to arcs. It numbers arcs from 1, where an index called "arc" starts at 0.
-        if flows.index.name == "arc" and pd.api.types.is_integer_dtype(flows.index):
-            flows = flows.set_axis(flows.index + 1)
-        table = io.BytesIO(flows.to_csv(index=any(flows.index.names)).encode())
-        table.name = "flows"
-        return read_flows(table, network, delimiter=",", decimal=".")
     if isinstance(flows, Mapping):
         return flattened(flows, network._edges())
-    if isinstance(flows, str | os.PathLike) or hasattr(flows, "read"):
-        return read_flows(flows, network)
     return network._flows(flows) if isinstance(flows, pd.Series) else vector(flows, "flows")

@@ -45,6 +45,11 @@ class Verification(Result):
         return self._by_node(self._fields.get("over_capacity", []), "over_capacity")
 
     @property
+    def faults(self) -> list[str]:
+        """Any other reason why the flow is not feasible, in sentences."""
+        return list(self._fields.get("faults", []))
+
+    @property
     def broken_limits(self) -> list[str]:
         """The objectives whose limits the flow breaks."""
         return list(self._fields["broken_limits"])
@@ -64,6 +69,11 @@ class Verification(Result):
         """That flow on each arc."""
         return frozen(self._answer.flows()) if self.status == "dominated" else None
 
+    @property
+    def better_product_flows(self) -> pd.DataFrame | None:
+        """With products, that flow as `Solution.product_flows` gives it."""
+        return self._product_flows() if self.status == "dominated" and self.network.products else None
+
     def _better(self, field: str, name: str) -> "pd.Series[float] | None":
         return self._by_objective(self._fields["better"][field], name) if self.status == "dominated" else None
 
@@ -75,4 +85,4 @@ class Verification(Result):
             if len(table)
         ]
         limits = [f"The limit on {name} is broken." for name in self.broken_limits]
-        return block(self._headline(), pd.concat(columns, axis=1), *faults, *limits)
+        return block(self._headline(), pd.concat(columns, axis=1), *faults, *limits, *self.faults)

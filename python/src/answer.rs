@@ -1,11 +1,15 @@
 //! The result of any kind of run.
 
-use flowfront::{Dominance, Front, Outcome, PayoffTable, Solution, Verification, report};
+use flowfront::{Dominance, Front, Outcome, PayoffTable, Routing, Solution, Verification, decompose, report};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 
 use crate::convert::{Bytes, floats, from_json, packed, to_json};
 use crate::network::Network;
+
+/// Something with its product and its origin.
+type Owned<T> = (Option<String>, Option<String>, T);
+type Path = (usize, usize, f64, Vec<usize>);
 
 pub enum Kind {
     Solution(Box<Outcome>),
@@ -20,6 +24,13 @@ pub struct Answer(pub Kind);
 impl Answer {
     fn solution(&self) -> PyResult<&Solution> {
         if let Kind::Solution(outcome) = &self.0 { outcome.result() } else { None }.ok_or_else(|| lacks("solution"))
+    }
+
+    fn routing(&self) -> PyResult<&[Routing]> {
+        match &self.0 {
+            Kind::Verification(Verification { dominance: Dominance::Dominated { better, .. }, .. }) => Ok(&better.routing),
+            _ => Ok(&self.solution()?.routing),
+        }
     }
 
     fn front(&self) -> PyResult<&Front> {
@@ -83,6 +94,20 @@ impl Answer {
     /// JSON, an object a node. Empty without node rules.
     fn nodes(&self) -> PyResult<String> {
         to_json(&self.solution()?.nodes)
+    }
+
+    /// The product, the origin, the arcs and their flows, for each product or origin.
+    fn product_flows(&self) -> PyResult<Vec<Owned<Vec<(usize, f64)>>>> {
+        let own = self.routing()?.iter().map(Routing::flows);
+        Ok(own.map(|own| (own.product, own.origin, own.flows)).collect())
+    }
+
+    /// Likewise, each route's ends, flow and arcs. A single flow is split into routes.
+    fn routes(&self, network: &Network) -> PyResult<Vec<Owned<Vec<Path>>>> {
+        let single = network.0.products().is_empty().then(|| self.solution().map(|own| decompose(&network.0, &own.flows)));
+        let single = single.transpose()?;
+        let routes = |own: &Routing| own.routes().map(|route| (route.from, route.to, route.flow, route.arcs)).collect();
+        Ok(self.routing()?.iter().chain(&single).map(|own| (own.product.clone(), own.origin.clone(), routes(own))).collect())
     }
 
     fn reduced_costs<'py>(&self, py: Python<'py>, network: &Network) -> PyResult<Bytes<'py>> {

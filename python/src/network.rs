@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use flowfront::{NodeRule, io};
+use flowfront::{NodeRule, Product, io};
 use pyo3::buffer::PyBuffer;
 use pyo3::prelude::*;
 
@@ -84,6 +84,19 @@ impl Network {
     /// `rules` is JSON: pairs of a node's index and its rule.
     fn with_rules(&self, rules: &str) -> PyResult<Self> {
         self.0.clone().with_node_rules(from_json::<Vec<(usize, NodeRule)>>(rules)?).map(Self).map_err(raised)
+    }
+
+    /// `products` is a JSON list.
+    fn with_products(&self, py: Python<'_>, products: &str, zones: Vec<usize>) -> PyResult<Self> {
+        py.detach(|| {
+            let products: Vec<Product> = from_json(products)?;
+            let zones = zones.into_iter().chain(self.0.zones().iter().copied());
+            self.0.clone().with_products(products).and_then(|network| network.with_zones(zones)).map(Self).map_err(raised)
+        })
+    }
+
+    fn product_names(&self) -> Vec<&str> {
+        self.0.products().iter().map(|product| product.name.as_str()).collect()
     }
 
     fn rules(&self) -> PyResult<String> {

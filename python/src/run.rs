@@ -46,6 +46,15 @@ enum File {
     Path(PathBuf),
 }
 
+impl File {
+    fn flows(self, network: &flowfront::Network, options: &ReadOptions) -> Result<io::LoadedFlows, Error> {
+        match self {
+            Self::Content(bytes, name) => io::read_flows_from(&bytes[..], &name, network, options),
+            Self::Path(path) => io::read_flows(path, network, options),
+        }
+    }
+}
+
 #[pymethods]
 impl Run {
     #[new]
@@ -79,10 +88,7 @@ impl Run {
         options: &str,
     ) -> PyResult<(Warned<Bytes<'py>>, Vec<String>)> {
         let options = self.reading(options)?;
-        let loaded = self.work(py, || match file {
-            File::Content(bytes, name) => io::read_flows_from(&bytes[..], &name, &network.0, &options),
-            File::Path(path) => io::read_flows(path, &network.0, &options),
-        })?;
+        let loaded = self.work(py, || file.flows(&network.0, &options))?;
         Ok(((floats(py, &loaded.flows)?, loaded.warnings), loaded.notes))
     }
 
@@ -112,6 +118,19 @@ impl Run {
         let flows = flows.to_vec(py)?;
         self.work(py, || flowfront::verify(&network.0, &flows, &self.settings, &self.control).map(Kind::Verification))
             .map(Answer)
+    }
+
+    /// Verifies a table of flows, by product or origin if it tells them apart.
+    fn verify_table(&self, py: Python<'_>, network: &Network, file: File, options: &str) -> PyResult<(Warned<Answer>, Vec<String>)> {
+        let (options, Self { settings, control }) = (self.reading(options)?, self);
+        self.work(py, || {
+            let given = file.flows(&network.0, &options)?;
+            let checked = match given.products.is_empty() {
+                true => flowfront::verify(&network.0, &given.flows, settings, control)?,
+                false => flowfront::verify_products(&network.0, &given.products, settings, control)?,
+            };
+            Ok(((Answer(Kind::Verification(checked)), given.warnings), given.notes))
+        })
     }
 
     fn page(&self, py: Python<'_>, network: &Network, answer: &Answer, title: &str) -> PyResult<String> {

@@ -6,6 +6,7 @@
 mod audit;
 mod gap;
 mod pricing;
+pub(crate) mod products;
 #[cfg(test)]
 mod tests;
 mod ties;
@@ -23,7 +24,7 @@ use crate::outcome::Outcome;
 /// A gain below this share of an objective's size does not make one flow dominate another.
 pub(crate) const DOMINANCE: f64 = 1e-6;
 
-/// Something that follows from points that were proved optimal. Only [`certify`] can make the first one, and a
+/// Something that follows from points that were proved optimal. Only this module can make the first one, and a
 /// solver's only way to `optimal` is [`into_outcome`](Self::into_outcome).
 #[derive(Clone, Debug)]
 pub(crate) struct Certified<T>(T);

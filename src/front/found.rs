@@ -5,8 +5,9 @@ use super::result::{Data, Front};
 use crate::certify::Certified;
 use crate::control::StopReason;
 use crate::lp::Sum;
+use crate::model::Model;
 use crate::outcome::Outcome;
-use crate::solve::Presolved;
+use crate::outcome::Stage;
 
 /// A point of the front.
 #[derive(Clone, Debug)]
@@ -53,20 +54,34 @@ pub(super) fn positive_range(range: f64, value: f64) -> f64 {
     [range, value.abs()].into_iter().find(|&size| size > 0.0).unwrap_or(1.0)
 }
 
+/// The run that a front was found in.
+pub(super) struct Run<'a> {
+    pub model: &'a Model<'a>,
+    /// What each objective's reduced value lacks.
+    pub offsets: &'a [f64],
+    pub seconds: f64,
+    pub stages: Vec<Stage>,
+}
+
 impl Found {
-    pub fn into_outcome(mut self, presolved: &Presolved<'_>) -> Outcome<Front> {
+    /// Notes the first reason to stop.
+    pub fn halt(&mut self, reason: StopReason) {
+        self.stop.get_or_insert(reason);
+    }
+
+    pub fn into_outcome(mut self, run: Run<'_>) -> Outcome<Front> {
         let (stop, proof, has_points) = (self.stop, self.proof.take(), !self.marks.is_empty());
-        let front = Front::new(self.into_data(presolved));
+        let front = Front::new(self.into_data(run));
         match (stop, proof) {
             (None, Some(proof)) => proof.map(|()| front).into_outcome(),
             _ => Outcome::Stopped { reason: stop.unwrap_or(StopReason::Numerics), best: has_points.then_some(front) },
         }
     }
 
-    fn into_data(mut self, presolved: &Presolved<'_>) -> Data {
-        let senses = &presolved.model.senses;
+    fn into_data(mut self, Run { model, offsets, seconds, stages }: Run<'_>) -> Data {
+        let senses = &model.senses;
         let shown = |mark: Mark| {
-            let values = mark.values.iter().zip(presolved.offsets()).zip(senses);
+            let values = mark.values.iter().zip(offsets).zip(senses);
             (values.map(|((value, &offset), sense)| sense * value.plus(offset).value() + 0.0).collect(), mark)
         };
         let mut marks: Vec<(Vec<f64>, Mark)> = self.marks.into_iter().map(shown).collect();
@@ -102,18 +117,19 @@ impl Found {
         self.flows.points = marks.iter().map(|mark| mark.step).collect();
         let (ideal, ranges) = self.frame.unzip();
         Data {
-            objectives: presolved.model.given.objectives().into(),
+            objectives: model.given.objectives().into(),
             maximized: senses.iter().map(|&sense| sense < 0.0).collect(),
             exact: self.error_bound == Some(0.0),
             error_bound: self.error_bound,
             partial: self.partial || self.stop.is_some(),
             nadir: ideal.is_some().then(|| senses.iter().enumerate().map(worst).collect()),
-            ideal: ideal.map(|ideal| presolved.user_values(&ideal)),
+            ideal: ideal
+                .map(|ideal| model.sign_adjusted(&ideal.iter().zip(offsets).map(|(a, b)| a + b).collect::<Vec<_>>())),
             ranges,
             solves: self.solves,
             pivots: self.pivots,
-            seconds: presolved.seconds(),
-            stages: presolved.log.take(),
+            seconds,
+            stages,
             weights: marks.iter().map(normalized).collect(),
             points,
             weight_intervals,

@@ -6,6 +6,7 @@
 mod envelope;
 mod flows;
 mod found;
+mod products;
 mod refine;
 mod result;
 mod sampler;
@@ -16,8 +17,9 @@ use crate::error::Error;
 use crate::halt::Halt;
 use crate::network::Network;
 use crate::outcome::Outcome;
-use crate::settings::Settings;
+use crate::settings::{FrontSettings, Settings};
 use crate::solve::{Request, Shared};
+use found::Run;
 use result::Front;
 
 pub(crate) mod public {
@@ -29,7 +31,8 @@ pub(crate) mod public {
 /// The Pareto front of divisible flows.
 ///
 /// With one or two objectives it is exact by default. With more it is refined to an error of 1%, within
-/// 1,000 points and 3,000 solves. `settings.front` asks for another tolerance or number of points. Maximized objectives,
+/// 1,000 points and 3,000 solves. With products it is never exact, and two objectives are refined to 0.1%.
+/// `settings.front` asks for another tolerance or number of points. Maximized objectives,
 /// limits and the handling of imbalance apply as in [`solve`](crate::solve); weights and the reference
 /// point play no part.
 ///
@@ -54,6 +57,9 @@ pub fn front(network: &Network, settings: &Settings) -> Result<Outcome<Front>, E
 /// [`front`], watched or stopped through `control`. A stopped run keeps the points that it has found.
 pub fn front_with(network: &Network, settings: &Settings, control: &Control) -> Result<Outcome<Front>, Error> {
     let found = Shared::new(Request::new(network, settings, control)?)?.run(|shared| {
+        if shared.has_products() {
+            return shared.routed(products::front);
+        }
         let (presolved, limits) = (shared.presolve()?, shared.limits()?);
         presolved.control.report(Progress::Phase("front".into()));
         let asks_for_all = settings.front.points.is_none() && settings.front.tolerance.is_none_or(|error| error == 0.0);
@@ -62,9 +68,12 @@ pub fn front_with(network: &Network, settings: &Settings, control: &Control) -> 
         let found = if is_exact_pair && !presolved.model.has_negative_cycle {
             sweep::sweep(presolved, &limits.rows)?
         } else {
-            refine::refine(presolved, limits, if is_exact_pair { Some(0.0) } else { settings.front.tolerance })?
+            let tolerance = if is_exact_pair { Some(0.0) } else { settings.front.tolerance };
+            let asked = FrontSettings { tolerance, ..settings.front };
+            refine::refine(sampler::Sampler::new(presolved, limits), asked, &presolved.control)?
         };
-        Ok(found.into_outcome(presolved))
+        let (model, offsets) = (&presolved.model, presolved.offsets());
+        Ok(found.into_outcome(Run { model, offsets, seconds: presolved.seconds(), stages: presolved.log.take() }))
     });
     found.or_else(Halt::into_outcome)
 }

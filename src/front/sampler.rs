@@ -2,32 +2,25 @@
 
 use super::flows::{Flows, Move, check_memory};
 use super::found::{Found, Mark};
+use super::refine::{self, Query, Sampling, Traits};
 use crate::certify::Certified;
-use crate::control::StopReason;
 use crate::engine::{Hint, Minimum, Purpose, StageName, Task};
 use crate::halt::Halt;
 use crate::lp::{Program, Sum};
-use crate::simplex::{self, Basis};
+use crate::simplex::{self, Basis, Scales};
 use crate::solve::{Limits, Presolved};
+
+type Sample = refine::Sample<Vertex>;
+
+/// The relative round-off in a vertex's values, without limits and with them.
+const VALUE_NOISE: [f64; 2] = [2e-15, 1e-11];
 
 /// Without a memory limit, the bases kept for warm starts may take this much, and so may the solves
 /// that run at once.
 const ROOM: u64 = 256 << 20;
 
-/// A weighted sum to minimize.
-pub(super) struct Query {
-    /// In the objectives' own units.
-    pub weights: Vec<f64>,
-    /// A point to start from, and the share of the total weight that has moved from its weights to these.
-    pub near: Option<(usize, f64)>,
-}
-
-/// A vertex of the front, proved optimal for its query on the user's network.
-pub(super) struct Sample {
-    pub values: Vec<f64>,
-    /// The sum of the sizes of each value's terms.
-    pub sizes: Vec<f64>,
-    weights: Vec<f64>,
+/// A vertex's basis, and how to get its flow.
+pub(super) struct Vertex {
     basis: Basis,
     /// The point that its moves lead on from, which has a basis.
     parent: Option<usize>,
@@ -37,7 +30,7 @@ pub(super) struct Sample {
 pub(super) struct Sampler<'a> {
     presolved: &'a Presolved<'a>,
     limits: &'a Limits,
-    pub found: Found,
+    found: Found,
     /// For each point, its basis, or else an earlier point that has one.
     bases: Vec<Result<Basis, usize>>,
     basis_bytes: usize,
@@ -51,35 +44,6 @@ impl<'a> Sampler<'a> {
         let room = presolved.spare_memory.map_or(ROOM, |spare| ROOM.min(spare / 4));
         let found = Found { flows, ..Found::default() };
         Self { presolved, limits, found, bases: Vec::new(), basis_bytes: 0, flow_bytes: 0, room }
-    }
-
-    /// The answer to each query, but for those that a stop cut short. The stop is noted in `found`.
-    pub fn solve(&mut self, queries: &[Query]) -> Result<Vec<Option<Sample>>, Halt> {
-        let problem = &self.presolved.problem;
-        let each = simplex::memory(problem.nodes(), problem.arcs(), problem.objectives());
-        let mut samples = Vec::new();
-        for group in queries.chunks((self.room / each.max(1)).max(1) as usize) {
-            for answer in self.answers(group) {
-                samples.push(match answer {
-                    Ok((certified, pivots)) => {
-                        let (sample, proof) = certified.split();
-                        self.found.proof = Some(proof);
-                        self.found.solves += 1;
-                        self.found.pivots += pivots;
-                        Some(sample)
-                    }
-                    Err(halt) => {
-                        self.stop(halt.into_stop()?);
-                        None
-                    }
-                });
-            }
-        }
-        Ok(samples)
-    }
-
-    pub fn stop(&mut self, reason: StopReason) {
-        self.found.stop.get_or_insert(reason);
     }
 
     /// The point's own basis or its nearest ancestor's, and whose it is.
@@ -124,16 +88,62 @@ impl<'a> Sampler<'a> {
             let sample = end?.map(|((values, sizes), moves)| {
                 let (basis, parent) =
                     (basis.expect("an auxiliary task ends on a vertex"), parent(query).map(|own| own.0));
-                Sample { values, sizes, weights: query.weights.clone(), basis, parent, moves }
+                Sample {
+                    values,
+                    sizes,
+                    weights: query.weights.clone(),
+                    gap: 0.0,
+                    flow: Vertex { basis, parent, moves },
+                }
             });
             Ok((sample, work.pivots))
         };
         queries.iter().zip(minima).map(sample).collect()
     }
+}
 
-    /// Makes a sample the next point.
-    pub fn keep(&mut self, sample: Sample) -> Result<(), Halt> {
-        let Sample { values, weights, basis, parent, moves, .. } = sample;
+impl Sampling for Sampler<'_> {
+    type Flow = Vertex;
+
+    fn traits(&self) -> Traits {
+        Traits {
+            typical_costs: Scales::new(&self.presolved.problem).typical,
+            value_noise: VALUE_NOISE[usize::from(!self.limits.rows.is_empty())],
+            is_exact: true,
+            spare_memory: self.presolved.spare_memory,
+        }
+    }
+
+    fn found(&mut self) -> &mut Found {
+        &mut self.found
+    }
+
+    fn solve(&mut self, queries: &[Query]) -> Result<Vec<Option<Sample>>, Halt> {
+        let problem = &self.presolved.problem;
+        let each = simplex::memory(problem.nodes(), problem.arcs(), problem.objectives());
+        let mut samples = Vec::new();
+        for group in queries.chunks((self.room / each.max(1)).max(1) as usize) {
+            for answer in self.answers(group) {
+                samples.push(match answer {
+                    Ok((certified, pivots)) => {
+                        let (sample, proof) = certified.split();
+                        self.found.proof = Some(proof);
+                        self.found.solves += 1;
+                        self.found.pivots += pivots;
+                        Some(sample)
+                    }
+                    Err(halt) => {
+                        self.found.halt(halt.into_stop()?);
+                        None
+                    }
+                });
+            }
+        }
+        Ok(samples)
+    }
+
+    fn keep(&mut self, sample: Sample) -> Result<(), Halt> {
+        let Sample { values, weights, flow: Vertex { basis, parent, moves }, .. } = sample;
         self.flow_bytes += moves.iter().map(|moved| size_of::<Move>() + size_of_val(&moved.arcs[..])).sum::<usize>();
         check_memory(self.presolved, self.flow_bytes + self.basis_bytes)?;
         let step = self.found.flows.push(parent.map_or(0, |parent| self.found.marks[parent].step), moves);

@@ -10,6 +10,7 @@ use super::limits;
 use super::lookup::{NodeIndex, clean};
 use super::notes::Notes;
 use super::options::ReadOptions;
+use super::products::Products;
 use crate::error::Error;
 use crate::network::names::{list, quote};
 use crate::network::{Network, NodeRule, validity};
@@ -32,6 +33,9 @@ pub(super) struct Draft {
     pub unchosen: Vec<String>,
     pub amount_columns: Vec<(String, String)>,
     pub is_matrix: bool,
+    pub products: Products,
+    /// The arcs that were added as the reverse of the one before.
+    pub reverse_arcs: Vec<usize>,
 }
 
 impl Draft {
@@ -47,6 +51,8 @@ impl Draft {
             unchosen: Vec::new(),
             amount_columns: Vec::new(),
             is_matrix: false,
+            products: Products::default(),
+            reverse_arcs: Vec::new(),
         }
     }
 
@@ -83,11 +89,15 @@ impl Draft {
         self.network.coordinates = positions;
     }
 
-    /// Applies the options that serve every format.
-    pub fn finish(mut self, options: &ReadOptions, notes: &mut Notes) -> Result<Network, Error> {
+    pub fn set_named_supplies(&mut self, options: &ReadOptions, notes: &mut Notes) -> Result<(), Error> {
         let supplies = self.named_supplies(&options.supply)?;
         self.stated_zero.extend(supplies.iter().filter(|supply| supply.1 == 0.0).map(|supply| supply.0));
         self.set_supplies(supplies, "--supply", notes);
+        Ok(())
+    }
+
+    /// Applies the options on arcs. They then have their final numbers.
+    pub fn complete_arcs(&mut self, options: &ReadOptions, notes: &mut Notes) -> Result<(), Error> {
         if options.ignore_capacity {
             self.network.upper.fill(f64::INFINITY);
             notes.push("Capacities are ignored.".into());
@@ -98,18 +108,54 @@ impl Draft {
         if options.two_way {
             self.two_way = vec![true; self.network.arc_count()];
         }
-        self.add_reverse_arcs(options, notes)?;
-        self.let_sources_ship(notes);
-        if options.ignore_capacity {
-            self.rules.values_mut().for_each(|rule| rule.capacity = None);
+        self.add_reverse_arcs(options, notes)
+    }
+
+    /// Applies the options on nodes and amounts.
+    pub fn finish(mut self, options: &ReadOptions, notes: &mut Notes) -> Result<Network, Error> {
+        if let Some(scale) = options.demand_scale {
+            self.scale_demand(scale).map_err(|cause| Error::setting("demand_scale", cause))?;
+            notes.push(format!("Every trip, supply and demand is multiplied by {scale}."));
         }
-        self.network = self.network.with_node_rules(std::mem::take(&mut self.rules))?;
-        self.close_zones(notes);
-        let network = self.network;
-        if network.lower.is_empty() && !network.has_ranges() && network.supply.iter().all(|&supply| supply == 0.0) {
+        if self.products.list.is_empty() {
+            self.let_sources_ship(notes);
+        } else {
+            self.let_sources_ship_products(options, notes);
+        }
+        if options.ignore_capacity {
+            self.all_rules().for_each(|rule| rule.capacity = None);
+        }
+        let network = self.network.with_node_rules(self.rules)?.with_products(self.products.list)?;
+        let has_amounts = network.has_ranges() || network.supply.iter().any(|&supply| supply != 0.0);
+        if network.lower.is_empty() && !has_amounts && network.products.is_empty() {
             notes.push("No node has a supply or demand; --nodes, --supply or --trips gives them.".into());
         }
-        Ok(network)
+        let zones: Vec<usize> = (0..self.zone.len()).filter(|&node| self.zone[node]).collect();
+        if zones.is_empty() {
+            return Ok(network);
+        }
+        let effect = match network.products.is_empty() {
+            true => format!(", so {} of their arcs have capacity 0", network.arcs_through(&zones).len()),
+            false => String::new(),
+        };
+        notes.push(format!("The {} nodes below FIRST THRU NODE carry no through traffic{effect}.", zones.len()));
+        network.with_zones(zones)
+    }
+
+    fn all_rules(&mut self) -> impl Iterator<Item = &mut NodeRule> {
+        self.rules.values_mut().chain(self.products.list.iter_mut().flat_map(|product| product.rules.values_mut()))
+    }
+
+    fn scale_demand(&mut self, scale: f64) -> Result<(), String> {
+        let ranges = self.all_rules().flat_map(|rule| rule.supply.iter_mut().chain(&mut rule.demand));
+        ranges.for_each(|range| *range = (scale * range.0, scale * range.1));
+        let of_products = (self.products.list.iter_mut())
+            .flat_map(|product| product.supplies.values_mut().chain(product.trips.iter_mut().map(|trip| &mut trip.2)));
+        self.network
+            .supply
+            .iter_mut()
+            .chain(of_products)
+            .try_for_each(|amount| validity::amount(*amount * scale, "amount").map(|scaled| *amount = scaled))
     }
 
     /// A capacity at a node with no arcs in and no amount of its own is the most that it may ship.
@@ -122,7 +168,7 @@ impl Draft {
         network.head.iter().for_each(|&head| is_entered[head as usize] = true);
         let (mut sources, mut idle) = (Vec::new(), Vec::new());
         for (&node, rule) in &mut self.rules {
-            let has_amount = network.supply[node] != 0.0 || rule.supply.or(rule.demand).is_some();
+            let has_amount = network.supply[node] != 0.0 || rule.has_range();
             if is_entered[node] || has_amount || rule.capacity.is_none() {
                 continue;
             } else if self.stated_zero.contains(&node) {
@@ -195,30 +241,13 @@ impl Draft {
         let sign = |arc, k| if is_reverse(arc) && network.is_maximized(k) { -1.0 } else { 1.0 };
         network.cost = Array2::from_shape_fn(shape, |(arc, k)| sign(arc, k) * network.cost[[original[arc], k]] + 0.0);
         network.labels = original.iter().map(|&arc| network.arc_label(arc).unwrap_or_default()).collect();
+        for product in &mut self.products.list {
+            let copies =
+                |&arc: &usize| original.partition_point(|&own| own < arc)..original.partition_point(|&own| own <= arc);
+            product.arcs = product.arcs.iter().flat_map(copies).collect();
+        }
+        self.reverse_arcs = (0..original.len()).filter(|&arc| is_reverse(arc)).collect();
         notes.push(format!("Two-way arcs: {added}. Each is followed by its reverse, with a capacity of its own."));
         Ok(())
-    }
-
-    /// With one commodity, a zone has no through traffic exactly when flow only leaves it if it
-    /// ships and only enters it if it receives. Closing the other arcs keeps every arc in its place.
-    fn close_zones(&mut self, notes: &mut Notes) {
-        let zones = self.zone.iter().filter(|&&zone| zone).count();
-        if zones == 0 {
-            return;
-        }
-        let network = &mut self.network;
-        let mut closed = 0;
-        for arc in 0..network.arc_count() {
-            let (tail, head) = network.ends(arc);
-            if (self.zone[tail] && network.stated_ranges(tail).ships.1 <= 0.0)
-                || (self.zone[head] && network.stated_ranges(head).receives.1 <= 0.0)
-            {
-                network.upper[arc] = 0.0;
-                closed += 1;
-            }
-        }
-        notes.push(format!(
-            "The {zones} nodes below FIRST THRU NODE carry no through traffic, so {closed} of their arcs have capacity 0."
-        ));
     }
 }

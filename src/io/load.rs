@@ -8,7 +8,7 @@ use super::format::Format;
 use super::notes::Notes;
 use super::options::ReadOptions;
 use super::text::source::Source;
-use super::{coordinates, dimacs, shortest_path, table, tntp};
+use super::{coordinates, dimacs, shortest_path, table, tntp, trips};
 use crate::error::Error;
 use crate::network::Network;
 
@@ -25,12 +25,22 @@ pub struct Loaded {
     pub format: Format,
     /// The role, `supply` or `demand`, and the header of each node table's column of fixed amounts.
     pub amount_columns: Vec<(String, String)>,
+    /// The name of the product, if the files have only one. It is then the network's own flow.
+    pub sole_product: Option<String>,
+    /// The name of the origin, if all trips that are routed start there.
+    pub sole_origin: Option<String>,
 }
 
 /// Reads a network from a file, or from standard input if the path is `-`.
 pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Loaded, Error> {
     let path = path.as_ref();
-    let paths = options.node_files().chain(&options.trips).chain(&options.gr).map(AsRef::as_ref).chain([path]);
+    let paths = options
+        .node_files()
+        .chain(&options.trips)
+        .chain(&options.product_costs)
+        .chain(&options.gr)
+        .map(AsRef::as_ref)
+        .chain([path]);
     if paths.filter(|&path| path == Path::new("-")).count() > 1 {
         return Err(Error::input("standard input", None, "only one file can be read from here"));
     }
@@ -93,14 +103,19 @@ fn load(mut source: Source, node_table: Option<Source>, options: &ReadOptions) -
         table::read_nodes(&mut source, &mut draft, decimal, options, &mut notes)?;
     }
     if let Some(path) = &options.trips {
-        let supplies =
-            tntp::trips::read(&mut Source::open(path, &options.control)?, &draft.network, options, &mut notes)?;
-        draft.set_supplies(supplies, "--trips", &mut notes);
+        trips::read(path, &mut draft, decimal, options, &mut notes)?;
+    }
+    draft.complete_arcs(options, &mut notes)?;
+    if let Some(path) = &options.product_costs {
+        table::product_costs::read(&mut Source::open(path, &options.control)?, &mut draft, options, &mut notes)?;
     }
     notes.account_for_sheets();
     let amount_columns = std::mem::take(&mut draft.amount_columns);
+    draft.set_named_supplies(options, &mut notes)?;
+    let (sole_product, sole_origin) = draft.settle_products(options, &mut notes)?;
     let network = draft.finish(options, &mut notes)?.with_warnings(notes.warnings);
-    Ok(Loaded { network, notes: notes.remarks, format, amount_columns })
+    let sole_origin = sole_origin.or(options.origin.clone());
+    Ok(Loaded { network, notes: notes.remarks, format, amount_columns, sole_product, sole_origin })
 }
 
 /// Refuses options that are wrong whatever the file holds.
@@ -109,13 +124,11 @@ fn check(options: &ReadOptions) -> Result<(), Error> {
     options.parsed_decimal()?;
     options.parsed_encoding()?;
     table::roles::Named::new(options)?;
+    if let Some(scale) = options.demand_scale.filter(|scale| !(scale.is_finite() && *scale > 0.0)) {
+        return Err(Error::setting("demand_scale", format!("must be positive, not {scale}")));
+    }
     match (options.trips.is_some(), options.origin.is_some(), options.rebalance) {
         (_, true, true) => Err(Error::setting("origin", "give --origin or --rebalance, not both")),
-        (true, false, false) => Err(Error::setting(
-            "trips",
-            "the model is single-commodity, so it cannot route a whole trip table; add --origin ZONE for one zone's \
-             trips, or --rebalance to reposition empty vehicles",
-        )),
         (false, true, _) => Err(Error::setting("origin", "this needs a trip table: --trips FILE")),
         (false, _, true) => Err(Error::setting("rebalance", "this needs a trip table: --trips FILE")),
         _ => Ok(()),

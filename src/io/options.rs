@@ -33,17 +33,23 @@ pub struct ReadOptions {
     /// Supplies by node name, each replacing what the files say. In serde, a map.
     #[serde(deserialize_with = "pairs")]
     pub supply: Vec<(String, f64)>,
-    /// A TNTP trip table. It needs `origin` or `rebalance`.
+    /// A trip table: TNTP, a list of origin, destination and amount, or a matrix. Every pair is routed, unless `origin` or
+    /// `rebalance` makes one flow of it.
     pub trips: Option<PathBuf>,
     /// Ships the trips that start in this zone.
     pub origin: Option<String>,
     /// Has each zone ship its arrivals minus its departures.
     pub rebalance: bool,
+    /// A table of product, from, to, perhaps a label, and the costs that the product pays on that arc.
+    pub product_costs: Option<PathBuf>,
+    /// What every trip, supply and demand is multiplied by. Positive.
+    pub demand_scale: Option<f64>,
     /// Removes every capacity. Closed arcs stay closed.
     pub ignore_capacity: bool,
     /// Headers by role: `from`, `to`, `lower`, `capacity`, `two-way`, `directed`, `label`, `node`, `supply`, `demand`,
-    /// `min-supply`, `max-supply`, `min-demand`, `max-demand`, `node-capacity`, `shortage-penalty`, `x`, `y`, `flow` or
-    /// `arc`. An empty header says that no column has the role. In serde, a map.
+    /// `min-supply`, `max-supply`, `min-demand`, `max-demand`, `node-capacity`, `shortage-penalty`, `x`, `y`, `flow`,
+    /// `arc`, `product`, and for trips `origin`, `destination` or `amount`.
+    /// An empty header says that no column has the role. In serde, a map.
     #[serde(deserialize_with = "pairs")]
     pub columns: Vec<(String, String)>,
     /// Follows each arc with its reverse, which has the same costs and a capacity of its own.
@@ -100,9 +106,10 @@ impl ReadOptions {
         ignore_capacity(bool),
         two_way(bool),
         control(Control),
+        demand_scale(f64),
         memory_limit(u64)
     );
-    setters!(nodes: PathBuf, trips: PathBuf, origin: String, sheet: String, node_sheet: String);
+    setters!(nodes: PathBuf, trips: PathBuf, product_costs: PathBuf, origin: String, sheet: String, node_sheet: String);
     setters!(delimiter: String, decimal: String, encoding: String);
 
     /// Sets [`objectives`](field@Self::objectives).

@@ -1,6 +1,7 @@
 //! Linear algebra on weighted graphs. Nothing here knows of objectives or files.
 
 mod adjacency;
+pub mod components;
 pub mod dense;
 pub mod elimination;
 pub mod forest;

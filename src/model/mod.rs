@@ -3,10 +3,11 @@
 
 mod goal;
 mod imbalance;
+pub(crate) mod products;
 
 use std::sync::Arc;
 
-pub(crate) use goal::{Goal, Normalization};
+pub(crate) use goal::{Goal, Normalization, Target};
 
 use crate::control::{Control, StopReason};
 use crate::error::Error;

@@ -56,6 +56,8 @@ impl Network {
             labels: Labels::default(),
             maximized: Vec::new(),
             rules: Default::default(),
+            products: Vec::new(),
+            zones: Vec::new(),
             warnings: Default::default(),
         };
         network.with_bounds(lower, upper)

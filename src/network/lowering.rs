@@ -83,6 +83,8 @@ impl Lowered {
                 labels: Labels::default(),
                 maximized: given.maximized.clone(),
                 rules: Default::default(),
+                products: Vec::new(),
+                zones: Vec::new(),
                 warnings: Default::default(),
             },
             added: Vec::new(),
@@ -266,6 +268,6 @@ impl Network {
 
     /// Whether any node has a choice in what it ships or receives.
     pub(crate) fn has_ranges(&self) -> bool {
-        self.has_shortage_penalty() || self.node_rules().any(|(_, rule)| rule.supply.or(rule.demand).is_some())
+        self.has_shortage_penalty() || self.node_rules().any(|(_, rule)| rule.has_range())
     }
 }

@@ -7,6 +7,7 @@ mod labels;
 pub(crate) mod lowering;
 pub(crate) mod names;
 mod node_rule;
+mod product;
 mod stored;
 pub(crate) mod validity;
 
@@ -18,10 +19,12 @@ use ndarray::Array2;
 pub use builder::NetworkBuilder;
 pub(crate) use labels::Labels;
 pub use node_rule::NodeRule;
+pub use product::Product;
 
 use crate::error::Error;
 
-/// A directed network with supplies, arc bounds, one or more objectives, and perhaps [node rules](NodeRule).
+/// A directed network with supplies, arc bounds, one or more objectives, and perhaps [node rules](NodeRule) and
+/// several [products](Product).
 ///
 /// Nodes and arcs are numbered from 0 in the order they were added. Make one with
 /// [`builder`](Self::builder), [`from_arrays`](Self::from_arrays) or
@@ -61,6 +64,9 @@ pub struct Network {
     /// The objectives that are maximized whatever the settings say, in order.
     pub(crate) maximized: Vec<usize>,
     pub(crate) rules: BTreeMap<usize, NodeRule>,
+    pub(crate) products: Vec<Product>,
+    /// In order. Empty without products.
+    pub(crate) zones: Vec<usize>,
     pub(crate) warnings: Warnings,
 }
 
@@ -170,9 +176,11 @@ impl Network {
             self.objectives = objectives;
             self.maximized = (0..chosen.len()).filter(|&k| self.is_maximized(chosen[k])).collect();
             let mut rules = std::mem::take(&mut self.rules);
-            for amounts in rules.values_mut().flat_map(|rule| [&mut rule.costs, &mut rule.shortage_penalty]) {
-                *amounts = chosen.iter().filter_map(|&k| amounts.get(k).copied()).collect();
-            }
+            let select =
+                |amounts: &mut Vec<f64>| *amounts = chosen.iter().filter_map(|&k| amounts.get(k).copied()).collect();
+            self.products.iter_mut().flat_map(|product| product.costs.values_mut()).for_each(select);
+            let all = rules.values_mut().chain(self.products.iter_mut().flat_map(|product| product.rules.values_mut()));
+            all.flat_map(|rule| [&mut rule.costs, &mut rule.shortage_penalty]).for_each(select);
             return self.with_node_rules(rules);
         }
         Ok(self)

@@ -85,6 +85,17 @@ impl NodeRule {
         self.capacity.is_some() || !self.costs.is_empty()
     }
 
+    /// Whether it gives a range of supply or of demand.
+    pub(crate) fn has_range(&self) -> bool {
+        self.supply.or(self.demand).is_some()
+    }
+
+    /// Fails if the node's fixed amount has a range too.
+    pub(super) fn agrees_with(&self, supply: f64) -> Result<(), String> {
+        let clashes = (self.supply.is_some() && supply > 0.0) || (self.demand.is_some() && supply < 0.0);
+        if clashes { Err("it has both a fixed amount and a range for it; give one".into()) } else { Ok(()) }
+    }
+
     /// The rule as it is stored: no capacity that is infinite, and no costs that are all 0.
     pub(crate) fn checked(mut self, objectives: usize) -> Result<Self, String> {
         for (amounts, what) in [(&self.costs, "cost"), (&self.shortage_penalty, "shortage penalty")] {
@@ -147,11 +158,9 @@ impl Network {
     /// Fails if the supplies or the bounds leave a rule without a meaning.
     pub(super) fn agreeing_with_rules(self) -> Result<Self, Error> {
         for (node, rule) in self.node_rules() {
-            if (rule.supply.is_some() && self.supply[node] > 0.0) || (rule.demand.is_some() && self.supply[node] < 0.0)
-            {
-                return Err(self.node_fault(node, "it has both a fixed amount and a range for it; give one"));
-            }
+            rule.agrees_with(self.supply[node]).map_err(|cause| self.node_fault(node, &cause))?;
         }
+        self.check_sharing()?;
         let reversible = self.lower.iter().enumerate().filter(|&(_, &lower)| lower < 0.0);
         let mut ends = reversible.flat_map(|(arc, _)| <[usize; 2]>::from(self.ends(arc)));
         match ends.find(|&node| self.node_rule(node).is_some_and(NodeRule::counts_throughput)) {
@@ -164,7 +173,7 @@ impl Network {
         }
     }
 
-    fn node_fault(&self, node: usize, cause: &str) -> Error {
+    pub(super) fn node_fault(&self, node: usize, cause: &str) -> Error {
         Error::Network(format!("node {}: {cause}", quote(&self.node_name(node))))
     }
 }

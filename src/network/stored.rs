@@ -4,11 +4,11 @@ use std::borrow::Cow;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use super::{Network, NodeRule};
+use super::{Network, NodeRule, Product};
 use crate::error::Error;
 
-/// Version 2 adds node rules and maximized objectives. A network without them is written as version 1, which earlier
-/// releases read; they would drop the new fields without a word.
+/// Version 2 adds node rules, maximized objectives and products. A network without them is written as version 1, which
+/// earlier releases read; they would drop the new fields without a word.
 const FORMAT_VERSION: u32 = 2;
 
 /// The fields with defaults are empty where they would say nothing.
@@ -37,6 +37,10 @@ struct Stored<'a> {
     maximized: Cow<'a, [usize]>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     node_rules: Vec<(usize, Cow<'a, NodeRule>)>,
+    #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
+    products: Cow<'a, [Product]>,
+    #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
+    zones: Cow<'a, [usize]>,
     #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
     warnings: Cow<'a, [String]>,
 }
@@ -74,15 +78,17 @@ impl Stored<'_> {
             return Err(Error::Network("maximized names an objective twice, or one that there is not".into()));
         }
         let rules = self.node_rules.into_iter().map(|(node, rule)| (node, rule.into_owned()));
-        network.with_warnings(self.warnings.into_owned()).with_node_rules(rules)
+        let network = network.with_warnings(self.warnings.into_owned()).with_node_rules(rules)?;
+        network.with_products(self.products.into_owned())?.with_zones(self.zones.into_owned())
     }
 }
 
 impl Serialize for Network {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let labelled = if self.labels.is_empty() { 0 } else { self.arc_count() };
+        let is_plain = self.rules.is_empty() && self.maximized.is_empty() && self.products.is_empty();
         let stored = Stored {
-            format_version: if self.rules.is_empty() && self.maximized.is_empty() { 1 } else { FORMAT_VERSION },
+            format_version: if is_plain { 1 } else { FORMAT_VERSION },
             objectives: Cow::from(&self.objectives),
             supply: Cow::from(&self.supply),
             names: Cow::from(&self.names),
@@ -95,6 +101,8 @@ impl Serialize for Network {
             labels: (0..labelled).map(|arc| self.arc_label(arc).unwrap_or_default().into()).collect(),
             maximized: Cow::from(&self.maximized),
             node_rules: self.node_rules().map(|(node, rule)| (node, Cow::Borrowed(rule))).collect(),
+            products: self.products().into(),
+            zones: self.zones().into(),
             warnings: self.warnings().into(),
         };
         stored.serialize(serializer)

@@ -15,6 +15,58 @@ pub enum Infeasibility {
     Cut(Cut),
     /// Flows exist, but none meets a limit on an objective.
     Limit(UnmetLimit),
+    /// Several products need more capacity than they share.
+    Overload(Overload),
+    /// No route leads to a demand.
+    Unreachable(Unreachable),
+    /// A product's supply cannot match its demand.
+    Product(UnbalancedProduct),
+}
+
+/// Bounds that the products cannot keep together.
+///
+/// The proof is a length on each of them, under which the demand's shortest routes are longer than the bounds allow.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Overload {
+    /// The largest share of all trips, supplies and demands that fits, rounded down to six digits.
+    pub share: f64,
+    /// The arcs whose bounds hold it back, most telling first, numbered from 0 in input order.
+    pub arcs: Vec<usize>,
+    /// The length of each of them. It is negative on a lower bound.
+    pub lengths: Vec<f64>,
+    /// The first few of those arcs by their ends, such as `Mill -> Port`.
+    pub arc_names: Vec<String>,
+    /// The nodes whose capacity, supply or demand holds it back.
+    pub nodes: Vec<String>,
+    /// The products whose own capacities or amounts those are.
+    pub products: Vec<String>,
+}
+
+/// A demand that no route leads to.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Unreachable {
+    /// The product's name, if it has one.
+    pub product: Option<String>,
+    /// The name of the trips' origin. `None` for a product with supplies, none of which has a route.
+    pub origin: Option<String>,
+    /// The name of the node that is not reached.
+    pub destination: String,
+    /// Its demand.
+    pub amount: f64,
+}
+
+/// A product whose total supply cannot match its total demand.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct UnbalancedProduct {
+    /// Its name.
+    pub product: String,
+    /// Its supply: the least where that is too much, and the most where it is too little.
+    pub supply: f64,
+    /// Its demand, likewise as near to the supply as it can be.
+    pub demand: f64,
 }
 
 /// A set of nodes that must exchange more with the rest than its arcs allow.
@@ -119,7 +171,38 @@ impl fmt::Display for Infeasibility {
             }
             Self::Cut(cut) => cut.fmt(f),
             Self::Limit(limit) => limit.fmt(f),
+            Self::Overload(overload) => overload.fmt(f),
+            Self::Unreachable(Unreachable { product, origin, destination, amount }) => {
+                let of = product.as_ref().map_or_else(String::new, |product| format!(" of {product}"));
+                let from = origin.as_deref().unwrap_or("any supply");
+                write!(
+                    f,
+                    "no open route leads from {from} to {destination}, which is to receive {}{of}",
+                    Amount(*amount)
+                )
+            }
+            Self::Product(UnbalancedProduct { product, supply, demand }) => {
+                write!(f, "the product {product} has supply {} but demand {}", Amount(*supply), Amount(*demand))
+            }
         }
+    }
+}
+
+impl fmt::Display for Overload {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.share > 0.0 {
+            true => write!(f, "at most {}% of the demand fits, held back by ", Amount(100.0 * self.share))?,
+            false => f.write_str("no smaller demand fits either: the products cannot keep ")?,
+        }
+        let more = self.arcs.len().saturating_sub(self.arc_names.len());
+        let more = if more > 0 { format!(" and {more} more") } else { String::new() };
+        let of =
+            if self.products.is_empty() { String::new() } else { format!(" for {}", listed(&self.products, ", ")) };
+        let causes = [
+            (!self.arcs.is_empty()).then(|| format!("the bounds on {}{more}", self.arc_names.join(", "))),
+            (!self.nodes.is_empty()).then(|| format!("the limits at {}{of}", nodes(&self.nodes))),
+        ];
+        f.write_str(&causes.into_iter().flatten().collect::<Vec<_>>().join(", and "))
     }
 }
 

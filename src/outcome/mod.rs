@@ -3,13 +3,18 @@
 mod evidence;
 mod json;
 mod payoff;
+mod routing;
 mod solution;
 mod stage;
 mod verification;
 
-pub use evidence::{Cut, CutSide, Infeasibility, NegativeCycle, OffsettingCycle, UnmetLimit};
+pub use evidence::{
+    Cut, CutSide, Infeasibility, NegativeCycle, OffsettingCycle, Overload, UnbalancedProduct, UnmetLimit, Unreachable,
+};
 pub(crate) use json::FORMAT_VERSION;
 pub use payoff::PayoffTable;
+pub(crate) use routing::Tree;
+pub use routing::{ProductFlows, ProductTotal, Route, Routing};
 pub use solution::{Bottleneck, LimitPrice, NodeAmount, NodeFlow, Residuals, Solution};
 pub use stage::{Iteration, Stage};
 pub use verification::{BoundViolation, Dominance, Improvement, Verification};

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{PayoffTable, Stage};
+use super::{PayoffTable, ProductTotal, Routing, Stage};
 use crate::network::Network;
 use crate::settings::Method;
 
@@ -52,9 +52,12 @@ pub struct Solution {
     /// `bottlenecks`. At most 100 are listed.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub blocking_arcs: Vec<usize>,
-    /// What each node does, if the network has node rules. A [`summary`](Self::summary) keeps it for up to 1,000 nodes.
+    /// What each node does, if the network has node rules or products. A [`summary`](Self::summary) keeps it for up to 1,000 nodes.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub nodes: Vec<NodeFlow>,
+    /// What each product adds up to, if the network has products.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub products: Vec<ProductTotal>,
     /// The relative duality gap.
     pub gap: f64,
     /// How far the flow is from meeting the constraints.
@@ -65,24 +68,67 @@ pub struct Solution {
     pub iterations: usize,
     /// PCG iterations of the main solve.
     pub pcg_iterations: usize,
-    /// The relative gap after each of those interior point iterations.
+    /// The relative gap after each of those interior point iterations, or with products after each round.
     pub history: Vec<f64>,
     /// The time taken. In a batch, the first solution carries the shared set-up.
     pub seconds: f64,
     /// What ran, in order. In a batch, the first solution carries the shared stages.
     #[serde(default)]
     pub stages: Vec<Stage>,
-    /// The flow on each arc. Empty in a [`summary`](Self::summary).
+    /// The flow on each arc, of all products together. Empty in a [`summary`](Self::summary).
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub flows: Vec<f64>,
     /// The potential of each node: shipping one more unit from a to b costs at least
-    /// `potentials[a] − potentials[b]`. Empty in a [`summary`](Self::summary).
+    /// `potentials[a] − potentials[b]`. Empty in a [`summary`](Self::summary), and where there are products.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub potentials: Vec<f64>,
+    /// With products, the shadow price of each arc's shared capacity, or the negative of its lower bound's. Empty in a
+    /// [`summary`](Self::summary).
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub capacity_prices: Vec<f64>,
+    /// With products, the routes of each product or origin. Empty in a [`summary`](Self::summary).
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub routing: Vec<Routing>,
 }
 
 impl Solution {
-    /// A copy without `flows` and `potentials`, small enough to print for any network.
+    /// Every list empty, and every number 0.
+    pub(crate) fn blank(method: Method) -> Self {
+        Self {
+            objectives: Default::default(),
+            values: Default::default(),
+            maximized: Default::default(),
+            method,
+            scalarized: Default::default(),
+            weights: Default::default(),
+            reference: Default::default(),
+            scales: Default::default(),
+            payoff: Default::default(),
+            prices: Default::default(),
+            trade_offs: Default::default(),
+            limits: Default::default(),
+            bottlenecks: Default::default(),
+            unshipped: Default::default(),
+            unmet: Default::default(),
+            blocking_arcs: Default::default(),
+            nodes: Default::default(),
+            products: Default::default(),
+            gap: Default::default(),
+            residuals: Default::default(),
+            vertex: Default::default(),
+            iterations: Default::default(),
+            pcg_iterations: Default::default(),
+            history: Default::default(),
+            seconds: Default::default(),
+            stages: Default::default(),
+            flows: Default::default(),
+            potentials: Default::default(),
+            capacity_prices: Default::default(),
+            routing: Default::default(),
+        }
+    }
+
+    /// A copy without the lists by arc, the potentials and the routes, small enough to print for any network.
     #[must_use]
     pub fn summary(&self) -> Self {
         Self {
@@ -105,15 +151,22 @@ impl Solution {
             stages: self.stages.clone(),
             flows: Vec::new(),
             potentials: Vec::new(),
+            products: self.products.clone(),
+            capacity_prices: Vec::new(),
+            routing: Vec::new(),
             ..*self
         }
     }
 
     /// An arc's priced cost less the drop in potential along it, after its tail's [transit price](NodeFlow). It is positive only at the lower
-    /// bound, and negative only at the capacity, whose shadow price is then its negative.
+    /// bound, and negative only at the capacity, whose shadow price is then its negative. With products it is the
+    /// negative of the arc's [`capacity_prices`](Self::capacity_prices).
     ///
     /// Panics on a summary, or if `network` has no such arc.
     pub fn reduced_cost(&self, network: &Network, arc: usize) -> f64 {
+        if !self.products.is_empty() {
+            return 0.0 - self.capacity_prices[arc];
+        }
         let (from, to) = network.ends(arc);
         let cost: f64 = self.prices.iter().enumerate().map(|(k, price)| price * network.cost(arc, k)).sum();
         let transit = self.nodes.get(from).map_or(0.0, |node| node.transit_price);

@@ -12,8 +12,8 @@ pub struct Stage {
     pub name: String,
     /// The objective that a `payoff`, `limit` or `boundedness` stage minimized.
     pub objective: Option<String>,
-    /// `max-flow`, `interior-point`, `cost-scaling`, `simplex`, `parametric-simplex`, or `certifier` for postsolve and
-    /// the proof.
+    /// `max-flow`, `interior-point`, `cost-scaling`, `simplex`, `parametric-simplex`, `column-generation` with its
+    /// `shortest-paths`, or `certifier` for postsolve and the proof.
     pub engine: String,
     /// How many times the engine ran. The numbers below are totals.
     pub runs: usize,

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{NodeAmount, Residuals, Stage};
+use super::{NodeAmount, Residuals, Routing, Stage};
 use crate::control::StopReason;
 
 /// What [`verify`](crate::verify) found. Two verdicts are equal whatever their `stages`.
@@ -29,6 +29,9 @@ pub struct Verification {
     /// The worst of the nodes whose throughput passes their capacity, at most 100, each with the excess.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub over_capacity: Vec<NodeAmount>,
+    /// Any other reason why the flow is not feasible, in sentences.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub faults: Vec<String>,
     /// The objectives whose limits the flow breaks.
     pub broken_limits: Vec<String>,
     /// What ran in the search for a better flow.
@@ -44,7 +47,7 @@ impl PartialEq for Verification {
         (&self.objectives, &self.values, &self.dominance) == (&other.objectives, &other.values, &other.dominance)
             && (self.feasible, self.residuals, &self.broken_limits)
                 == (other.feasible, other.residuals, &other.broken_limits)
-            && self.over_capacity == other.over_capacity
+            && (&self.over_capacity, &self.faults) == (&other.over_capacity, &other.faults)
             && (self.unbalanced_count, &self.unbalanced) == (other.unbalanced_count, &other.unbalanced)
             && (self.out_of_bounds_count, &self.out_of_bounds) == (other.out_of_bounds_count, &other.out_of_bounds)
     }
@@ -67,7 +70,7 @@ impl Verification {
     pub fn summary(&self) -> Self {
         let mut summary = self.clone();
         if let Dominance::Dominated { better } = &mut summary.dominance {
-            better.flows = Vec::new();
+            (better.flows, better.routing) = Default::default();
         }
         summary
     }
@@ -126,4 +129,7 @@ pub struct Improvement {
     /// Its flow on each arc. Empty in a [`summary`](Verification::summary).
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub flows: Vec<f64>,
+    /// With products, its routes. Empty in a [`summary`](Verification::summary).
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub routing: Vec<Routing>,
 }

@@ -6,8 +6,8 @@
 use std::collections::VecDeque;
 
 use super::NONE;
-use super::components::strong_components;
 use crate::control::{Control, StopReason};
+use crate::linalg::components::strong_components;
 use crate::linalg::grouped::Grouped;
 use crate::lp::Sum;
 use crate::network::Network;

@@ -3,10 +3,10 @@
 use petgraph::unionfind::UnionFind;
 
 use super::anchor::{Anchors, remaining_supply};
-use super::components::strong_components;
 use super::residual::Residual;
 use super::{Obstacle, ROUND_OFF, max_flow};
 use crate::control::{Control, StopReason};
+use crate::linalg::components::strong_components;
 use crate::lp::Sum;
 use crate::network::Network;
 

@@ -8,7 +8,6 @@
 //! the largest supply of their connected part.
 
 mod anchor;
-mod components;
 mod cycle;
 mod feasible;
 mod max_flow;

@@ -75,9 +75,19 @@ pub fn shortened(text: &str) -> String {
     text.char_indices().nth(LONGEST).map_or_else(|| text.into(), |(end, _)| format!("{}…", &text[..end]))
 }
 
-pub fn size_of_network(network: &Network) -> [String; 3] {
-    [(network.node_count(), "node"), (network.arc_count(), "arc"), (network.objectives().len(), "objective")]
+pub fn size_of_network(network: &Network) -> Vec<String> {
+    let sizes =
+        [(network.node_count(), "node"), (network.arc_count(), "arc"), (network.objectives().len(), "objective")];
+    let named = network.products.iter().filter(|product| !product.name.is_empty()).count();
+    let shared = [
+        (named, "product"),
+        (network.products.iter().map(|product| product.trips.len()).sum(), "origin-destination pair"),
+    ];
+    sizes
+        .into_iter()
+        .chain(shared.into_iter().filter(|size| size.0 > 0))
         .map(|(count, noun)| counted(count, noun))
+        .collect()
 }
 
 /// How complete a front is, such as "exact front of 12 points".
@@ -95,6 +105,9 @@ pub fn kind_of_front(front: &Front) -> String {
 pub fn effort(solution: &Solution) -> String {
     let (gap, seconds) = (rounded(solution.gap, 2), rounded(solution.seconds, 2));
     match solution.iterations {
+        _ if !solution.products.is_empty() && !solution.history.is_empty() => {
+            format!("gap {gap} after {}, {seconds} s", counted(solution.history.len(), "round"))
+        }
         0 => format!("gap {gap}, {seconds} s"),
         iterations => format!("gap {gap} after {}, {seconds} s", counted(iterations, "iteration")),
     }
@@ -112,7 +125,10 @@ pub fn currency(solution: &Solution) -> usize {
 
 /// The nodes that have a rule, most telling first: by what their limits hold back, then by throughput.
 pub fn telling_nodes(network: &Network, solution: &Solution) -> Vec<usize> {
-    let mut nodes: Vec<usize> = network.node_rules().map(|(node, _)| node).collect();
+    let mut nodes: Vec<usize> =
+        network.rules.keys().chain(network.products.iter().flat_map(|own| own.rules.keys())).copied().collect();
+    nodes.sort_unstable();
+    nodes.dedup();
     nodes.retain(|&node| node < solution.nodes.len());
     nodes.sort_by_key(|&node| {
         let flow = &solution.nodes[node];

@@ -51,13 +51,17 @@ pub struct Input {
     /// Further `.gr` files, one objective each.
     #[serde(with = "one_or_many", skip_serializing_if = "Vec::is_empty")]
     pub gr: Vec<PathBuf>,
-    /// A TNTP trip table.
+    /// A trip table.
     pub trips: Option<PathBuf>,
     /// The zone whose trips are shipped.
     #[serde(deserialize_with = "text")]
     pub origin: Option<String>,
     /// Whether each zone ships its arrivals minus its departures.
     pub rebalance: bool,
+    /// The table of the products' own costs.
+    pub product_costs: Option<PathBuf>,
+    /// What every trip, supply and demand is multiplied by.
+    pub demand_scale: Option<f64>,
     /// The flow that `flowfront verify` checks.
     pub flows: Option<PathBuf>,
 }
@@ -65,12 +69,18 @@ pub struct Input {
 impl Input {
     /// Every file that the table names.
     pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
-        self.network.iter().chain(&self.nodes).chain(&self.gr).chain(&self.trips).chain(&self.flows)
+        self.network
+            .iter()
+            .chain(&self.nodes)
+            .chain(&self.gr)
+            .chain(&self.trips)
+            .chain(&self.product_costs)
+            .chain(&self.flows)
     }
 
     pub(super) fn files_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
-        let Self { network, nodes, gr, trips, flows, .. } = self;
-        network.iter_mut().chain(nodes).chain(gr).chain(trips).chain(flows)
+        let Self { network, nodes, gr, trips, product_costs, flows, .. } = self;
+        network.iter_mut().chain(nodes).chain(gr).chain(trips).chain(product_costs).chain(flows)
     }
 }
 
@@ -95,6 +105,8 @@ impl Settings {
             trips: input.trips,
             origin: input.origin,
             rebalance: input.rebalance,
+            product_costs: input.product_costs,
+            demand_scale: input.demand_scale,
             ignore_capacity: input.ignore_capacity,
             columns: input.column,
             two_way: input.two_way,

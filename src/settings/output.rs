@@ -21,6 +21,10 @@ pub struct Output {
     pub potentials: Option<PathBuf>,
     /// The CSV of what each node ships, receives and passes on.
     pub node_flows: Option<PathBuf>,
+    /// The CSV of each product's or origin's flow on each arc.
+    pub product_flows: Option<PathBuf>,
+    /// The CSV of the routes.
+    pub routes: Option<PathBuf>,
     /// Whether each CSV starts with a byte-order mark, which Excel needs to show names beyond ASCII.
     pub bom: bool,
     /// The CSV of a front's points.
@@ -35,8 +39,8 @@ pub struct Output {
 
 impl Output {
     pub(super) fn files_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
-        let Self { flows, potentials, node_flows, csv, report, improved, output, .. } = self;
-        [flows, potentials, node_flows, csv, report, improved, output].into_iter().flatten()
+        let Self { flows, potentials, node_flows, product_flows, routes, csv, report, improved, output, .. } = self;
+        [flows, potentials, node_flows, product_flows, routes, csv, report, improved, output].into_iter().flatten()
     }
 }
 

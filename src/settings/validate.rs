@@ -14,6 +14,9 @@ impl Settings {
     pub fn validate(&self) -> Result<(), Error> {
         let Self { input, output, preferences, front, run, ipm, newton, compare: _ } = self;
         finite("input.supply", input.supply.iter().map(|&(_, amount)| amount))?;
+        if let Some(scale) = input.demand_scale {
+            require("input.demand_scale", scale, "positive", |scale| scale > 0.0 && scale <= LARGEST)?;
+        }
         if let Some(at) = output.at {
             require("output.at", at, "a point's number, from 1", |at| at.is_finite() && at >= 1.0)?;
         }

@@ -31,7 +31,7 @@ impl Iterator for Batch<'_> {
     fn next(&mut self) -> Option<Self::Item> {
         let goal = self.goals.next()?;
         let began = if self.shared.is_presolved() { self.shared.request.started.elapsed().as_secs_f64() } else { 0.0 };
-        let solved = self.shared.run(|shared| Ok(pipeline::answer(shared, &goal)?.outcome));
+        let solved = self.shared.run(|shared| pipeline::answer(shared, &goal));
         let own_time = |solution: Solution| Solution { seconds: solution.seconds - began, ..solution };
         let outcome = solved.or_else(Halt::into_outcome).map(|outcome| outcome.map(own_time));
         let goes_on = matches!(

@@ -59,6 +59,9 @@ pub struct Trial {
 impl<'a> Comparison<'a> {
     /// Runs the stages that every trial shares: presolve, the payoff table and the check of the limits.
     pub fn new(network: &'a Network, settings: &'a Settings, control: &Control) -> Result<Self, Error> {
+        if !network.products.is_empty() {
+            return Err(super::products::unsupported("a comparison of Newton solvers"));
+        }
         let mut shared = Shared::new(Request::new(network, settings, control)?)?;
         let goal = Goal::single(network, &settings.preferences)?;
         let prepared = shared.run(|shared| {

@@ -3,15 +3,16 @@
 use std::borrow::Cow;
 use std::io::Write;
 
+use super::products::Routed;
 use super::request::Request;
 use super::shared::Shared;
 use crate::control::Control;
 use crate::error::Error;
 use crate::halt::Halt;
-use crate::io::{write_mps, write_vlp};
+use crate::io::{write_mps, write_products_mps, write_products_vlp, write_vlp};
 use crate::lp::{Program, Row};
-use crate::model::Goal;
-use crate::model::Model;
+use crate::model::products::Problem;
+use crate::model::{Goal, Model};
 use crate::network::Network;
 use crate::outcome::Outcome;
 use crate::settings::Settings;
@@ -28,6 +29,18 @@ pub fn export_mps(
 ) -> Result<Outcome<()>, Error> {
     let request = Request::new(network, settings, control)?;
     let goal = Goal::single(network, &settings.preferences)?;
+    if !network.products.is_empty() {
+        return of_products(
+            request,
+            |routed| {
+                let payoff = if goal.needs_payoff() { Some(routed.payoff()?.clone().split().0) } else { None };
+                let mut program = goal.target(&routed.model, payoff.as_ref()).program;
+                program.rows.extend(routed.shipping_row());
+                Ok(program)
+            },
+            |problem, program| written("MPS", write_products_mps(problem, &program, to)),
+        );
+    }
     let prepared = if goal.needs_payoff() {
         Shared::new(request)?
             .run(|shared| Ok((shared.presolve()?.model.clone(), shared.payoff_for(&goal)?.map(Cow::into_owned))))
@@ -49,10 +62,34 @@ pub fn export_vlp(
     control: &Control,
     to: impl Write,
 ) -> Result<Outcome<()>, Error> {
-    extended(Request::new(network, settings, control)?).map_or_else(Halt::into_outcome, |model| {
+    let request = Request::new(network, settings, control)?;
+    if !network.products.is_empty() {
+        let rows = |routed: &mut Routed| {
+            Ok(routed.model.limits.iter().copied().chain(routed.shipping_row()).collect::<Vec<_>>())
+        };
+        let senses = request.model.senses.clone();
+        let write = |problem: &Problem, rows: Vec<Row>| {
+            written("VLP", write_products_vlp(problem, network.objectives(), &senses, &rows, to))
+        };
+        return of_products(request, rows, write);
+    }
+    extended(request).map_or_else(Halt::into_outcome, |model| {
         let maximize: Vec<bool> = model.senses.iter().map(|&sense| sense < 0.0).collect();
         written("VLP", write_vlp(model.network(), &maximize, &user_rows(&model, &model.limits), to))
     })
+}
+
+/// Writes what `prepare` finds for a network with products.
+fn of_products<T: Send>(
+    request: Request<'_>,
+    prepare: impl Fn(&mut Routed<'_>) -> Result<T, Halt> + Sync,
+    write: impl FnOnce(&Problem, T) -> Result<Outcome<()>, Error>,
+) -> Result<Outcome<()>, Error> {
+    let mut shared = Shared::new(request)?;
+    let prepared = shared.run(|shared| shared.routed(|routed| routed.prepare().and_then(|()| prepare(routed))));
+    prepared
+        .and_then(|found| shared.routed(|routed| Ok(write(&routed.router.problem, found))))
+        .unwrap_or_else(Halt::into_outcome)
 }
 
 fn extended(mut request: Request<'_>) -> Result<Model<'_>, Halt> {

@@ -43,3 +43,17 @@ pub(super) fn spare(network: &Network, settings: &Settings) -> Result<Option<u64
 pub(super) fn crossover(nodes: usize, arcs: usize, objectives: usize) -> u64 {
     simplex::memory(nodes, arcs, objectives) + 8 * (nodes + arcs) as u64
 }
+
+/// Bytes of the limit that are left for routes and masters, if there is a limit.
+pub(super) fn spare_for_products(network: &Network, settings: &Settings) -> Result<Option<u64>, Error> {
+    /// A pair as it is given, as it is solved, and as a route in the pool, in its copies and in the result.
+    const PAIR: usize = 160;
+    let Some(limit) = settings.run.memory() else { return Ok(None) };
+    let amounts =
+        network.products.iter().map(|product| product.trips.len() + product.supplies.len() + product.rules.len());
+    // Sixteen parts each add up their own loads, and eight their own nodes.
+    let (per_arc, per_node) = (300 + 16 * network.objectives().len(), 500 + NAME);
+    let needed = PROCESS
+        + (per_arc * network.arc_count() + per_node * network.node_count() + PAIR * amounts.sum::<usize>()) as u64;
+    if needed > limit { Err(Error::Memory { needed, limit }) } else { Ok(Some(limit - needed)) }
+}

@@ -7,11 +7,22 @@ use crate::network::lowering::{Activity, Lowered, Role, Slack};
 use crate::outcome::{NodeAmount, NodeFlow};
 
 /// Each node's shipment, receipt, throughput and shortage under a flow of `network`, such as a point of a front. A flow
-/// alone has no prices, so those are left 0.
+/// alone has no prices, so those are left 0. With products, totals show only what a node ships or receives net.
 ///
 /// Panics unless there is one flow an arc.
 pub fn node_flows(network: &Network, flows: &[f64]) -> Vec<NodeFlow> {
     assert_eq!(flows.len(), network.arc_count(), "there must be one flow an arc");
+    if !network.products.is_empty() {
+        let mut supply = vec![0.0; network.node_count()];
+        for (arc, flow) in flows.iter().enumerate() {
+            supply[network.ends(arc).0] += flow;
+            supply[network.ends(arc).1] -= flow;
+        }
+        return node_flows(
+            &Network { supply, products: Vec::new(), rules: Default::default(), ..network.clone() },
+            flows,
+        );
+    }
     let lowered = Lowered::new(network, &network.senses(), [Slack::Any; 2]);
     amounts(network, &lowered, &lowered.complete(flows))
 }

@@ -8,7 +8,7 @@ use crate::control::Progress;
 use crate::engine::{Hint, Minimum, Purpose, StageName, Task};
 use crate::halt::Halt;
 use crate::lp::{Program, unit};
-use crate::model::{Goal, Normalization};
+use crate::model::{Goal, Model, Normalization};
 use crate::outcome::PayoffTable;
 use crate::simplex::Basis;
 
@@ -37,7 +37,12 @@ pub(super) fn table(presolved: &Presolved<'_>) -> Result<Certified<Payoff>, Halt
     let mut rows = rows(presolved, &objectives, &objectives)?.into_iter();
     let first = rows.next().expect("a network has an objective").map(|row| vec![row]);
     let all = rows.fold(first, |all, row| all.join(row, |all, row| all.into_iter().chain([row]).collect()));
-    Ok(all.map(|rows| Payoff { normalization: tabulate(presolved, &rows), rows }))
+    let least: Vec<f64> =
+        presolved.map.offset_sizes.iter().zip(&presolved.tolerances.units).map(|(a, b)| a.max(*b)).collect();
+    Ok(all.map(|rows| {
+        let values: Vec<_> = rows.iter().map(|row| row.values.clone()).collect();
+        Payoff { normalization: tabulate(&presolved.model, &values, presolved.offsets(), &least, ROUND_OFF), rows }
+    }))
 }
 
 /// Only the ideal values that the goal's reference point lacks, for a network in which some others are unbounded.
@@ -91,25 +96,34 @@ fn lanes(presolved: &Presolved<'_>) -> usize {
     ((room / each) as usize).clamp(1, rayon::current_num_threads())
 }
 
-fn tabulate(presolved: &Presolved<'_>, rows: &[PayoffRow]) -> Normalization {
+/// Each row holds every objective's value less its offset, and the sum of its terms' sizes. An amount is round-off below
+/// the share `noise` of those sizes, or of the objective's entry in `least`.
+pub(super) fn tabulate(
+    model: &Model<'_>,
+    rows: &[Vec<(f64, f64)>],
+    offsets: &[f64],
+    least: &[f64],
+    noise: f64,
+) -> Normalization {
     let count = rows.len();
-    let column = |k: usize| rows.iter().map(move |row| row.values[k]);
-    let best: Vec<f64> = (0..count).map(|k| rows[k].values[k].0).collect();
+    let column = |k: usize| rows.iter().map(move |row| row[k]);
+    let user_values =
+        |values: &[f64]| model.sign_adjusted(&values.iter().zip(offsets).map(|(a, b)| a + b).collect::<Vec<_>>());
+    let best: Vec<f64> = (0..count).map(|k| rows[k][k].0).collect();
     let worst: Vec<f64> = (0..count).map(|k| column(k).fold(best[k], |worst, (value, _)| worst.max(value))).collect();
     let real = |k: usize, amount: f64| {
-        let least = presolved.map.offset_sizes[k].max(presolved.tolerances.units[k]);
-        let size = column(k).fold(least, |largest, (_, size)| largest.max(size));
-        Some(amount).filter(|&amount| amount.is_normal() && amount > ROUND_OFF * size)
+        let size = column(k).fold(least[k], |largest, (_, size)| largest.max(size));
+        Some(amount).filter(|&amount| amount.is_normal() && amount > noise * size)
     };
-    let (range, ideal) = (|k: usize| real(k, worst[k] - best[k]), presolved.user_values(&best));
+    let (range, ideal) = (|k: usize| real(k, worst[k] - best[k]), user_values(&best));
     // Where there is no range, an objective's size keeps the program free of units.
     let scales = (0..count).map(|k| range(k).or(real(k, ideal[k].abs())).unwrap_or(1.0)).collect();
-    let user_row = |row: &PayoffRow| presolved.user_values(&row.values.iter().map(|value| value.0).collect::<Vec<_>>());
+    let user_row = |row: &Vec<(f64, f64)>| user_values(&row.iter().map(|value| value.0).collect::<Vec<_>>());
     let table = PayoffTable {
-        objectives: presolved.model.given.objectives().into(),
+        objectives: model.given.objectives().into(),
         rows: rows.iter().map(user_row).collect(),
         ideal: ideal.clone(),
-        nadir: presolved.user_values(&worst),
+        nadir: user_values(&worst),
         nadir_is_estimate: count > 2,
         ranges: (0..count).map(|k| range(k).unwrap_or(0.0)).collect(),
         stages: Vec::new(),

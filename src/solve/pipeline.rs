@@ -9,6 +9,7 @@ use crate::engine::{Engines, Minimum, Purpose, StageName, Task, Work};
 use crate::halt::Halt;
 use crate::lp::Point;
 use crate::model::Goal;
+use crate::outcome::Outcome;
 use crate::settings::Settings;
 
 /// How the program is to be minimized. A comparison varies this, and keeps every other stage.
@@ -50,7 +51,10 @@ pub(super) fn solve(shared: &Shared<'_>, goal: &Goal, minimizer: &Minimizer<'_>)
 }
 
 /// As [`solve`], in the way that the request's own settings ask for.
-pub(super) fn answer(shared: &Shared<'_>, goal: &Goal) -> Result<Solved, Halt> {
+pub(super) fn answer(shared: &Shared<'_>, goal: &Goal) -> Result<Outcome, Halt> {
+    if shared.has_products() {
+        return shared.routed(|routed| routed.answer(goal));
+    }
     let (settings, control) = (shared.request.settings, &shared.request.control);
-    solve(shared, goal, &Minimizer { purpose: Purpose::Answer, settings, control })
+    Ok(solve(shared, goal, &Minimizer { purpose: Purpose::Answer, settings, control })?.outcome)
 }

@@ -7,15 +7,15 @@ use super::scalarize::Scalarized;
 use crate::certify::{Certified, Measured};
 use crate::engine::{Minimum, Work};
 use crate::halt::Halt;
-use crate::model::{Goal, Model};
-use crate::outcome::{Bottleneck, Iteration, LimitPrice, Outcome, Solution};
-use crate::settings::Method;
+use crate::model::{Goal, Model, Target};
+use crate::outcome::{Bottleneck, Iteration, LimitPrice, Outcome, PayoffTable, Solution};
+use crate::settings::{Method, Settings};
 
 /// The most arcs or nodes in a list of the worst.
-const LISTED: usize = 100;
+pub(super) const LISTED: usize = 100;
 
 /// An interior point stops about this share short of a bound that binds.
-const NEAR: f64 = 1e-6;
+pub(super) const NEAR: f64 = 1e-6;
 
 pub(super) struct Solved {
     pub outcome: Outcome,
@@ -43,18 +43,13 @@ pub(super) fn present(
 
 fn solution(presolved: &Presolved<'_>, goal: &Goal, program: Scalarized, measured: Measured, work: &Work) -> Solution {
     let (model, network) = (&presolved.model, presolved.model.given);
-    let values = model.sign_adjusted(&measured.audit.values);
-    let (mut scalarized, mut reference) = (program.whole.value(&measured.audit.values) + 0.0, program.reference);
-    if goal.method == Method::Tchebycheff && !goal.is_minimax() {
-        // One objective is solved as it stands, which keeps the potentials in its unit.
-        reference = vec![goal.reference[0].unwrap_or(values[0])];
-        scalarized = (1.0 + presolved.settings.preferences.rho) * model.senses[0] * (values[0] - reference[0]) + 0.0;
-    }
     let negligible = if measured.is_vertex { presolved.settings.ipm.feasibility * 1e-3 } else { NEAR };
     let blocking = model.lowered().map_or_else(Vec::new, |lowered| blocking(lowered, &measured.flow, negligible));
     let blocks = |arc: &usize| blocking.get(*arc) == Some(&true);
     let price = |arc: usize| capacity_price(model, &measured, arc).filter(|_| !blocks(&arc));
-    let (limits, bottlenecks) = (limit_prices(model, &measured), bottlenecks(model, price));
+    let multipliers = &measured.multiplier[measured.multiplier.len() - model.limits.len()..];
+    let limits = limit_prices(model, multipliers, &measured.audit.values, &measured.audit.sizes);
+    let bottlenecks = bottlenecks(model, price);
     let blocking_arcs = (0..network.arc_count().min(blocking.len())).filter(blocks).take(LISTED).collect();
     let nodes = priced(model, &measured, &blocking, price);
     let (unshipped, unmet) = left_over(model, &measured.flow, negligible);
@@ -68,19 +63,9 @@ fn solution(presolved: &Presolved<'_>, goal: &Goal, program: Scalarized, measure
     };
     flows.truncate(network.arc_count());
     potentials.truncate(network.node_count());
-    let rate = |given_up: f64, gained: f64| Some((gained / given_up).abs()).filter(|rate| rate.is_finite());
+    let Scalarized { whole, reference, scales, table, .. } = program;
+    let scores = Scores { values: &audit.values, prices, table };
     Solution {
-        objectives: network.objectives().into(),
-        values,
-        maximized: model.senses.iter().map(|&sense| sense < 0.0).collect(),
-        method: goal.method,
-        scalarized,
-        weights: goal.weights.clone(),
-        reference,
-        scales: program.scales,
-        payoff: program.table,
-        trade_offs: prices.iter().map(|&own| prices.iter().map(|&other| rate(own, other)).collect()).collect(),
-        prices,
         limits,
         bottlenecks,
         unshipped,
@@ -97,13 +82,50 @@ fn solution(presolved: &Presolved<'_>, goal: &Goal, program: Scalarized, measure
         stages: presolved.log.take(),
         flows,
         potentials,
+        ..scores.solution(model, goal, Target { program: whole, reference, scales }, presolved.settings)
     }
 }
 
-fn limit_prices(model: &Model<'_>, measured: &Measured) -> Vec<LimitPrice> {
-    let multipliers = &measured.multiplier[measured.multiplier.len() - model.limits.len()..];
+/// How a flow stands against the goal.
+pub(super) struct Scores<'a> {
+    /// In minimization form.
+    pub values: &'a [f64],
+    /// In the user's signs.
+    pub prices: Vec<f64>,
+    pub table: Option<PayoffTable>,
+}
+
+impl Scores<'_> {
+    /// A solution that says nothing yet of the flow itself, its proof or the work.
+    pub fn solution(self, model: &Model<'_>, goal: &Goal, target: Target, settings: &Settings) -> Solution {
+        let (values, prices) = (model.sign_adjusted(self.values), self.prices);
+        let (mut scalarized, mut reference) = (target.program.value(self.values) + 0.0, target.reference);
+        if goal.method == Method::Tchebycheff && !goal.is_minimax() {
+            // One objective is solved as it stands, which keeps the potentials in its unit.
+            reference = vec![goal.reference[0].unwrap_or(values[0])];
+            scalarized = (1.0 + settings.preferences.rho) * model.senses[0] * (values[0] - reference[0]) + 0.0;
+        }
+        let rate = |given_up: f64, gained: f64| Some((gained / given_up).abs()).filter(|rate| rate.is_finite());
+        Solution {
+            objectives: model.given.objectives().into(),
+            values,
+            maximized: model.senses.iter().map(|&sense| sense < 0.0).collect(),
+            scalarized,
+            weights: goal.weights.clone(),
+            reference,
+            scales: target.scales,
+            payoff: self.table,
+            trade_offs: prices.iter().map(|&own| prices.iter().map(|&other| rate(own, other)).collect()).collect(),
+            prices,
+            ..Solution::blank(goal.method)
+        }
+    }
+}
+
+/// `multipliers` start with those of the model's limits.
+pub(super) fn limit_prices(model: &Model<'_>, multipliers: &[f64], values: &[f64], sizes: &[f64]) -> Vec<LimitPrice> {
     let priced = model.limits.iter().zip(multipliers).map(|(row, &multiplier)| {
-        let binding = row.bound - measured.audit.values[row.objective] <= NEAR * measured.audit.sizes[row.objective];
+        let binding = row.bound - values[row.objective] <= NEAR * sizes[row.objective];
         LimitPrice {
             objective: model.objective_name(row.objective),
             limit: model.senses[row.objective] * row.bound,
@@ -123,7 +145,7 @@ fn capacity_price(model: &Model<'_>, measured: &Measured, arc: usize) -> Option<
     (price > 0.0 && price * (upper - lower) > measured.absolute_gap).then_some(price)
 }
 
-fn bottlenecks(model: &Model<'_>, price: impl Fn(usize) -> Option<f64>) -> Vec<Bottleneck> {
+pub(super) fn bottlenecks(model: &Model<'_>, price: impl Fn(usize) -> Option<f64>) -> Vec<Bottleneck> {
     let network = model.given;
     let priced = (0..network.arc_count()).filter_map(|arc| Some((arc, price(arc)?)));
     let bottleneck = |(arc, shadow_price)| {

@@ -2,9 +2,11 @@
 
 pub use super::batch::Batch;
 pub use super::compare::{Comparison, Trial};
+pub use super::decompose::decompose;
 pub use super::export::{export_mps, export_vlp};
 pub use super::node_flows::node_flows;
 use super::pipeline;
+pub use super::products::verify_products;
 use super::request::Request;
 use super::shared::Shared;
 pub use super::verify::verify;
@@ -44,7 +46,7 @@ pub fn solve(network: &Network, settings: &Settings) -> Result<Outcome, Error> {
 pub fn solve_with(network: &Network, settings: &Settings, control: &Control) -> Result<Outcome, Error> {
     let request = Request::new(network, settings, control)?;
     let goal = Goal::single(network, &settings.preferences)?;
-    Shared::new(request)?.run(|shared| Ok(pipeline::answer(shared, &goal)?.outcome)).or_else(Halt::into_outcome)
+    Shared::new(request)?.run(|shared| pipeline::answer(shared, &goal)).or_else(Halt::into_outcome)
 }
 
 /// Solves once for each entry of the preferences' `weight_list` and `reference_list`, or once if
@@ -57,7 +59,10 @@ pub fn solve_batch<'a>(network: &'a Network, settings: &'a Settings, control: &C
 /// Finds the payoff table, and with it the ideal and nadir points. Limits on objectives play no part.
 pub fn payoff_table(network: &Network, settings: &Settings, control: &Control) -> Result<Outcome<PayoffTable>, Error> {
     let found = Shared::new(Request::new(network, settings, control)?)?.run(|shared| {
-        let table = shared.payoff_table()?.as_ref().map(|payoff| payoff.normalization.table.clone());
+        let table = match shared.has_products() {
+            true => shared.routed(|routed| Ok(routed.payoff()?.as_ref().map(|payoff| payoff.table.clone())))?,
+            false => shared.payoff_table()?.as_ref().map(|payoff| payoff.normalization.table.clone()),
+        };
         let stages = shared.take_stages();
         Ok(table.map(|table| PayoffTable { stages, ..table.expect("every row was found") }).into_outcome())
     });

@@ -1,13 +1,14 @@
 //! What every solve of one request shares: the threads, and the stages that do not depend on the weights.
 
 use std::borrow::Cow;
-use std::sync::OnceLock;
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::limits::{Limits, check_limits};
 use super::payoff::{self, Payoff};
 use super::presolved::Presolved;
+use super::products::Routed;
 use super::request::Request;
 use crate::certify::Certified;
 use crate::error::Error;
@@ -23,6 +24,8 @@ pub(crate) struct Shared<'a> {
     presolved: OnceLock<Presolved<'a>>,
     payoff: OnceLock<Certified<Payoff>>,
     limits: OnceLock<Limits>,
+    /// In place of those three, for a network with products.
+    routed: Mutex<Option<Routed<'a>>>,
 }
 
 impl<'a> Shared<'a> {
@@ -31,19 +34,50 @@ impl<'a> Shared<'a> {
         let is_in_callers_pool = threads == 0 && rayon::current_thread_index().is_some();
         let pool = (!is_in_callers_pool).then(|| ThreadPoolBuilder::new().num_threads(threads).build()).transpose();
         let pool = pool.map_err(|error| Error::setting("run.threads", error.to_string()))?;
-        Ok(Self { request, pool, presolved: OnceLock::new(), payoff: OnceLock::new(), limits: OnceLock::new() })
+        Ok(Self {
+            request,
+            pool,
+            presolved: OnceLock::new(),
+            payoff: OnceLock::new(),
+            limits: OnceLock::new(),
+            routed: Mutex::new(None),
+        })
     }
 
     /// Does `work` on the run's threads, and again with a larger artificial capacity for as long as that binds.
     pub fn run<T: Send>(&mut self, work: impl Fn(&Self) -> Result<T, Halt> + Sync) -> Result<T, Halt> {
         loop {
-            let done = self.pool.as_ref().map_or_else(|| work(self), |pool| pool.install(|| work(self)));
+            let done = self.install(|| work(self));
             let binds = matches!(done, Err(Halt::ArtificialCapacity));
             if !(binds && self.presolved.get_mut().is_some_and(Presolved::raise_artificial_capacity)) {
                 return done;
             }
             self.limits.take();
         }
+    }
+
+    /// Does `work` on the run's threads.
+    pub fn install<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        match &self.pool {
+            Some(pool) => pool.install(work),
+            None => work(),
+        }
+    }
+
+    pub fn has_products(&self) -> bool {
+        !self.request.model.given.products.is_empty()
+    }
+
+    /// Does `work` on a network with products.
+    pub fn routed<T>(&self, work: impl FnOnce(&mut Routed<'a>) -> Result<T, Halt>) -> Result<T, Halt> {
+        match &mut *self.lock_routed() {
+            Some(routed) => work(routed),
+            none => work(none.insert(Routed::new(&self.request)?)),
+        }
+    }
+
+    fn lock_routed(&self) -> MutexGuard<'_, Option<Routed<'a>>> {
+        self.routed.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn presolve(&self) -> Result<&Presolved<'a>, Halt> {
@@ -73,11 +107,13 @@ impl<'a> Shared<'a> {
 
     /// What has run since the last call.
     pub(super) fn take_stages(&self) -> Vec<Stage> {
-        self.presolved.get().map_or_else(Vec::new, |presolved| presolved.log.take())
+        let routed = self.lock_routed();
+        let log = self.presolved.get().map(|presolved| &presolved.log).or(routed.as_ref().map(|routed| &routed.log));
+        log.map_or_else(Vec::new, |log| log.take())
     }
 
     pub(super) fn is_presolved(&self) -> bool {
-        self.presolved.get().is_some()
+        self.presolved.get().is_some() || self.lock_routed().is_some()
     }
 
     /// As [`payoff_for`](Self::payoff_for), but only if the table has been found already.

@@ -7,6 +7,7 @@
 use std::borrow::Cow;
 
 use super::present::largest;
+use super::products;
 use super::request::Request;
 use super::shared::Shared;
 use crate::certify::{Audit, Certified, DOMINANCE, Measured};
@@ -22,13 +23,16 @@ use crate::outcome::{BoundViolation, Dominance, FORMAT_VERSION, Improvement, Nod
 use crate::settings::Settings;
 
 /// What rounding to six decimals adds up to at a node of ordinary degree.
-const ROUNDING: f64 = 1e-5;
+pub(super) const ROUNDING: f64 = 1e-5;
 
 /// Checks a flow, one number an arc: conservation, bounds and limits, then whether another flow
 /// dominates it and by how much.
 ///
 /// Of the preferences, only `maximize`, `limits` and `imbalance` matter. Flows rounded to six
 /// decimals pass, and a gain below one part in a million is not counted.
+///
+/// With products, the flows are their totals, which must be able to carry them all. Totals do not tell what a product
+/// with costs or rules of its own pays: see [`verify_products`](crate::verify_products).
 pub fn verify(network: &Network, flows: &[f64], settings: &Settings, control: &Control) -> Result<Verification, Error> {
     if flows.len() != network.arc_count() {
         return Err(Error::setting("flows", format!("{} flows for {} arcs", flows.len(), network.arc_count())));
@@ -37,6 +41,9 @@ pub fn verify(network: &Network, flows: &[f64], settings: &Settings, control: &C
         return Err(Error::setting("flows", format!("the flow {} on arc {} is out of range", flows[arc], arc + 1)));
     }
     let mut request = Request::new(network, settings, control)?;
+    if !network.products.is_empty() {
+        return products::verify_totals(request, flows);
+    }
     request.model.lower(&request.control).map_err(Error::Stopped)?;
     let model = &request.model;
     let flows = &model.lowered().map_or_else(|| flows.into(), |lowered| Cow::from(lowered.complete(flows)));
@@ -49,13 +56,18 @@ pub fn verify(network: &Network, flows: &[f64], settings: &Settings, control: &C
         verification.stages = shared.take_stages();
         verification.dominance = match found {
             Ok(certified) => certified.split().0,
-            Err(halt) => match halt.into_outcome::<()>()? {
-                Outcome::Stopped { reason, .. } => Dominance::Stopped { reason },
-                other => Dominance::Unknown { message: other.message().unwrap_or_default() },
-            },
+            Err(halt) => undecided(halt)?,
         };
     }
     Ok(verification)
+}
+
+/// What is known of dominance after a search that ended early.
+pub(super) fn undecided(halt: Halt) -> Result<Dominance, Error> {
+    Ok(match halt.into_outcome::<()>()? {
+        Outcome::Stopped { reason, .. } => Dominance::Stopped { reason },
+        other => Dominance::Unknown { message: other.message().unwrap_or_default() },
+    })
 }
 
 /// Everything that needs no solve, for a flow on the model's network. `share` is the relative tolerance.
@@ -105,6 +117,7 @@ fn inspect(model: &Model<'_>, flows: &[f64], audit: &Audit, share: f64) -> Verif
         over_capacity: named(over_capacity).collect(),
         out_of_bounds_count: arcs.len(),
         out_of_bounds: largest(arcs).into_iter().map(violation).collect(),
+        faults: Vec::new(),
         broken_limits,
         stages: Vec::new(),
         dominance: Dominance::Infeasible,
@@ -140,6 +153,6 @@ fn dominance(shared: &Shared<'_>, given: &Audit) -> Result<Certified<Dominance>,
         }
         flow.truncate(presolved.model.given.arc_count());
         let (values, gains) = (presolved.model.sign_adjusted(&audit.values), gains.map(|gain| gain.max(0.0)).collect());
-        Dominance::Dominated { better: Improvement { values, gains, flows: flow } }
+        Dominance::Dominated { better: Improvement { values, gains, flows: flow, routing: Vec::new() } }
     }))
 }

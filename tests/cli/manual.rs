@@ -42,6 +42,11 @@ fn the_tutorial_runs() {
 }
 
 #[test]
+fn the_page_on_products_runs() {
+    follow(include_str!("../../docs/products.md"));
+}
+
+#[test]
 fn the_reference_names_every_flag() {
     let (desk, page) = (Desk::new(), include_str!("../../docs/command-line.md"));
     for command in ["solve", "front", "payoff", "verify", "compare", "export", "generate", "config"] {

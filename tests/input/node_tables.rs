@@ -96,7 +96,7 @@ fn other_numbers_are_warned_of_or_refused() {
     assert!(with_tables(&["node,CO2\nHub,3\n"], defaults().objectives(["cost"])).unwrap().warnings().is_empty());
     let refused = [
         ("node,capacity,fixed cost\nHub,9,500\n", "fixed charge"),
-        ("node,product,supply\nMill,oats,1\nShop,rye,-1\n", "products"),
+        ("node,material,supply\nMill,oats,1\nShop,rye,-1\n", "products"),
         ("node,week,supply\nMill,1,1\nMill,2,1\n", "period"),
         ("node,min supply,max supply\nMill,5,3\n", "at or above"),
         ("node,supply,max supply\nMill,5,8\n", "both"),

@@ -25,7 +25,7 @@ fn what_is_not_modelled_stops_the_run_unless_objectives_are_chosen() {
         (&["month", "date"], ["Jan", "Feb", "Jan"], "period"),
         (&["min weight", "Max Weight (kg)", "tier", "weight break", "from qty", "MOQ"], ["0", "100", "0"], "band"),
         (&["demand", "required flow", "Supply (t)"], ["0", "4", "0"], "--column lower="),
-        (&["product", "SKU", "commodity_id"], ["oats", "rye", "oats"], "products"),
+        (&["material", "Goods", "item_id"], ["oats", "rye", "oats"], "products"),
     ];
     for (headers, cells, cause) in kinds {
         for header in headers {
@@ -81,6 +81,7 @@ fn a_column_that_changes_nothing_passes_in_silence() {
         ("efficiency", ["100%"; 3]),
         ("fixed cost", ["0"; 3]),
         ("demand", ["0", "", "0"]),
+        ("material", ["oats"; 3]),
         ("product", ["oats"; 3]),
         ("toll", [""; 3]),
         ("active", ["yes"; 3]),

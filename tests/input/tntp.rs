@@ -60,7 +60,8 @@ fn trips_become_one_commodity() {
     let loaded = with_trips(TRIPS, defaults().rebalance(true)).unwrap();
     assert_eq!(supplies(&loaded.network), [-3.0, 2.0, 1.0, 0.0, 0.0]);
     assert_noted(&loaded.notes, "netted");
-    assert_refused(with_trips(TRIPS, defaults()), &["single-commodity", "--origin", "--rebalance"]);
+    let whole_table = with_trips(TRIPS, defaults()).unwrap().network;
+    assert_eq!(whole_table.products()[0].trips, [(0, 1, 2.0), (0, 2, 6.0), (2, 0, 5.0)]);
     assert_refused(with_trips(TRIPS, defaults().origin("2")), &["no trips from 2"]);
 }
 

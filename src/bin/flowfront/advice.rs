@@ -6,11 +6,25 @@ use flowfront::{Cut, CutSide, Infeasibility, NegativeCycle, Network, Outcome};
 
 use crate::job::Job;
 
+const KEEP_SURPLUS: &str = "--imbalance keep-surplus meets all demand, and leaves the supply that is not needed";
+
 impl Job {
     /// Notes the flags that are likeliest to lead from this outcome to the answer.
     pub fn advise<T>(&mut self, outcome: &Outcome<T>) {
         let advice = match outcome {
             Outcome::Infeasible(Infeasibility::Cut(cut) | Infeasibility::Unbalanced(cut)) => self.on_cut(cut),
+            Outcome::Infeasible(Infeasibility::Overload(overload)) => {
+                let scale = overload.share * self.settings.input.demand_scale.unwrap_or(1.0);
+                let scaled =
+                    (scale > 0.0).then(|| format!("--demand-scale {} is the most that fits", rounded_down(scale)));
+                scaled.into_iter().chain(self.ship_most()).collect()
+            }
+            Outcome::Infeasible(Infeasibility::Product(product)) if product.supply > product.demand => {
+                vec![KEEP_SURPLUS.into()]
+            }
+            Outcome::Infeasible(Infeasibility::Product(_) | Infeasibility::Unreachable(_)) => {
+                Vec::from_iter(self.ship_most())
+            }
             Outcome::Unbounded(cycle)
                 if cycle.offset_by.is_empty() && worsens_a_limit(&self.network, cycle, &self.settings.preferences) =>
             {
@@ -32,12 +46,15 @@ impl Job {
             return vec![format!("the supplies would fit with their signs reversed: {}", self.reversing())];
         }
         if imbalance == Imbalance::Refuse && cut.side == CutSide::Ship && cut.arcs.is_empty() && cut.demand > 0.0 {
-            advice.push("--imbalance keep-surplus meets all demand, and leaves the supply that is not needed".into());
+            advice.push(KEEP_SURPLUS.into());
         }
-        if imbalance != Imbalance::ShipMost {
-            advice.push("--imbalance ship-most ships as much as possible, and says what is unmet where".into());
-        }
+        advice.extend(self.ship_most());
         advice
+    }
+
+    fn ship_most(&self) -> Option<String> {
+        let advice = "--imbalance ship-most ships as much as possible, and says what is unmet where";
+        (self.settings.preferences.imbalance != Imbalance::ShipMost).then(|| advice.into())
     }
 
     fn reversing(&self) -> String {
@@ -68,4 +85,10 @@ fn worsens_a_limit(network: &Network, cycle: &NegativeCycle, preferences: &Prefe
             change > 0.0
         }
     })
+}
+
+/// To six digits.
+fn rounded_down(value: f64) -> f64 {
+    let scale = 10f64.powi(5 - value.log10().floor() as i32);
+    (value * (1.0 + 1e-12) * scale).floor() / scale
 }

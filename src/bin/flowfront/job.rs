@@ -5,7 +5,10 @@ use std::io::Write;
 use std::sync::atomic::Ordering::Relaxed;
 
 use clap::Args;
-use flowfront::{Control, Error, Network, NodeFlow, Settings, Stage, io, node_flows, report};
+use flowfront::{
+    Control, Error, Network, NodeFlow, ProductFlows, Routing, Settings, Solution, Stage, decompose, io, node_flows,
+    report,
+};
 use serde::Serialize;
 
 use crate::claims::Outputs;
@@ -35,6 +38,8 @@ pub struct Job {
     /// The role and header of each column that gave supplies or demands.
     pub amount_columns: Vec<(String, String)>,
     pub format: io::Format,
+    /// The product and the origin that a single flow was read as.
+    sole: (Option<String>, Option<String>),
     /// The first output that failed. The others are still written, so that a long run is not lost.
     failed: OnceCell<Failure>,
 }
@@ -70,12 +75,16 @@ impl Problem {
             }
             other => other.into(),
         })?;
-        stop::ARCS.store(loaded.network.arc_count(), Relaxed);
+        // A pair's route and its proof take about as long as a few arcs do.
+        let pairs: usize = loaded.network.products().iter().map(|product| product.trips.len()).sum();
+        stop::ARCS.store(loaded.network.arc_count() + 10 * pairs, Relaxed);
+        let sole = (loaded.sole_product, loaded.sole_origin);
         let title =
             if path == "-" { "Standard input".into() } else { path.file_name().unwrap_or_default().to_string_lossy() };
         let (title, network) = (title.into(), loaded.network);
         let (amount_columns, format, failed) = (loaded.amount_columns, loaded.format, OnceCell::new());
-        let mut job = Job { network, settings, control, title, notes: Vec::new(), amount_columns, format, failed };
+        let mut job =
+            Job { network, settings, control, title, notes: Vec::new(), amount_columns, format, sole, failed };
         job.note(loaded.notes);
         job.network.warnings().iter().for_each(|warning| log::warn!("{warning}"));
         Ok(job)
@@ -134,6 +143,34 @@ impl Job {
             }
             (Some(output), Err(why)) => output.skip(why),
             (None, _) => {}
+        }
+    }
+
+    /// Writes the flow of each product or origin and its routes, or says why there is no flow.
+    pub fn write_routing(&self, [by_product, routes]: [Option<&Output>; 2], solution: Result<&Solution, &str>) {
+        let solution = match solution {
+            Ok(solution) => solution,
+            Err(why) => return by_product.into_iter().chain(routes).for_each(|output| output.skip(why)),
+        };
+        let (network, (product, origin)) = (&self.network, self.sole.clone());
+        if !network.products().is_empty() {
+            let flows = solution.routing.iter().map(Routing::flows);
+            by_product
+                .into_iter()
+                .for_each(|output| self.write_csv(output, |out| io::write_product_flows(network, flows.clone(), out)));
+            return routes
+                .into_iter()
+                .for_each(|output| self.write_csv(output, |out| io::write_routes(network, &solution.routing, out)));
+        }
+        if let Some(output) = by_product {
+            let used = solution.flows.iter().copied().enumerate().filter(|flow| flow.1 != 0.0);
+            let flows = ProductFlows::new(product.clone(), origin, used.collect());
+            self.write_csv(output, |out| io::write_product_flows(network, [flows], out));
+        }
+        if let Some(output) = routes {
+            let mut routing = decompose(network, &solution.flows);
+            routing.product = product;
+            self.write_csv(output, |out| io::write_routes(network, &[routing], out));
         }
     }
 

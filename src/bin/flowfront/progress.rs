@@ -52,6 +52,7 @@ fn update(line: &ProgressBar, progress: &Progress) {
             line.set_message("");
         }
         Progress::Iteration { number, gap, .. } => line.set_message(format!("iteration {number}, gap {gap:.1e}")),
+        Progress::Round { number, gap, .. } => line.set_message(format!("round {number}, gap {gap:.1e}")),
         Progress::Front { points, error_bound, .. } => line.set_message(front_status(points, error_bound)),
         _ => {}
     }
@@ -69,6 +70,9 @@ fn tabulate(progress: &Progress, seconds: f64) {
                 "{seconds:8.3}  {number:4}  {objective:16.9e}  {gap:8.1e}  {primal_step:6.3}  {dual_step:6.3}  \
                  {pcg_iterations:5}  {method}"
             ));
+        }
+        Progress::Round { number, objective, gap, .. } => {
+            console::say(format_args!("{seconds:8.3}  round {number:3}  {objective:16.9e}  gap {gap:.1e}"));
         }
         Progress::Front { points, error_bound, .. } => {
             console::say(format_args!("{seconds:8.3}  {}", front_status(points, error_bound)));

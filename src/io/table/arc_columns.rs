@@ -1,7 +1,7 @@
 //! What each column of an arc table is for.
 
 use super::contents::{self, Contents};
-use super::roles::{CAPACITY, DIRECTED, FROM, LABEL, LOWER, TO, TWO_WAY, among, is_cost};
+use super::roles::{CAPACITY, DIRECTED, FROM, LABEL, LOWER, PRODUCT, TO, TWO_WAY, among, is_cost};
 use super::sheet::Sheet;
 use super::unmodelled::{Keys, Unmodelled};
 use crate::error::Error;
@@ -18,6 +18,7 @@ pub(super) struct Columns {
     pub two_way: Option<usize>,
     pub directed: Option<usize>,
     pub label: Option<usize>,
+    pub product: Option<usize>,
     pub objectives: Vec<usize>,
     /// Costs that `--objectives` left out.
     pub unchosen: Vec<usize>,
@@ -60,6 +61,7 @@ impl Columns {
             objectives.iter().copied().chain(upper).chain(twins.iter().map(|pair| pair[1])).collect();
         let [from, to, lower, capacity, two_way, directed] =
             sheet.columns([FROM, TO, LOWER, CAPACITY, TWO_WAY, DIRECTED], &reserved)?;
+        let product = sheet.product_column().filter(|column| !objectives.contains(column));
         let ends = [sheet.required(FROM, from)?, sheet.required(TO, to)?];
         let mut columns = Self {
             ends,
@@ -68,6 +70,7 @@ impl Columns {
             two_way,
             directed,
             label: None,
+            product,
             objectives,
             unchosen: Vec::new(),
             reverse: twins,
@@ -98,7 +101,7 @@ impl Columns {
             sheet.options.named_objectives.iter().any(|name| names::find(&sheet.headers, name, "column") == Ok(column))
         };
         let others: Vec<usize> = (0..sheet.width()).filter(|&column| !self.is_used(column)).collect();
-        let keys = Keys { sheet, names: &self.ends, label: self.label };
+        let keys = Keys { sheet, names: &self.ends, label: self.label, product: self.product };
         let are_chosen = !self.objectives.is_empty();
         let suspects = keys.suspects(others.iter().copied().filter(|&column| are_chosen || !is_named(column)));
         let suspect = |column: usize| suspects.iter().find(|suspect| suspect.column == column);
@@ -137,7 +140,10 @@ impl Columns {
         let guessed = if sheet.options.objectives.is_empty() { &self.objectives } else { &self.unchosen };
         let may_be_bands = self.lower.is_some_and(|column| Unmodelled::of_header(sheet.headers[column]).is_some());
         let mut others = (0..sheet.width()).filter(|column| !self.is_used(*column) && !self.unchosen.contains(column));
-        !guessed.iter().any(may_count) && !may_be_bands && others.all(|column| contents::stays_harmless(sheet, column))
+        self.product.is_none()
+            && !guessed.iter().any(may_count)
+            && !may_be_bands
+            && others.all(|column| contents::stays_harmless(sheet, column))
     }
 
     /// The column that holds the reverse arc's value of `column`.
@@ -146,7 +152,7 @@ impl Columns {
     }
 
     /// The columns by role, with the objectives last and under the name given.
-    pub fn uses(&self, objectives: &'static str) -> [(&'static str, Vec<usize>); 9] {
+    pub fn uses(&self, objectives: &'static str) -> [(&'static str, Vec<usize>); 10] {
         [
             (FROM.name, vec![self.ends[0]]),
             (TO.name, vec![self.ends[1]]),
@@ -156,6 +162,7 @@ impl Columns {
             (DIRECTED.name, Vec::from_iter(self.directed)),
             ("reverse", self.reverse.iter().map(|pair| pair[1]).collect()),
             (LABEL.name, Vec::from_iter(self.label)),
+            (PRODUCT.name, Vec::from_iter(self.product)),
             (objectives, self.objectives.clone()),
         ]
     }

@@ -76,7 +76,18 @@ pub(super) fn read(mut sheet: Sheet, notes: &mut Notes) -> Result<(Draft, Option
         Some(column) if columns.reverse.is_empty() => sheet.cells(column).collect(),
         Some(column) => origins.iter().map(|&row| grid.cell(row as usize, column)).collect(),
     };
-    Ok((Draft { two_way, unchosen: headers(sheet, &columns.unchosen), ..Draft::new(network) }, reader.numbers.proven))
+    let mut draft = Draft { two_way, unchosen: headers(sheet, &columns.unchosen), ..Draft::new(network) };
+    if let Some(column) = columns.product {
+        let rows: Vec<usize> = if columns.reverse.is_empty() {
+            sheet.rows().collect()
+        } else {
+            origins.iter().map(|&row| row as usize).collect()
+        };
+        for (arc, row) in rows.into_iter().enumerate().filter(|&(_, row)| !grid.cell(row, column).is_empty()) {
+            draft.products.named(grid.cell(row, column)).arcs.push(arc);
+        }
+    }
+    Ok((draft, reader.numbers.proven))
 }
 
 pub(super) fn headers(sheet: &Sheet, columns: &[usize]) -> Vec<String> {

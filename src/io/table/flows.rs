@@ -3,16 +3,23 @@
 use std::io::{Cursor, Read};
 use std::path::Path;
 
-use super::matching::Matcher;
+use rustc_hash::FxHashMap;
+
+use super::matching::{Matcher, plain};
 use super::numbers::Numbers;
 use super::open::Book;
-use super::roles::{self, ARC, FLOW, FROM, Kind, LABEL, TO};
+use super::roles::{ARC, FLOW, FROM, Kind, LABEL, ORIGIN, PRODUCT, TO};
+use super::sheet::Sheet;
 use crate::error::Error;
 use crate::io::notes::Notes;
 use crate::io::options::ReadOptions;
 use crate::io::text::source::Source;
 use crate::io::tntp;
 use crate::network::Network;
+use crate::outcome::ProductFlows;
+
+const OUR_HEADERS: [&str; 4] =
+    ["from,to,flow,arc", "product,from,to,flow,arc", "origin,from,to,flow,arc", "product,origin,from,to,flow,arc"];
 
 /// A flow, and what its reader has to say.
 #[derive(Clone, Debug)]
@@ -20,6 +27,9 @@ use crate::network::Network;
 pub struct LoadedFlows {
     /// One for each of the network's arcs, in its order.
     pub flows: Vec<f64>,
+    /// The flows of each product or origin, if the network has products and the table tells them apart. `flows` then
+    /// holds their totals.
+    pub products: Vec<ProductFlows>,
     /// Sentences to show the user. Their wording may change.
     pub notes: Vec<String>,
     /// What the table says that is left out or in doubt.
@@ -31,6 +41,7 @@ pub struct LoadedFlows {
 ///
 /// Rows may come in any order, and an arc without one carries nothing. Parallel arcs are told apart
 /// by an `arc` column of numbers from 1, by their labels, or else by the order of their rows.
+/// For a network with products, the columns `product` and `origin` say whose flow a row is.
 /// Of the options, those that describe a table's form apply.
 pub fn read_flows(path: impl AsRef<Path>, network: &Network, options: &ReadOptions) -> Result<LoadedFlows, Error> {
     load(Source::open(path.as_ref(), &options.control)?, network, options)
@@ -53,19 +64,14 @@ fn load(mut source: Source, network: &Network, options: &ReadOptions) -> Result<
         (source, is_converted) = (Source::new(table, &source.name, &options.control)?, true);
     }
     // The options describe the user's files, and one that we wrote has its own form.
-    let ours = is_converted || source.head.starts_with(b"from,to,flow,arc");
+    let ours = is_converted || OUR_HEADERS.iter().any(|header| source.head.starts_with(header.as_bytes()));
     let plain = ReadOptions { decimal: None, delimiter: None, columns: Vec::new(), ..options.clone() };
     let options = if ours { &plain } else { options };
     let mut notes = Notes::default();
     let book = Book::open(&mut source, Kind::Flows, options, &mut notes)?;
     let mut sheet = book.require(Kind::Flows, None, &mut notes)?;
     let grid = sheet.grid;
-    // Headers named for the arc table's ends need not be this table's too.
-    let [from, to] = [FROM, TO].map(|role| match sheet.named_column(role) {
-        Ok(Some(column)) => Ok(column),
-        _ => roles::choose(role, &sheet.headers, |_, _| true).map_err(|cause| sheet.header_fault(cause)),
-    });
-    let ends = [sheet.required(FROM, from?)?, sheet.required(TO, to?)?];
+    let ends = sheet.ends()?;
     let [flow, number] = sheet.columns([FLOW, ARC], &ends)?;
     let flow = sheet.required(FLOW, flow)?;
     sheet.drop_units(&ends, &mut notes);
@@ -76,27 +82,33 @@ fn load(mut source: Source, network: &Network, options: &ReadOptions) -> Result<
     let numbers = Numbers::settle(&sheet, &[flow], options.parsed_decimal()?, None, &mut notes)?;
     let mut values = Vec::with_capacity(sheet.row_count());
     sheet.each_row(|row| numbers.amount(row, flow, "flow", None).map(|value| values.push(value)))?;
-    let arcs = match number.and_then(|column| matcher.by_number(column)) {
+    let origin = ORIGIN.ranked(&sheet.headers).into_iter().find(|column| !ends.contains(column));
+    let owners = [sheet.product_column(), origin].map(|column| column.filter(|_| !network.products.is_empty()));
+    uses.extend([PRODUCT, ORIGIN].into_iter().zip(owners).map(|(role, column)| (role.name, Vec::from_iter(column))));
+    let (mut products, groups) = grouped(&sheet, owners);
+    let arcs = match number.and_then(|column| matcher.by_number(column, &groups)) {
         Some(arcs) => {
             uses.push((ARC.name, Vec::from_iter(number)));
             arcs
         }
         None => {
-            let named = sheet.named_column(LABEL).ok().flatten().flatten();
-            let label =
-                named.into_iter().chain(LABEL.ranked(&sheet.headers)).find(|&column| matcher.has_labels(column));
+            let label = matcher.label_column();
             uses.push((LABEL.name, Vec::from_iter(label)));
-            matcher.by_ends(label, &values, &mut notes)?
+            match products.is_empty() {
+                true => matcher.by_ends(label, &values, &mut notes)?,
+                false => arcs_of_products(network, &sheet, matcher.candidates(label), &products, &groups)?,
+            }
         }
     };
     if !ours {
         notes.push(sheet.usage(&uses));
     }
     let mut flows = vec![0.0; network.arc_count()];
-    for (&arc, value) in arcs.iter().zip(values) {
-        flows[arc as usize] = value;
+    for ((&arc, value), group) in arcs.iter().zip(values).zip(groups) {
+        flows[arc as usize] += value;
+        products.get_mut(group as usize).into_iter().for_each(|own| own.flows.push((arc as usize, value)));
     }
-    if arcs.len() < flows.len() {
+    if arcs.len() < flows.len() && products.is_empty() {
         notes.push(format!(
             "{} has rows for {} of the {} arcs; the others carry nothing.",
             grid.title(),
@@ -104,5 +116,51 @@ fn load(mut source: Source, network: &Network, options: &ReadOptions) -> Result<
             flows.len()
         ));
     }
-    Ok(LoadedFlows { flows, notes: notes.remarks, warnings: notes.warnings })
+    Ok(LoadedFlows { flows, products, notes: notes.remarks, warnings: notes.warnings })
+}
+
+/// The products and origins in these columns, still without flows, and the position of each row's among them.
+fn grouped(sheet: &Sheet, owners: [Option<usize>; 2]) -> (Vec<ProductFlows>, Vec<u32>) {
+    let (mut products, mut positions) = (Vec::new(), FxHashMap::default());
+    if owners == [None; 2] {
+        return (products, vec![0; sheet.row_count()]);
+    }
+    let position = |row: usize| {
+        let names = owners.map(|column| column.map_or("", |column| sheet.grid.cell(row, column)));
+        *positions.entry(names).or_insert_with(|| {
+            let [product, origin] = names.map(|name| (!name.is_empty()).then(|| plain(name).into()));
+            products.push(ProductFlows { product, origin, flows: Vec::new() });
+            products.len() as u32 - 1
+        })
+    };
+    let groups = sheet.rows().map(position).collect();
+    (products, groups)
+}
+
+/// Each row's arc: the only one among its `candidates` that is not another product's.
+fn arcs_of_products(
+    network: &Network,
+    sheet: &Sheet,
+    candidates: impl Iterator<Item = Vec<usize>>,
+    products: &[ProductFlows],
+    groups: &[u32],
+) -> Result<Vec<u32>, Error> {
+    let (owners, mut seen) = (network.arc_owners(), FxHashMap::default());
+    let arc = |((row, mut arcs), &group): ((usize, Vec<usize>), &u32)| {
+        let name = products[group as usize].product.as_deref().unwrap_or_default();
+        arcs.retain(|&arc| owners[arc].is_none_or(|owner| network.products[owner as usize].name == name));
+        let cause = match arcs[..] {
+            [arc] => match seen.insert((group, arc), row) {
+                None => return Ok(arc as u32),
+                Some(first) => format!("this flow is repeated from line {}", sheet.grid.line(first)),
+            },
+            [] => "the network has no such arc that is open to this flow".into(),
+            _ => format!(
+                "the network has {} such arcs; add their labels, or an arc column with their numbers from 1",
+                arcs.len()
+            ),
+        };
+        Err(sheet.grid.fault(row, cause))
+    };
+    sheet.rows().zip(candidates).zip(groups).map(arc).collect()
 }

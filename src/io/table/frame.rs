@@ -44,7 +44,10 @@ fn of_node_table(sheet: &Sheet) -> Result<Vec<(&'static str, usize)>, Error> {
     let nodes = nodes.into_iter().filter(|&column| !columns.is_used(column)).map(|column| (NODE.name, column));
     let roles = [SUPPLY, DEMAND, X, Y].into_iter().zip(values).filter_map(|(role, column)| Some((role.name, column?)));
     let roles: Vec<_> = roles.chain(nodes).collect();
-    let is_plain = |column: usize| roles.iter().any(|role| role.1 == column) || contents::stays_harmless(sheet, column);
+    let is_plain = |column: usize| {
+        columns.product != Some(column)
+            && (roles.iter().any(|role| role.1 == column) || contents::stays_harmless(sheet, column))
+    };
     let other = (0..sheet.headers.len()).find(|&column| !is_plain(column));
     Ok(roles.into_iter().chain(other.map(|column| (OTHER, column))).collect())
 }

@@ -2,8 +2,9 @@
 
 use std::borrow::Cow;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::roles::LABEL;
 use super::sheet::Sheet;
 use crate::error::Error;
 use crate::io::lookup::{NodeIndex, clean};
@@ -48,19 +49,39 @@ impl<'a> Matcher<'a> {
         lower_case(clean(self.network.arc_label(arc).unwrap_or_default()))
     }
 
-    /// Each row's arc, if the column numbers distinct arcs with the rows' ends. If not, it holds
+    /// Each row's arc, if the column numbers arcs with the rows' ends, none twice in a group. If not, it holds
     /// the planner's own ids or the numbers of another version of the network.
-    pub fn by_number(&self, column: usize) -> Option<Vec<u32>> {
-        let mut seen = vec![false; self.network.arc_count()];
-        let arc = |&(row, ends): &(u32, [u32; 2])| {
+    pub fn by_number(&self, column: usize, groups: &[u32]) -> Option<Vec<u32>> {
+        let mut seen = FxHashSet::default();
+        let arc = |(&(row, ends), &group): (&(u32, [u32; 2]), &u32)| {
             let arc = self.sheet.grid.cell(row as usize, column).parse::<usize>().ok()?.checked_sub(1)?;
-            (!std::mem::replace(seen.get_mut(arc)?, true) && self.ends(arc) == ends).then_some(arc as u32)
+            (arc < self.network.arc_count() && seen.insert((group, arc as u32)) && self.ends(arc) == ends)
+                .then_some(arc as u32)
         };
-        self.rows.iter().map(arc).collect()
+        self.rows.iter().zip(groups).map(arc).collect()
     }
 
-    /// Whether a column holds any of the network's arc labels.
-    pub fn has_labels(&self, column: usize) -> bool {
+    /// The column that holds the network's arc labels, if one does.
+    pub fn label_column(&self) -> Option<usize> {
+        let named = self.sheet.named_column(LABEL).ok().flatten().flatten();
+        named.into_iter().chain(LABEL.ranked(&self.sheet.headers)).find(|&column| self.has_labels(column))
+    }
+
+    /// For each row, the arcs with its ends, and with its label if it has one.
+    pub fn candidates(&self, label: Option<usize>) -> impl Iterator<Item = Vec<usize>> {
+        let mut by_ends: FxHashMap<[u32; 2], Vec<usize>> = FxHashMap::default();
+        (0..self.network.arc_count()).for_each(|arc| by_ends.entry(self.ends(arc)).or_default().push(arc));
+        self.rows.iter().map(move |&(row, ends)| {
+            let wanted = lower_case(plain(label.map_or("", |column| self.sheet.grid.cell(row as usize, column))));
+            let mut arcs = by_ends.get(&ends).cloned().unwrap_or_default();
+            if !wanted.is_empty() || (label.is_some() && arcs.iter().any(|&arc| self.label(arc).is_empty())) {
+                arcs.retain(|&arc| self.label(arc) == wanted);
+            }
+            arcs
+        })
+    }
+
+    fn has_labels(&self, column: usize) -> bool {
         let arcs = if self.network.labels.is_empty() { 0 } else { self.network.arc_count() };
         let labels: FxHashSet<_> = (0..arcs).map(|arc| self.label(arc)).filter(|label| !label.is_empty()).collect();
         self.sheet.rows().any(|row| labels.contains(&lower_case(plain(self.sheet.grid.cell(row, column)))))
@@ -116,7 +137,7 @@ impl<'a> Matcher<'a> {
 }
 
 /// A cell as it was before it was made safe for a spreadsheet.
-fn plain(cell: &str) -> Cow<'_, str> {
+pub(super) fn plain(cell: &str) -> Cow<'_, str> {
     clean(unguarded(cell))
 }
 

@@ -1,4 +1,4 @@
-//! Tables of arcs, nodes and flows, from delimited text or a workbook.
+//! Tables of arcs, nodes, trips and flows, from delimited text or a workbook.
 //!
 //! A file becomes a grid of text cells (`csv`, `xlsx`), the grid gets its header (`open`, `sheet`) and each column its
 //! meaning (`arc_columns`, `node_columns`), and then the rows are read (`arcs`, `nodes`, `matrix`, `flows`). A table is
@@ -19,10 +19,12 @@ mod node_columns;
 mod nodes;
 mod numbers;
 mod open;
+pub(super) mod product_costs;
 pub(super) mod roles;
 mod sheet;
 pub(super) mod stream;
 mod transport;
+pub(super) mod trips;
 mod unmodelled;
 mod xlsx;
 

@@ -3,7 +3,7 @@
 use super::contents::{self, Contents};
 use super::roles::{
     self, CAPACITY, DEMAND, Fit, LEAST_WORDS, MAX_DEMAND, MAX_SUPPLY, MIN_DEMAND, MIN_SUPPLY, MOST_WORDS, NODE,
-    NODE_CAPACITY, PENALTY, Role, SUPPLY, X, Y, among, is_cost, says,
+    NODE_CAPACITY, PENALTY, PRODUCT, Role, SUPPLY, X, Y, among, is_cost, says,
 };
 use super::sheet::Sheet;
 use super::unmodelled::{Keys, Unmodelled};
@@ -27,6 +27,7 @@ const ADVICE: &str =
 #[derive(Default)]
 pub(super) struct Columns {
     pub node: usize,
+    pub product: Option<usize>,
     /// The fixed supply and the fixed demand.
     pub fixed: [Option<usize>; 2],
     /// The least and most supply, and the least and most demand.
@@ -139,6 +140,7 @@ impl Columns {
         )?;
         Ok(Self {
             node: usize::MAX,
+            product: sheet.product_column(),
             fixed: [supply, demand],
             ranges,
             capacity,
@@ -148,10 +150,11 @@ impl Columns {
     }
 
     /// The columns by role.
-    pub fn uses(&self) -> [(&'static str, Vec<usize>); 11] {
+    pub fn uses(&self) -> [(&'static str, Vec<usize>); 12] {
         let columns = |pairs: &[(usize, usize)]| pairs.iter().map(|pair| pair.0).collect();
         [
             (NODE.name, vec![self.node]),
+            (PRODUCT.name, Vec::from_iter(self.product)),
             (SUPPLY.name, Vec::from_iter(self.fixed[0])),
             (DEMAND.name, Vec::from_iter(self.fixed[1])),
             (MIN_SUPPLY.name, Vec::from_iter(self.ranges[0][0])),
@@ -211,7 +214,7 @@ impl Columns {
         let screened =
             others.iter().copied().filter(|&column| !is_objective(column) && named_penalty != Some(Some(column)));
         let screened = screened.filter(|&column| Unmodelled::of_header(sheet.header(column)) != Some(Unmodelled::Band));
-        let suspects = Keys { sheet, names: &[self.node], label: None }.suspects(screened);
+        let suspects = Keys { sheet, names: &[self.node], label: None, product: self.product }.suspects(screened);
         let mut unused = Vec::new();
         for column in others {
             let header = sheet.header(column);
@@ -257,7 +260,7 @@ impl Columns {
             }
         }
         let has_numbers = unused.iter().any(|&column| contents::of(sheet, column) != Contents::Harmless);
-        if has_numbers && sheet.grid.sheet.is_none() && self.uses()[1..].iter().all(|(_, columns)| columns.is_empty()) {
+        if has_numbers && sheet.grid.sheet.is_none() && self.uses()[2..].iter().all(|(_, columns)| columns.is_empty()) {
             let headers = list(unused.iter().map(|&column| sheet.header(column)));
             return Err(
                 sheet.header_fault(format!("none of {headers} has a role; name one with --column supply=HEADER"))

@@ -14,7 +14,7 @@ use crate::io::lookup::NodeIndex;
 use crate::io::notes::Notes;
 use crate::io::text::number::{self, Mark};
 use crate::network::names::{list, quote};
-use crate::network::{NodeRule, validity};
+use crate::network::{NodeRule, Product, validity};
 
 /// `related` is the decimal mark that the arc table proved.
 pub(super) fn read(mut sheet: Sheet, draft: &mut Draft, related: Option<Mark>, notes: &mut Notes) -> Result<(), Error> {
@@ -23,22 +23,23 @@ pub(super) fn read(mut sheet: Sheet, draft: &mut Draft, related: Option<Mark>, n
     let columns = Columns::find(&mut sheet, draft, &index, notes)?;
     let uses = columns.uses();
     notes.push(sheet.usage(&uses));
-    let numeric: Vec<usize> = uses[1..uses.len() - 1].iter().flat_map(|(_, columns)| columns).copied().collect();
+    let numeric: Vec<usize> = uses[2..uses.len() - 1].iter().flat_map(|(_, columns)| columns).copied().collect();
     let numbers = Numbers::settle(&sheet, &numeric, sheet.options.parsed_decimal()?, related, notes)?;
     let rows = Rows { sheet: &sheet, columns: &columns, numbers, objectives: network.objectives.len() };
 
+    let mut products =
+        columns.product.into_iter().flat_map(|column| sheet.cells(column)).filter(|cell| !cell.is_empty());
+    let has_several_products = products.next().is_some_and(|first| products.any(|other| other != first));
     let mut first_row = FxHashMap::default();
     let mut listed = vec![false; network.node_count()];
     let mut positions = vec![None; if columns.place.is_some() { network.node_count() } else { 0 }];
     let (mut supplies, mut rules, mut idle, mut lost) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     sheet.each_row(|row| {
         let name = sheet.name(row, columns.node)?;
-        if let Some(first) = first_row.insert(name, row) {
-            return Err(format!(
-                "node {} is repeated from line {}; give each node one row",
-                quote(name),
-                grid.line(first)
-            ));
+        let product = columns.product.map_or("", |column| grid.cell(row, column));
+        if let Some(first) = first_row.insert((name, product), row) {
+            let (line, each) = (grid.line(first), if columns.product.is_some() { " for each product" } else { "" });
+            return Err(format!("node {} is repeated from line {line}; give each node one row{each}", quote(name)));
         }
         let (net, rule) = rows.read(row)?;
         let must_move =
@@ -52,7 +53,17 @@ pub(super) fn read(mut sheet: Sheet, draft: &mut Draft, related: Option<Mark>, n
             };
         };
         listed[node] = true;
-        let has_range = rule.supply.or(rule.demand).is_some();
+        if let Some(place) = columns.place {
+            positions[node] = position(&sheet, row, place)?.or(positions[node]);
+        }
+        if !product.is_empty() {
+            return add_to_product(draft.products.named(product), node, net, rule).map_err(|what| {
+                format!("node {} has another {what} of {} in an earlier table", quote(name), quote(product))
+            });
+        } else if has_several_products && net.is_some_and(|net| net != 0.0) {
+            return Err(format!("the supply or demand of node {} names no product", quote(name)));
+        }
+        let has_range = rule.has_range();
         match draft.supplied.get(&node) {
             Some(earlier) if must_move || has_range => {
                 let choice = if grid.sheet.is_some() { ", or choose a sheet with --node-sheet" } else { "" };
@@ -70,9 +81,6 @@ pub(super) fn read(mut sheet: Sheet, draft: &mut Draft, related: Option<Mark>, n
                 joined(rule, draft.rules.get(&node))
                     .map_err(|what| format!("node {} has another {what} in an earlier table", quote(name)))?,
             ));
-        }
-        if let Some(place) = columns.place {
-            positions[node] = position(&sheet, row, place)?;
         }
         Ok(())
     })?;
@@ -94,7 +102,7 @@ pub(super) fn read(mut sheet: Sheet, draft: &mut Draft, related: Option<Mark>, n
     }
     if sheet.is_one_of_several {
         let title: Rc<str> = title.as_str().into();
-        let ranged = rules.iter().filter(|(_, rule)| rule.supply.or(rule.demand).is_some()).map(|rule| rule.0);
+        let ranged = rules.iter().filter(|(_, rule)| rule.has_range()).map(|rule| rule.0);
         let fixed = supplies.iter().filter(|supply| supply.1 != 0.0).map(|supply| supply.0);
         draft.supplied.extend(fixed.chain(ranged).map(|node| (node, title.clone())));
     }
@@ -111,6 +119,23 @@ pub(super) fn read(mut sheet: Sheet, draft: &mut Draft, related: Option<Mark>, n
     }
     let amounts = [SUPPLY, DEMAND].into_iter().zip(columns.fixed);
     draft.amount_columns.extend(amounts.filter_map(|(role, at)| Some((role.name.into(), sheet.headers[at?].into()))));
+    Ok(())
+}
+
+/// Adds a row to what is known of its product, or says what it and an earlier table disagree on.
+fn add_to_product(product: &mut Product, node: usize, net: Option<f64>, rule: NodeRule) -> Result<(), &'static str> {
+    let earlier = product.rules.get(&node);
+    let is_set =
+        product.supplies.get(&node).is_some_and(|&supply| supply != 0.0) || earlier.is_some_and(NodeRule::has_range);
+    if is_set && (net.is_some_and(|net| net != 0.0) || rule.has_range()) {
+        return Err("supply or demand");
+    }
+    let mut rule = joined(rule, earlier)?;
+    if let Some(earlier) = earlier {
+        (rule.supply, rule.demand) = (rule.supply.or(earlier.supply), rule.demand.or(earlier.demand));
+    }
+    product.supplies.extend(net.filter(|_| !is_set).map(|net| (node, net)));
+    product.rules.extend((rule != NodeRule::default()).then_some((node, rule)));
     Ok(())
 }
 

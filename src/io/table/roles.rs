@@ -54,6 +54,11 @@ roles! {
     Y = "y", "lat latitude northing ycoord ycoordinate posy ypos coordy", "";
     FLOW = "flow", "flows volume amount quantity qty shipped shipment", "flow volume quantity tonnes tons units";
     ARC = "arc", "arcnumber", "";
+    PRODUCT = "product", "products commodity commodities sku productid productname productcode commodityid \
+        commodityname commoditycode skuid skuname skucode", "";
+    ORIGIN = "origin", "originzone", "";
+    DESTINATION = "destination", "", "";
+    AMOUNT = "amount", "trips demand flow volume quantity qty count", "amount trips demand flow volume quantity tonnes tons units";
 }
 
 const COST_WORDS: &str = "cost costs price toll tariff fare fee time duration hours minutes distance length km miles \

@@ -1,7 +1,7 @@
 //! A grid with its header found: which rows hold data, and which column has each role.
 
 use super::grid::Grid;
-use super::roles::{self, Fit, Named, Role, among};
+use super::roles::{self, FROM, Fit, Named, PRODUCT, Role, TO, among};
 use super::xlsx::UNCALCULATED;
 use crate::error::Error;
 use crate::io::notes::Notes;
@@ -160,6 +160,24 @@ impl<'a> Sheet<'a> {
         let found = self.named.get(role).map(find).transpose();
         let found = if self.is_one_of_several { found.or(Ok(None)) } else { found };
         found.map_err(|cause| self.header_fault(format!("--column {}: {cause}", role.name)))
+    }
+
+    /// The columns `from` and `to` of a table beside the arc table, whose named headers need not be this one's too.
+    pub fn ends(&self) -> Result<[usize; 2], Error> {
+        let [from, to] = [FROM, TO].map(|role| match self.named_column(role) {
+            Ok(Some(column)) => Ok(column),
+            _ => roles::choose(role, &self.headers, |_, _| true).map_err(|cause| self.header_fault(cause)),
+        });
+        Ok([self.required(FROM, from?)?, self.required(TO, to?)?])
+    }
+
+    /// The column of products. A header that the user named for them need not be in every table.
+    pub fn product_column(&self) -> Option<usize> {
+        match self.named.get(PRODUCT) {
+            Some("") => None,
+            Some(header) if let Ok(column) = names::find(&self.headers, header, "column") => Some(column),
+            _ => PRODUCT.ranked(&self.headers).first().copied(),
+        }
     }
 
     /// A column for each role that has one. Columns `reserved` for other uses need more than a hint.

@@ -100,7 +100,11 @@ impl Unmodelled {
                  flow, give --column lower={}",
                 flag_value(header)
             ),
-            Product => "several products, which are not modelled: any supply would serve any demand".into(),
+            Product => format!(
+                "several products, but is not read as such: any supply would serve any demand. A column of products is \
+                 named with --column product={}",
+                flag_value(header)
+            ),
         }
     }
 }
@@ -132,16 +136,17 @@ pub(super) struct Keys<'a> {
     pub sheet: &'a Sheet<'a>,
     pub names: &'a [usize],
     pub label: Option<usize>,
+    pub product: Option<usize>,
 }
 
 impl<'a> Keys<'a> {
     /// Each row with its key. A label that every row has to itself is an id, which says nothing about lanes.
-    fn keyed(&self) -> impl Iterator<Item = ([&'a str; 3], usize)> {
+    fn keyed(&self) -> impl Iterator<Item = ([&'a str; 4], usize)> {
         let (sheet, mut seen) = (self.sheet, FxHashSet::default());
         let label = self
             .label
             .filter(|&label| !sheet.cells(label).all(|cell| seen.insert(cell)) || says(sheet.headers[label], "mode"));
-        let columns = [self.names.first().copied(), self.names.get(1).copied(), label];
+        let columns = [self.names.first().copied(), self.names.get(1).copied(), label, self.product];
         sheet
             .rows()
             .map(move |row| (columns.map(|column| column.map_or("", |column| sheet.grid.cell(row, column))), row))

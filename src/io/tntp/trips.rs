@@ -1,4 +1,4 @@
-//! A TNTP trip table, turned into the supplies of one commodity as it streams by.
+//! A TNTP trip table.
 //!
 //! ```text
 //! Origin 1
@@ -10,31 +10,33 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::tag;
 use crate::error::Error;
 use crate::io::limits::MAX_TITLE;
-use crate::io::lookup::{NodeIndex, clean};
-use crate::io::notes::Notes;
+use crate::io::lookup::NodeIndex;
 use crate::io::options::ReadOptions;
 use crate::io::text::fields::{Fields, Numbers, shown};
 use crate::io::text::lines::{Fault, each_line};
 use crate::io::text::source::Source;
-use crate::network::{Network, validity};
+use crate::io::trips::{TripTable, rounded};
+use crate::network::validity;
 
 /// The share by which the trips may miss their declared total, which some files round to six digits.
 const TOTAL_TOLERANCE: f64 = 1e-5;
-/// A zone's balance is round-off below this share of its trips, and must not make it a source or sink.
-const BALANCE_NOISE: f64 = 1e-12;
 
-/// The supply of each zone that has one, by `--origin` or `--rebalance`.
-pub(in crate::io) fn read(
-    source: &mut Source,
-    network: &Network,
-    options: &ReadOptions,
-    notes: &mut Notes,
-) -> Result<Vec<(usize, f64)>, Error> {
-    let index = NodeIndex::new(network);
-    let find = |name: &String| index.get(&clean(name)).ok_or_else(|| Error::setting("origin", index.unknown(name)));
+/// Whether a file has a tag or an `Origin 1` line near its top, or is named as TNTP.
+pub(in crate::io) fn recognizes(source: &Source) -> bool {
+    let is_ours = |line: &[u8]| {
+        let mut fields = Fields::new(line);
+        let is_origin = fields.next().is_some_and(|word| word.eq_ignore_ascii_case(b"origin"))
+            && fields.next().is_some_and(|zone| zone.iter().all(u8::is_ascii_digit))
+            && fields.next().is_none();
+        is_origin || tag(line).is_some()
+    };
+    !source.is_workbook
+        && (source.name.contains(".tntp") || source.head.split(|byte| b"\r\n".contains(byte)).any(is_ours))
+}
+
+pub(in crate::io) fn read(source: &mut Source, index: &NodeIndex, options: &ReadOptions) -> Result<TripTable, Error> {
     let mut table = Table {
-        only_origin: options.origin.as_ref().map(find).transpose()?,
-        index: &index,
+        index,
         numbers: Numbers::new(options.parsed_decimal()?),
         zones: None,
         declared_total: None,
@@ -43,8 +45,7 @@ pub(in crate::io) fn read(
         origin: None,
         origins: FxHashMap::default(),
         destinations: FxHashSet::default(),
-        departures: vec![0.0; network.node_count()],
-        arrivals: vec![0.0; network.node_count()],
+        trips: Vec::new(),
     };
     let ending = each_line(source, |line, number| table.line(line, number))?;
     let fault = |cause: String| Err(Error::input(&source.name, ending.line, cause));
@@ -61,37 +62,11 @@ pub(in crate::io) fn read(
             ));
         }
     }
-    let sign = if table.only_origin.is_some() { 1.0 } else { -1.0 };
-    let balance = |(node, (&out, &back)): (usize, (&f64, &f64))| {
-        ((out - back).abs() > BALANCE_NOISE * (out + back)).then_some((node, sign * (out - back)))
-    };
-    let supplies: Vec<_> = table.departures.iter().zip(&table.arrivals).enumerate().filter_map(balance).collect();
-    let shipped = rounded(supplies.iter().fold(0.0, |sum, &(_, supply)| sum + supply.max(0.0)));
-    validity::amount(shipped, "sum of the trips").map_err(|cause| Error::input(&source.name, None, cause))?;
-    let total = rounded(table.total);
-    notes.push(match &options.origin {
-        Some(zone) if supplies.is_empty() => {
-            return Err(Error::setting("origin", format!("{} has no trips from {zone} to another zone", source.name)));
-        }
-        Some(zone) => {
-            format!("The model is single-commodity: of {total} trips, it routes the {shipped} that leave zone {zone}.")
-        }
-        None => format!(
-            "The model is single-commodity: it routes none of the {total} trips, but the {shipped} empty vehicles left \
-             when each zone's departures are netted against its arrivals."
-        ),
-    });
-    Ok(supplies)
-}
-
-/// A sum without its round-off, for a message.
-fn rounded(value: f64) -> f64 {
-    (value * 1e4).round() / 1e4
+    Ok(TripTable { products: vec![(String::new(), table.trips)], total: table.total })
 }
 
 struct Table<'a> {
     index: &'a NodeIndex<'a>,
-    only_origin: Option<usize>,
     numbers: Numbers,
     zones: Option<u64>,
     /// With its line.
@@ -103,8 +78,7 @@ struct Table<'a> {
     origins: FxHashMap<u64, u64>,
     /// Those of the current origin.
     destinations: FxHashSet<u64>,
-    departures: Vec<f64>,
-    arrivals: Vec<f64>,
+    trips: Vec<(usize, usize, f64)>,
 }
 
 impl Table<'_> {
@@ -164,11 +138,7 @@ impl Table<'_> {
         self.total += trips;
         if trips > 0.0 && origin != destination {
             let node = |zone: u64| self.index.by_number(zone).ok_or_else(|| self.index.unknown(&zone.to_string()));
-            let (from, to) = (node(origin)?, node(destination)?);
-            if self.only_origin.is_none_or(|only| only == from) {
-                self.departures[from] += trips;
-                self.arrivals[to] += trips;
-            }
+            self.trips.push((node(origin)?, node(destination)?, trips));
         }
         Ok(())
     }

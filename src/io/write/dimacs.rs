@@ -27,6 +27,9 @@ pub fn write_finite_dimacs(network: &Network, out: impl Write) -> io::Result<()>
 }
 
 fn write(given: &Network, is_finite: bool, out: impl Write) -> io::Result<()> {
+    if !given.products.is_empty() {
+        return Err(invalid("DIMACS holds one flow, and not several products; export mps or vlp".into()));
+    }
     if let Some(arc) = given.upper.iter().position(|&upper| upper == -1.0) {
         return Err(invalid(format!("arc {} has the upper bound -1, which DIMACS takes for no capacity", arc + 1)));
     }

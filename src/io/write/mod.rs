@@ -4,6 +4,8 @@ pub(super) mod cell;
 pub(super) mod dimacs;
 pub(super) mod flows;
 pub(super) mod mps;
+pub(super) mod products;
+pub(super) mod routes;
 pub(super) mod vlp;
 
 use std::fmt;

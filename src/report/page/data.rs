@@ -5,7 +5,7 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::study::{Prices, Study};
-use super::{excerpt, positions};
+use super::{excerpt, positions, products};
 use crate::network::Network;
 use crate::outcome::{NodeAmount, Solution};
 use crate::report::words::{self, Quantity, counted, dust, number, shortened, significant};
@@ -36,6 +36,8 @@ pub struct Page {
     arcs: Value,
     all_arcs: bool,
     marked: Value,
+    /// The chosen plan's flow of each product or origin.
+    products: Vec<Value>,
     gaps: Vec<f64>,
     convergence: Option<String>,
     omissions: Vec<String>,
@@ -69,6 +71,14 @@ impl Page {
         let is_culprit = |&position: &usize| culprits.contains(&*network.node_name(nodes[position]));
         let count = network.objectives().len();
         let weighted = chosen.filter(|chosen| chosen.method != Method::Lexicographic);
+        let products = chosen.map_or_else(Vec::new, |chosen| products::largest(chosen, &arc_at));
+        let mut omissions = omissions(study, arcs.len());
+        if let Some(all) = chosen.map(|chosen| chosen.routing.len()).filter(|&all| all > products.len()) {
+            omissions.push(format!(
+                "Only the largest {} of the {all} products or origins can be shown alone.",
+                products.len()
+            ));
+        }
         Self {
             version: env!("CARGO_PKG_VERSION"),
             title: shortened(title),
@@ -104,7 +114,8 @@ impl Page {
                 let imbalance = words::rounded(chosen.residuals.conservation, 2);
                 format!("The chosen plan: {}. The largest imbalance at a node is {imbalance}.", words::effort(chosen))
             }),
-            omissions: omissions(study, arcs.len()),
+            omissions,
+            products,
             warnings: network.warnings().into(),
             node_table: chosen.map_or_else(Vec::new, |chosen| node_table(study, chosen)),
         }

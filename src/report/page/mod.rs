@@ -2,6 +2,7 @@
 
 mod data;
 mod excerpt;
+mod products;
 mod sample;
 mod study;
 

@@ -105,6 +105,8 @@ impl<'a> Study<'a> {
     fn new<T>(network: &'a Network, outcome: &'a Outcome<T>, settings: &'a Settings) -> Self {
         let culprits: (&[String], &[usize]) = match outcome {
             Outcome::Infeasible(Infeasibility::Cut(cut) | Infeasibility::Unbalanced(cut)) => (&cut.nodes, &cut.arcs),
+            Outcome::Infeasible(Infeasibility::Overload(overload)) => (&overload.nodes, &overload.arcs),
+            Outcome::Infeasible(Infeasibility::Unreachable(pair)) => (std::slice::from_ref(&pair.destination), &[]),
             Outcome::Unbounded(cycle) => (&cycle.nodes, &cycle.arcs),
             _ => (&[], &[]),
         };
@@ -157,7 +159,7 @@ impl<'a> Study<'a> {
             return;
         }
         let mut settings = settings.clone();
-        let affordable = PRICING_WORK / self.network.arc_count().max(1);
+        let affordable = PRICING_WORK / work_of_a_solve(self.network);
         for position in spread(self.sample.len(), if affordable > 1 { affordable } else { 0 }) {
             settings.preferences = Preferences {
                 method: Method::WeightedSum,
@@ -173,6 +175,12 @@ impl<'a> Study<'a> {
     }
 }
 
+/// In arcs of a single flow.
+fn work_of_a_solve(network: &Network) -> usize {
+    let origins = network.products.iter().map(|product| product.trips.chunk_by(|a, b| a.0 == b.0).count().max(1));
+    network.arc_count().max(1) * origins.sum::<usize>().max(1)
+}
+
 fn patient(control: &Control, seconds: f64) -> Control {
     let patience = Duration::try_from_secs_f64(PATIENCE * seconds).unwrap_or_default();
     control.clone().with_time_limit(patience.max(LEAST_PATIENCE))
@@ -185,9 +193,11 @@ fn about_the_problem(preferences: &Preferences) -> Preferences {
 
 fn affordable_front(network: &Network, settings: &Settings) -> Settings {
     let mut settings = Settings { preferences: about_the_problem(&settings.preferences), ..settings.clone() };
-    let (arcs, objectives) = (network.arc_count().max(1), network.objectives().len());
+    let (arcs, objectives) = (work_of_a_solve(network), network.objectives().len());
     let unchosen = settings.front.points.is_none() && settings.front.tolerance.is_none();
-    if unchosen && (objectives > 2 || arcs > EXACT_FRONT_ARCS) {
+    if unchosen && !network.products.is_empty() && arcs > PRICING_WORK / 10 {
+        settings.front.points = Some(objectives + 8);
+    } else if unchosen && (objectives > 2 || arcs > EXACT_FRONT_ARCS) {
         // The work of bounding the error grows steeply with the objectives.
         let most = if objectives <= 4 { MOST_POINTS } else { 60 };
         settings.front.points = Some((FRONT_WORK / arcs).min(most).max(objectives + 8));

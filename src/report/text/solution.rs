@@ -25,6 +25,7 @@ pub fn solution_text(network: &Network, outcome: &Outcome) -> String {
     summary(network, outcome, headline, |solution| {
         let mut paragraphs = vec![
             values(network, solution),
+            products(solution),
             at_nodes("Demand not met", &solution.unmet),
             at_nodes("Supply not shipped", &solution.unshipped),
             nodes(network, solution, matches!(outcome, Outcome::Optimal(_))),
@@ -37,6 +38,9 @@ pub fn solution_text(network: &Network, outcome: &Outcome) -> String {
         } else if solution.residuals.conservation > dust(&solution.flows) {
             let error = rounded(solution.residuals.conservation, 3);
             paragraphs.insert(0, format!("This flow is not yet feasible: a node is out of balance by {error}.\n"));
+        } else if solution.residuals.bounds > dust(&solution.flows) {
+            let error = rounded(solution.residuals.bounds, 3);
+            paragraphs.insert(0, format!("This flow is not yet feasible: it passes a bound by {error}.\n"));
         }
         paragraphs
     })
@@ -77,6 +81,18 @@ fn values(network: &Network, solution: &Solution) -> String {
             ("weight", if weighted { &weights } else { &[] }),
         ],
     )
+}
+
+fn products(solution: &Solution) -> String {
+    let names = solution.objectives.iter().map(|name| shortened(name));
+    let heading = row("product", ["delivered", "routes"].map(String::from).into_iter().chain(names));
+    let totals = &solution.products;
+    let rows = highest(totals.len(), 2 * ROWS, |i| totals[i].delivered).into_iter().map(|i| {
+        let (total, name) = (&totals[i], if totals[i].product.is_empty() { "trips" } else { &totals[i].product });
+        row(name, [total.delivered, total.routes as f64].into_iter().chain(total.values.iter().copied()).map(number))
+    });
+    let title = if totals.len() > 2 * ROWS { "The largest products" } else { "Products" };
+    if totals.is_empty() { String::new() } else { section(title, &table([heading].into_iter().chain(rows))) }
 }
 
 fn trade_offs(solution: &Solution) -> String {

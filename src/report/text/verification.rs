@@ -32,6 +32,7 @@ pub fn verification_text(network: &Network, checked: &Verification) -> String {
         section(&format!("Out of balance: {}", counted(checked.unbalanced_count, "node")), &table(nodes)),
         section(&format!("Out of bounds: {}", counted(checked.out_of_bounds_count, "arc")), &table(arcs)),
         section("Throughput above the node's capacity, by", &table(overfull)),
+        section("Faults", &checked.faults.join("\n")),
         section("Limits broken", &checked.broken_limits.join("\n")),
     ];
     compose(network, &format!("The flow is {verdict}."), paragraphs)

@@ -123,7 +123,11 @@ impl Front {
                 job.remember(Err(Failure::Usage(format!("--at {at}: the last point is {}", front.points().len()))));
             }
             job.write_flows(flows.as_ref(), flow.as_deref().ok_or("there is no such point"));
-            job.write_node_flows(node_flows.as_ref(), flow.as_deref().ok_or("there is no such point"), &[]);
+            let of_nodes = match job.network.products().is_empty() {
+                true => flow.as_deref().ok_or("there is no such point"),
+                false => Err("a front keeps only the products' totals; solve with the point's weights"),
+            };
+            job.write_node_flows(node_flows.as_ref(), of_nodes, &[]);
         }
 
         let text = || report::front_text(&job.network, &outcome);

@@ -32,6 +32,12 @@ pub struct Solve {
     /// Write what each node ships, receives and passes on as CSV, with the prices of node rules
     #[arg(long, value_name = "FILE")]
     node_flows: Option<PathBuf>,
+    /// Write the flow of each product or origin as CSV, a row for each arc that it uses
+    #[arg(long, value_name = "FILE")]
+    product_flows: Option<PathBuf>,
+    /// Write the routes as CSV, a row for each route of each pair
+    #[arg(long, value_name = "FILE")]
+    routes: Option<PathBuf>,
     /// Start each CSV with a byte-order mark, which Excel needs for names beyond ASCII
     #[arg(long)]
     bom: bool,
@@ -58,8 +64,8 @@ Examples:
     flowfront solve network.min --weights 1,3 --weights 1,1 --weights 3,1
   A whole run from a file with [input] and [output]:
     flowfront solve --config study.toml
-  One zone's trips on a road network:
-    flowfront solve city_net.tntp --trips city_trips.tntp --origin 1";
+  Half of every trip on a road network, with the routes:
+    flowfront solve city_net.tntp --trips city_trips.tntp --demand-scale 0.5 --routes routes.csv";
 
 impl Solve {
     pub fn run(&self, watch: &Watch) -> Result<Exit, Failure> {
@@ -72,17 +78,21 @@ impl Solve {
         replace(&mut wanted.flows, &self.flows);
         replace(&mut wanted.potentials, &self.potentials);
         replace(&mut wanted.node_flows, &self.node_flows);
+        replace(&mut wanted.product_flows, &self.product_flows);
+        replace(&mut wanted.routes, &self.routes);
         wanted.bom |= self.bom;
         replace(&mut wanted.report, &self.report);
         let full = has_partner("full", self.full, self.full || wanted.full, "json", wanted.json)?;
         let mut outputs = self.problem.outputs(
             &settings,
             "solve",
-            &["json", "full", "flows", "potentials", "node_flows", "bom", "report"],
+            &["json", "full", "flows", "potentials", "node_flows", "product_flows", "routes", "bom", "report"],
         );
         let flows = outputs.numbered("--flows", &settings.output.flows, count)?;
         let potentials = outputs.numbered("--potentials", &settings.output.potentials, count)?;
         let node_flows = outputs.numbered("--node-flows", &settings.output.node_flows, count)?;
+        let product_flows = outputs.numbered("--product-flows", &settings.output.product_flows, count)?;
+        let routes = outputs.numbered("--routes", &settings.output.routes, count)?;
         let page = outputs.optional("--report", &settings.output.report)?;
         let mut job = self.problem.read(settings, watch)?;
 
@@ -92,9 +102,14 @@ impl Solve {
             let solution = outcome.result().ok_or("there is no flow");
             job.show_stages(solution.map_or(&[], |solution| &solution.stages));
             job.write_flows(flows.get(run), solution.map(|solution| &solution.flows[..]));
-            let priced = if let Outcome::Optimal(solution) = &outcome { &solution.nodes[..] } else { &[] };
+            job.write_routing([product_flows.get(run), routes.get(run)], solution);
+            let has_nodes = |own: &&Solution| matches!(outcome, Outcome::Optimal(_)) || !own.products.is_empty();
+            let priced = solution.ok().filter(has_nodes).map_or(&[][..], |solution| &solution.nodes);
             job.write_node_flows(node_flows.get(run), solution.map(|solution| &solution.flows[..]), priced);
             match (potentials.get(run), solution) {
+                (Some(output), Ok(solution)) if solution.potentials.is_empty() && job.network.node_count() > 0 => {
+                    output.skip("this plan has no potentials, since several products each have their own")
+                }
                 (Some(output), Ok(solution)) => {
                     job.write_csv(output, |out| write_potentials(&job.network, solution, out))
                 }
@@ -104,8 +119,9 @@ impl Solve {
             let needed = full || count == 1 || (run == 0 && page.is_some());
             outcomes.push(if needed { outcome } else { outcome.map(|solution| solution.summary()) });
         }
-        for unreached in
-            [&flows, &potentials, &node_flows].into_iter().flat_map(|files| files.iter().skip(outcomes.len()))
+        for unreached in [&flows, &potentials, &node_flows, &product_flows, &routes]
+            .into_iter()
+            .flat_map(|files| files.iter().skip(outcomes.len()))
         {
             unreached.skip("the run ended before that solve");
         }

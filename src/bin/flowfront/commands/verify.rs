@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use flowfront::{Dominance, io, report, verify};
+use flowfront::{Dominance, Routing, io, report, verify, verify_products};
 
 use crate::failure::{Exit, Failure};
 use crate::job::Problem;
@@ -14,7 +14,7 @@ use crate::watch::Watch;
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Verify {
-    /// The flow to check: a table with from, to and flow, or a TNTP flow file
+    /// The flow to check: a table with from, to, flow and any product or origin, or a TNTP flow file
     #[arg(long, value_name = "FILE")]
     flows: Option<PathBuf>,
     /// If another flow dominates it, write that one as CSV
@@ -55,14 +55,20 @@ impl Verify {
         let given = io::read_flows(flows, &job.network, &job.settings.read_options().control(job.control.clone()))?;
         job.note(given.notes);
         let job = job.warn(given.warnings);
-        let checked = verify(&job.network, &given.flows, &job.settings, &job.control)?;
+        let checked = match given.products.is_empty() {
+            true => verify(&job.network, &given.flows, &job.settings, &job.control)?,
+            false => verify_products(&job.network, &given.products, &job.settings, &job.control)?,
+        };
         job.show_stages(&checked.stages);
 
-        let better = match &checked.dominance {
-            Dominance::Dominated { better, .. } => Ok(&better.flows[..]),
-            _ => Err("no better flow was found"),
-        };
-        job.write_flows(improved.as_ref(), better);
+        match (&checked.dominance, &improved) {
+            (Dominance::Dominated { better, .. }, Some(output)) if !given.products.is_empty() => job
+                .write_csv(output, |out| {
+                    io::write_product_flows(&job.network, better.routing.iter().map(Routing::flows), out)
+                }),
+            (Dominance::Dominated { better, .. }, _) => job.write_flows(improved.as_ref(), Ok(&better.flows)),
+            _ => job.write_flows(improved.as_ref(), Err("no better flow was found")),
+        }
         job.answer(&checked.summary(), || report::verification_text(&job.network, &checked));
         job.end(match checked.dominance {
             Dominance::Infeasible => Exit::Infeasible,

@@ -54,15 +54,21 @@ pub struct Input {
     /// A further .gr file or cost matrix, as one more objective; repeatable
     #[arg(long, value_name = "FILE")]
     gr: Vec<PathBuf>,
-    /// A TNTP trip table to take supplies from, with --origin or --rebalance
+    /// Route these trips: a TNTP file, a table of origin, destination and amount, or a matrix
     #[arg(long, value_name = "FILE")]
     trips: Option<PathBuf>,
-    /// Ship the trips that start in this zone
+    /// Ship only the trips that start in this zone
     #[arg(long, value_name = "ZONE")]
     origin: Option<String>,
     /// Move empty vehicles: each zone ships its arrivals minus its departures
     #[arg(long)]
     rebalance: bool,
+    /// A table of product, from, to, perhaps a label, and the costs that the product pays there
+    #[arg(long, value_name = "FILE")]
+    product_costs: Option<PathBuf>,
+    /// Multiply every trip, supply and demand by this
+    #[arg(long, value_name = "FACTOR", allow_negative_numbers = true)]
+    demand_scale: Option<f64>,
 }
 
 impl Input {
@@ -83,6 +89,8 @@ impl Input {
         replace(&mut input.sheet, &self.sheet);
         replace(&mut input.node_sheet, &self.node_sheet);
         replace(&mut input.trips, &self.trips);
+        replace(&mut input.product_costs, &self.product_costs);
+        replace(&mut input.demand_scale, &self.demand_scale);
         if self.origin.is_some() || self.rebalance {
             (input.origin, input.rebalance) = (self.origin.clone(), self.rebalance);
         }

@@ -31,10 +31,12 @@ pub fn has_partner(
 
 /// Says which keys are set that `command` does not take.
 pub fn note_unused(output: &Output, command: &str, taken: &[&str]) {
-    let files: [(&str, &Option<PathBuf>); 7] = [
+    let files: [(&str, &Option<PathBuf>); 9] = [
         ("flows", &output.flows),
         ("potentials", &output.potentials),
         ("node_flows", &output.node_flows),
+        ("product_flows", &output.product_flows),
+        ("routes", &output.routes),
         ("csv", &output.csv),
         ("report", &output.report),
         ("improved", &output.improved),

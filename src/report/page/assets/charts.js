@@ -98,13 +98,14 @@ function drawScatter(kx, ky) {
   const third = allObjectives.find((k) => k !== kx && k !== ky);
   const tint = (p) =>
     third === undefined ? {} : { style: `fill: ${ramp(linear(spans[third], 0, 1)(points[p].values[third]))}` };
-  if (objectives.length === 2) {
+  if (objectives.length === 2 && !data.whole) {
     const curve = allPoints.filter((p) => p !== data.chosen).map((p) => spots[p]);
     chart.append(path(curve, { class: "curve" }));
   }
+  const kind = (p) => (points[p].unsupported ? "point unsupported" : "point");
   const radius = points.length > 120 ? 2.8 : 4.2;
   chart.append(
-    ...allPoints.filter((p) => p !== data.chosen).map((p) => circle(spots[p], radius, { class: "point", ...tint(p) })),
+    ...allPoints.filter((p) => p !== data.chosen).map((p) => circle(spots[p], radius, { class: kind(p), ...tint(p) })),
   );
   chart.append(symbol("ideal", "m0,-6 l6,6 l-6,6 l-6,-6 z"));
   if (showsReference) chart.append(symbol("reference", "m-8,-8 h16 v16 h-16 z"));
@@ -115,6 +116,7 @@ function drawScatter(kx, ky) {
   legend($("#front-legend"), [
     ["●", "pick", "selected"],
     ...(data.chosen === null ? [] : [["○", "ink", "chosen"]]),
+    ...(points.some((point) => point.unsupported) ? [["○", "flow", "no weighted sum reaches it"]] : []),
     ["◆", "better", "ideal"],
     ["□", "worse", showsReference ? "reference" : `reference, off the plot at ${reference}`],
   ]);

@@ -3,7 +3,7 @@
 const { places, note } = placeNodes();
 const map = places && createMap(places);
 const charts = {};
-const state = { showsChange: false, highlighted: null };
+const state = { showsChange: false, showsLoad: false, product: null, highlighted: null };
 
 function start() {
   const plan = planOf(!hasPlan ? [] : data.chosen === null ? bestBlend(data.weights) : [[data.chosen, 1]]);
@@ -40,13 +40,17 @@ const showObjectives = hasPlan && createObjectiveCards(weigh);
 
 function update(changes) {
   Object.assign(state, changes);
+  // Only the chosen plan's products are on the page.
+  if (state.showsChange || state.plan.blend.length !== 1 || state.plan.nearest !== data.chosen) state.product = null;
+  $("#product").selectedIndex = data.products.indexOf(state.product) + 1;
   if (hasPlan) {
     for (const show of [showSelection, showObjectives, showRates, showChanges, showBinding, showLargest]) show(state);
     for (const chart of Object.values(charts)) chart.mark(state.plan);
   }
   if (data.gaps.length) drawGaps(); // Its card changes width as others come and go.
   $("#pin").disabled = state.plan === state.baseline;
-  $("#show-flow").ariaPressed = !state.showsChange;
+  $("#show-flow").ariaPressed = !state.showsChange && !state.showsLoad;
+  $("#show-load").ariaPressed = state.showsLoad;
   $("#show-change").ariaPressed = state.showsChange;
   map?.draw(state);
 }
@@ -70,15 +74,22 @@ function showFixedText() {
     "#map-note": note,
     "#convergence p": data.convergence,
     "#version": data.version,
+    "#divisibility": data.whole
+      ? "Flows are whole, so there is no plan between two points."
+      : "Flows are divisible, so any blend of two plans is a plan too.",
   };
   for (const [selector, text] of Object.entries(texts)) $(selector).textContent = text;
   $("#status").classList.add(data.status === "optimal" ? "better" : "worse");
   $("#omissions ul").append(...data.omissions.map((text) => html("li", {}, text)));
   const nodeRow = (cells, at) => html("tr", {}, ...cells.map((text) => html(at ? "td" : "th", {}, text)));
   $("#nodes table").append(...data.nodeTable.map(nodeRow));
+  const hasLoads = hasPlan && arcs.capacity.some((capacity) => capacity > 0);
   const parts = [
     [hasPlan, "#choice, #trade-offs, #binding, #largest"],
-    [hasFront, "#front, #steps, #changes, #show-flow, #show-change"],
+    [hasFront, "#front, #steps, #changes, #show-change"],
+    [hasFront || hasLoads, "#show-flow"],
+    [hasLoads, "#show-load"],
+    [data.products.length, "#product"],
     [objectives.length > 2, "#axes, #parallel"],
     [map, "#map-frame, #map-buttons"],
     [data.notice, "#notice"],
@@ -116,8 +127,15 @@ function listen() {
   $("#next").onclick = () => step(1);
   $("#pin").onclick = () => update({ baseline: state.plan, baselineName: "the plan you compare from" });
   $("#reset").onclick = () => update(start());
-  $("#show-flow").onclick = () => update({ showsChange: false });
-  $("#show-change").onclick = () => update({ showsChange: true });
+  $("#show-flow").onclick = () => update({ showsChange: false, showsLoad: false });
+  $("#show-load").onclick = () => update({ showsChange: false, showsLoad: true });
+  $("#show-change").onclick = () => update({ showsChange: true, showsLoad: false });
+  $("#product").append(...["All together", ...data.products.map(({ name }) => name)].map((text) => html("option", {}, text)));
+  $("#product").onchange = ({ target }) => {
+    const product = data.products[target.selectedIndex - 1] ?? null;
+    if (product) pick(data.chosen);
+    update({ product, showsChange: false });
+  };
   $("#enlarge").onclick = () => {
     $("#enlarge").ariaPressed = $("#network").classList.toggle("enlarged");
     redraw();

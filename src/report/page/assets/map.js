@@ -1,5 +1,14 @@
 // The flow drawn on the network. A canvas, because there may be tens of thousands of arcs.
 
+/** The colour of an arc that is at least this full, and the words for it. */
+const LOADS = [
+  ["worse", 1 - 1e-7, "full"],
+  ["pick", 0.8, "80% or more"],
+  ["flow", 0.5, "50% or more"],
+  ["better", 0, "under 50%"],
+  ["quiet", -1, "no capacity"],
+];
+
 function createMap(places) {
   const canvas = $("#map");
   const pen = canvas.getContext("2d");
@@ -57,12 +66,14 @@ function createMap(places) {
     pen.restore();
   }
 
-  function drawArcs({ plan, baseline, showsChange, highlighted }) {
+  function drawArcs({ plan, product, baseline, showsChange, showsLoad, highlighted }) {
+    const flow = shownFlow({ plan, product });
     const palette = Object.fromEntries(["flow", "better", "worse", "ink"].map((name) => [name, colour(name)]));
     const tints = kinds.map((_, i) => colour(`kind${i}`));
     const change = (arc) => (differs(plan.flow[arc], baseline.flow[arc]) ? plan.flow[arc] - baseline.flow[arc] : 0);
-    const value = showsChange ? change : (arc) => plan.flow[arc];
-    const widest = showsChange ? 1.5 * extent(drawnArcs.map((arc) => Math.abs(change(arc))))[1] || 1 : largestFlow;
+    const value = showsChange ? change : (arc) => flow[arc];
+    const own = () => 1.5 * extent(drawnArcs.map((arc) => Math.abs(value(arc))))[1] || 1;
+    const widest = showsChange || product ? own() : largestFlow;
     const thinnest = showsChange ? 1.3 : 0.4 + 0.6 * roominess();
     const width = (arc) => thinnest + 11 * roominess() ** 0.5 * (Math.abs(value(arc)) / widest) ** 0.7;
     pen.globalAlpha = 0.7;
@@ -81,14 +92,16 @@ function createMap(places) {
     for (const arc of drawnArcs.filter(value).sort((a, b) => Math.abs(value(a)) - Math.abs(value(b)))) {
       const full = !showsChange && isFull(plan, arc);
       const flowStyle = full && !kinds.length ? palette.worse : (tints[kinds.indexOf(arcs.label[arc])] ?? palette.flow);
-      const style = showsChange ? palette[value(arc) > 0 ? "better" : "worse"] : flowStyle;
-      if (full && kinds.length) stroke([arc], palette.ink, width(arc) + 2.4);
+      const loadStyle = () => colour(LOADS.find(([, least]) => (load(plan, arc) ?? -1) >= least)[0]);
+      const style = showsChange ? palette[value(arc) > 0 ? "better" : "worse"] : showsLoad ? loadStyle() : flowStyle;
+      if (full && kinds.length && !showsLoad) stroke([arc], palette.ink, width(arc) + 2.4);
       stroke([arc], style, width(arc));
       arrow(arc, style, width(arc), !showsChange && value(arc) < 0);
     }
   }
 
-  function drawLegend({ showsChange }) {
+  function drawLegend({ showsChange, showsLoad }) {
+    const loadKey = LOADS.map(([name, , text]) => ["▬", name, text]);
     const flowKey = kinds.length
       ? [...kinds.map((kind, i) => ["▬", `kind${i}`, kind]), ["▭", "ink", "full"]]
       : [
@@ -100,7 +113,7 @@ function createMap(places) {
       ["▬", "worse", "less flow"],
     ];
     legend($("#map-legend"), [
-      ...(points.length === 0 ? [["▬", "pick", "the cause"]] : showsChange ? changeKey : flowKey),
+      ...(points.length === 0 ? [["▬", "pick", "the cause"]] : showsChange ? changeKey : showsLoad ? loadKey : flowKey),
       ["●", "ink", "ships"],
       ["○", "ink", "receives"],
     ]);
@@ -199,7 +212,9 @@ function createMap(places) {
     const arc = least(drawnArcs, reach);
     if (arc === undefined || reach(arc) > 7) return null;
     const capacity = arcs.capacity[arc] === null ? "" : ` of ${number(arcs.capacity[arc])}`;
-    return `${arcName(arc)} ${arcs.label[arc] ?? ""}\nflow ${number(shown.plan.flow[arc])}${capacity}`;
+    const share = load(shown.plan, arc) === null ? "" : ` (${percent(load(shown.plan, arc))})`;
+    const own = shown.product ? `\n${shown.product.name}: ${number(shownFlow(shown)[arc])}` : "";
+    return `${arcName(arc)} ${arcs.label[arc] ?? ""}\nflow ${number(shown.plan.flow[arc])}${capacity}${share}${own}`;
   }
 
   const zoomAt = (event, factor) =>

@@ -39,6 +39,19 @@ function planOf(blend) {
   return { blend, flow, values: blendValues(blend), nearest: least(blend, ([, share]) => -share)?.[0] };
 }
 
+/** The flow that the map and the list of flows show: the plan's, or that of one of its products. */
+function shownFlow({ plan, product }) {
+  if (!product) return plan.flow;
+  const flow = new Float64Array(allArcs.length);
+  product.arcs.forEach((arc, i) => (flow[arc] = product.flows[i]));
+  return flow;
+}
+
+/** The share of an arc's capacity that a plan uses. Null without a capacity. */
+const load = (plan, arc) => (arcs.capacity[arc] > 0 ? Math.abs(plan.flow[arc]) / arcs.capacity[arc] : null);
+
+const percent = (share) => `${number(100 * share, 3)}%`;
+
 /** Flows are stored to nine digits, so closer ones are the same. */
 const differs = (a, b) => Math.abs(a - b) > 1e-7 * Math.max(Math.abs(a), Math.abs(b));
 
@@ -79,10 +92,11 @@ function minimax(rows) {
 /** How far a value is from the reference, in the scale that the weights apply to. Less is better. */
 const shortfall = (k, value) => (objectives[k].sign * (value - objectives[k].reference)) / objectives[k].scale;
 
-/** The augmented Tchebycheff program over all blends of the stored points. */
+/** The augmented Tchebycheff program over all blends of the stored points, or with whole flows over the points alone. */
 function bestBlend(weights) {
   const totals = points.map(({ values }) => sum(values.map((value, k) => shortfall(k, value))));
   const rows = weights.map((w, k) => points.map(({ values }, p) => w * shortfall(k, values[k]) + data.rho * totals[p]));
+  if (data.whole) return [[least(allPoints, (p) => Math.max(...rows.map((row) => row[p]))), 1]];
   const [low, high] = extent(rows.flat());
   return minimax(rows.map((row) => row.map((entry) => (entry - low) / (high - low || 1))));
 }
@@ -103,6 +117,12 @@ function tradeOff(values, k, payer) {
   const STEP = 1e-4; // Of the range: small enough to stay on one face of the front.
   const PENALTY = 1e4; // Above any rate, in ranges per range, that is worth paying.
   const worsening = (j, value) => (objectives[j].sign * (value - values[j])) / (spans[j][1] - spans[j][0] || 1);
+  if (data.whole) {
+    // The nearest plan that is better in `k`, since there is nothing between two whole plans.
+    const better = allPoints.filter((p) => worsening(k, points[p].values[k]) < -1e-9);
+    const next = least(better, (p) => sum(points[p].values.map((value, j) => Math.abs(worsening(j, value)))));
+    return next === undefined ? null : points[next].values.map((value, j) => value - values[j]);
+  }
   const row = (j) =>
     points.map(
       (p) =>

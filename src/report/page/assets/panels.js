@@ -57,8 +57,10 @@ function showSelection({ plan, weights, byWeights }) {
 
 function showRates({ plan }) {
   const strong = (text) => html("strong", {}, text);
-  const gain = (k) =>
-    strong(`1 ${objectives[k].unit || "unit"} ${objectives[k].sign > 0 ? "less" : "more"} ${objectives[k].label}`);
+  const gain = (k, size = 1) => {
+    const { unit, sign, label } = objectives[k];
+    return strong(`${number(size)} ${unit || (size === 1 ? "unit" : "units")} ${sign > 0 ? "less" : "more"} ${label}`);
+  };
   const effect = (j, change, hedge) => [
     change > 0 ? "adds " : "takes ",
     hedge,
@@ -84,7 +86,7 @@ function showRates({ plan }) {
       .map((j) => effect(j, changes[j], data.exact ? "" : "about "));
     if (effects.length === 0) return [gain(k), " costs next to nothing."];
     const more = effects.length > 3 ? ", and moves others too." : ".";
-    return [gain(k), ...effects.slice(0, 3).flatMap((words, i) => [i ? " and " : " ", ...words]), more];
+    return [gain(k, data.whole ? Math.abs(changes[k]) : 1), ...effects.slice(0, 3).flatMap((words, i) => [i ? " and " : " ", ...words]), more];
   };
   const sentences =
     objectives.length > 1 ? [...allObjectives.slice(1), 0].map(sentence).filter((words) => words.length) : [];
@@ -176,13 +178,16 @@ function showBinding({ plan }) {
   });
 }
 
-function showLargest({ plan }) {
+function showLargest({ plan, product }) {
+  const flow = shownFlow({ plan, product });
   const list = descending(
-    allArcs.filter((arc) => plan.flow[arc]),
-    (arc) => Math.abs(plan.flow[arc]),
+    allArcs.filter((arc) => flow[arc]),
+    (arc) => Math.abs(flow[arc]),
   );
-  showArcs("#largest", list, `${counted(list.length, "arc carries", "arcs carry")} flow${amongShown}.`, {
+  const caption = `${counted(list.length, "arc carries", "arcs carry")} flow${product ? ` (${product.name})` : ""}${amongShown}.`;
+  showArcs("#largest", list, caption, {
     capacity: (arc) => (arcs.capacity[arc] === null ? "–" : number(arcs.capacity[arc])),
-    flow: (arc) => html("strong", {}, number(plan.flow[arc], 4)),
+    full: (arc) => (load(plan, arc) === null ? "–" : percent(load(plan, arc))),
+    flow: (arc) => html("strong", {}, number(flow[arc], 4)),
   });
 }

@@ -2,18 +2,18 @@
 
 use std::ops::Range;
 
-use super::NONE;
 use crate::control::{Control, StopReason};
 
 /// Numbers the components so that every edge between two of them leads to the lower number.
 ///
 /// `edges(node)` lists a node's edges, and `target(node, edge)` is where one leads, if it is usable.
-pub(super) fn strong_components(
+pub fn strong_components(
     nodes: usize,
     edges: impl Fn(usize) -> Range<usize>,
     target: impl Fn(usize, usize) -> Option<u32>,
     control: &Control,
 ) -> Result<Vec<u32>, StopReason> {
+    const NONE: u32 = u32::MAX;
     const UNSEEN: u32 = 0;
     // While a node is open this is its place in `open`, from 1. Afterwards it is NONE − component,
     // which is larger than any place, so finished nodes never lower a link.

@@ -1,0 +1,225 @@
+//! From a network with products to a [`Problem`].
+
+use rustc_hash::FxHashMap;
+
+use super::{Added, Amounts, Class, Commodity, End, NONE, Origin, Pair, Problem, Role, screen};
+use crate::control::Control;
+use crate::halt::Halt;
+use crate::lp::Sum;
+use crate::model::Model;
+use crate::network::NodeRule;
+use crate::outcome::{Infeasibility, UnbalancedProduct};
+
+/// Supplies written with 12 digits balance within this share.
+const ROUND_OFF: f64 = 1e-10;
+
+struct Lowering<'a> {
+    model: &'a Model<'a>,
+    problem: Problem,
+    source: u32,
+    drain: u32,
+    /// Where each given node's own flow starts, and where it ends.
+    start: Vec<u32>,
+    end: Vec<u32>,
+    /// By the bits of their costs.
+    waivers: FxHashMap<Vec<u64>, u32>,
+}
+
+impl Problem {
+    /// Fails on a product that cannot balance, and on what routes cannot express.
+    pub fn new(model: &Model<'_>, control: &Control) -> Result<Self, Halt> {
+        let mut lowering = Lowering::new(model);
+        lowering.split_nodes();
+        for (node, rule) in model.given.node_rules() {
+            rule.supply
+                .into_iter()
+                .for_each(|range| lowering.add_range(Role::Supply, node, NONE, model.amounts(range)));
+            rule.demand
+                .into_iter()
+                .for_each(|range| lowering.add_range(Role::Demand, node, NONE, model.amounts(range)));
+        }
+        for commodity in model.commodities() {
+            control.check()?;
+            lowering.add_origin(&commodity)?;
+        }
+        let mut problem = lowering.problem;
+        screen::check(model, &problem, control)?;
+        // Beyond this, more could reach the drain only on routes without any bound, and `screen` shows that none of them pays.
+        let bounds = problem.upper.iter().filter(|upper| upper.is_finite()).chain(&problem.lower);
+        let enough = bounds.sum::<f64>().ceil();
+        let pairs = problem.origins.iter_mut().flat_map(|origin| &mut origin.pairs);
+        pairs.filter(|pair| pair.sink == lowering.drain).for_each(|pair| pair.amount = pair.amount.min(enough));
+        problem.origins.iter_mut().for_each(|origin| origin.pairs.retain(|pair| pair.amount > 0.0));
+        Ok(problem)
+    }
+}
+
+impl<'a> Lowering<'a> {
+    fn new(model: &'a Model<'a>) -> Self {
+        let (network, nodes) = (model.given, model.given.node_count() as u32);
+        let mut problem = Problem {
+            owner: (0..nodes).chain([NONE; 2]).collect(),
+            tail: network.tail.clone(),
+            head: network.head.clone(),
+            lower: (0..network.arc_count()).map(|arc| network.bounds(arc).0).collect(),
+            upper: network.upper.clone(),
+            offsets: vec![0.0; model.senses.len() + usize::from(model.ships_most())],
+            classes: vec![Class::default(); network.products.len()],
+            ..Problem::default()
+        };
+        for (arc, owner) in network.arc_owners().into_iter().enumerate() {
+            problem.cost.extend(signed(model, |k| network.cost(arc, k), 0.0));
+            let list = owner.map_or(&mut problem.open, |owner| &mut problem.classes[owner as usize].own);
+            list.extend((network.upper[arc] > 0.0).then_some(arc as u32));
+        }
+        for (class, product) in problem.classes.iter_mut().zip(&network.products) {
+            class
+                .costs
+                .extend(product.costs.iter().map(|(&arc, own)| (arc as u32, signed(model, |k| own[k], 0.0).collect())));
+        }
+        let (start, end) = ((0..nodes).collect(), (0..nodes).collect());
+        Self { model, problem, source: nodes, drain: nodes + 1, start, end, waivers: FxHashMap::default() }
+    }
+
+    fn add_node(&mut self, owner: usize) -> u32 {
+        self.problem.owner.push(owner as u32);
+        self.problem.nodes() as u32 - 1
+    }
+
+    fn add_arc(&mut self, added: Added, ends: [u32; 2], bounds: (f64, f64), costs: impl Iterator<Item = f64>) -> u32 {
+        let (arc, problem) = (self.problem.arcs() as u32, &mut self.problem);
+        problem.tail.push(ends[0]);
+        problem.head.push(ends[1]);
+        problem.lower.push(bounds.0);
+        problem.upper.push(bounds.1);
+        problem.cost.extend(costs);
+        problem.added.push(added);
+        let list = problem.classes.get_mut(added.class as usize).map_or(&mut problem.open, |class| &mut class.own);
+        list.extend((added.role != Role::Waiver && bounds.1 > 0.0).then_some(arc));
+        arc
+    }
+
+    fn add_throughput(&mut self, node: usize, class: u32, ends: [u32; 2], rule: &NodeRule) -> u32 {
+        let costs = signed(self.model, |k| rule.costs.get(k).copied().unwrap_or(0.0), 0.0);
+        let bounds = (0.0, rule.capacity.unwrap_or(f64::INFINITY));
+        self.add_arc(Added { role: Role::Throughput, node: node as u32, class }, ends, bounds, costs)
+    }
+
+    /// A product's own throughput follows the shared one. The other products pass beside it.
+    fn split_nodes(&mut self) {
+        let network = self.model.given;
+        for (node, rule) in network.node_rules().filter(|(_, rule)| rule.counts_throughput()) {
+            self.end[node] = self.add_node(node);
+            self.add_throughput(node, NONE, [node as u32, self.end[node]], rule);
+        }
+        let mut bypasses = FxHashMap::default();
+        for (product, class) in network.products.iter().zip(0..) {
+            for (&node, rule) in product.rules.iter().filter(|(_, rule)| rule.counts_throughput()) {
+                let (bypass, ends) = *bypasses.entry(node).or_insert_with(|| {
+                    let ends = [self.end[node], self.add_node(node)];
+                    self.end[node] = ends[1];
+                    (self.add_throughput(node, NONE, ends, &NodeRule::default()), ends)
+                });
+                self.problem.classes[class as usize].closed.push(bypass);
+                self.add_throughput(node, class, ends, rule);
+            }
+            self.problem.classes[class as usize].closed.sort_unstable();
+        }
+        let mut exit = self.end.clone();
+        for &zone in &network.zones {
+            exit[zone] = self.add_node(zone);
+            self.start[zone] = exit[zone];
+        }
+        self.problem.tail[..network.arc_count()].iter_mut().for_each(|tail| *tail = exit[*tail as usize]);
+    }
+
+    /// Under `ship-most`, the stated amount has an arc of its own, each unit on which is one less that is left.
+    fn add_range(&mut self, role: Role, node: usize, class: u32, amounts: Amounts) {
+        let ends = if role == Role::Supply { [self.source, self.start[node]] } else { [self.end[node], self.drain] };
+        let (added, counted) =
+            (Added { role, node: node as u32, class }, if amounts.counts { amounts.stated } else { 0.0 });
+        for (bounds, left) in [((0.0, counted), -1.0), ((amounts.least, amounts.most - counted), 0.0)] {
+            if bounds.1 > 0.0 {
+                self.add_arc(added, ends, bounds, signed(self.model, |_| 0.0, left));
+            }
+        }
+        self.problem.offsets.last_mut().into_iter().for_each(|offset| *offset += counted);
+    }
+
+    /// Each objective worsens by its penalty.
+    fn waiver(&mut self, penalty: &[f64], left: f64) -> u32 {
+        let senses = &self.model.senses;
+        let costs: Vec<f64> = signed(self.model, |k| senses[k] * penalty.get(k).unwrap_or(&0.0), left).collect();
+        let key: Vec<u64> = costs.iter().map(|cost| cost.to_bits()).collect();
+        self.waivers.get(&key).copied().unwrap_or_else(|| {
+            let added = Added { role: Role::Waiver, node: NONE, class: NONE };
+            let arc = self.add_arc(added, [self.drain; 2], (0.0, f64::INFINITY), costs.into_iter());
+            self.waivers.insert(key, arc);
+            arc
+        })
+    }
+
+    fn add_origin(&mut self, commodity: &Commodity<'a>) -> Result<(), Infeasibility> {
+        let (ends, class) = (self.model.ends(commodity), commodity.class);
+        let mut pairs = Vec::with_capacity(ends.len());
+        for End { node, receives, penalty, .. } in ends.iter().filter(|end| end.receives.stated > 0.0) {
+            let waiver = if receives.least == 0.0 { self.waiver(penalty, f64::from(receives.counts)) } else { NONE };
+            pairs.push(Pair { sink: self.end[*node], waiver, amount: receives.stated });
+        }
+        if let Some(origin) = commodity.origin() {
+            self.problem.origins.push(Origin { class, node: self.start[origin], pairs });
+            return Ok(());
+        }
+
+        let total = |amount: fn(&End) -> f64| Sum::of(ends.iter().map(amount));
+        let ships = (total(|end| end.ships.least), total(|end| end.ships.most));
+        let receives = (total(|end| end.receives.least), total(|end| end.receives.most));
+        for (supply, demand, excess) in
+            [(ships.0, receives.1, ships.0 - receives.1), (ships.1, receives.0, receives.0 - ships.1)]
+        {
+            if excess > ROUND_OFF * supply.min(demand) {
+                return Err(Infeasibility::Product(UnbalancedProduct {
+                    product: commodity.product.name.clone(),
+                    supply,
+                    demand,
+                }));
+            }
+        }
+        // Bounds that the totals imply would only leave the master without an interior.
+        let must_ship_all = ships.1 <= (1.0 + ROUND_OFF) * receives.0;
+        let sources = ends.iter().filter(|end| end.ships.most > 0.0).count();
+        for End { node, ships: mut own, receives: wanted, .. } in ends.iter().copied() {
+            if !own.is_shared && own.most > 0.0 {
+                own.least *= f64::from(!must_ship_all && (sources > 1 || own.least > receives.0));
+                if !own.counts && (1.0 + ROUND_OFF) * own.most >= receives.1 {
+                    own.most = f64::INFINITY;
+                }
+                self.add_range(Role::Supply, node, class as u32, own);
+            }
+            if !wanted.is_shared {
+                self.add_range(
+                    Role::Demand,
+                    node,
+                    class as u32,
+                    Amounts { most: wanted.most - wanted.stated, ..Amounts::default() },
+                );
+            }
+        }
+        let optional = total(|end| end.receives.most - end.receives.stated);
+        if optional > 0.0 {
+            pairs.push(Pair { sink: self.drain, waiver: self.waiver(&[], 0.0), amount: optional.min(ships.1) });
+        }
+        self.problem.origins.push(Origin { class, node: self.source, pairs });
+        Ok(())
+    }
+}
+
+/// The user's costs in minimization form, and then `left` if `ship-most` needs it.
+fn signed(model: &Model<'_>, cost: impl Fn(usize) -> f64, left: f64) -> impl Iterator<Item = f64> {
+    model
+        .senses
+        .iter()
+        .enumerate()
+        .map(move |(k, sense)| sense * cost(k) + 0.0)
+        .chain(model.ships_most().then_some(left))
+}

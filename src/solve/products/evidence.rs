@@ -1,0 +1,70 @@
+//! Why several products have no flow, in the user's names.
+
+use crate::certify::products::share_that_fits;
+use crate::model::Model;
+use crate::model::products::Problem;
+use crate::outcome::{Infeasibility, Overload, Unreachable};
+
+/// An interior point leaves less than this share of the proof on a bound that plays no part.
+const NEGLIGIBLE: f64 = 1e-6;
+const NAMED: usize = 5;
+
+pub(super) fn unreachable(model: &Model<'_>, problem: &Problem, origin: usize, pair: usize) -> Infeasibility {
+    let (commodity, pair) = (model.commodities()[origin], problem.origins[origin].pairs[pair]);
+    Infeasibility::Unreachable(Unreachable {
+        product: commodity.name(),
+        origin: commodity.origin().map(|node| model.node_name(node)),
+        destination: model.node_name(problem.owner[pair.sink as usize] as usize),
+        amount: pair.amount,
+    })
+}
+
+/// `None` if the lengths prove nothing.
+pub(super) fn overload(model: &Model<'_>, problem: &Problem, lengths: &[f64]) -> Option<Infeasibility> {
+    let worth = |arc: usize| if lengths[arc] == 0.0 { 0.0 } else { problem.charge(arc, lengths[arc]).abs() };
+    let most = (0..lengths.len()).map(worth).fold(0.0, f64::max);
+    let mut telling = lengths.to_vec();
+    telling
+        .iter_mut()
+        .enumerate()
+        .filter(|&(arc, _)| worth(arc) < NEGLIGIBLE * most)
+        .for_each(|(_, length)| *length = 0.0);
+    let share = share_that_fits(problem, lengths)?;
+    // The few lengths that matter are the evidence, if they are a proof alone.
+    let (lengths, share) =
+        share_that_fits(problem, &telling).map_or((lengths, share), |own| (&telling[..], own.min(share)));
+    let mut priced: Vec<usize> = (0..lengths.len()).filter(|&arc| lengths[arc] != 0.0).collect();
+    priced.sort_by(|&a, &b| worth(b).total_cmp(&worth(a)));
+
+    let (mut arcs, mut nodes, mut products) = (Vec::new(), Vec::new(), Vec::new());
+    for arc in priced {
+        let Some(added) = problem.added(arc) else {
+            arcs.push(arc);
+            continue;
+        };
+        nodes.push(model.node_name(added.node as usize));
+        products.extend(model.given.products.get(added.class as usize).map(|product| product.name.clone()));
+    }
+    for names in [&mut nodes, &mut products] {
+        let mut seen = rustc_hash::FxHashSet::default();
+        names.retain(|name| seen.insert(name.clone()));
+    }
+    let name = |&arc: &usize| <[usize; 2]>::from(model.given.ends(arc)).map(|node| model.node_name(node)).join(" -> ");
+    Some(Infeasibility::Overload(Overload {
+        share: rounded_down(share),
+        lengths: arcs.iter().map(|&arc| lengths[arc] / most).collect(),
+        arc_names: arcs.iter().take(NAMED).map(name).collect(),
+        arcs,
+        nodes,
+        products,
+    }))
+}
+
+/// To six digits, so that the share itself fits. One that the search could not tell from 0 is 0.
+fn rounded_down(share: f64) -> f64 {
+    if share < 1e-8 {
+        return 0.0;
+    }
+    let scale = 10f64.powi(5 - share.log10().floor() as i32);
+    ((share * (1.0 + 1e-12) * scale).floor() / scale).min(0.999_999)
+}

@@ -1,0 +1,10 @@
+//! Several products and trip tables, through the library.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod cases;
+mod oracle;
+mod properties;
+mod random;
+mod reading;
