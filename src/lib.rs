@@ -24,6 +24,7 @@ mod scaling;
 pub mod settings;
 mod simplex;
 mod solve;
+mod whole;
 
 pub use control::{Control, Progress, StopReason};
 pub use error::Error;

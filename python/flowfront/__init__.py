@@ -26,7 +26,7 @@ from ._errors import (
     StoppedError,
     UnboundedError,
 )
-from ._evidence import Cut, Cycle, Overload, UnbalancedProduct, UnmetLimit, Unreachable
+from ._evidence import Cut, Cycle, Indivisible, Overload, UnbalancedProduct, UnmetLimit, Unreachable
 from ._front import Front
 from ._network import Network
 from ._payoff import PayoffTable
@@ -46,6 +46,7 @@ __all__ = [
     "Cycle",
     "Error",
     "Front",
+    "Indivisible",
     "InfeasibleError",
     "InputError",
     "InputWarning",

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterable
 
-from ._evidence import Cut, Cycle, Overload, UnbalancedProduct, UnmetLimit, Unreachable
+from ._evidence import Cut, Cycle, Indivisible, Overload, UnbalancedProduct, UnmetLimit, Unreachable
 
 
 class Error(Exception):
@@ -51,7 +51,7 @@ class NoAnswerError(Error):
 class InfeasibleError(NoAnswerError):
     """No flow exists, as `evidence` proves."""
 
-    evidence: Cut | UnmetLimit | Overload | Unreachable | UnbalancedProduct
+    evidence: Cut | UnmetLimit | Overload | Unreachable | UnbalancedProduct | Indivisible
 
 
 class UnboundedError(NoAnswerError):

@@ -90,6 +90,16 @@ class UnbalancedProduct:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Indivisible:
+    """What only a flow that is not whole can meet."""
+
+    limits: list[str]
+    """The objectives whose limits a split flow meets, and no whole one."""
+    range: str | None
+    """Or else the arc or node whose range holds no whole number, in words."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Cycle:
     """A cycle of arcs without capacities, around which an objective improves for ever."""
 
@@ -107,7 +117,7 @@ class Cycle:
     """Whether it is a path in place of a cycle, from a supply without a limit to a demand without one."""
 
 
-Evidence: TypeAlias = Cut | UnmetLimit | Overload | Unreachable | UnbalancedProduct | Cycle
+Evidence: TypeAlias = Cut | UnmetLimit | Overload | Unreachable | UnbalancedProduct | Indivisible | Cycle
 
 KINDS: dict[str, type[Evidence]] = {
     "unbalanced": Cut,
@@ -116,4 +126,5 @@ KINDS: dict[str, type[Evidence]] = {
     "overload": Overload,
     "unreachable": Unreachable,
     "product": UnbalancedProduct,
+    "indivisible": Indivisible,
 }

@@ -4,6 +4,7 @@ from os import PathLike
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ._arrays import Floats
 from ._display import plots
@@ -13,7 +14,7 @@ from ._result import Reported
 
 
 class Front(Reported):
-    """Vertices of the front of divisible flows, in rising order of the first objective and numbered from 0.
+    """Vertices of the front, or with `whole` its points, in rising order of the first objective and numbered from 0.
 
     `status` is `"optimal"`, `"infeasible"`, `"unbounded"` or `"stopped"`. A stopped run keeps its points.
     """
@@ -27,8 +28,17 @@ class Front(Reported):
 
     @property
     def weights(self) -> pd.DataFrame:
-        """For each point, weights in the objectives' own units under which it has the least weighted sum."""
+        """For each point, weights in the objectives' own units under which it has the least weighted sum.
+
+        Empty for whole flows.
+        """
         return self._by_point("weights")
+
+    @property
+    def supported(self) -> NDArray[np.bool_]:
+        """For each point, whether a weighted sum reaches it. Empty but for an exact whole front of two objectives."""
+        self._answered()
+        return np.array(self._fields.get("supported", []), bool)
 
     @property
     def weight_intervals(self) -> Floats:

@@ -47,14 +47,15 @@ class Result:
 
     @property
     def reason(self) -> str | None:
-        """Why a run stopped: `"time"`, `"iterations"`, `"interrupt"`, `"numerics"` or `"memory"`. Else `None`."""
+        """Why a run stopped: `"time"`, `"iterations"`, `"interrupt"`, `"numerics"`, `"memory"` or `"rounding"`."""
         return self._fields.get("reason")
 
     @property
     def stages(self) -> pd.DataFrame:
         """A row for each engine in each stage that ran, with its time, work and `retries`. Empty without an answer."""
         work = ["runs", "seconds", "iterations", "pcg_iterations", "pivots", "narrowings", "retries"]
-        return pd.DataFrame(self._fields.get("stages", []), columns=["name", "objective", "engine", *work])
+        rows = [{"nodes": 0} | stage for stage in self._fields.get("stages", [])]
+        return pd.DataFrame(rows, columns=["name", "objective", "engine", *work, "nodes"])
 
     def to_json(self, *, full: bool = False) -> str:
         """The command line's JSON. Only with `full` does it hold the flows."""

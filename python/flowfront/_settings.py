@@ -30,6 +30,7 @@ class Options(TypedDict, total=False):
     reference_list: Iterable[PerObjective] | None
     vertex: bool | None
     imbalance: Literal["refuse", "keep-surplus", "ship-most"] | None
+    whole: bool | None
     points: int | None
     tolerance: float | None
     threads: int | None
@@ -137,10 +138,16 @@ def changed(native: _native.Settings, tables: Mapping[str, Any], options: Mappin
             raise setting_error("order", f"it does not go with the method {given['method']}")
         cleared.append("order")
     changes = [*dotted(tables).items()]
-    changes += [(KEYS[name], []) for name in cleared] + [(KEYS[name], value) for name, value in given.items()]
+    changes += [(KEYS[name], []) for name in cleared]
+    changes += [(KEYS[name], value) for name, value in given.items() if name != "gap"]
     for key, value in changes:
         if value is not None:
             native = native.with_value(key, value if isinstance(value, str) else toml(key, value))
+    if "gap" in given:
+        # As on the command line, the gap of whole flows is that of their search.
+        is_whole = tomllib.loads(native.to_toml())["preferences"]["whole"]
+        key, gap = "preferences.whole_gap" if is_whole else KEYS["gap"], given["gap"]
+        native = native.with_value(key, gap if isinstance(gap, str) else toml(key, gap))
     return native
 
 

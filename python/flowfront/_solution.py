@@ -139,8 +139,14 @@ class Solution(Reported):
 
     @property
     def gap(self) -> float:
-        """The relative duality gap."""
+        """The relative duality gap. With `whole`, the distance to `bound` as a share of the weighted objectives' size."""
         return float(self._field("gap"))
+
+    @property
+    def bound(self) -> float | None:
+        """With `whole`, what no whole flow's `scalarized` is below. All prices are then the continuous problem's."""
+        self._answered()
+        return self._fields.get("bound")
 
     @property
     def residuals(self) -> dict[str, float]:

@@ -25,6 +25,7 @@ def test_every_keyword_sets_its_key():
         reference_list = [{ a = 1 }, { a = 2 }]
         vertex = false
         imbalance = "ship-most"
+        whole = false
     """
     options = {
         "method": "lexicographic",
@@ -39,6 +40,7 @@ def test_every_keyword_sets_its_key():
         "reference_list": pd.DataFrame({"a": [1, 2]}),
         "vertex": False,
         "imbalance": "ship-most",
+        "whole": False,
         "points": 5,
         "tolerance": 0.1,
         "threads": 1,

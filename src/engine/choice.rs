@@ -102,13 +102,15 @@ fn has_few_ends(problem: &FlowProblem) -> bool {
     ends > 0 && (2 * ends).pow(2) <= problem.nodes()
 }
 
-/// Whether only a vertex will do as the result. Weighted sums and orders promise one, and an interior point cannot
+/// Whether only a vertex will do as the result. Weighted sums and orders promise one, whole flows are found from one,
+/// and an interior point cannot
 /// show that an artificial capacity does not bind.
 pub(super) fn needs_vertex(engines: &Engines<'_>, task: &Task<'_>) -> bool {
     !matches!(task.purpose, Purpose::Answer | Purpose::Comparison)
         || !task.program.rows.iter().any(|row| row.minimax)
         || engines.has_artificial_capacity
         || engines.settings.preferences.vertex == Some(true)
+        || engines.settings.preferences.whole
 }
 
 /// Whether a compromise is to end on a vertex. With few objectives, crossover takes under a tenth of the time, and

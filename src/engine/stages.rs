@@ -33,6 +33,7 @@ impl StageLog {
         known.iterations += stage.iterations;
         known.pcg_iterations += stage.pcg_iterations;
         known.pivots += stage.pivots;
+        known.nodes += stage.nodes;
         known.narrowings += stage.narrowings;
         known.retries.extend(stage.retries);
     }

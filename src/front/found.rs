@@ -42,6 +42,8 @@ pub(super) struct Found {
     pub frame: Option<(Vec<f64>, Vec<f64>)>,
     /// Whether the tolerance in force was missed.
     pub partial: bool,
+    /// Whether the points are those of whole flows, which have no weights.
+    pub is_whole: bool,
     pub stop: Option<StopReason>,
     /// That the points which the front rests on were proved. A point that fails is not kept, and sets `stop`.
     pub proof: Option<Certified<()>>,
@@ -107,6 +109,15 @@ impl Found {
             let ties: Vec<f64> = [first].into_iter().chain(ties).chain([1.0 - first]).collect();
             weight_intervals = ties.windows(2).map(|pair| [pair[0].min(pair[1]), pair[0].max(pair[1])]).collect();
         }
+        let mut supported = Vec::new();
+        if self.is_whole {
+            weight_intervals.clear();
+            if senses.len() == 2 && self.error_bound == Some(0.0) {
+                supported = super::whole::supported(
+                    &points.iter().map(|point| [0, 1].map(|k| senses[k] * point[k])).collect::<Vec<_>>(),
+                );
+            }
+        }
         let worst = |(objective, &sense): (usize, &f64)| {
             sense * points.iter().map(|point| sense * point[objective]).fold(f64::NEG_INFINITY, f64::max)
         };
@@ -130,7 +141,9 @@ impl Found {
             pivots: self.pivots,
             seconds,
             stages,
-            weights: marks.iter().map(normalized).collect(),
+            whole: self.is_whole,
+            supported,
+            weights: marks.iter().filter(|_| !self.is_whole).map(normalized).collect(),
             points,
             weight_intervals,
             rates,

@@ -1,7 +1,8 @@
 //! Pareto fronts.
 //!
 //! Two objectives are swept exactly by parametric pivots (`sweep`). Any other front, and any front with
-//! a tolerance or a limit on its points, is refined by weighted sums (`refine`).
+//! a tolerance or a limit on its points, is refined by weighted sums (`refine`), as is that of `products`. Whole flows
+//! have methods of their own (`whole`).
 
 mod envelope;
 mod flows;
@@ -11,10 +12,12 @@ mod refine;
 mod result;
 mod sampler;
 mod sweep;
+mod whole;
 
 use crate::control::{Control, Progress};
 use crate::error::Error;
 use crate::halt::Halt;
+use crate::model::tightened;
 use crate::network::Network;
 use crate::outcome::Outcome;
 use crate::settings::{FrontSettings, Settings};
@@ -28,7 +31,7 @@ pub(crate) mod public {
     pub use super::{front, front_with};
 }
 
-/// The Pareto front of divisible flows.
+/// The Pareto front: its vertices, or with `preferences.whole` the nondominated points of whole flows.
 ///
 /// With one or two objectives it is exact by default. With more it is refined to an error of 1%, within
 /// 1,000 points and 3,000 solves. With products it is never exact, and two objectives are refined to 0.1%.
@@ -56,6 +59,10 @@ pub fn front(network: &Network, settings: &Settings) -> Result<Outcome<Front>, E
 
 /// [`front`], watched or stopped through `control`. A stopped run keeps the points that it has found.
 pub fn front_with(network: &Network, settings: &Settings, control: &Control) -> Result<Outcome<Front>, Error> {
+    let network = &*match tightened(network, settings) {
+        Ok(network) => network,
+        Err(halt) => return halt.into_outcome(),
+    };
     let found = Shared::new(Request::new(network, settings, control)?)?.run(|shared| {
         if shared.has_products() {
             return shared.routed(products::front);
@@ -63,6 +70,9 @@ pub fn front_with(network: &Network, settings: &Settings, control: &Control) -> 
         let (presolved, limits) = (shared.presolve()?, shared.limits()?);
         presolved.control.report(Progress::Phase("front".into()));
         let asks_for_all = settings.front.points.is_none() && settings.front.tolerance.is_none_or(|error| error == 0.0);
+        if settings.preferences.whole {
+            return whole::front(presolved, limits, asks_for_all);
+        }
         let is_exact_pair = presolved.problem.objectives() == 2 && asks_for_all;
         // The sweep meets the limits only afterwards, so it cannot follow a front that they alone bound.
         let found = if is_exact_pair && !presolved.model.has_negative_cycle {

@@ -9,7 +9,7 @@ use crate::engine::StageName;
 use crate::halt::Halt;
 use crate::lp::{Program, Row, Sum};
 use crate::outcome::Outcome;
-use crate::solve::Routed;
+use crate::solve::{Routed, unsupported};
 
 /// The default error of two objectives, which takes a few dozen solves.
 const TOLERANCE_OF_TWO: f64 = 1e-3;
@@ -21,6 +21,9 @@ struct Sampler<'r, 'a> {
 }
 
 pub(super) fn front(routed: &mut Routed<'_>) -> Result<Outcome<Front>, Halt> {
+    if routed.settings.preferences.whole {
+        return Err(unsupported("a front of whole flows").into());
+    }
     let (limits, control, count) = (routed.limits()?, routed.control.clone(), routed.model.senses.len());
     control.report(Progress::Phase("front".into()));
     let mut asked = routed.settings.front.clone();

@@ -8,10 +8,11 @@ use super::flows::{FlowCursor, Flows};
 use crate::io::{Decimal, safe_cell};
 use crate::outcome::Stage;
 
-/// Vertices of the Pareto front of divisible flows, in rising order of the first objective.
+/// Points of the Pareto front, in rising order of the first objective: vertices, unless the flows are
+/// [whole](Self::is_whole).
 ///
 /// Values are in the objectives' own units. With two objectives, neighbouring points of an exact
-/// front are joined by a straight piece of it.
+/// front of divisible flows are joined by a straight piece of it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct Front(#[serde(deserialize_with = "Data::checked")] Data);
@@ -33,6 +34,10 @@ pub(super) struct Data {
     #[serde(default)]
     pub stages: Vec<Stage>,
     pub points: Vec<Vec<f64>>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub whole: bool,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub supported: Vec<bool>,
     pub weights: Vec<Vec<f64>>,
     pub weight_intervals: Vec<[f64; 2]>,
     pub rates: Vec<f64>,
@@ -60,6 +65,16 @@ impl Front {
         &self.0.points
     }
 
+    /// Whether the points are those of whole flows. They then have no weights, and no whole flow lies between them.
+    pub fn is_whole(&self) -> bool {
+        self.0.whole
+    }
+
+    /// For each point, whether some weighted sum is least there. Empty but for an exact whole front of two objectives.
+    pub fn supported(&self) -> &[bool] {
+        &self.0.supported
+    }
+
     /// For each point, weights that sum to 1 under which it has the least weighted sum.
     ///
     /// They apply to the objectives' own units, and a maximized objective enters negated. Their
@@ -80,7 +95,7 @@ impl Front {
         &self.0.rates
     }
 
-    /// Whether the points are all the vertices of the front.
+    /// Whether the points are all the vertices of the front, or for whole flows all its points.
     pub fn is_exact(&self) -> bool {
         self.0.exact
     }
@@ -90,7 +105,7 @@ impl Front {
         self.0.partial
     }
 
-    /// No feasible flow beats every mixture of the points by more than this share of the
+    /// No feasible flow beats every mixture of the points, or for whole flows every point, by more than this share of the
     /// [`ranges`](Self::ranges). It is 0 for an exact front, and `None` if a run stopped too early to know.
     pub fn error_bound(&self) -> Option<f64> {
         self.0.error_bound
@@ -170,6 +185,7 @@ impl Front {
             nadir: data.nadir.clone(),
             ranges: data.ranges.clone(),
             points: data.points.clone(),
+            supported: data.supported.clone(),
             weights: data.weights.clone(),
             weight_intervals: data.weight_intervals.clone(),
             rates: data.rates.clone(),
@@ -180,8 +196,11 @@ impl Front {
     }
 
     /// Writes a row per point: its number from 1, its values and its weights, and with two objectives
-    /// its weight interval and the rate to the next point.
+    /// its weight interval and the rate to the next point. Whole flows have `supported` in place of those, where it is known.
     pub fn write_csv(&self, mut out: impl Write) -> io::Result<()> {
+        if self.0.whole {
+            return self.write_whole_csv(out);
+        }
         let weights = self.0.objectives.iter().map(|name| format!("weight_{name}"));
         let of_two = ["least_weight", "greatest_weight", "rate_to_next"].map(String::from);
         let of_two = of_two.into_iter().filter(|_| self.0.objectives.len() == 2);
@@ -203,6 +222,19 @@ impl Front {
         }
         out.flush()
     }
+
+    fn write_whole_csv(&self, mut out: impl Write) -> io::Result<()> {
+        write!(out, "point")?;
+        self.0.objectives.iter().try_for_each(|name| write!(out, ",{}", safe_cell(name)))?;
+        writeln!(out, "{}", if self.0.supported.is_empty() { "" } else { ",supported" })?;
+        for (point, values) in self.0.points.iter().enumerate() {
+            write!(out, "{}", point + 1)?;
+            values.iter().try_for_each(|&value| write!(out, ",{}", Decimal(value)))?;
+            self.0.supported.get(point).into_iter().try_for_each(|supported| write!(out, ",{supported}"))?;
+            writeln!(out)?;
+        }
+        out.flush()
+    }
 }
 
 impl Data {
@@ -212,8 +244,10 @@ impl Data {
         let pairs = if objectives == 2 { points } else { 0 };
         let bounds = [&self.ideal, &self.nadir, &self.ranges].into_iter().flatten();
         self.points.iter().chain(&self.weights).chain(bounds).all(|values| values.len() == objectives)
-            && (self.maximized.len(), self.weights.len()) == (objectives, points)
-            && (self.weight_intervals.len(), self.rates.len()) == (pairs, pairs.saturating_sub(1))
+            && (self.maximized.len(), self.weights.len()) == (objectives, points * usize::from(!self.whole))
+            && [0, points].contains(&self.supported.len())
+            && (self.weight_intervals.len(), self.rates.len())
+                == (pairs * usize::from(!self.whole), pairs.saturating_sub(1))
             && self.flows.as_ref().is_none_or(|flows| flows.points.len() == points && flows.is_sound())
     }
 

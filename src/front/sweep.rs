@@ -88,7 +88,7 @@ pub(super) fn sweep(presolved: &Presolved<'_>, limits: &[Row]) -> Result<Found, 
         (ideal.clone(), vec![range(0), range(1)])
     });
     let (error_bound, pivots) = (stop.is_none().then_some(0.0), work.pivots + pivots);
-    Ok(Found { marks, flows, error_bound, frame, partial: false, stop, proof, solves: 1, pivots })
+    Ok(Found { marks, flows, error_bound, frame, partial: false, stop, proof, solves: 1, pivots, is_whole: false })
 }
 
 /// The reduced flow where a walk stands, once that is proved optimal at the walk's rate.

@@ -113,6 +113,12 @@ impl Program {
         self.add_row_weights(self.linear.clone(), multiplier)
     }
 
+    /// Multipliers under which the minimax rows share their weight, and no limit binds.
+    pub fn even_multipliers(&self) -> Vec<f64> {
+        let share = 1.0 / self.rows.iter().filter(|row| row.minimax).count() as f64;
+        self.rows.iter().map(|row| if row.minimax { share } else { 0.0 }).collect()
+    }
+
     fn add_row_weights(&self, mut weights: Vec<f64>, multiplier: &[f64]) -> Vec<f64> {
         for (row, multiplier) in self.rows.iter().zip(multiplier) {
             weights[row.objective] += row.scale * multiplier;

@@ -4,16 +4,19 @@
 mod goal;
 mod imbalance;
 pub(crate) mod products;
+mod whole;
 
 use std::sync::Arc;
 
 pub(crate) use goal::{Goal, Normalization, Target};
+pub(crate) use whole::tightened;
 
 use crate::control::{Control, StopReason};
 use crate::error::Error;
 use crate::lp::Row;
 use crate::network::Network;
 use crate::network::lowering::Lowered;
+use crate::outcome::{Indivisible, Infeasibility};
 use crate::settings::{Imbalance, Preferences};
 
 #[derive(Clone)]
@@ -81,6 +84,12 @@ impl<'a> Model<'a> {
     /// Negates the maximized objectives' values, which leads from the user's signs to minimization form, or back.
     pub fn sign_adjusted(&self, values: &[f64]) -> Vec<f64> {
         values.iter().zip(&self.senses).map(|(value, sense)| value * sense + 0.0).collect()
+    }
+
+    /// The evidence that no whole flow meets the limits.
+    pub fn indivisible(&self) -> Infeasibility {
+        let limits = self.limits.iter().map(|row| self.objective_name(row.objective)).collect();
+        Infeasibility::Indivisible(Indivisible { limits, range: None })
     }
 
     pub fn objective_name(&self, objective: usize) -> String {

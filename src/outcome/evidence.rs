@@ -21,6 +21,18 @@ pub enum Infeasibility {
     Unreachable(Unreachable),
     /// A product's supply cannot match its demand.
     Product(UnbalancedProduct),
+    /// Whole flows are asked for, and only a split one could do.
+    Indivisible(Indivisible),
+}
+
+/// What only a flow that is not whole can meet.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Indivisible {
+    /// The objectives whose limits a split flow meets, and no whole one.
+    pub limits: Vec<String>,
+    /// Or else the arc or node whose range holds no whole number, in words.
+    pub range: Option<String>,
 }
 
 /// Bounds that the products cannot keep together.
@@ -172,6 +184,13 @@ impl fmt::Display for Infeasibility {
             Self::Cut(cut) => cut.fmt(f),
             Self::Limit(limit) => limit.fmt(f),
             Self::Overload(overload) => overload.fmt(f),
+            Self::Indivisible(Indivisible { range: Some(range), .. }) => {
+                write!(f, "there is no whole number in {range}")
+            }
+            Self::Indivisible(Indivisible { limits, .. }) => {
+                let noun = if limits.len() == 1 { "limit" } else { "limits" };
+                write!(f, "only a split flow can meet the {noun} on {}, and no whole one", limits.join(", "))
+            }
             Self::Unreachable(Unreachable { product, origin, destination, amount }) => {
                 let of = product.as_ref().map_or_else(String::new, |product| format!(" of {product}"));
                 let from = origin.as_deref().unwrap_or("any supply");

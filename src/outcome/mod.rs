@@ -9,7 +9,8 @@ mod stage;
 mod verification;
 
 pub use evidence::{
-    Cut, CutSide, Infeasibility, NegativeCycle, OffsettingCycle, Overload, UnbalancedProduct, UnmetLimit, Unreachable,
+    Cut, CutSide, Indivisible, Infeasibility, NegativeCycle, OffsettingCycle, Overload, UnbalancedProduct, UnmetLimit,
+    Unreachable,
 };
 pub(crate) use json::FORMAT_VERSION;
 pub use payoff::PayoffTable;

@@ -58,7 +58,16 @@ pub struct Solution {
     /// What each product adds up to, if the network has products.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub products: Vec<ProductTotal>,
-    /// The relative duality gap.
+    /// Whether whole flows were asked for. `trade_offs` and `bottlenecks` are then empty.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub whole: bool,
+    /// Whether `prices`, `potentials` and all shadow prices are the continuous problem's, and need not hold for this flow.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub prices_are_continuous: bool,
+    /// For whole flows, what no whole flow's `scalarized` is below.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub bound: Option<f64>,
+    /// The relative duality gap. For whole flows, the distance to `bound` as a share of the weighted objectives' size.
     pub gap: f64,
     /// How far the flow is from meeting the constraints.
     pub residuals: Residuals,
@@ -113,6 +122,9 @@ impl Solution {
             blocking_arcs: Default::default(),
             nodes: Default::default(),
             products: Default::default(),
+            whole: false,
+            prices_are_continuous: false,
+            bound: None,
             gap: Default::default(),
             residuals: Default::default(),
             vertex: Default::default(),
@@ -126,6 +138,13 @@ impl Solution {
             capacity_prices: Default::default(),
             routing: Default::default(),
         }
+    }
+
+    /// The same solution as one of whole flows, with the proved gap in the program's unit and the size that it is a share of.
+    pub(crate) fn of_whole_flows(self, gap: f64, size: f64) -> Self {
+        let trade_offs = vec![vec![None; self.values.len()]; self.values.len()];
+        let (bound, gap) = (Some(self.scalarized - gap).filter(|bound| bound.is_finite()), (gap / size).min(f64::MAX));
+        Self { whole: true, prices_are_continuous: true, bound, gap, trade_offs, bottlenecks: Vec::new(), ..self }
     }
 
     /// A copy without the lists by arc, the potentials and the routes, small enough to print for any network.

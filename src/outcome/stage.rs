@@ -7,13 +7,13 @@ use serde::{Deserialize, Serialize};
 #[serde(default)]
 #[non_exhaustive]
 pub struct Stage {
-    /// What the stage was for: `presolve`, `payoff`, `limit`, `boundedness`, `minimize`, `front` or `dominance`.
+    /// What the stage was for: `presolve`, `ship-most`, `payoff`, `limit`, `boundedness`, `minimize`, `front` or `dominance`.
     /// Later releases may add names, here and in `engine` and `retries`.
     pub name: String,
     /// The objective that a `payoff`, `limit` or `boundedness` stage minimized.
     pub objective: Option<String>,
     /// `max-flow`, `interior-point`, `cost-scaling`, `simplex`, `parametric-simplex`, `column-generation` with its
-    /// `shortest-paths`, or `certifier` for postsolve and the proof.
+    /// `shortest-paths`, `branch-and-bound`, `rounding`, or `certifier` for postsolve and the proof.
     pub engine: String,
     /// How many times the engine ran. The numbers below are totals.
     pub runs: usize,
@@ -25,10 +25,17 @@ pub struct Stage {
     pub pcg_iterations: usize,
     /// Simplex pivots.
     pub pivots: usize,
+    /// Nodes of the search for whole flows.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub nodes: usize,
     /// How often the interior point method went on with fewer arcs.
     pub narrowings: usize,
     /// Each retry or fallback that this engine carried out, such as `stalled`. Empty if all went as planned.
     pub retries: Vec<String>,
+}
+
+fn is_zero(count: &usize) -> bool {
+    *count == 0
 }
 
 /// One iteration of the interior point method.

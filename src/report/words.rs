@@ -92,7 +92,7 @@ pub fn size_of_network(network: &Network) -> Vec<String> {
 
 /// How complete a front is, such as "exact front of 12 points".
 pub fn kind_of_front(front: &Front) -> String {
-    let points = counted(front.points().len(), "point");
+    let points = counted(front.points().len(), if front.is_whole() { "whole point" } else { "point" });
     let kind = if front.is_partial() { "partial" } else { "approximate" };
     match front.error_bound() {
         _ if front.is_exact() => format!("exact front of {points}"),

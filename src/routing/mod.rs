@@ -4,6 +4,7 @@
 //! and then solves the `master` on the known routes and the bounds that matter (`rows`), which gives new prices. The
 //! routes stay from one program to the next.
 
+pub(crate) mod dive;
 mod generation;
 mod master;
 pub(crate) mod pool;

@@ -67,6 +67,15 @@ impl Bundle {
         self.steps.len() as u32 - 1
     }
 
+    /// A route's arcs, in the order of travel.
+    pub fn arcs(&self, route: &Route) -> Vec<u32> {
+        let steps = std::iter::successors(Some(route.step), |&step| Some(self.steps[step as usize].parent));
+        let mut arcs: Vec<u32> =
+            steps.take_while(|&step| step != 0).map(|step| self.steps[step as usize].arc).collect();
+        arcs.reverse();
+        arcs
+    }
+
     /// For each step, the sum of `length` over the arcs up to it.
     pub(super) fn sums(&self, sums: &mut Vec<f64>, length: impl Fn(u32) -> f64) {
         sums.clear();

@@ -37,6 +37,18 @@ pub struct Preferences {
     pub vertex: Option<bool>,
     /// What to do when supply cannot match demand.
     pub imbalance: Imbalance,
+    /// Whether every flow must be a whole number.
+    pub whole: bool,
+    /// The gap at which the search for whole flows ends, as a share of the weighted objectives' size. 0 searches to the end.
+    /// Unset: 1e-6, or 1e-4 once the search has taken long.
+    pub whole_gap: Option<f64>,
+}
+
+impl Preferences {
+    /// The gap that a search for whole flows aims at, and the one that it settles for once it has taken long.
+    pub(crate) fn whole_gaps(&self) -> [f64; 2] {
+        self.whole_gap.map_or([1e-6, 1e-4], |gap| [gap; 2])
+    }
 }
 
 impl Default for Preferences {
@@ -54,6 +66,8 @@ impl Default for Preferences {
             reference_list: Vec::new(),
             vertex: None,
             imbalance: Imbalance::Refuse,
+            whole: false,
+            whole_gap: None,
         }
     }
 }

@@ -29,6 +29,9 @@ impl Settings {
         finite("preferences.reference_list", preferences.reference_list.iter().flat_map(PerObjective::numbers))?;
         finite("preferences.limits", preferences.limits.values().copied())?;
         require("preferences.rho", preferences.rho, "positive", |rho| rho > 0.0 && rho <= LARGEST)?;
+        require("preferences.whole_gap", preferences.whole_gaps()[0], "0 or more, and below 1", |gap| {
+            (0.0..1.0).contains(&gap)
+        })?;
         let lengths = (preferences.weight_list.len(), preferences.reference_list.len());
         if lengths.0 > 0 && lengths.1 > 0 && lengths.0 != lengths.1 {
             let cause = format!("{} reference points do not pair up with {} weight vectors", lengths.1, lengths.0);

@@ -62,6 +62,9 @@ impl<'a> Comparison<'a> {
         if !network.products.is_empty() {
             return Err(super::products::unsupported("a comparison of Newton solvers"));
         }
+        if settings.preferences.whole {
+            return Err(Error::setting("preferences.whole", "a comparison of Newton solvers is of continuous flows"));
+        }
         let mut shared = Shared::new(Request::new(network, settings, control)?)?;
         let goal = Goal::single(network, &settings.preferences)?;
         let prepared = shared.run(|shared| {

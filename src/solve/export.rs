@@ -12,7 +12,7 @@ use crate::halt::Halt;
 use crate::io::{write_mps, write_products_mps, write_products_vlp, write_vlp};
 use crate::lp::{Program, Row};
 use crate::model::products::Problem;
-use crate::model::{Goal, Model};
+use crate::model::{Goal, Model, tightened};
 use crate::network::Network;
 use crate::outcome::Outcome;
 use crate::settings::Settings;
@@ -27,7 +27,11 @@ pub fn export_mps(
     control: &Control,
     to: impl Write,
 ) -> Result<Outcome<()>, Error> {
-    let request = Request::new(network, settings, control)?;
+    let network = &*match tightened(network, settings) {
+        Ok(network) => network,
+        Err(halt) => return halt.into_outcome(),
+    };
+    let (request, is_whole) = (Request::new(network, settings, control)?, settings.preferences.whole);
     let goal = Goal::single(network, &settings.preferences)?;
     if !network.products.is_empty() {
         return of_products(
@@ -38,7 +42,7 @@ pub fn export_mps(
                 program.rows.extend(routed.shipping_row());
                 Ok(program)
             },
-            |problem, program| written("MPS", write_products_mps(problem, &program, to)),
+            |problem, program| written("MPS", write_products_mps(problem, &program, is_whole, to)),
         );
     }
     let prepared = if goal.needs_payoff() {
@@ -50,7 +54,7 @@ pub fn export_mps(
     prepared.map_or_else(Halt::into_outcome, |(model, payoff)| {
         let program = goal.target(&model, payoff.as_ref()).program;
         let (linear, rows) = (model.sign_adjusted(&program.linear), user_rows(&model, &program.rows));
-        written("MPS", write_mps(model.network(), &Program { linear, rows, ..program }, to))
+        written("MPS", write_mps(model.network(), &Program { linear, rows, ..program }, is_whole, to))
     })
 }
 
@@ -62,6 +66,9 @@ pub fn export_vlp(
     control: &Control,
     to: impl Write,
 ) -> Result<Outcome<()>, Error> {
+    if settings.preferences.whole {
+        return Err(Error::setting("preferences.whole", "the VLP format has no whole numbers; export mps"));
+    }
     let request = Request::new(network, settings, control)?;
     if !network.products.is_empty() {
         let rows = |routed: &mut Routed| {

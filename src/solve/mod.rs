@@ -20,9 +20,10 @@ mod request;
 mod scalarize;
 mod shared;
 mod verify;
+pub(crate) mod whole;
 
 pub(crate) use limits::Limits;
 pub(crate) use presolved::Presolved;
-pub(crate) use products::Routed;
+pub(crate) use products::{Routed, unsupported};
 pub(crate) use request::Request;
 pub(crate) use shared::Shared;

@@ -3,6 +3,7 @@
 use super::present::{Solved, present};
 use super::scalarize::scalarize;
 use super::shared::Shared;
+use super::whole;
 use crate::certify::certify;
 use crate::control::Control;
 use crate::engine::{Engines, Minimum, Purpose, StageName, Task, Work};
@@ -28,6 +29,9 @@ fn stages(shared: &Shared<'_>, goal: &Goal, minimizer: &Minimizer<'_>) -> Result
 
     let Minimizer { purpose, settings, control } = *minimizer;
     let task = Task { stage: StageName("minimize", None), program: &program.reduced, purpose, hint: limits.hint() };
+    if settings.preferences.whole {
+        return whole::answer(presolved, goal, &program, &task);
+    }
     let minimum = Engines { settings, control, ..presolved.engines() }.minimize(&task, |reduced| {
         let point = presolved.postsolve(&program.whole, reduced);
         certify(&presolved.model, &program.whole, point, &presolved.tolerances)
@@ -43,8 +47,7 @@ pub(super) fn solve(shared: &Shared<'_>, goal: &Goal, minimizer: &Minimizer<'_>)
     };
     let presolved = shared.presolve()?;
     let program = scalarize(presolved, goal, shared.known_payoff(goal), &[]);
-    let share = 1.0 / program.whole.rows.iter().filter(|row| row.minimax).count() as f64;
-    let multiplier = program.whole.rows.iter().map(|row| if row.minimax { share } else { 0.0 }).collect();
+    let multiplier = program.whole.even_multipliers();
     let best = Point { flow, potential: vec![0.0; presolved.problem.nodes()], multiplier, ..Point::default() };
     let end = Err(Halt::Stopped(reason, Some(best.into())));
     present(presolved, goal, program, Minimum { end, basis: None, work: Work::default() })

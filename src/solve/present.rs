@@ -4,12 +4,15 @@ use super::blocking::blocking;
 use super::node_flows::{left_over, priced};
 use super::presolved::Presolved;
 use super::scalarize::Scalarized;
+use super::whole::weighted_size;
 use crate::certify::{Certified, Measured};
 use crate::engine::{Minimum, Work};
 use crate::halt::Halt;
+use crate::lp::Point;
 use crate::model::{Goal, Model, Target};
 use crate::outcome::{Bottleneck, Iteration, LimitPrice, Outcome, PayoffTable, Solution};
 use crate::settings::{Method, Settings};
+use crate::whole::round;
 
 /// The most arcs or nodes in a list of the worst.
 pub(super) const LISTED: usize = 100;
@@ -32,6 +35,18 @@ pub(super) fn present(
 ) -> Result<Solved, Halt> {
     let outcome = match end {
         Ok(certified) => certified.map(|measured| solution(presolved, goal, program, measured, &work)).into_outcome(),
+        Err(Halt::Stopped(reason, Some(best))) if presolved.settings.preferences.whole => {
+            let rounded = Point { flow: round(&presolved.problem, &best.flow).ok_or(reason)?, ..*best };
+            let measured =
+                Measured::new(&presolved.model, &program.whole, presolved.postsolve(&program.whole, &rounded));
+            let size =
+                weighted_size(&program.whole, &measured.multiplier, &measured.audit.sizes, &presolved.tolerances.units);
+            let gap = measured.absolute_gap;
+            Outcome::Stopped {
+                reason,
+                best: Some(solution(presolved, goal, program, measured, &work).of_whole_flows(gap, size)),
+            }
+        }
         Err(Halt::Stopped(reason, Some(best))) => {
             let measured = Measured::new(&presolved.model, &program.whole, presolved.postsolve(&program.whole, &best));
             Outcome::Stopped { reason, best: Some(solution(presolved, goal, program, measured, &work)) }
@@ -41,7 +56,13 @@ pub(super) fn present(
     Ok(Solved { outcome, iterations: work.iterations })
 }
 
-fn solution(presolved: &Presolved<'_>, goal: &Goal, program: Scalarized, measured: Measured, work: &Work) -> Solution {
+pub(super) fn solution(
+    presolved: &Presolved<'_>,
+    goal: &Goal,
+    program: Scalarized,
+    measured: Measured,
+    work: &Work,
+) -> Solution {
     let (model, network) = (&presolved.model, presolved.model.given);
     let negligible = if measured.is_vertex { presolved.settings.ipm.feasibility * 1e-3 } else { NEAR };
     let blocking = model.lowered().map_or_else(Vec::new, |lowered| blocking(lowered, &measured.flow, negligible));

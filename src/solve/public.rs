@@ -1,5 +1,7 @@
 //! The entry points.
 
+use std::borrow::Cow;
+
 pub use super::batch::Batch;
 pub use super::compare::{Comparison, Trial};
 pub use super::decompose::decompose;
@@ -13,7 +15,7 @@ pub use super::verify::verify;
 use crate::control::Control;
 use crate::error::Error;
 use crate::halt::Halt;
-use crate::model::Goal;
+use crate::model::{Goal, tightened};
 use crate::network::Network;
 use crate::outcome::{Outcome, PayoffTable};
 use crate::settings::Settings;
@@ -44,6 +46,10 @@ pub fn solve(network: &Network, settings: &Settings) -> Result<Outcome, Error> {
 
 /// As [`solve`], with a [`Control`] to watch or stop the run.
 pub fn solve_with(network: &Network, settings: &Settings, control: &Control) -> Result<Outcome, Error> {
+    let network = &*match tightened(network, settings) {
+        Ok(network) => network,
+        Err(halt) => return halt.into_outcome(),
+    };
     let request = Request::new(network, settings, control)?;
     let goal = Goal::single(network, &settings.preferences)?;
     Shared::new(request)?.run(|shared| pipeline::answer(shared, &goal)).or_else(Halt::into_outcome)
@@ -52,12 +58,21 @@ pub fn solve_with(network: &Network, settings: &Settings, control: &Control) -> 
 /// Solves once for each entry of the preferences' `weight_list` and `reference_list`, or once if
 /// both are empty. Presolve and the payoff table are shared, and the time limit covers them all.
 pub fn solve_batch<'a>(network: &'a Network, settings: &'a Settings, control: &Control) -> Result<Batch<'a>, Error> {
+    match tightened(network, settings) {
+        Ok(Cow::Borrowed(_)) => {}
+        Ok(Cow::Owned(network)) => return Ok(Batch::finished(solve_batch(&network, settings, control)?.collect())),
+        Err(halt) => return Ok(Batch::finished(vec![Ok(halt.into_outcome()?)])),
+    }
     let request = Request::new(network, settings, control)?;
     Ok(Batch::new(Shared::new(request)?, Goal::list(network, &settings.preferences)?))
 }
 
 /// Finds the payoff table, and with it the ideal and nadir points. Limits on objectives play no part.
 pub fn payoff_table(network: &Network, settings: &Settings, control: &Control) -> Result<Outcome<PayoffTable>, Error> {
+    let network = &*match tightened(network, settings) {
+        Ok(network) => network,
+        Err(halt) => return halt.into_outcome(),
+    };
     let found = Shared::new(Request::new(network, settings, control)?)?.run(|shared| {
         let table = match shared.has_products() {
             true => shared.routed(|routed| Ok(routed.payoff()?.as_ref().map(|payoff| payoff.table.clone())))?,

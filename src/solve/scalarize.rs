@@ -5,6 +5,7 @@ use crate::lp::{Program, Row};
 use crate::model::{Goal, Normalization};
 use crate::outcome::PayoffTable;
 
+#[derive(Clone)]
 pub(super) struct Scalarized {
     /// Over the user's network, with the user's limits as its last rows.
     pub whole: Program,

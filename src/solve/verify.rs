@@ -7,20 +7,23 @@
 use std::borrow::Cow;
 
 use super::present::largest;
+use super::presolved::Presolved;
 use super::products;
 use super::request::Request;
 use super::shared::Shared;
+use super::whole::{Searcher, Wish};
 use crate::certify::{Audit, Certified, DOMINANCE, Measured};
 use crate::control::{Control, Progress};
 use crate::engine::{Hint, Purpose, StageName, Task};
 use crate::error::Error;
 use crate::halt::Halt;
 use crate::lp::{Program, Row};
-use crate::model::Model;
+use crate::model::{Model, tightened};
 use crate::network::Network;
 use crate::network::lowering::Role;
 use crate::outcome::{BoundViolation, Dominance, FORMAT_VERSION, Improvement, NodeAmount, Outcome, Verification};
 use crate::settings::Settings;
+use crate::whole::Plan;
 
 /// What rounding to six decimals adds up to at a node of ordinary degree.
 pub(super) const ROUNDING: f64 = 1e-5;
@@ -28,7 +31,7 @@ pub(super) const ROUNDING: f64 = 1e-5;
 /// Checks a flow, one number an arc: conservation, bounds and limits, then whether another flow
 /// dominates it and by how much.
 ///
-/// Of the preferences, only `maximize`, `limits` and `imbalance` matter. Flows rounded to six
+/// Of the preferences, only `maximize`, `limits`, `imbalance` and those on whole flows matter. Flows rounded to six
 /// decimals pass, and a gain below one part in a million is not counted.
 ///
 /// With products, the flows are their totals, which must be able to carry them all. Totals do not tell what a product
@@ -40,6 +43,8 @@ pub fn verify(network: &Network, flows: &[f64], settings: &Settings, control: &C
     if let Some(arc) = flows.iter().position(|flow| flow.is_nan() || flow.abs() > 1e100) {
         return Err(Error::setting("flows", format!("the flow {} on arc {} is out of range", flows[arc], arc + 1)));
     }
+    let tight = for_verification(network, settings)?;
+    let network = &*tight;
     let mut request = Request::new(network, settings, control)?;
     if !network.products.is_empty() {
         return products::verify_totals(request, flows);
@@ -50,6 +55,7 @@ pub fn verify(network: &Network, flows: &[f64], settings: &Settings, control: &C
     let audit = Audit::new(model, flows);
     let share = settings.ipm.feasibility.max((ROUNDING / audit.scale).min(DOMINANCE));
     let mut verification = inspect(model, flows, &audit, share);
+    demand_whole(&mut verification, network, flows.iter().copied().enumerate().take(network.arc_count()), settings);
     if verification.feasible {
         let mut shared = Shared::new(request)?;
         let found = shared.run(|shared| dominance(shared, &audit));
@@ -60,6 +66,28 @@ pub fn verify(network: &Network, flows: &[f64], settings: &Settings, control: &C
         };
     }
     Ok(verification)
+}
+
+/// The network with its bounds tightened. Where one then holds no whole number, no flow passes the bounds as they are.
+pub(super) fn for_verification<'a>(network: &'a Network, settings: &Settings) -> Result<Cow<'a, Network>, Error> {
+    tightened(network, settings).or_else(|halt| halt.into_outcome::<()>().map(|_| Cow::Borrowed(network)))
+}
+
+/// If whole flows are asked for, fails a flow with these arcs and amounts unless it is one.
+pub(super) fn demand_whole(
+    verification: &mut Verification,
+    network: &Network,
+    flows: impl Iterator<Item = (usize, f64)>,
+    settings: &Settings,
+) {
+    let mut split = flows.filter(|(_, flow)| settings.preferences.whole && (flow - flow.round()).abs() > ROUNDING);
+    if let Some((arc, flow)) = split.next() {
+        let [from, to] = <[usize; 2]>::from(network.ends(arc)).map(|node| network.node_name(node));
+        verification
+            .faults
+            .push(format!("flows that are not whole: {}, such as {flow} from {from} to {to}", 1 + split.count()));
+        verification.feasible = false;
+    }
 }
 
 /// What is known of dominance after a search that ended early.
@@ -135,6 +163,9 @@ fn dominance(shared: &Shared<'_>, given: &Audit) -> Result<Certified<Dominance>,
     // An objective that is 0 up to round-off is measured against its smallest cost instead.
     let size = |k: usize| Some(given.sizes[k].max(presolved.tolerances.units[k])).filter(|size| size.is_normal());
     let sizes: Vec<f64> = (0..count).map(|k| size(k).unwrap_or(1.0)).collect();
+    if presolved.settings.preferences.whole {
+        return among_whole_flows(presolved, given, &sizes);
+    }
     let row = |k: usize| Row { objective: k, scale: 1.0 / sizes[k], bound: given.values[k] / sizes[k], minimax: true };
     let whole = Program {
         rows: (0..count).map(row).collect(),
@@ -154,5 +185,30 @@ fn dominance(shared: &Shared<'_>, given: &Audit) -> Result<Certified<Dominance>,
         flow.truncate(presolved.model.given.arc_count());
         let (values, gains) = (presolved.model.sign_adjusted(&audit.values), gains.map(|gain| gain.max(0.0)).collect());
         Dominance::Dominated { better: Improvement { values, gains, flows: flow, routing: Vec::new() } }
+    }))
+}
+
+/// Minimizes the sum of the objectives, each against its size, among the whole flows that are nowhere worse.
+fn among_whole_flows(presolved: &Presolved<'_>, given: &Audit, sizes: &[f64]) -> Result<Certified<Dominance>, Halt> {
+    let searcher = Searcher::new(presolved)?;
+    let values: Vec<f64> = given.values.iter().zip(presolved.offsets()).map(|(value, offset)| value - offset).collect();
+    let rows = (0..sizes.len()).map(|k| searcher.no_worse(k, values[k], sizes[k])).collect();
+    let program = Program { rows, ..presolved.weighted_sum(sizes.iter().map(|size| 1.0 / size).collect()) };
+    let task = Task {
+        stage: StageName("dominance", None),
+        program: &program,
+        purpose: Purpose::Unpresolved,
+        hint: Hint::None,
+    };
+    let found = searcher.search(&task, Wish::Within { gap: 0.5 * DOMINANCE, cutoff: program.value(&values) }, None)?;
+    let gains =
+        |plan: &Plan| values.iter().zip(&plan.values).map(|(given, own)| (given - own).max(0.0)).collect::<Vec<_>>();
+    let is_better = |plan: &Plan| gains(plan).iter().zip(sizes).any(|(gain, size)| *gain > 0.5 * DOMINANCE * size);
+    let Some(plan) = found.best.filter(is_better) else {
+        return found.stop.map_or(Ok(found.proof.map(|()| Dominance::Nondominated)), |reason| Err(reason.into()));
+    };
+    Ok(searcher.check(&plan.flow, &found.proof, false)?.map(|audit| {
+        let (values, flows) = (presolved.model.sign_adjusted(&audit.values), presolved.user_flow(&plan.flow));
+        Dominance::Dominated { better: Improvement { values, gains: gains(&plan), flows, routing: Vec::new() } }
     }))
 }

@@ -139,3 +139,31 @@ def test_a_page_loaded_in_a_hidden_frame_draws_once_shown(report, tmp_path):
     page.evaluate("document.querySelector('iframe').style.display = 'block'")
     expect(page.frame_locator("iframe").locator(".value").first).not_to_be_empty()
     assert faults == []
+
+
+def test_whole_plans_are_separate_points_that_the_sliders_pick_among(report, tmp_path):
+    arcs = tmp_path / "arcs.csv"
+    arcs.write_text("from,to,cost,CO2\na,b,10,50\na,b,32,32\na,b,50,10\n")
+    page = report("solve", arcs, "--supply", "a=1", "--supply", "b=-1", "--whole")
+    assert values(page) == [32, 32]
+    expect(page.locator("#divisibility")).to_contain_text("Flows are whole")
+    slider, seen = page.locator("input[type=range]").first, set()
+    low, high = (float(slider.get_attribute(end)) for end in ("min", "max"))
+    for step in range(11):
+        slider.evaluate(
+            "(input, value) => { input.value = value; input.dispatchEvent(new Event('input', { bubbles: true })) }",
+            low + (high - low) * step / 10,
+        )
+        seen.add(tuple(values(page)))
+    assert seen == {(10, 50), (32, 32), (50, 10)}
+
+
+def test_the_map_shows_one_product_and_how_full_the_arcs_are(report):
+    page = report("solve", "examples/grocer/lanes.csv", "--nodes", "examples/grocer/sites.csv")
+    together, largest = picture(page), rows(page, "#largest")
+    page.locator("#show-load").click()
+    assert picture(page) != together
+    page.locator("#show-flow").click()
+    page.locator("#product").select_option(index=1)
+    assert picture(page) != together
+    assert rows(page, "#largest") != largest

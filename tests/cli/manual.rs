@@ -47,6 +47,11 @@ fn the_page_on_products_runs() {
 }
 
 #[test]
+fn the_page_on_whole_flows_runs() {
+    follow(include_str!("../../docs/whole.md"));
+}
+
+#[test]
 fn the_reference_names_every_flag() {
     let (desk, page) = (Desk::new(), include_str!("../../docs/command-line.md"));
     for command in ["solve", "front", "payoff", "verify", "compare", "export", "generate", "config"] {

@@ -52,3 +52,29 @@ fn node_flows_are_written_with_a_mark_for_excel() {
     desk.run(0, "front lanes.csv --nodes nodes.csv --at 1 --node-flows point.csv");
     assert_eq!(desk.column("point.csv", "throughput"), [9.0, 4.0, 9.0]);
 }
+
+const MODES: &str = "from,to,mode,cost,CO2\nDock,Plant,barge,10,50\nDock,Plant,rail,32,32\nDock,Plant,air,50,10\n";
+
+#[test]
+fn the_advice_on_a_split_plan_leads_to_whole_flows() {
+    let (desk, truck) = (Desk::new(), "modes.csv --supply Dock=1 --supply Plant=-1");
+    desk.write("modes.csv", MODES);
+    assert_has(&desk.run(0, &format!("solve {truck}")).out, &["--whole"]);
+    assert!(!desk.run(0, &format!("solve {truck} --order cost")).out.contains("--whole"));
+    assert_near(
+        desk.json(0, &format!("solve {truck} --whole --gap 0 --flows rail.csv"))["values"].clone(),
+        &[32.0, 32.0],
+    );
+    desk.run(0, &format!("verify {truck} --whole --flows rail.csv"));
+    assert_has(
+        &desk.run(3, &format!("solve {truck} --whole --limit cost=31 --limit CO2=31")).err,
+        &["only a split flow"],
+    );
+
+    assert_eq!(
+        desk.json(0, &format!("front {truck} --whole --at 2 --flows at.csv"))["supported"],
+        serde_json::json!([true, false, true])
+    );
+    assert_eq!(desk.read("at.csv"), desk.read("rail.csv"));
+    desk.run(2, &format!("front {truck} --whole --at 1.5 --flows at.csv"));
+}

@@ -111,3 +111,27 @@ fn no_flow_beats_a_front_by_more_than_its_error_bound() {
         }
     });
 }
+
+#[test]
+fn whole_flows_and_their_bound_enclose_the_integer_optimum() {
+    let (planned, proved) = (std::cell::Cell::new(0), std::cell::Cell::new(0));
+    for_seeds(150, |rng| {
+        let count = rng.usize(1..3);
+        let (network, settings, oracle) = drawn(rng, count, "whole = true; method = weighted-sum; normalize = none");
+        let Some(mut oracle) = oracle.filter(|_| settings.preferences.imbalance != Imbalance::ShipMost) else { return };
+        oracle.is_whole = true;
+        let (found, is_optimal) = match solve(&network, &settings).unwrap() {
+            Outcome::Optimal(found) => (found, true),
+            Outcome::Stopped { best: Some(found), .. } => (found, false),
+            other => return assert!(oracle.minimum(&[], &[]).is_none(), "{other:?}"),
+        };
+        assert!(found.routing.iter().flat_map(Routing::routes).all(|route| route.flow.fract() == 0.0));
+        let value: f64 = found.weights.iter().zip(&found.values).map(|(weight, value)| weight * value).sum();
+        let excess = value - oracle.minimum(&found.weights, &[]).unwrap();
+        assert!((-1e-7..=found.scalarized - found.bound.unwrap() + 1e-7).contains(&excess), "{excess}");
+        assert!(!is_optimal || found.gap <= 1e-4);
+        planned.set(planned.get() + 1);
+        proved.set(proved.get() + usize::from(is_optimal));
+    });
+    assert!(10 * proved.get() >= 9 * planned.get(), "{proved:?} of {planned:?}");
+}

@@ -18,3 +18,4 @@ mod settings;
 mod stages;
 mod stopping;
 mod verify;
+mod whole;

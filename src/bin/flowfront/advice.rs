@@ -2,7 +2,7 @@
 
 use flowfront::io::Format;
 use flowfront::settings::{Imbalance, Preferences};
-use flowfront::{Cut, CutSide, Infeasibility, NegativeCycle, Network, Outcome};
+use flowfront::{Cut, CutSide, Infeasibility, NegativeCycle, Network, Outcome, StopReason};
 
 use crate::job::Job;
 
@@ -24,6 +24,9 @@ impl Job {
             }
             Outcome::Infeasible(Infeasibility::Product(_) | Infeasibility::Unreachable(_)) => {
                 Vec::from_iter(self.ship_most())
+            }
+            Outcome::Stopped { reason: StopReason::Rounding, best: Some(_) } => {
+                vec!["the bound is the continuous optimum, which whole flows may not reach; a larger --gap accepts this plan".into()]
             }
             Outcome::Unbounded(cycle)
                 if cycle.offset_by.is_empty() && worsens_a_limit(&self.network, cycle, &self.settings.preferences) =>

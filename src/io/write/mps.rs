@@ -20,9 +20,12 @@ const HUGE: f64 = 1e14;
 /// A smaller lot is not worth twice the columns.
 const LEAST_LOT: f64 = 1024.0;
 
-pub(crate) fn write_mps(network: &Network, program: &Program, out: impl Write) -> io::Result<()> {
-    let mut scaled = Scaled { network, program, lot: 1.0, factors: Vec::new() };
-    scaled.lot = scaled.lot();
+/// What starts and ends the columns that must be whole.
+pub(super) const MARKERS: [&str; 2] = [" first 'MARKER' 'INTORG'\n", " last 'MARKER' 'INTEND'\n"];
+
+pub(crate) fn write_mps(network: &Network, program: &Program, is_whole: bool, out: impl Write) -> io::Result<()> {
+    let mut scaled = Scaled { network, program, is_whole, lot: 1.0, factors: Vec::new() };
+    scaled.lot = if is_whole { 1.0 } else { scaled.lot() };
     scaled.factors = program.rows.iter().map(|row| scaled.factor(row)).collect();
     buffered(out, |out| {
         scaled.write_rows(out)?;
@@ -34,6 +37,7 @@ pub(crate) fn write_mps(network: &Network, program: &Program, out: impl Write) -
 struct Scaled<'a> {
     network: &'a Network,
     program: &'a Program,
+    is_whole: bool,
     /// The units of flow that a column counts as one.
     lot: f64,
     /// What each goal row is multiplied by.
@@ -95,6 +99,8 @@ impl Scaled<'_> {
         writeln!(out, "COLUMNS")?;
         self.derived().try_for_each(|number| writeln!(out, " x{number} lots{number} 1"))?;
         let goals = || (1..).zip(&self.program.rows).zip(&self.factors);
+        let [first, last] = if self.is_whole { MARKERS } else { [""; 2] };
+        write!(out, "{first}")?;
         for arc in 0..self.network.arc_count() {
             let (letter, number, (tail, head)) = (self.letter(), arc + 1, self.network.ends(arc));
             // Written even when 0, so that a free self-loop still has a column.
@@ -112,6 +118,7 @@ impl Scaled<'_> {
                 writeln!(out, " y{number} lots{number} {}", Decimal(-self.lot))?;
             }
         }
+        write!(out, "{last}")?;
         if self.has_alpha() {
             writeln!(out, " alpha value 1")?;
             for ((goal, _), factor) in goals().filter(|((_, row), _)| row.minimax) {
@@ -139,6 +146,9 @@ impl Scaled<'_> {
             }
             if upper.is_finite() {
                 writeln!(out, " UP bound {letter}{} {}", arc + 1, Decimal(upper / self.lot))?;
+            } else if self.is_whole {
+                // Some solvers take a whole column without a bound for 0 or 1.
+                writeln!(out, " PL bound {letter}{}", arc + 1)?;
             }
         }
         if self.has_alpha() {

@@ -6,6 +6,7 @@
 use std::fmt;
 use std::io::{self, Write};
 
+use super::mps::MARKERS;
 use super::{Decimal, buffered};
 use crate::lp::{Program, Row};
 use crate::model::products::{NONE, Problem};
@@ -98,14 +99,23 @@ fn columns(problem: &Problem) -> impl Iterator<Item = Column> {
 }
 
 /// Each goal row is divided by its scale, so that no entry is tiny.
-pub(crate) fn write_products_mps(problem: &Problem, program: &Program, out: impl Write) -> io::Result<()> {
+pub(crate) fn write_products_mps(
+    problem: &Problem,
+    program: &Program,
+    is_whole: bool,
+    out: impl Write,
+) -> io::Result<()> {
     let goals = || (1..).zip(&program.rows);
     buffered(out, |out| {
         writeln!(out, "NAME flowfront FREE\nROWS\n N value")?;
         Equation::all(problem).try_for_each(|(row, _)| writeln!(out, " E {row}"))?;
         goals().try_for_each(|(goal, _)| writeln!(out, " L goal{goal}"))?;
         writeln!(out, "COLUMNS")?;
+        let (first_flow, [first, last]) =
+            (problem.arcs() + problem.objectives(), if is_whole { MARKERS } else { [""; 2] });
+        let last = Some(last).filter(|_| columns(problem).nth(first_flow).is_some());
         for (position, Column { name, entries, .. }) in columns(problem).enumerate() {
+            write!(out, "{}", if position == first_flow { first } else { "" })?;
             entries.iter().try_for_each(|&(row, entry)| writeln!(out, " {name} {row} {}", Decimal(entry)))?;
             if let Some(k) = position.checked_sub(problem.arcs()).filter(|&k| k < problem.objectives()) {
                 writeln!(out, " {name} value {}", Decimal(program.linear.get(k).copied().unwrap_or(0.0)))?;
@@ -114,6 +124,7 @@ pub(crate) fn write_products_mps(problem: &Problem, program: &Program, out: impl
                     .try_for_each(|(goal, _)| writeln!(out, " {name} goal{goal} 1"))?;
             }
         }
+        write!(out, "{}", last.unwrap_or_default())?;
         let has_alpha = program.rows.iter().any(|row| row.minimax);
         if has_alpha {
             writeln!(out, " alpha value 1")?;
@@ -135,6 +146,8 @@ pub(crate) fn write_products_mps(problem: &Problem, program: &Program, out: impl
             }
             if upper.is_finite() {
                 writeln!(out, " UP bound {name} {}", Decimal(upper))?;
+            } else if is_whole && lower.is_finite() {
+                writeln!(out, " PL bound {name}")?;
             }
         }
         writeln!(out, "{} FX bound constant 1\nENDATA", if has_alpha { " FR bound alpha\n" } else { "" })

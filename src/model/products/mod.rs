@@ -150,11 +150,16 @@ impl Problem {
         Some(amounts.chain(self.lower.iter().copied()).fold(0.0, f64::max)).filter(|&scale| scale > 0.0).unwrap_or(1.0)
     }
 
+    /// Every cost that any product pays in one objective.
+    pub fn all_costs(&self, objective: usize) -> impl Iterator<Item = f64> {
+        let own = self.classes.iter().flat_map(|class| class.costs.values()).map(Vec::as_slice);
+        self.cost.chunks(self.objectives()).chain(own).map(move |costs| costs[objective])
+    }
+
     /// For each objective, a small value that is not round-off: its least cost on a typical flow.
     pub fn units(&self) -> Vec<f64> {
-        let (own, scale) = (self.classes.iter().flat_map(|class| class.costs.values()), self.flow_scale());
-        let all = self.cost.chunks(self.objectives()).chain(own.map(Vec::as_slice));
-        let least = |k: usize| all.clone().map(|costs| costs[k].abs()).filter(|&cost| cost > 0.0).reduce(f64::min);
+        let scale = self.flow_scale();
+        let least = |k: usize| self.all_costs(k).map(f64::abs).filter(|&cost| cost > 0.0).reduce(f64::min);
         (0..self.objectives()).map(|k| scale * least(k).unwrap_or(0.0)).collect()
     }
 

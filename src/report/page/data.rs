@@ -30,6 +30,8 @@ pub struct Page {
     rho: f64,
     /// Whether the points are the whole front.
     exact: bool,
+    /// Whether flows are whole, so that no blend of points is a plan.
+    whole: bool,
     points: Vec<Point>,
     chosen: Option<usize>,
     nodes: Value,
@@ -54,6 +56,8 @@ struct Point {
     /// Weights, per unit of each objective, under which no flow is better.
     support: Vec<f64>,
     prices: Option<Value>,
+    /// Whether it is known that no weighted sum reaches it.
+    unsupported: bool,
     /// The arcs whose flow differs from the previous point's, and their flows here.
     changed: Vec<usize>,
     flows: Vec<f64>,
@@ -89,6 +93,7 @@ impl Page {
             weights: weighted.map_or_else(|| vec![1.0 / count as f64; count], |chosen| chosen.weights.clone()),
             rho: study.settings.preferences.rho,
             exact: front.is_some_and(|front| front.is_exact() && front.points().len() == study.sample.len()),
+            whole: study.settings.preferences.whole,
             chosen: chosen.map(|_| points.len() - 1),
             points,
             nodes: json!({
@@ -199,6 +204,7 @@ fn points(study: &Study, arcs: &[usize], arc_at: &FxHashMap<usize, usize>) -> Ve
             number: Some(sampled.point + 1),
             values: front.points()[sampled.point].clone(),
             prices: sampled.prices.as_ref().map(listed),
+            unsupported: front.supported().get(sampled.point) == Some(&false),
             ..Point::default()
         })
     });

@@ -18,6 +18,9 @@ const PATIENCE: f64 = 10.0;
 const LEAST_PATIENCE: Duration = Duration::from_secs(20);
 /// Up to this many arcs, an exact front of two objectives costs a few solves.
 const EXACT_FRONT_ARCS: usize = 200_000;
+/// Up to this many arcs the complete front of whole flows is tried, and beyond them this many points besides its ends.
+const COMPLETE_FRONT_ARCS: usize = 500;
+const WHOLE_POINTS: usize = 30;
 /// Points × arcs for a front that takes a solve a point: a few seconds' work.
 const FRONT_WORK: usize = 1_000_000;
 /// Points × arcs for shadow prices along the front: about a second's work.
@@ -65,7 +68,7 @@ impl<'a> Study<'a> {
         let mut study = Self::new(network, outcome, settings);
         study.chosen = outcome.result().map(Cow::Borrowed);
         if let Outcome::Optimal(solution) = outcome {
-            study.chosen_prices = Some(Prices::of(solution));
+            study.chosen_prices = (!solution.whole).then(|| Prices::of(solution));
             if network.objectives().len() > 1 {
                 let control = patient(control, solution.seconds);
                 let around = affordable_front(network, settings);
@@ -95,7 +98,7 @@ impl<'a> Study<'a> {
                 other => other,
             });
             study.chosen = study.keep("A chosen plan", solved).map(Cow::Owned);
-            study.chosen_prices = study.chosen.as_deref().map(Prices::of);
+            study.chosen_prices = study.chosen.as_deref().filter(|chosen| !chosen.whole).map(Prices::of);
             study.front = Some(Cow::Borrowed(front));
             study.sample_front(settings, &control);
         }
@@ -155,7 +158,7 @@ impl<'a> Study<'a> {
             self.omissions.push(format!("Only {shown} of the front's {all} points are here, spread along it."));
         }
         self.sample = points.into_iter().map(|point| Sampled { point, prices: None }).collect();
-        if self.network.upper.iter().all(|upper| upper.is_infinite()) {
+        if front.is_whole() || self.network.upper.iter().all(|upper| upper.is_infinite()) {
             return;
         }
         let mut settings = settings.clone();
@@ -188,14 +191,18 @@ fn patient(control: &Control, seconds: f64) -> Control {
 
 /// The preferences that define the problem, without those that choose a point of its front.
 fn about_the_problem(preferences: &Preferences) -> Preferences {
-    Preferences { maximize: preferences.maximize.clone(), imbalance: preferences.imbalance, ..Preferences::default() }
+    let Preferences { imbalance, whole, whole_gap, .. } = *preferences;
+    Preferences { maximize: preferences.maximize.clone(), imbalance, whole, whole_gap, ..Preferences::default() }
 }
 
 fn affordable_front(network: &Network, settings: &Settings) -> Settings {
     let mut settings = Settings { preferences: about_the_problem(&settings.preferences), ..settings.clone() };
     let (arcs, objectives) = (work_of_a_solve(network), network.objectives().len());
     let unchosen = settings.front.points.is_none() && settings.front.tolerance.is_none();
-    if unchosen && !network.products.is_empty() && arcs > PRICING_WORK / 10 {
+    if settings.preferences.whole {
+        let is_small = objectives == 2 && arcs <= COMPLETE_FRONT_ARCS;
+        settings.front.points = settings.front.points.or((unchosen && !is_small).then_some(objectives + WHOLE_POINTS));
+    } else if unchosen && !network.products.is_empty() && arcs > PRICING_WORK / 10 {
         settings.front.points = Some(objectives + 8);
     } else if unchosen && (objectives > 2 || arcs > EXACT_FRONT_ARCS) {
         // The work of bounding the error grows steeply with the objectives.

@@ -16,7 +16,7 @@ pub fn front_text(network: &Network, outcome: &Outcome<Front>) -> String {
         let worst = if front.is_exact() || front.objectives().len() <= 2 { "worst" } else { "worst (estimate)" };
         let ends = front.ideal().zip(front.nadir());
         let extent = ends.map(|(ideal, nadir)| by_objective(network, &[("best", ideal), (worst, nadir)]));
-        vec![extent.unwrap_or_default(), points(front), trade_offs(front)]
+        vec![extent.unwrap_or_default(), points(front), unsupported(front), trade_offs(front)]
     })
 }
 
@@ -24,14 +24,26 @@ fn points(front: &Front) -> String {
     let count = front.points().len();
     let has_rates = !front.rates().is_empty();
     let names = front.objectives().iter().map(|name| shortened(name));
-    let heading = row("point", names.chain(has_rates.then(|| "rate to next".into())));
+    let is_marked = front.supported().contains(&false);
+    let heading = row(
+        "point",
+        names.chain(is_marked.then(|| "supported".into())).chain(has_rates.then(|| "rate to next".into())),
+    );
     let rows = spread(count, POINTS).map(|point| {
         let rate = front.rates().get(point).map(|&rate| rounded(rate, 3));
-        row(&(point + 1).to_string(), front.points()[point].iter().copied().map(number).chain(rate))
+        let mark = is_marked.then(|| if front.supported()[point] { "yes" } else { "no" }.into());
+        row(&(point + 1).to_string(), front.points()[point].iter().copied().map(number).chain(mark).chain(rate))
     });
     let title =
         if count > POINTS { format!("{POINTS} of the {} points", number(count as f64)) } else { "Points".into() };
     section(&title, &table([heading].into_iter().chain(rows)))
+}
+
+fn unsupported(front: &Front) -> String {
+    match front.supported().iter().filter(|&&supported| !supported).count() {
+        0 => String::new(),
+        count => format!("No weighted sum reaches {} of these points.\n", number(count as f64)),
+    }
 }
 
 fn trade_offs(front: &Front) -> String {

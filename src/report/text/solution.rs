@@ -20,7 +20,7 @@ pub fn solution_text(network: &Network, outcome: &Outcome) -> String {
             Method::WeightedSum => "Optimal: the best weighted sum",
             Method::Lexicographic => "Optimal: the best in the order given",
         };
-        format!("{kind} ({})", effort(solution))
+        format!("{kind}{} ({})", if solution.whole { ", in whole numbers" } else { "" }, effort(solution))
     };
     summary(network, outcome, headline, |solution| {
         let mut paragraphs = vec![
@@ -28,13 +28,13 @@ pub fn solution_text(network: &Network, outcome: &Outcome) -> String {
             products(solution),
             at_nodes("Demand not met", &solution.unmet),
             at_nodes("Supply not shipped", &solution.unshipped),
-            nodes(network, solution, matches!(outcome, Outcome::Optimal(_))),
+            nodes(network, solution, matches!(outcome, Outcome::Optimal(_)) && !solution.whole),
             largest_flows(network, solution),
         ];
         // Prices mean nothing until they are proved.
         if matches!(outcome, Outcome::Optimal(_)) {
             paragraphs.splice(1..1, [limits(solution), trade_offs(solution)]);
-            paragraphs.extend([blocking(network, solution), bottlenecks(network, solution)]);
+            paragraphs.extend([blocking(network, solution), bottlenecks(network, solution), splits(network, solution)]);
         } else if solution.residuals.conservation > dust(&solution.flows) {
             let error = rounded(solution.residuals.conservation, 3);
             paragraphs.insert(0, format!("This flow is not yet feasible: a node is out of balance by {error}.\n"));
@@ -83,6 +83,18 @@ fn values(network: &Network, solution: &Solution) -> String {
     )
 }
 
+/// Says so if the data are whole and the flow is not.
+fn splits(network: &Network, solution: &Solution) -> String {
+    let routes = solution.routing.iter().flat_map(|own| &own.tree.routes).map(|route| &route.3);
+    let is_split = |flow: &f64| (flow - flow.round()).abs() > 1e-6 + 1e-9 * flow.abs();
+    match solution.flows.iter().chain(routes).any(is_split) && network.has_whole_amounts() {
+        true => {
+            "This plan splits units. If they cannot be split, --whole finds the best plan in whole numbers.\n".into()
+        }
+        false => String::new(),
+    }
+}
+
 fn products(solution: &Solution) -> String {
     let names = solution.objectives.iter().map(|name| shortened(name));
     let heading = row("product", ["delivered", "routes"].map(String::from).into_iter().chain(names));
@@ -122,7 +134,7 @@ fn limits(solution: &Solution) -> String {
     let lines = solution.limits.iter().map(|limit| {
         let quantity = Quantity::of(&limit.objective);
         let effect = match limit.binding {
-            true if limit.shadow_price > 0.0 && quantity.label != paid => {
+            true if limit.shadow_price > 0.0 && !solution.whole && quantity.label != paid => {
                 let (one, worth) = (quantity.one(), priced(solution, limit.shadow_price));
                 format!("binds; loosening it by {one} is worth at most {worth} of {paid}")
             }

@@ -6,10 +6,10 @@ use crate::report::words::number;
 
 /// A row for each engine in each stage, with its time, its work and any retry.
 pub fn stages_text(stages: &[Stage]) -> String {
-    let heading = ["engine", "runs", "seconds", "iterations", "PCG iterations", "pivots", "retries"];
+    let heading = ["engine", "runs", "seconds", "iterations", "PCG iterations", "pivots", "nodes", "retries"];
     let rows = stages.iter().map(|stage| {
         let name = stage.objective.iter().fold(stage.name.clone(), |name, objective| format!("{name}: {objective}"));
-        let work = [stage.iterations, stage.pcg_iterations, stage.pivots];
+        let work = [stage.iterations, stage.pcg_iterations, stage.pivots, stage.nodes];
         let work = work.map(|count| if count > 0 { number(count as f64) } else { String::new() });
         let retries = stage.retries.chunk_by(PartialEq::eq).map(|same| match same {
             [once] => once.clone(),

@@ -4,13 +4,16 @@ mod evidence;
 mod order;
 mod present;
 mod verify;
+mod whole;
 
 use std::time::Instant;
 
 pub use self::verify::verify_products;
 pub(super) use self::verify::verify_totals;
+use self::whole::Rounded;
 use super::payoff::tabulate;
 use super::request::Request;
+use super::whole::LEAST_GAP;
 use crate::certify::Certified;
 use crate::certify::products::{Claim, Ledger, Movements, certify};
 use crate::control::{Control, Progress, StopReason};
@@ -38,6 +41,8 @@ pub(crate) struct Routed<'a> {
     pub router: Router,
     /// Under `ship-most`, the proof of the least that is left, and the row that keeps to it.
     most_shipped: Option<(Claim, Row)>,
+    /// Why it is not proved that no whole plan leaves less, if it is not.
+    shipping_stop: Option<StopReason>,
     payoff: Option<Certified<Normalization>>,
     /// Rows that some flow meets, once that is known.
     limits: Option<Vec<Row>>,
@@ -75,6 +80,7 @@ impl<'a> Routed<'a> {
             started: request.started,
             router,
             most_shipped,
+            shipping_stop: None,
             payoff,
             limits,
             known: Vec::new(),
@@ -88,7 +94,9 @@ impl<'a> Routed<'a> {
             Err(Halt::Stopped(reason, _)) => reason,
             ended => return ended,
         };
-        let Some(plan) = self.stopped.take() else { return Err(reason.into()) };
+        let Some(plan) = self.stopped.take().filter(|_| !self.settings.preferences.whole) else {
+            return Err(reason.into());
+        };
         let payoff = self.payoff.as_deref().filter(|_| goal.needs_payoff());
         let target = goal.target(&self.model, payoff);
         let program = self.padded(&target.program, &self.model.limits);
@@ -102,6 +110,18 @@ impl<'a> Routed<'a> {
         let payoff = if goal.needs_payoff() { Some(self.payoff()?.clone().split().0) } else { None };
         let (limits, target) = (self.limits()?, goal.target(&self.model, payoff.as_ref()));
         self.control.report(Progress::Phase("column generation".into()));
+        if self.settings.preferences.whole {
+            let Rounded { answer, bound, size, stop } =
+                self.solve_whole(&StageName("minimize", None), &target.program, &limits)?;
+            let gap =
+                Some(target.program.value(&answer.ledger.values) - bound).filter(|&gap| gap > 2.0 * LEAST_GAP * size);
+            let solution =
+                answer.map(|answer| self.present(goal, target, answer).of_whole_flows(gap.unwrap_or(0.0), size));
+            return Ok(match stop.or(self.shipping_stop) {
+                Some(reason) => Outcome::Stopped { reason, best: Some(solution.split().0) },
+                None => solution.into_outcome(),
+            });
+        }
         let answer = self.solve(StageName("minimize", None), &target.program, &limits, self.settings.ipm.gap)?;
         Ok(answer.map(|answer| self.present(goal, target, answer)).into_outcome())
     }
@@ -117,7 +137,13 @@ impl<'a> Routed<'a> {
                 unit(count, count - 1),
                 demand.sum::<f64>().max(self.router.problem.flow_scale()),
             );
-            let (mut answer, _) = self.solve(StageName("ship-most", None), &program, &[], gap)?.split();
+            let stage = StageName("ship-most", None);
+            let answer;
+            (answer, self.shipping_stop) = match self.settings.preferences.whole {
+                true => self.solve_whole(&stage, &program, &[]).map(|rounded| (rounded.answer, rounded.stop))?,
+                false => (self.solve(stage, &program, &[], gap)?, None),
+            };
+            let (mut answer, _) = answer.split();
             let bound = answer.plan.pool.usage(&self.router.problem).values[count - 1];
             self.most_shipped =
                 Some((answer.claims.remove(0), Row { objective: count - 1, scale: 1.0, bound, minimax: false }));
@@ -198,8 +224,7 @@ impl<'a> Routed<'a> {
         let mut padded = Program { ties: program.ties_to_prove().into(), ..program.clone() };
         padded.linear.resize(self.router.problem.objectives(), 0.0);
         padded.rows.retain(|row| row.minimax);
-        padded.gap_floor =
-            padded.gap_floor.max(self.router.gap_floor(&padded.weights(&order::first_multipliers(&padded))));
+        padded.gap_floor = padded.gap_floor.max(self.router.gap_floor(&padded.weights(&padded.even_multipliers())));
         padded.rows.extend(limits.iter().chain(self.shipping_row().as_ref()));
         padded
     }

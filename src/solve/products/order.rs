@@ -23,12 +23,6 @@ pub(super) struct Run<'a> {
     pub plan: Option<&'a Plan>,
 }
 
-/// The minimax rows share their weight, and no limit binds.
-pub(super) fn first_multipliers(program: &Program) -> Vec<f64> {
-    let share = 1.0 / program.rows.iter().filter(|row| row.minimax).count() as f64;
-    program.rows.iter().map(|row| if row.minimax { share } else { 0.0 }).collect()
-}
-
 pub(super) fn minimize(
     router: &mut Router,
     first: &Program,
@@ -42,7 +36,7 @@ pub(super) fn minimize(
         report(&router.problem, Run { program, gap, began, work, plan: ended.as_ref().ok() });
         ended
     };
-    let (mut program, mut plan) = (first.clone(), run(router, first, &first_multipliers(first), gap)?);
+    let (mut program, mut plan) = (first.clone(), run(router, first, &first.even_multipliers(), gap)?);
     for &tie in &first.ties {
         if first.linear[tie] != 0.0 || router.units[tie] == 0.0 {
             continue;

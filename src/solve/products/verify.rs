@@ -20,7 +20,7 @@ use crate::outcome::{
 use crate::routing::{Router, Stop, Work};
 use crate::settings::{Imbalance, Settings};
 use crate::solve::present::largest;
-use crate::solve::verify::{ROUNDING, undecided};
+use crate::solve::verify::{ROUNDING, demand_whole, for_verification, undecided};
 use crate::solve::{Request, Shared};
 
 /// As [`verify`](crate::verify), for a network with products and the flow of each product or origin. One that is not
@@ -34,7 +34,8 @@ pub fn verify_products(
     if network.products.is_empty() {
         return Err(Error::setting("flows", "the network has no products, so give one flow an arc"));
     }
-    let request = Request::new(network, settings, control)?;
+    let tight = for_verification(network, settings)?;
+    let (network, request) = (&*tight, Request::new(&tight, settings, control)?);
     let (model, commodities) = (request.model.clone(), request.model.commodities());
     let names = |own: &Commodity| (own.name(), own.origin().map(|node| model.node_name(node)));
     let positions: FxHashMap<_, usize> = commodities.iter().map(names).zip(0..).collect();
@@ -56,7 +57,9 @@ pub fn verify_products(
     }
     let mut shared = Shared::new(request)?;
     let ledger = shared.install(|| Ledger::new(&model, |number, own| completed(&model, own, &listed[number])));
-    conclude(&mut shared, inspect(&model, &ledger, settings), &ledger, false)
+    let mut verification = inspect(&model, &ledger, settings);
+    demand_whole(&mut verification, network, listed.iter().flatten().copied(), settings);
+    conclude(&mut shared, verification, &ledger, false)
 }
 
 /// A commodity's flows, with the shipments and receipts that come nearest to balancing each node. A node that may do
@@ -82,7 +85,8 @@ fn completed(model: &Model<'_>, commodity: &Commodity<'_>, flows: &[(usize, f64)
 pub(in crate::solve) fn verify_totals(request: Request<'_>, totals: &[f64]) -> Result<Verification, Error> {
     let (model, settings) = (request.model.clone(), request.settings);
     let network = model.given;
-    let has_choice = model.imbalance != Imbalance::Refuse
+    let has_choice = settings.preferences.whole
+        || model.imbalance != Imbalance::Refuse
         || network.rules.values().any(|rule| rule.has_range() || !rule.shortage_penalty.is_empty());
     if has_choice || network.products.iter().any(|product| !product.costs.is_empty() || !product.rules.is_empty()) {
         let cause = "totals do not tell what each product ships and pays here; give a product or origin column, as --product-flows writes";
@@ -242,11 +246,15 @@ impl Routed<'_> {
             rows => rows?,
         };
         let program = Program::weighted_sum(sizes.iter().map(|size| 1.0 / size).collect(), 1.0);
-        let (Answer { routing, ledger, .. }, _) =
-            self.solve(StageName("dominance", None), &program, &rows, self.settings.ipm.gap)?.split();
+        let stage = StageName("dominance", None);
+        let (answer, stop) = match self.settings.preferences.whole {
+            true => self.solve_whole(&stage, &program, &rows).map(|rounded| (rounded.answer, rounded.stop))?,
+            false => (self.solve(stage, &program, &rows, self.settings.ipm.gap)?, None),
+        };
+        let (Answer { routing, ledger, .. }, _) = answer.split();
         let gains: Vec<f64> = (0..count).map(|k| (given.values[k] - ledger.values[k]).max(0.0)).collect();
         if gains.iter().zip(&sizes).all(|(gain, size)| *gain <= DOMINANCE * size) {
-            return Ok(Dominance::Nondominated);
+            return stop.map_or(Ok(Dominance::Nondominated), |reason| Err(reason.into()));
         }
         let values = self.model.sign_adjusted(&ledger.values);
         Ok(Dominance::Dominated { better: Improvement { values, gains, flows: ledger.totals, routing } })

@@ -52,6 +52,8 @@ Examples:
     flowfront front arcs.csv --nodes nodes.csv --objectives cost,co2 --csv front.csv --report front.html
   A large network's front to within 1%:
     flowfront front network.min --tolerance 0.01
+  Every nondominated plan of whole trucks:
+    flowfront front arcs.csv --nodes nodes.csv --objectives cost,co2 --whole
   The flow halfway between points 3 and 4:
     flowfront front network.min --at 3.5 --flows flows.csv";
 
@@ -93,6 +95,9 @@ impl Front {
             wanted.node_flows = None;
         }
         wanted.at.take_if(|_| wanted.flows.is_none() && wanted.node_flows.is_none());
+        if let Some(at) = wanted.at.filter(|at| settings.preferences.whole && at.fract() != 0.0) {
+            return Err(Failure::Usage(format!("--at {at}: no whole flow lies between two points")));
+        }
         if wanted.report.is_none() {
             self.preference.note_if_choosing("a front without --report");
         }

@@ -103,7 +103,8 @@ impl Solve {
             job.show_stages(solution.map_or(&[], |solution| &solution.stages));
             job.write_flows(flows.get(run), solution.map(|solution| &solution.flows[..]));
             job.write_routing([product_flows.get(run), routes.get(run)], solution);
-            let has_nodes = |own: &&Solution| matches!(outcome, Outcome::Optimal(_)) || !own.products.is_empty();
+            let has_nodes =
+                |own: &&Solution| (matches!(outcome, Outcome::Optimal(_)) && !own.whole) || !own.products.is_empty();
             let priced = solution.ok().filter(has_nodes).map_or(&[][..], |solution| &solution.nodes);
             job.write_node_flows(node_flows.get(run), solution.map(|solution| &solution.flows[..]), priced);
             match (potentials.get(run), solution) {
@@ -126,6 +127,9 @@ impl Solve {
             unreached.skip("the run ended before that solve");
         }
 
+        if job.settings.preferences.whole && !potentials.is_empty() {
+            job.note(vec!["the potentials are those of the continuous problem".into()]);
+        }
         job.advise(&outcomes[0]);
         let shown = |solution: &Solution| if full { solution.clone() } else { solution.summary() };
         let results: Vec<Outcome> = outcomes.iter().map(|outcome| outcome.as_ref().map(shown)).collect();

@@ -25,7 +25,7 @@ pub struct Solver {
     /// The preconditioner of PCG: auto, tree, tree-diagonal, approx-cholesky or split-cholesky [default: auto]
     #[arg(long, value_name = "NAME")]
     preconditioner: Option<String>,
-    /// The relative duality gap at which to stop [default: 1e-8]
+    /// The relative gap at which to stop [default: 1e-8]. With --whole, that of the search, which may be 0 [default: 1e-6]
     #[arg(long, allow_hyphen_values = true)]
     gap: Option<String>,
     /// The most iterations of one interior point run
@@ -46,6 +46,9 @@ pub struct Solver {
     /// If supply cannot match demand: refuse, let surplus stay, or ship as much as possible [default: refuse]
     #[arg(long, value_name = "HOW", value_parser = ["refuse", "keep-surplus", "ship-most"], help_heading = "Preferences")]
     imbalance: Option<String>,
+    /// Make every flow a whole number, as trucks and crews are
+    #[arg(long, help_heading = "Preferences")]
+    whole: bool,
 }
 
 #[derive(Args)]
@@ -126,11 +129,13 @@ impl Solver {
         if !self.maximize.is_empty() {
             settings.preferences.maximize = self.maximize.clone();
         }
+        settings.preferences.whole |= self.whole;
+        let gap = if settings.preferences.whole { "preferences.whole_gap" } else { "ipm.gap" };
         settings.newton.every_stage |= self.newton.is_some();
         let flags = [
             ("--newton", "newton.solver", &self.newton),
             ("--preconditioner", "newton.preconditioner", &self.preconditioner),
-            ("--gap", "ipm.gap", &self.gap),
+            ("--gap", gap, &self.gap),
             ("--max-iterations", "ipm.max_iterations", &self.max_iterations),
             ("--threads", "run.threads", &self.threads),
             ("--time-limit", "run.time_limit", &self.time_limit),

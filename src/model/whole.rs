@@ -1,0 +1,95 @@
+//! A network as whole flows see it: its bounds tightened to whole numbers.
+
+use std::borrow::Cow;
+
+use crate::error::Error;
+use crate::halt::Halt;
+use crate::network::names::quote;
+use crate::network::{Network, NodeRule};
+use crate::outcome::{Indivisible, Infeasibility};
+use crate::settings::Settings;
+
+/// An amount this near a whole number, for its size, is that number with round-off.
+const ROUND_OFF: f64 = 1e-12;
+
+fn cleaned(amount: f64) -> f64 {
+    if (amount - amount.round()).abs() <= ROUND_OFF * amount.abs() { amount.round() } else { amount }
+}
+
+fn is_whole(amount: f64) -> bool {
+    amount == amount.round()
+}
+
+impl Network {
+    /// Whether every supply, trip, bound and range is a whole number.
+    pub(crate) fn has_whole_amounts(&self) -> bool {
+        let rules = self.rules.values().chain(self.products.iter().flat_map(|product| product.rules.values()));
+        let of_rules = rules.flat_map(|rule| {
+            rule.supply.into_iter().chain(rule.demand).flat_map(<[f64; 2]>::from).chain(rule.capacity)
+        });
+        let of_products =
+            self.products.iter().flat_map(|own| own.supplies.values().chain(own.trips.iter().map(|trip| &trip.2)));
+        self.supply
+            .iter()
+            .chain(&self.lower)
+            .chain(&self.upper)
+            .chain(of_products)
+            .copied()
+            .chain(of_rules)
+            .all(is_whole)
+    }
+}
+
+/// `network` itself, unless whole flows are asked for and some bound is not whole.
+pub(crate) fn tightened<'a>(network: &'a Network, settings: &Settings) -> Result<Cow<'a, Network>, Halt> {
+    if !settings.preferences.whole || network.has_whole_amounts() {
+        return Ok(Cow::Borrowed(network));
+    }
+    let (mut tight, name) = (network.clone(), |node: usize| quote(&network.node_name(node)));
+    let fixed = |amount: &mut f64, what: &dyn Fn() -> String| {
+        *amount = cleaned(*amount);
+        match is_whole(*amount) {
+            true => Ok(()),
+            false => Err(Error::Network(format!("whole flows cannot carry {}, which is {}", what(), amount.abs()))),
+        }
+    };
+    let side = |amount: f64| if amount > 0.0 { "supply" } else { "demand" };
+    for (node, supply) in tight.supply.iter_mut().enumerate() {
+        fixed(supply, &|| format!("the {} of node {}", side(network.supply[node]), name(node)))?;
+    }
+    for product in &mut tight.products {
+        for (&node, supply) in &mut product.supplies {
+            let side = side(*supply);
+            fixed(supply, &|| format!("the {side} of {} at node {}", quote(&product.name), name(node)))?;
+        }
+        for (origin, destination, amount) in &mut product.trips {
+            fixed(amount, &|| format!("the number of trips from {} to {}", name(*origin), name(*destination)))?;
+        }
+    }
+
+    let narrowed = |(least, most): (f64, f64), what: &dyn Fn() -> String| match (
+        cleaned(least).ceil() + 0.0,
+        cleaned(most).floor(),
+    ) {
+        (lower, upper) if lower <= upper => Ok((lower, upper)),
+        _ => Err(Infeasibility::Indivisible(Indivisible {
+            limits: Vec::new(),
+            range: Some(format!("{}, {least} to {most}", what())),
+        })),
+    };
+    for arc in 0..network.arc_count() {
+        let what =
+            || format!("the range of the arc from {} to {}", name(network.ends(arc).0), name(network.ends(arc).1));
+        let (lower, upper) = narrowed(network.bounds(arc), &what)?;
+        tight.lower.get_mut(arc).into_iter().for_each(|own| *own = lower);
+        tight.upper[arc] = upper;
+    }
+    let rules = tight.rules.iter_mut().chain(tight.products.iter_mut().flat_map(|product| &mut product.rules));
+    for (&node, NodeRule { capacity, supply, demand, .. }) in rules {
+        *capacity = capacity.map(|capacity| cleaned(capacity).floor());
+        for range in supply.iter_mut().chain(demand) {
+            *range = narrowed(*range, &|| format!("the range of node {}", name(node)))?;
+        }
+    }
+    Ok(Cow::Owned(tight))
+}

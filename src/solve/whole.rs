@@ -1,0 +1,183 @@
+//! Whole flows of a single commodity: a proved continuous optimum, the search from it, and the check of what that finds.
+
+use std::time::Instant;
+
+use super::present::{Solved, solution};
+use super::presolved::Presolved;
+use super::scalarize::Scalarized;
+use crate::certify::{Audit, Certified, Measured, certify_whole};
+use crate::control::{Progress, StopReason};
+use crate::engine::{Hint, Minimum, Purpose, StageName, Task, Work};
+use crate::error::Error;
+use crate::halt::Halt;
+use crate::linalg::vector::dot;
+use crate::lp::{GAP_FLOOR, Point, Program, Row, unit};
+use crate::model::Goal;
+use crate::outcome::{Outcome, Stage};
+use crate::simplex::Basis;
+use crate::whole::{Aim, Effort, Lattice, Plan, Root, minimize};
+
+/// A gap below this share of the objectives' size is round-off.
+pub(crate) const LEAST_GAP: f64 = 1e-11;
+
+/// The size of the objectives under a program's own weights. The limits' prices are left out, since they may be huge.
+pub(crate) fn weighted_size(program: &Program, multipliers: &[f64], sizes: &[f64], units: &[f64]) -> f64 {
+    let own: Vec<f64> = program.rows.iter().zip(multipliers).map(|(row, &own)| own * f64::from(row.minimax)).collect();
+    let weights = program.weights(&own);
+    Some(dot(&weights, sizes).max(GAP_FLOOR * dot(&weights, units))).filter(|size| size.is_normal()).unwrap_or(1.0)
+}
+
+/// Searches for whole flows of a presolved network.
+pub(crate) struct Searcher<'a> {
+    pub presolved: &'a Presolved<'a>,
+    pub lattice: Lattice,
+}
+
+/// When a search may end.
+#[derive(Clone, Copy)]
+pub(crate) enum Wish {
+    /// At the settings' gap.
+    Optimum,
+    /// At this absolute gap, or once no flow is below the cutoff.
+    Within { gap: f64, cutoff: f64 },
+}
+
+/// The end of a search.
+pub(crate) struct Searched {
+    pub best: Option<Plan>,
+    /// Infinite if there is no whole flow.
+    pub bound: f64,
+    pub stop: Option<StopReason>,
+    pub proof: Certified<()>,
+    /// What gaps are a share of, and the sizes of the objectives.
+    size: f64,
+    pub sizes: Vec<f64>,
+    /// Whether the continuous optimum was whole, so that its ties are broken already.
+    is_continuous: bool,
+    continuous: Point,
+    pub basis: Option<Basis>,
+    work: Work,
+}
+
+impl<'a> Searcher<'a> {
+    pub fn new(presolved: &'a Presolved<'a>) -> Result<Self, Error> {
+        if presolved.model.has_negative_cycle {
+            let cause = "this is not supported where only a limit bounds a cycle that improves an objective; give the \
+                         cycle's arcs a capacity";
+            return Err(Error::setting("preferences.whole", cause));
+        }
+        Ok(Self { presolved, lattice: Lattice::of(&presolved.problem) })
+    }
+
+    /// Minimizes the task's program over whole flows, leaving its ties aside. `best` meets its limits.
+    pub fn search(&self, task: &Task<'_>, wish: Wish, mut best: Option<Plan>) -> Result<Searched, Halt> {
+        let (presolved, program) = (self.presolved, task.program);
+        let Minimum { end, basis, work } = presolved.engines().minimize(task, |point| {
+            Ok(presolved
+                .prove(program, point)?
+                .map(|measured| (point.clone(), measured.audit.sizes, measured.absolute_gap)))
+        });
+        let ((mut continuous, sizes, error), proof) = end?.split();
+        continuous.multiplier.iter_mut().for_each(|multiplier| *multiplier = multiplier.max(0.0));
+        if task.purpose == Purpose::Answer {
+            presolved.control.report(Progress::Phase("search for whole flows".into()));
+        }
+        let (began, problem, tolerances) = (Instant::now(), &presolved.problem, &presolved.tolerances);
+        let weights = program.weights(&continuous.multiplier);
+        let root = Root::new(problem, &self.lattice, weights, &continuous.flow, &continuous.potential)
+            .ok_or(StopReason::Numerics)?;
+        let values: Vec<f64> =
+            (0..problem.objectives()).map(|k| problem.value_and_size(k, &continuous.flow).0).collect();
+        let size = weighted_size(program, &continuous.multiplier, &sizes, &tolerances.units);
+        let (gaps, cutoff) = match wish {
+            Wish::Optimum => (presolved.settings.preferences.whole_gaps().map(|gap| gap * size), f64::INFINITY),
+            Wish::Within { gap, cutoff } => ([gap; 2], cutoff),
+        };
+        let slack: Vec<f64> = sizes.iter().map(|size| 0.5 * tolerances.feasibility * size).collect();
+        let (bound, multipliers, gaps) =
+            (program.value(&values) - error, &continuous.multiplier, gaps.map(|gap| gap.max(LEAST_GAP * size)));
+        let aim = Aim { bound, error: error + 0.1 * LEAST_GAP * size, multipliers, gaps, cutoff, slack: &slack, size };
+        let mut effort = Effort::new(&presolved.control, presolved.spare_memory.map(|spare| spare / 2));
+        let is_continuous = root.flow == continuous.flow;
+        best.take_if(|_| is_continuous);
+        let (bound, stop) = minimize(&root, program, &aim, &mut best, &mut effort);
+        self.log(&task.stage, &effort, began);
+        Ok(Searched { best, bound, stop, proof, size, sizes, is_continuous, continuous, basis, work })
+    }
+
+    pub fn log(&self, stage: &StageName, effort: &Effort<'_>, began: Instant) {
+        self.presolved.log.add(Stage {
+            nodes: effort.nodes,
+            pivots: effort.pivots,
+            ..stage.timed("branch-and-bound", began)
+        });
+    }
+
+    /// The same to the settings' gap, and then each tie among the flows that are no worse in what counted before it.
+    pub fn optimum(&self, task: &Task<'_>) -> Result<Searched, Halt> {
+        let mut first = self.search(task, Wish::Optimum, None)?;
+        let mut program = Program { ties: Vec::new(), ..task.program.clone() };
+        for &tie in task.program.ties_to_prove().iter().filter(|&&tie| task.program.linear[tie] == 0.0) {
+            let Some(plan) = first.best.clone().filter(|_| first.stop.is_none() && !first.is_continuous) else { break };
+            for objective in (0..plan.values.len()).filter(|&k| program.linear[k] > 0.0) {
+                program.rows.retain(|row| row.objective != objective);
+                program.rows.push(self.no_worse(objective, plan.values[objective], first.sizes[objective]));
+            }
+            program = Program { rows: program.rows, ..self.presolved.weighted_sum(unit(plan.values.len(), tie)) };
+            let hint = first.basis.as_ref().map_or(Hint::None, |basis| Hint::Near(basis, 0.0));
+            match self.search(
+                &Task { stage: task.stage.clone(), program: &program, purpose: Purpose::Auxiliary, hint },
+                Wish::Optimum,
+                Some(plan),
+            ) {
+                Ok(next) => (first.best, first.stop) = (next.best.or(first.best), next.stop),
+                Err(halt) => first.stop = Some(halt.into_stop()?),
+            }
+        }
+        Ok(first)
+    }
+
+    /// A limit that keeps whole flows at a value, and leaves the continuous ones a little room where it can.
+    pub fn no_worse(&self, objective: usize, value: f64, size: f64) -> Row {
+        Row { objective, scale: 1.0, bound: value + 0.25 * self.lattice.step(objective, size), minimax: false }
+    }
+
+    /// Checks a reduced flow on the user's network, against the user's limits.
+    pub fn check(
+        &self,
+        flow: &[f64],
+        proof: &Certified<()>,
+        with_limits: bool,
+    ) -> Result<Certified<Audit>, StopReason> {
+        let Presolved { model, map, problem, tolerances, .. } = self.presolved;
+        let limits = if with_limits { &model.limits[..] } else { &[] };
+        certify_whole(model, limits, &map.flow(model.network(), problem, flow), proof.clone(), tolerances)
+            .map_err(|_| StopReason::Numerics)
+    }
+}
+
+/// The best whole flow for a goal.
+pub(super) fn answer(
+    presolved: &Presolved<'_>,
+    goal: &Goal,
+    program: &Scalarized,
+    task: &Task<'_>,
+) -> Result<Solved, Halt> {
+    let searcher = Searcher::new(presolved)?;
+    let Searched { best, bound, stop, proof, size, continuous, work, .. } = searcher.optimum(task)?;
+    let Some(plan) = best else { return Err(stop.map_or_else(|| presolved.model.indivisible().into(), Halt::from)) };
+    let checked = searcher.check(&plan.flow, &proof, true)?;
+    let gap =
+        Some(program.reduced.value(&plan.values) - bound).filter(|&gap| gap > 2.0 * LEAST_GAP * size).unwrap_or(0.0);
+    let is_vertex = plan.flow == continuous.flow;
+    let point = presolved.postsolve(&program.whole, &Point { flow: plan.flow, is_vertex, ..continuous });
+    let found =
+        solution(presolved, goal, program.clone(), Measured::new(&presolved.model, &program.whole, point), &work)
+            .of_whole_flows(gap, size);
+    let is_within = found.gap <= presolved.settings.preferences.whole_gaps()[1] + 2.0 * LEAST_GAP;
+    let outcome = match stop.or((!is_within).then_some(StopReason::Numerics)) {
+        Some(reason) => Outcome::Stopped { reason, best: Some(found) },
+        None => checked.map(|_| found).into_outcome(),
+    };
+    Ok(Solved { outcome, iterations: work.iterations })
+}

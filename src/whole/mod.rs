@@ -1,0 +1,23 @@
+//! Whole flows of a single commodity, by branch and bound near a continuous optimum.
+//!
+//! The continuous optimum is rounded along its cycles (`root`). Any other flow is that one plus a circulation, which is
+//! worse by at least its reduced cost. So below a threshold only a small `core` of arcs can change. The core is searched
+//! depth first (`search`) with a dual network simplex method (`relaxation`), and the threshold is doubled until it covers
+//! what is left to find: a better `compromise`, or a further point of a `staircase`.
+
+mod compromise;
+mod core;
+mod lattice;
+mod relaxation;
+mod root;
+mod search;
+mod staircase;
+
+pub(crate) use compromise::{Aim, Plan, minimize};
+pub(crate) use lattice::{Lattice, decimal_multiple};
+pub(crate) use root::{Root, round};
+pub(crate) use search::Effort;
+pub(crate) use staircase::Segment;
+
+/// How much each of some arcs gains.
+pub(crate) type Changes = Vec<(usize, f64)>;
