@@ -52,7 +52,9 @@ def as_arrays(arcs: Path, trips: Path, objective: str, scale: float, path: Path)
     pairs = [(node(r["origin"]), node(r["destination"]), scale * float(r["amount"])) for r in rows(trips)]
     tail, head, capacity, cost = zip(*links, strict=True)
     origin, destination, amount = zip(*(pair for pair in pairs if pair[0] != pair[1] and pair[2] > 0), strict=True)
-    np.savez(path, tail=tail, head=head, capacity=capacity, cost=cost, origin=origin, destination=destination, amount=amount)
+    np.savez(
+        path, tail=tail, head=head, capacity=capacity, cost=cost, origin=origin, destination=destination, amount=amount
+    )
     return len(links) * len(set(origin))
 
 
@@ -80,9 +82,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("cases", nargs="*")
     parser.add_argument("--binary", type=Path, default=HERE.parent / "target/release/flowfront")
-    parser.add_argument("--cap", type=float, default=60, help="the most seconds for a peer; none runs if ours take longer")
+    parser.add_argument(
+        "--cap", type=float, default=60, help="the most seconds for a peer; none runs if ours take longer"
+    )
     options = parser.parse_args()
-    columns = "seconds (MB)", "rounds", "one flow an origin", "lead", "column generation", "lead", "default over one"
+    columns = "value", "seconds (MB)", "one flow an origin", "lead", "column generation", "lead", "default over one"
     table(f"Trip tables at gap {GAP}", "case", *columns)
     on_program, on_generation = [], []
     with tempfile.TemporaryDirectory() as scratch:
@@ -103,7 +107,7 @@ def main() -> None:
             has_two = len(next(rows(Path(arcs)))) > 4
             default = bench.run(*flags).over(own) if has_two and own.seconds < options.cap else ""
             name = re.split("[-_]", Path(arcs).name)[0]
-            row([name, f"{own.time} ({own.memory})", len(own.result["history"]), *cells, default])
+            row([name, f"{own.result['values'][0]:.0f}", f"{own.time} ({own.memory})", *cells, default])
     leads = [mean_lead(runs) if runs else "" for runs in (on_program, on_generation)]
     row(["geometric mean", "", "", "", leads[0], "", leads[1], ""])
 

@@ -56,7 +56,10 @@ def fronts(bench: Bench, networks: list[Path], cap: float) -> None:
 def large(bench: Bench, sizes: list[int]) -> None:
     table("The default solve with --whole, over the time without", "family", *(f"{arcs} arcs (gap)" for arcs in sizes))
     for family in FAMILIES:
-        pairs = [(bench.run("solve", path, "--whole"), bench.default(path)) for path in (bench.family(family, n) for n in sizes)]
+        pairs = [
+            (bench.run("solve", path, "--whole"), bench.default(path))
+            for path in (bench.family(family, n) for n in sizes)
+        ]
         row([family, *(f"{whole.over(split)} of {split.time} s ({whole.result['gap']:.0e})" for whole, split in pairs)])
 
 

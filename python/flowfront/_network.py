@@ -32,7 +32,8 @@ from ._files import write_atomically
 from ._graphs import Edge, arrays_of_graph, nested
 from ._matrices import arrays_of_matrices
 from ._native import Network as NativeNetwork
-from ._products import Product, Trips, encoded_products, positions as node_positions
+from ._products import Product, Trips, encoded_products
+from ._products import positions as node_positions
 from ._rules import NODE_AMOUNTS, NodeRule, decoded, encoded
 from ._tables import Table, arrays_of_tables, needs_reader, read_as_files
 

@@ -64,7 +64,7 @@ def encoded_products(products: Mapping[str, Product], nodes: "pd.Index[Any]", ob
     def replaced(arc: int, given: PerObjective) -> list[float]:
         own = dict(zip(objectives, costs[arc].tolist(), strict=True))
         if isinstance(given, Mapping | pd.Series):
-            return by_objective(own | dict(given.items()), objectives)
+            return by_objective(own | {str(name): cost for name, cost in given.items()}, objectives)
         return by_objective(given if isinstance(given, Iterable) else own | {objectives[0]: given}, objectives)
 
     texts = []

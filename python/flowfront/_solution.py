@@ -65,7 +65,9 @@ class Solution(Reported):
         self._answered()
         rows = self._fields.get("products", [])
         table = pd.DataFrame(rows, columns=["product", "delivered", "unmet", "routes"]).set_index("product")
-        return pd.concat([table, pd.DataFrame([row["values"] for row in rows], table.index, self.network.objectives)], axis=1)
+        return pd.concat(
+            [table, pd.DataFrame([row["values"] for row in rows], table.index, self.network.objectives)], axis=1
+        )
 
     @property
     def product_flows(self) -> pd.DataFrame:
@@ -139,7 +141,7 @@ class Solution(Reported):
 
     @property
     def gap(self) -> float:
-        """The relative duality gap. With `whole`, the distance to `bound` as a share of the weighted objectives' size."""
+        """The relative duality gap. With `whole`, the distance to `bound` over the weighted objectives' size."""
         return float(self._field("gap"))
 
     @property

@@ -9,6 +9,7 @@ use crate::network::Network;
 
 /// Something with its product and its origin.
 type Owned<T> = (Option<String>, Option<String>, T);
+type ArcFlows = Vec<(usize, f64)>;
 type Path = (usize, usize, f64, Vec<usize>);
 
 pub enum Kind {
@@ -28,7 +29,9 @@ impl Answer {
 
     fn routing(&self) -> PyResult<&[Routing]> {
         match &self.0 {
-            Kind::Verification(Verification { dominance: Dominance::Dominated { better, .. }, .. }) => Ok(&better.routing),
+            Kind::Verification(Verification { dominance: Dominance::Dominated { better, .. }, .. }) => {
+                Ok(&better.routing)
+            }
             _ => Ok(&self.solution()?.routing),
         }
     }
@@ -97,17 +100,23 @@ impl Answer {
     }
 
     /// The product, the origin, the arcs and their flows, for each product or origin.
-    fn product_flows(&self) -> PyResult<Vec<Owned<Vec<(usize, f64)>>>> {
+    fn product_flows(&self) -> PyResult<Vec<Owned<ArcFlows>>> {
         let own = self.routing()?.iter().map(Routing::flows);
         Ok(own.map(|own| (own.product, own.origin, own.flows)).collect())
     }
 
     /// Likewise, each route's ends, flow and arcs. A single flow is split into routes.
     fn routes(&self, network: &Network) -> PyResult<Vec<Owned<Vec<Path>>>> {
-        let single = network.0.products().is_empty().then(|| self.solution().map(|own| decompose(&network.0, &own.flows)));
+        let single =
+            network.0.products().is_empty().then(|| self.solution().map(|own| decompose(&network.0, &own.flows)));
         let single = single.transpose()?;
         let routes = |own: &Routing| own.routes().map(|route| (route.from, route.to, route.flow, route.arcs)).collect();
-        Ok(self.routing()?.iter().chain(&single).map(|own| (own.product.clone(), own.origin.clone(), routes(own))).collect())
+        Ok(self
+            .routing()?
+            .iter()
+            .chain(&single)
+            .map(|own| (own.product.clone(), own.origin.clone(), routes(own)))
+            .collect())
     }
 
     fn reduced_costs<'py>(&self, py: Python<'py>, network: &Network) -> PyResult<Bytes<'py>> {

@@ -91,7 +91,12 @@ impl Network {
         py.detach(|| {
             let products: Vec<Product> = from_json(products)?;
             let zones = zones.into_iter().chain(self.0.zones().iter().copied());
-            self.0.clone().with_products(products).and_then(|network| network.with_zones(zones)).map(Self).map_err(raised)
+            self.0
+                .clone()
+                .with_products(products)
+                .and_then(|network| network.with_zones(zones))
+                .map(Self)
+                .map_err(raised)
         })
     }
 

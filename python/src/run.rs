@@ -121,7 +121,13 @@ impl Run {
     }
 
     /// Verifies a table of flows, by product or origin if it tells them apart.
-    fn verify_table(&self, py: Python<'_>, network: &Network, file: File, options: &str) -> PyResult<(Warned<Answer>, Vec<String>)> {
+    fn verify_table(
+        &self,
+        py: Python<'_>,
+        network: &Network,
+        file: File,
+        options: &str,
+    ) -> PyResult<(Warned<Answer>, Vec<String>)> {
         let (options, Self { settings, control }) = (self.reading(options)?, self);
         self.work(py, || {
             let given = file.flows(&network.0, &options)?;

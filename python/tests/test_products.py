@@ -20,7 +20,7 @@ def test_products_share_a_capacity_and_pay_their_own_costs():
     flour, bran = Product(supply={"Mill": 10, "Port": -10}), Product(supply={"Mill": 8, "Port": -8}, costs={1: 3})
     network = lanes().with_products({"flour": flour, "bran": bran})
     solution = pickle.loads(pickle.dumps(flowfront.solve(network)))
-    assert solution.products["cost"].to_dict() == {"flour": 10, "bran": 20}
+    assert solution.products["cost1"].to_dict() == {"flour": 10, "bran": 20}
     assert solution.product_flows[["product", "flow"]].values.tolist() == [["flour", 10], ["bran", 2], ["bran", 6]]
     assert solution.routes.arcs.tolist() == [[0], [0], [1]]
     assert solution.arcs.reduced_cost.tolist() == pytest.approx([-2, 0])
@@ -56,5 +56,5 @@ def test_data_frames_with_products_are_read_as_the_files_are():
 
 
 def test_an_unknown_node_is_named():
-    with pytest.raises(flowfront.NetworkError, match="flour.*no node 'Mil'"):
+    with pytest.raises(flowfront.NetworkError, match=r"flour.*no node 'Mil'"):
         lanes().with_products({"flour": Product(supply={"Mil": 1})})

@@ -24,8 +24,9 @@ def test_a_whole_front_marks_what_no_weighted_sum_reaches():
 
 
 def test_limits_that_only_a_split_flow_meets_are_infeasible():
+    result = flowfront.solve(modes(), whole=True, limits={"cost": 31, "CO2": 31})
     with pytest.raises(flowfront.InfeasibleError, match="only a split flow"):
-        flowfront.solve(modes(), whole=True, limits={"cost": 31, "CO2": 31})
+        _ = result.values
 
 
 def test_the_gap_of_whole_flows_is_that_of_their_search():

@@ -15,11 +15,14 @@ use crate::network::validity;
 /// A zone's balance is round-off below this share of its trips, and must not make it a source or sink.
 const BALANCE_NOISE: f64 = 1e-12;
 
+/// Origins, destinations and amounts.
+type Trips = Vec<(usize, usize, f64)>;
+
 /// What a file lists.
 #[derive(Default)]
 pub(super) struct TripTable {
     /// Each product's name, which may be empty, with its trips between different nodes.
-    pub products: Vec<(String, Vec<(usize, usize, f64)>)>,
+    pub products: Vec<(String, Trips)>,
     /// The sum of all trips, those within a zone included.
     pub total: f64,
 }

@@ -72,10 +72,10 @@ pub(crate) fn tightened<'a>(network: &'a Network, settings: &Settings) -> Result
         cleaned(most).floor(),
     ) {
         (lower, upper) if lower <= upper => Ok((lower, upper)),
-        _ => Err(Infeasibility::Indivisible(Indivisible {
+        _ => Err(Halt::from(Infeasibility::Indivisible(Indivisible {
             limits: Vec::new(),
             range: Some(format!("{}, {least} to {most}", what())),
-        })),
+        }))),
     };
     for arc in 0..network.arc_count() {
         let what =

@@ -14,6 +14,10 @@ use crate::lp::{GAP_FLOOR, Program, Sum};
 /// A master starts at this multiple of the gap that is left, and is solved to the other.
 const START: f64 = 1.5;
 const TARGET: f64 = 0.2;
+/// Within this multiple of the gap asked for, a master that multiplies the gap by the other began too near its bounds.
+/// Later ones start from the gap that it left.
+const NEARLY: f64 = 100.0;
+const SETBACK: f64 = 10.0;
 /// An arc's first penalty, and the most that it reaches unforced, as multiples of a typical route's length.
 const BOX: [f64; 2] = [0.1, 10.0];
 /// A penalty that holds a price back grows by this factor.
@@ -106,6 +110,7 @@ impl<'a> Generation<'a> {
         let mut master: Option<Master> = None;
         let (mut halved, mut slow_rounds, mut care) = (f64::INFINITY, 0, 1.0);
         let (mut usage, mut least_gain): (Option<Usage>, f64) = (None, 0.0);
+        let (mut last_gap, mut least_start) = (f64::INFINITY, 0.0_f64);
         for round in 1.. {
             let added = self.price(round == 1 && self.rows.all.is_empty() && !self.rows.stretches, least_gain)?;
             let usage = usage.get_or_insert_with(|| self.router.pool.usage(&self.router.problem));
@@ -113,14 +118,18 @@ impl<'a> Generation<'a> {
             let mut is_raised = master.as_mut().is_some_and(|master| self.raise_penalties(master.gap(), &mut standing));
             let gap = (standing.value + standing.penalties - self.bound.0).max(0.0);
             self.report(round, &standing, gap, master.as_ref());
+            // Where round-off slows the last rounds, the projection may close the gap.
+            let reach = if slow_rounds >= 2 && added == 0 { NEARLY } else { 1.0 };
             if self.rows.stretches {
-                let is_settled = gap <= standing.allowed && self.bound.0 > self.router.feasibility;
+                // While a penalty is paid, the flow does not show that this stretch is enough.
+                let is_enough = standing.penalties <= standing.allowed && standing.passed == 0;
+                let is_settled = is_enough && gap <= standing.allowed && self.bound.0 > self.router.feasibility;
                 if standing.is_feasible {
                     return Ok(None);
                 } else if is_settled || self.bound.0 > ENDLESS {
                     return Err(Stop::Overload(std::mem::take(&mut self.bound.1)));
                 }
-            } else if gap <= standing.allowed && standing.passed == 0 && !is_raised {
+            } else if gap <= reach * standing.allowed && standing.passed == 0 && !is_raised {
                 let is_done = match &mut master {
                     Some(master) => self.finish(master, usage)?,
                     None => standing.is_feasible,
@@ -135,6 +144,11 @@ impl<'a> Generation<'a> {
             }
 
             let gap = (standing.value + standing.penalties - self.bound.0).max(standing.allowed);
+            let gap = if self.rows.stretches { gap.max(standing.penalties) } else { gap };
+            if last_gap < NEARLY * standing.allowed && gap > SETBACK * last_gap {
+                least_start = least_start.max(gap);
+            }
+            last_gap = gap;
             (halved, slow_rounds) = if gap < 0.5 * halved || is_raised { (gap, 0) } else { (halved, slow_rounds + 1) };
             care = if added + standing.passed > 0 || is_raised || slow_rounds == 0 { 1.0 } else { 0.3 * care };
             if slow_rounds > STALLED_ROUNDS || care < 1e-6 || self.strain > HOPELESS {
@@ -145,7 +159,7 @@ impl<'a> Generation<'a> {
             }
             drop(master.take());
             let master = master.insert(self.build()?);
-            master.start(START * gap);
+            master.start((START * gap).max(least_start));
             master.solve(care * (TARGET * gap).max(0.2 * standing.allowed), self.work, self.control)?;
             let Router { problem, pool, .. } = self.router;
             least_gain = 0.1 * master.gap() / problem.pairs().count() as f64;
@@ -237,9 +251,15 @@ impl<'a> Generation<'a> {
     /// Raises the penalties that prices press against, if they cost more than the master's own gap explains.
     fn raise_penalties(&mut self, master_gap: f64, standing: &mut Standing) -> bool {
         let (alpha, least) = (self.rows.alpha(), 1e-3 * self.router.feasibility);
-        let presses = |row: &Row| row.price.abs() > 0.8 * row.penalty && row.violation(alpha) > least * row.scale;
-        let cost: f64 =
-            self.rows.all.iter().filter(|row| presses(row)).map(|row| row.penalty * row.violation(alpha)).sum();
+        // With lower bounds that stretch too, a row's price can be held back though another row pays for it.
+        let stretches = self.rows.stretches;
+        let presses =
+            |row: &Row| row.price.abs() > 0.8 * row.penalty && (stretches || row.violation(alpha) > least * row.scale);
+        let pressing = || self.rows.all.iter().filter(|row| presses(row));
+        let cost: f64 = match stretches && pressing().next().is_some() {
+            true => standing.penalties,
+            false => pressing().map(|row| row.penalty * row.violation(alpha)).sum(),
+        };
         if cost <= master_gap {
             return false;
         }
@@ -291,8 +311,11 @@ impl<'a> Generation<'a> {
     fn answer(&mut self, usage: &Usage) -> Plan {
         let ((_, prices, multipliers), router) = (std::mem::take(&mut self.bound), &mut *self.router);
         self.incumbent = None;
-        for route in router.pool.routes_mut().filter(|route| route.flow > 0.0) {
-            (route.idle, route.is_kept) = (0, true);
+        for route in router.pool.routes_mut() {
+            route.returns = 0;
+            if route.flow > 0.0 {
+                (route.idle, route.is_kept) = (0, true);
+            }
         }
         let weights = self.program.weights(&multipliers);
         let says: Vec<f64> = weights.iter().zip(&usage.sizes).map(|(weight, size)| weight * size).collect();

@@ -31,6 +31,8 @@ pub(crate) struct Route {
     pub step: u32,
     pub flow: f64,
     pub(super) idle: u8,
+    /// How often it has come back to the master in this program.
+    pub(super) returns: u8,
     /// Whether it is never forgotten, as a waiver or as part of an answer.
     pub(super) is_kept: bool,
     /// Whether it was active when the last master was built.
@@ -39,7 +41,7 @@ pub(crate) struct Route {
 
 impl Route {
     pub fn new(pair: usize, step: u32) -> Self {
-        Self { pair: pair as u32, step, flow: 0.0, idle: 0, is_kept: false, is_built: false }
+        Self { pair: pair as u32, step, flow: 0.0, idle: 0, returns: 0, is_kept: false, is_built: false }
     }
 
     pub(super) fn is_active(&self) -> bool {

@@ -129,7 +129,7 @@ impl Worker<'_> {
                     best[route.pair as usize].2,
                 )
             {
-                (route.idle, added) = (0, added + 1);
+                (route.idle, route.returns, added) = (0, route.returns.saturating_add(1), added + 1);
             }
             route.flow *= f64::from(!reroutes);
         }

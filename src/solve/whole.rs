@@ -139,7 +139,11 @@ impl<'a> Searcher<'a> {
 
     /// A limit that keeps whole flows at a value, and leaves the continuous ones a little room where it can.
     pub fn no_worse(&self, objective: usize, value: f64, size: f64) -> Row {
-        Row { objective, scale: 1.0, bound: value + 0.25 * self.lattice.step(objective, size), minimax: false }
+        let (unit, given) = (self.presolved.tolerances.units[objective], value + self.presolved.offsets()[objective]);
+        // A limit is checked against its objective's size. Near 0 that is the room itself, which must outweigh round-off.
+        let is_tiny = !self.lattice.is_whole[objective] && given.abs() <= 1e-3 * unit;
+        let room = (0.25 * self.lattice.step(objective, size)).max(if is_tiny { 1e-6 * unit } else { 0.0 });
+        Row { objective, scale: 1.0, bound: value + room, minimax: false }
     }
 
     /// Checks a reduced flow on the user's network, against the user's limits.

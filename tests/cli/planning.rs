@@ -67,7 +67,7 @@ fn the_advice_on_a_split_plan_leads_to_whole_flows() {
     );
     desk.run(0, &format!("verify {truck} --whole --flows rail.csv"));
     assert_has(
-        &desk.run(3, &format!("solve {truck} --whole --limit cost=31 --limit CO2=31")).err,
+        &desk.run(3, &format!("solve {truck} --whole --limit cost=31 --limit CO2=31")).out,
         &["only a split flow"],
     );
 

@@ -2,6 +2,7 @@
 
 mod command_line;
 mod node_rules;
+mod products_and_whole;
 mod rust_api;
 
 use std::path::{Path, PathBuf};

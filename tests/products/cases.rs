@@ -140,7 +140,10 @@ fn an_interrupt_gives_the_best_plan_so_far() {
     });
     let stopped = solve_with(&network, &settings("order = a"), &control).unwrap();
     let Outcome::Stopped { reason: StopReason::Interrupt, best: Some(plan) } = stopped else { panic!("{stopped:?}") };
-    assert!(plan.residuals.bounds < 1e-6 && plan.gap < 0.01 && plan.values[0] * (1.0 - plan.gap) <= best.values[0]);
+    assert!(plan.gap < 0.01 && plan.values[0] * (1.0 - plan.gap) <= best.values[0]);
+    // A master may pass a capacity a little, and the plan says by how much.
+    let excess = (0..network.arc_count()).map(|arc| plan.flows[arc] - network.bounds(arc).1).fold(0.0, f64::max);
+    assert!(excess < 1e-3 && (excess > 0.0) == (plan.residuals.bounds > 0.0), "{excess} and {:?}", plan.residuals);
 }
 
 #[test]

@@ -110,3 +110,10 @@ fn faults_name_their_line_and_cause() {
         assert!(message.contains(expected), "{message}");
     }
 }
+
+#[test]
+fn a_zone_whose_name_looks_like_a_tag_leaves_a_trip_table_a_table() {
+    let trips = [("trips", "origin,destination,amount\n<A>,B,2\nB,<A>,1\n")];
+    let loaded = load("from,to,cost\n<A>,B,1\nB,<A>,5\n", &trips, ReadOptions::default()).unwrap();
+    assert_eq!(optimum(&loaded.network, "").values, [7.0]);
+}

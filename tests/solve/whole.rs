@@ -242,7 +242,7 @@ fn limits_that_only_a_split_flow_meets_are_named() {
 fn amounts_that_hold_no_whole_number_are_named() {
     let half = network(&[1.5, -1.5], &[(1, 2, 0.0, OPEN, [1.0])]);
     let error = flowfront::solve(&half, &settings("whole = true")).unwrap_err().to_string();
-    assert!(error.contains("1.5") && error.contains("node 1"), "{error}");
+    assert!(error.contains("1.5") && error.contains("node \"1\""), "{error}");
     let narrow = network(&[1.0, -1.0], &[(1, 2, 0.0, OPEN, [1.0]), (1, 2, 0.2, 0.8, [1.0])]);
     assert!(is_indivisible(&outcome(&narrow, "whole = true")));
 }

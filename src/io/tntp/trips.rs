@@ -28,7 +28,7 @@ pub(in crate::io) fn recognizes(source: &Source) -> bool {
         let is_origin = fields.next().is_some_and(|word| word.eq_ignore_ascii_case(b"origin"))
             && fields.next().is_some_and(|zone| zone.iter().all(u8::is_ascii_digit))
             && fields.next().is_none();
-        is_origin || tag(line).is_some()
+        is_origin || (tag(line).is_some() && !line.iter().any(|byte| b",;".contains(byte)))
     };
     !source.is_workbook
         && (source.name.contains(".tntp") || source.head.split(|byte| b"\r\n".contains(byte)).any(is_ours))

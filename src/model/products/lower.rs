@@ -159,7 +159,7 @@ impl<'a> Lowering<'a> {
         })
     }
 
-    fn add_origin(&mut self, commodity: &Commodity<'a>) -> Result<(), Infeasibility> {
+    fn add_origin(&mut self, commodity: &Commodity<'a>) -> Result<(), Halt> {
         let (ends, class) = (self.model.ends(commodity), commodity.class);
         let mut pairs = Vec::with_capacity(ends.len());
         for End { node, receives, penalty, .. } in ends.iter().filter(|end| end.receives.stated > 0.0) {
@@ -182,7 +182,8 @@ impl<'a> Lowering<'a> {
                     product: commodity.product.name.clone(),
                     supply,
                     demand,
-                }));
+                })
+                .into());
             }
         }
         // Bounds that the totals imply would only leave the master without an interior.

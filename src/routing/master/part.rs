@@ -10,6 +10,8 @@ use crate::routing::pool::{Bundle, Route};
 
 /// A route that carries less than this share of its pair, and tends to 0, is of no use.
 const IDLE_SHARE: f64 = 0.05;
+/// A route that has come back this often stays, so that the rounds cannot cycle.
+const STAYS: u8 = 2;
 /// The share of its central flow that a new route starts with, and that a known one adds to its last flow.
 const NEW_SHARE: f64 = 0.15;
 const OLD_SHARE: f64 = 0.05;
@@ -267,7 +269,11 @@ impl Part {
                 let route: &mut Route = &mut bundles[origin as usize].routes[at as usize];
                 route.flow = variable.x;
                 if ages {
-                    route.idle = if variable.x < small && variable.vanishes { route.idle + 1 } else { 0 };
+                    route.idle = if variable.x < small && variable.vanishes && route.returns < STAYS {
+                        route.idle + 1
+                    } else {
+                        0
+                    };
                 }
             }
         }
