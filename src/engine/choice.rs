@@ -103,8 +103,7 @@ fn has_few_ends(problem: &FlowProblem) -> bool {
 }
 
 /// Whether only a vertex will do as the result. Weighted sums and orders promise one, whole flows are found from one,
-/// and an interior point cannot
-/// show that an artificial capacity does not bind.
+/// and an interior point cannot show that an artificial capacity does not bind.
 pub(super) fn needs_vertex(engines: &Engines<'_>, task: &Task<'_>) -> bool {
     !matches!(task.purpose, Purpose::Answer | Purpose::Comparison)
         || !task.program.rows.iter().any(|row| row.minimax)

@@ -17,7 +17,6 @@ mod whole;
 use crate::control::{Control, Progress};
 use crate::error::Error;
 use crate::halt::Halt;
-use crate::model::tightened;
 use crate::network::Network;
 use crate::outcome::Outcome;
 use crate::settings::{FrontSettings, Settings};
@@ -59,31 +58,29 @@ pub fn front(network: &Network, settings: &Settings) -> Result<Outcome<Front>, E
 
 /// [`front`], watched or stopped through `control`. A stopped run keeps the points that it has found.
 pub fn front_with(network: &Network, settings: &Settings, control: &Control) -> Result<Outcome<Front>, Error> {
-    let network = &*match tightened(network, settings) {
-        Ok(network) => network,
-        Err(halt) => return halt.into_outcome(),
+    Request::serve(network, settings, control, |request| Shared::new(request)?.run(find))
+}
+
+fn find(shared: &Shared<'_>) -> Result<Outcome<Front>, Halt> {
+    if shared.has_products() {
+        return shared.routed(products::front);
+    }
+    let (presolved, limits) = (shared.presolve()?, shared.limits()?);
+    let settings = presolved.settings;
+    presolved.control.report(Progress::Phase("front".into()));
+    let asks_for_all = settings.front.points.is_none() && settings.front.tolerance.is_none_or(|error| error == 0.0);
+    if settings.preferences.whole {
+        return whole::front(presolved, limits, asks_for_all);
+    }
+    let is_exact_pair = presolved.problem.objectives() == 2 && asks_for_all;
+    // The sweep meets the limits only afterwards, so it cannot follow a front that they alone bound.
+    let found = if is_exact_pair && !presolved.model.has_negative_cycle {
+        sweep::sweep(presolved, &limits.rows)?
+    } else {
+        let tolerance = if is_exact_pair { Some(0.0) } else { settings.front.tolerance };
+        let asked = FrontSettings { tolerance, ..settings.front };
+        refine::refine(sampler::Sampler::new(presolved, limits), asked, &presolved.control)?
     };
-    let found = Shared::new(Request::new(network, settings, control)?)?.run(|shared| {
-        if shared.has_products() {
-            return shared.routed(products::front);
-        }
-        let (presolved, limits) = (shared.presolve()?, shared.limits()?);
-        presolved.control.report(Progress::Phase("front".into()));
-        let asks_for_all = settings.front.points.is_none() && settings.front.tolerance.is_none_or(|error| error == 0.0);
-        if settings.preferences.whole {
-            return whole::front(presolved, limits, asks_for_all);
-        }
-        let is_exact_pair = presolved.problem.objectives() == 2 && asks_for_all;
-        // The sweep meets the limits only afterwards, so it cannot follow a front that they alone bound.
-        let found = if is_exact_pair && !presolved.model.has_negative_cycle {
-            sweep::sweep(presolved, &limits.rows)?
-        } else {
-            let tolerance = if is_exact_pair { Some(0.0) } else { settings.front.tolerance };
-            let asked = FrontSettings { tolerance, ..settings.front };
-            refine::refine(sampler::Sampler::new(presolved, limits), asked, &presolved.control)?
-        };
-        let (model, offsets) = (&presolved.model, presolved.offsets());
-        Ok(found.into_outcome(Run { model, offsets, seconds: presolved.seconds(), stages: presolved.log.take() }))
-    });
-    found.or_else(Halt::into_outcome)
+    let (model, offsets) = (&presolved.model, presolved.offsets());
+    Ok(found.into_outcome(Run { model, offsets, seconds: presolved.seconds(), stages: presolved.log.take() }))
 }

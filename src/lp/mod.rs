@@ -108,6 +108,16 @@ impl Program {
         if self.linear.contains(&0.0) { &self.ties } else { &[] }
     }
 
+    /// The ties that have no weight of their own, and so need a program each where they cannot be pivoted to.
+    pub fn unweighted_ties(&self) -> impl Iterator<Item = usize> {
+        self.ties.iter().copied().filter(|&tie| self.linear[tie] == 0.0)
+    }
+
+    /// The objectives that have a weight.
+    pub fn weighted(&self) -> impl Iterator<Item = usize> {
+        (0..self.linear.len()).filter(|&objective| self.linear[objective] > 0.0)
+    }
+
     /// The weight of each objective in the Lagrangian with these row multipliers.
     pub fn weights(&self, multiplier: &[f64]) -> Vec<f64> {
         self.add_row_weights(self.linear.clone(), multiplier)

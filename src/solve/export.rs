@@ -12,7 +12,7 @@ use crate::halt::Halt;
 use crate::io::{write_mps, write_products_mps, write_products_vlp, write_vlp};
 use crate::lp::{Program, Row};
 use crate::model::products::Problem;
-use crate::model::{Goal, Model, tightened};
+use crate::model::{Goal, Model};
 use crate::network::Network;
 use crate::outcome::Outcome;
 use crate::settings::Settings;
@@ -27,11 +27,12 @@ pub fn export_mps(
     control: &Control,
     to: impl Write,
 ) -> Result<Outcome<()>, Error> {
-    let network = &*match tightened(network, settings) {
-        Ok(network) => network,
-        Err(halt) => return halt.into_outcome(),
-    };
-    let (request, is_whole) = (Request::new(network, settings, control)?, settings.preferences.whole);
+    Request::serve(network, settings, control, |request| Ok(mps(request, to)?))
+}
+
+fn mps(request: Request<'_>, to: impl Write) -> Result<Outcome<()>, Error> {
+    let (network, settings) = (request.model.given, request.settings);
+    let is_whole = settings.preferences.whole;
     let goal = Goal::single(network, &settings.preferences)?;
     if !network.products.is_empty() {
         return of_products(

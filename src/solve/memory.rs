@@ -1,5 +1,6 @@
 //! What a run will allocate, estimated before it does.
 
+use super::request::Request;
 use crate::error::Error;
 use crate::network::Network;
 use crate::settings::{Imbalance, Settings};
@@ -15,7 +16,8 @@ const NAME: usize = 56;
 const RULE: usize = 300;
 
 /// Bytes of the limit that are left for the solvers once presolve is done, if there is a limit.
-pub(super) fn spare(network: &Network, settings: &Settings) -> Result<Option<u64>, Error> {
+pub(super) fn spare(request: &Request<'_>) -> Result<Option<u64>, Error> {
+    let (network, settings) = (request.model.given, request.settings);
     let Some(limit) = settings.run.memory() else { return Ok(None) };
     let objectives = network.objectives().len();
     let (mut nodes, mut arcs) = (network.node_count(), network.arc_count());
@@ -23,7 +25,7 @@ pub(super) fn spare(network: &Network, settings: &Settings) -> Result<Option<u64
         let per_arc = 16 + 8 * objectives + if network.lower.is_empty() { 0 } else { 8 };
         (per_arc * arcs + 8 * nodes + NAME * network.names.len() + size_of_val(&network.coordinates[..])) as u64
     };
-    let mut resident = PROCESS + stored(nodes, arcs);
+    let mut resident = PROCESS + (1 + u64::from(request.is_copy)) * stored(nodes, arcs);
     if settings.preferences.imbalance != Imbalance::Refuse || !network.rules.is_empty() {
         // A rule adds at most a node and three arcs.
         nodes += network.rules.len();

@@ -44,7 +44,7 @@ impl<'a> Presolved<'a> {
     /// Checks the memory limit, then presolves.
     pub(super) fn new(request: &Request<'a>) -> Result<Self, Halt> {
         let (mut model, settings, control) = (request.model.clone(), request.settings, request.control.clone());
-        let (began, spare_memory) = (Instant::now(), memory::spare(model.given, settings)?);
+        let (began, spare_memory) = (Instant::now(), memory::spare(request)?);
         control.report(Progress::Phase("presolve".into()));
         model.lower(&control)?;
         let Reduction { mut problem, postsolve: map, negative_cycles, max_flow_passes } =

@@ -14,7 +14,6 @@ use super::shared::Shared;
 pub use super::verify::verify;
 use crate::control::Control;
 use crate::error::Error;
-use crate::halt::Halt;
 use crate::model::{Goal, tightened};
 use crate::network::Network;
 use crate::outcome::{Outcome, PayoffTable};
@@ -46,40 +45,37 @@ pub fn solve(network: &Network, settings: &Settings) -> Result<Outcome, Error> {
 
 /// As [`solve`], with a [`Control`] to watch or stop the run.
 pub fn solve_with(network: &Network, settings: &Settings, control: &Control) -> Result<Outcome, Error> {
-    let network = &*match tightened(network, settings) {
-        Ok(network) => network,
-        Err(halt) => return halt.into_outcome(),
-    };
-    let request = Request::new(network, settings, control)?;
-    let goal = Goal::single(network, &settings.preferences)?;
-    Shared::new(request)?.run(|shared| pipeline::answer(shared, &goal)).or_else(Halt::into_outcome)
+    Request::serve(network, settings, control, |request| {
+        let goal = Goal::single(network, &settings.preferences)?;
+        Shared::new(request)?.run(|shared| pipeline::answer(shared, &goal))
+    })
 }
 
 /// Solves once for each entry of the preferences' `weight_list` and `reference_list`, or once if
 /// both are empty. Presolve and the payoff table are shared, and the time limit covers them all.
 pub fn solve_batch<'a>(network: &'a Network, settings: &'a Settings, control: &Control) -> Result<Batch<'a>, Error> {
-    match tightened(network, settings) {
-        Ok(Cow::Borrowed(_)) => {}
-        Ok(Cow::Owned(network)) => return Ok(Batch::finished(solve_batch(&network, settings, control)?.collect())),
-        Err(halt) => return Ok(Batch::finished(vec![Ok(halt.into_outcome()?)])),
+    fn batch(request: Request<'_>) -> Result<Batch<'_>, Error> {
+        let goals = Goal::list(request.model.given, &request.settings.preferences)?;
+        Ok(Batch::new(Shared::new(request)?, goals))
     }
-    let request = Request::new(network, settings, control)?;
-    Ok(Batch::new(Shared::new(request)?, Goal::list(network, &settings.preferences)?))
+    match tightened(network, settings) {
+        Ok(Cow::Borrowed(_)) => batch(Request::new(network, settings, control)?),
+        Ok(Cow::Owned(tight)) => {
+            Ok(Batch::finished(batch(Request { is_copy: true, ..Request::new(&tight, settings, control)? })?.collect()))
+        }
+        Err(halt) => Ok(Batch::finished(vec![Ok(halt.into_outcome()?)])),
+    }
 }
 
 /// Finds the payoff table, and with it the ideal and nadir points. Limits on objectives play no part.
 pub fn payoff_table(network: &Network, settings: &Settings, control: &Control) -> Result<Outcome<PayoffTable>, Error> {
-    let network = &*match tightened(network, settings) {
-        Ok(network) => network,
-        Err(halt) => return halt.into_outcome(),
-    };
-    let found = Shared::new(Request::new(network, settings, control)?)?.run(|shared| {
+    let tabulate = |shared: &Shared<'_>| {
         let table = match shared.has_products() {
             true => shared.routed(|routed| Ok(routed.payoff()?.as_ref().map(|payoff| payoff.table.clone())))?,
             false => shared.payoff_table()?.as_ref().map(|payoff| payoff.normalization.table.clone()),
         };
         let stages = shared.take_stages();
         Ok(table.map(|table| PayoffTable { stages, ..table.expect("every row was found") }).into_outcome())
-    });
-    found.or_else(Halt::into_outcome)
+    };
+    Request::serve(network, settings, control, |request| Shared::new(request)?.run(tabulate))
 }

@@ -1,11 +1,14 @@
 //! What the caller asked for, validated.
 
+use std::borrow::Cow;
 use std::time::{Duration, Instant};
 
 use crate::control::Control;
 use crate::error::Error;
-use crate::model::Model;
+use crate::halt::Halt;
+use crate::model::{Model, tightened};
 use crate::network::Network;
+use crate::outcome::Outcome;
 use crate::settings::Settings;
 
 /// A request whose settings are valid and fit the network. Nothing large is allocated yet.
@@ -15,6 +18,8 @@ pub(crate) struct Request<'a> {
     /// The caller's, with the settings' time limit.
     pub(super) control: Control,
     pub(super) started: Instant,
+    /// Whether the model's network is a tightened copy, which is held besides the caller's.
+    pub(super) is_copy: bool,
 }
 
 impl<'a> Request<'a> {
@@ -22,7 +27,20 @@ impl<'a> Request<'a> {
     pub fn new(network: &'a Network, settings: &'a Settings, control: &Control) -> Result<Self, Error> {
         settings.validate()?;
         let (model, control) = (Model::new(network, &settings.preferences)?, with_time_limit(control, settings));
-        Ok(Self { model, settings, control, started: Instant::now() })
+        Ok(Self { model, settings, control, started: Instant::now(), is_copy: false })
+    }
+
+    /// Hands `work` the request, on a network whose bounds are tightened if whole flows are asked for.
+    pub fn serve<T>(
+        network: &Network,
+        settings: &Settings,
+        control: &Control,
+        work: impl FnOnce(Request<'_>) -> Result<Outcome<T>, Halt>,
+    ) -> Result<Outcome<T>, Error> {
+        let served = tightened(network, settings).and_then(|tight| {
+            work(Request { is_copy: matches!(tight, Cow::Owned(_)), ..Request::new(&tight, settings, control)? })
+        });
+        served.or_else(Halt::into_outcome)
     }
 }
 

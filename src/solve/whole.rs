@@ -117,13 +117,14 @@ impl<'a> Searcher<'a> {
     pub fn optimum(&self, task: &Task<'_>) -> Result<Searched, Halt> {
         let mut first = self.search(task, Wish::Optimum, None)?;
         let mut program = Program { ties: Vec::new(), ..task.program.clone() };
-        for &tie in task.program.ties_to_prove().iter().filter(|&&tie| task.program.linear[tie] == 0.0) {
+        for tie in task.program.unweighted_ties() {
             let Some(plan) = first.best.clone().filter(|_| first.stop.is_none() && !first.is_continuous) else { break };
-            for objective in (0..plan.values.len()).filter(|&k| program.linear[k] > 0.0) {
-                program.rows.retain(|row| row.objective != objective);
-                program.rows.push(self.no_worse(objective, plan.values[objective], first.sizes[objective]));
+            let mut rows = program.rows.clone();
+            for objective in program.weighted() {
+                rows.retain(|row| row.objective != objective);
+                rows.push(self.no_worse(objective, plan.values[objective], first.sizes[objective]));
             }
-            program = Program { rows: program.rows, ..self.presolved.weighted_sum(unit(plan.values.len(), tie)) };
+            program = Program { rows, ..self.presolved.weighted_sum(unit(plan.values.len(), tie)) };
             let hint = first.basis.as_ref().map_or(Hint::None, |basis| Hint::Near(basis, 0.0));
             match self.search(
                 &Task { stage: task.stage.clone(), program: &program, purpose: Purpose::Auxiliary, hint },

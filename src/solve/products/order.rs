@@ -37,8 +37,8 @@ pub(super) fn minimize(
         ended
     };
     let (mut program, mut plan) = (first.clone(), run(router, first, &first.even_multipliers(), gap)?);
-    for &tie in &first.ties {
-        if first.linear[tie] != 0.0 || router.units[tie] == 0.0 {
+    for tie in first.unweighted_ties() {
+        if router.units[tie] == 0.0 {
             continue;
         }
         let usage = plan.pool.usage(&router.problem);

@@ -35,7 +35,7 @@ impl Routed<'_> {
     ) -> Result<Rounded, Halt> {
         let mut first = self.round(stage, &Program { ties: Vec::new(), ..program.clone() }, limits, None)?;
         let (mut linear, mut limits) = (program.linear.clone(), limits.to_vec());
-        for &tie in program.ties_to_prove().iter().filter(|&&tie| program.linear[tie] == 0.0) {
+        for tie in program.unweighted_ties() {
             if first.stop.is_some() {
                 break;
             }
@@ -77,9 +77,11 @@ impl Routed<'_> {
         let (began, problem, claim) = (Instant::now(), &self.router.problem, &continuous.claims[0]);
         let size = weighted_size(&claim.program, &claim.multipliers, &continuous.ledger.sizes, &self.router.units);
         // One objective alone takes only multiples of its unit.
-        let mut counted = (0..claim.program.linear.len()).filter(|&k| claim.program.linear[k] > 0.0);
-        let alone =
-            counted.next().filter(|_| counted.next().is_none() && claim.program.rows.iter().all(|row| !row.minimax));
+        let counted: Vec<usize> = claim.program.weighted().collect();
+        let alone = counted
+            .first()
+            .copied()
+            .filter(|_| counted.len() == 1 && claim.program.rows.iter().all(|row| !row.minimax));
         let step = alone.and_then(|k| Some(claim.program.linear[k] / decimal_multiple(problem.all_costs(k))?));
         let bound = step.map_or(claim.bound(), |step| {
             (step * ((claim.bound() - LEAST_GAP * size) / step).ceil()).max(claim.bound())

@@ -11,9 +11,11 @@
 //! are computed afresh at each pivot. Limits are bounds on `y`.
 
 mod branch;
+mod exchange;
 mod forest;
 mod inverse;
 mod pivot;
+mod ratio;
 
 use fastrand::Rng;
 

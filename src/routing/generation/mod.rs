@@ -1,15 +1,18 @@
 //! The rounds of column generation for one program.
 
+mod standing;
+
 use std::time::Instant;
 
+use self::standing::Standing;
 use super::master::Master;
 use super::pool::Usage;
 use super::pricing::Pricing;
-use super::rows::{Row, Rows, Sense};
+use super::rows::Rows;
 use super::{Plan, Router, Stop, Work};
 use crate::control::{Control, Progress, StopReason};
 use crate::linalg::vector::dot;
-use crate::lp::{GAP_FLOOR, Program, Sum};
+use crate::lp::{Program, Sum};
 
 /// A master starts at this multiple of the gap that is left, and is solved to the other.
 const START: f64 = 1.5;
@@ -18,10 +21,6 @@ const TARGET: f64 = 0.2;
 /// Later ones start from the gap that it left.
 const NEARLY: f64 = 100.0;
 const SETBACK: f64 = 10.0;
-/// An arc's first penalty, and the most that it reaches unforced, as multiples of a typical route's length.
-const BOX: [f64; 2] = [0.1, 10.0];
-/// A penalty that holds a price back grows by this factor.
-const GROWTH: f64 = 4.0;
 /// A penalty this many times its first value suggests that the demand does not fit, and the other that nothing will help.
 const SUSPECT: f64 = 200.0;
 const HOPELESS: f64 = 1e15;
@@ -41,24 +40,19 @@ pub(super) struct Generation<'a> {
     work: &'a mut Work,
     control: &'a Control,
     rows: Rows,
-    /// The best bound, with the prices and multipliers that give it.
-    bound: (f64, Vec<f64>, Vec<f64>),
+    bound: Bound,
     /// The best flow so far that passes no bound, with its value.
     incumbent: Option<(f64, super::Pool)>,
     /// The largest multiple of its first value that a penalty has reached.
     strain: f64,
 }
 
-/// How a flow stands.
-struct Standing {
+/// The best bound so far, with the duals that give it.
+#[derive(Default)]
+struct Bound {
     value: f64,
-    /// What the penalties add.
-    penalties: f64,
-    is_feasible: bool,
-    /// The absolute gap that is asked for.
-    allowed: f64,
-    /// The bounds that it passes and that had no row.
-    passed: usize,
+    prices: Vec<f64>,
+    multipliers: Vec<f64>,
 }
 
 impl<'a> Generation<'a> {
@@ -80,7 +74,7 @@ impl<'a> Generation<'a> {
         for (arc, &price) in prices.iter().enumerate().filter(|(_, price)| **price != 0.0) {
             rows.add(problem, arc, usize::from(price < 0.0), price);
         }
-        let bound = (f64::NEG_INFINITY, prices, multipliers.into());
+        let bound = Bound { value: f64::NEG_INFINITY, prices, multipliers: multipliers.into() };
         Self { router, program, tolerance, work, control, rows, bound, incumbent: None, strain: 1.0 }
     }
 
@@ -99,7 +93,7 @@ impl<'a> Generation<'a> {
                     pool.0.iter().zip(&problem.origins).all(|(own, origin)| own.routes.len() >= origin.pairs.len());
                 let is_feasible = self.incumbent.is_some();
                 let pool = self.incumbent.map(|best| best.1).or_else(|| is_begun.then(|| pool.in_use()));
-                let (_, prices, multipliers) = self.bound;
+                let Bound { prices, multipliers, .. } = self.bound;
                 Err(Stop::Stopped(reason, pool.map(|pool| Box::new(Plan { pool, is_feasible, prices, multipliers }))))
             }
             ended => ended,
@@ -116,18 +110,18 @@ impl<'a> Generation<'a> {
             let usage = usage.get_or_insert_with(|| self.router.pool.usage(&self.router.problem));
             let mut standing = self.observe(usage);
             let mut is_raised = master.as_mut().is_some_and(|master| self.raise_penalties(master.gap(), &mut standing));
-            let gap = (standing.value + standing.penalties - self.bound.0).max(0.0);
+            let gap = (standing.value + standing.penalties - self.bound.value).max(0.0);
             self.report(round, &standing, gap, master.as_ref());
             // Where round-off slows the last rounds, the projection may close the gap.
             let reach = if slow_rounds >= 2 && added == 0 { NEARLY } else { 1.0 };
             if self.rows.stretches {
                 // While a penalty is paid, the flow does not show that this stretch is enough.
                 let is_enough = standing.penalties <= standing.allowed && standing.passed == 0;
-                let is_settled = is_enough && gap <= standing.allowed && self.bound.0 > self.router.feasibility;
+                let is_settled = is_enough && gap <= standing.allowed && self.bound.value > self.router.feasibility;
                 if standing.is_feasible {
                     return Ok(None);
-                } else if is_settled || self.bound.0 > ENDLESS {
-                    return Err(Stop::Overload(std::mem::take(&mut self.bound.1)));
+                } else if is_settled || self.bound.value > ENDLESS {
+                    return Err(Stop::Overload(std::mem::take(&mut self.bound.prices)));
                 }
             } else if gap <= reach * standing.allowed && standing.passed == 0 && !is_raised {
                 let is_done = match &mut master {
@@ -143,7 +137,7 @@ impl<'a> Generation<'a> {
                 return Ok(None);
             }
 
-            let gap = (standing.value + standing.penalties - self.bound.0).max(standing.allowed);
+            let gap = (standing.value + standing.penalties - self.bound.value).max(standing.allowed);
             let gap = if self.rows.stretches { gap.max(standing.penalties) } else { gap };
             if last_gap < NEARLY * standing.allowed && gap > SETBACK * last_gap {
                 least_start = least_start.max(gap);
@@ -188,84 +182,11 @@ impl<'a> Generation<'a> {
             // The prices may be scaled until they give α its whole cost.
             bound /= self.rows.all.iter().map(|row| row.alpha * row.price).sum::<f64>().max(f64::MIN_POSITIVE);
         }
-        if bound > self.bound.0 {
-            self.bound = (bound, prices, multipliers);
+        if bound > self.bound.value {
+            self.bound = Bound { value: bound, prices, multipliers };
         }
         self.work.pricing_seconds += began.elapsed().as_secs_f64();
         Ok(priced.added)
-    }
-
-    /// Judges the pool's flow, gives rows to the bounds that it comes near, and keeps it if it is the best.
-    fn observe(&mut self, usage: &Usage) -> Standing {
-        let Router { problem, units, feasibility, .. } = &*self.router;
-        let passed = self.rows.observe(problem, self.program, usage, units);
-        let weights = self.program.weights(&self.rows.duals().1);
-        let size = dot(&weights, &usage.sizes);
-        let moved: f64 = problem.pairs().filter(|pair| problem.is_demand(pair)).map(|pair| pair.amount).sum();
-        let route = size.max(dot(&weights, units)) / moved.max(problem.flow_scale());
-        let (sides, stretches) = (self.rows.sides, self.rows.stretches);
-        for (position, row) in self.rows.all.iter_mut().enumerate() {
-            let first = match position < sides {
-                _ if row.alpha > 0.0 && row.sense == Sense::AtMost => 2.0 / row.alpha,
-                _ if stretches => 10.0 / row.scale,
-                true => 10.0 * size.max(self.program.gap_floor) / row.scale,
-                false if route > 0.0 => route,
-                false => 1.0 / row.scale,
-            };
-            if position >= sides && !stretches {
-                // The box starts small and keeps ahead of the price, as far as any price is likely to go.
-                let ahead = (GROWTH * row.price.abs()).min(BOX[1] * first);
-                row.penalty = row
-                    .penalty
-                    .max(ahead)
-                    .max(BOX[0] * first)
-                    .max(1.1 * row.price.abs() * f64::from(row.penalty == 0.0));
-            } else if row.penalty == 0.0 {
-                row.penalty = first.max(2.0 * row.price.abs());
-            }
-            self.strain = self.strain.max(row.penalty / first);
-        }
-
-        let alpha = self.rows.alpha();
-        let given = (0..problem.arcs()).take_while(|&arc| problem.added(arc).is_none());
-        let flow = given.map(|arc| usage.loads[arc]).fold(problem.flow_scale(), f64::max);
-        let holds = |row: &Row, alpha: f64, scale: f64| row.violation(alpha) <= 0.5 * feasibility * scale;
-        let fits = self.rows.of_arcs().iter().all(|row| holds(row, 0.0, flow));
-        let sides = self.rows.all.iter().zip(&self.program.rows);
-        let is_feasible = fits
-            && sides.into_iter().all(|(row, own)| {
-                holds(row, alpha, own.scale * usage.sizes[own.objective].max(1e-3 * units[own.objective]))
-            });
-        let value = if stretches { alpha } else { self.program.value(&usage.values) };
-        let penalties = self.rows.all.iter().map(|row| row.penalty * row.violation(alpha)).sum();
-        let proved_size = dot(&self.program.weights(&self.bound.2), &usage.sizes);
-        let allowed = 0.9 * self.tolerance * value.abs().max(self.program.gap_floor).max(GAP_FLOOR * proved_size);
-        self.router.fits |= fits;
-        if is_feasible && !stretches && self.incumbent.as_ref().is_none_or(|best| value < best.0) {
-            self.incumbent = None;
-            self.incumbent = Some((value, self.router.pool.in_use()));
-        }
-        Standing { value, penalties, is_feasible, allowed, passed }
-    }
-
-    /// Raises the penalties that prices press against, if they cost more than the master's own gap explains.
-    fn raise_penalties(&mut self, master_gap: f64, standing: &mut Standing) -> bool {
-        let (alpha, least) = (self.rows.alpha(), 1e-3 * self.router.feasibility);
-        // With lower bounds that stretch too, a row's price can be held back though another row pays for it.
-        let stretches = self.rows.stretches;
-        let presses =
-            |row: &Row| row.price.abs() > 0.8 * row.penalty && (stretches || row.violation(alpha) > least * row.scale);
-        let pressing = || self.rows.all.iter().filter(|row| presses(row));
-        let cost: f64 = match stretches && pressing().next().is_some() {
-            true => standing.penalties,
-            false => pressing().map(|row| row.penalty * row.violation(alpha)).sum(),
-        };
-        if cost <= master_gap {
-            return false;
-        }
-        self.rows.all.iter_mut().filter(|row| presses(row)).for_each(|row| row.penalty *= GROWTH);
-        standing.penalties += (GROWTH - 1.0) * cost;
-        true
     }
 
     fn build(&mut self) -> Result<Master, StopReason> {
@@ -304,12 +225,12 @@ impl<'a> Generation<'a> {
     fn judge(&mut self, usage: &mut Usage) -> (bool, Standing) {
         *usage = self.router.pool.usage(&self.router.problem);
         let standing = self.observe(usage);
-        (standing.is_feasible && standing.value - self.bound.0 <= standing.allowed, standing)
+        (standing.is_feasible && standing.value - self.bound.value <= standing.allowed, standing)
     }
 
     /// The pool's flow as the answer. Its routes and prices are kept for the next program.
     fn answer(&mut self, usage: &Usage) -> Plan {
-        let ((_, prices, multipliers), router) = (std::mem::take(&mut self.bound), &mut *self.router);
+        let (Bound { prices, multipliers, .. }, router) = (std::mem::take(&mut self.bound), &mut *self.router);
         self.incumbent = None;
         for route in router.pool.routes_mut() {
             route.returns = 0;
