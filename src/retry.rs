@@ -20,6 +20,8 @@ pub(crate) enum Retry {
     ColdStart,
     KeptInteriorPoint,
     LargerArtificialCapacity,
+    ReplayedNodes,
+    SubsetOfFront,
 }
 
 impl Retry {
@@ -39,6 +41,8 @@ impl Retry {
             Self::ColdStart => "cold-start",
             Self::KeptInteriorPoint => "kept-interior-point",
             Self::LargerArtificialCapacity => "larger-artificial-capacity",
+            Self::ReplayedNodes => "replayed-nodes",
+            Self::SubsetOfFront => "subset-of-front",
         }
     }
 }
@@ -61,6 +65,8 @@ impl fmt::Display for Retry {
             Self::ColdStart => "simplex did not reach a proof from its start; pivoting from nothing",
             Self::KeptInteriorPoint => "crossover did not finish; trying the interior point before it",
             Self::LargerArtificialCapacity => "an artificial capacity binds; solving again with a larger one",
+            Self::ReplayedNodes => "memory is short; waiting nodes of the search are kept as their branches alone",
+            Self::SubsetOfFront => "the complete front cannot fit in memory; finding a subset of it",
         })
     }
 }

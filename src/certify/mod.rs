@@ -10,14 +10,16 @@ pub(crate) mod products;
 #[cfg(test)]
 mod tests;
 mod ties;
+mod whole;
 
 use std::ops::Deref;
 
 pub(crate) use audit::{Audit, flow_scale};
 pub(crate) use gap::Measured;
 pub(crate) use pricing::priced_cost;
+pub(crate) use whole::{WholeFlow, certify_change, certify_whole};
 
-use crate::lp::{Point, Program, Row};
+use crate::lp::{Point, Program};
 use crate::model::Model;
 use crate::outcome::Outcome;
 
@@ -113,26 +115,6 @@ pub(crate) fn certify(
         log::debug!("not proved: {rejection:?}, with gap {:.1e} and {:?}", measured.gap, measured.audit.residuals);
     }
     verdict.map(|()| Certified(measured))
-}
-
-/// Checks a whole flow, which must conserve exactly, and meet the limits among `rows`. How good it is rests on the proved
-/// continuous `relaxation`, and on the search from there.
-pub(crate) fn certify_whole(
-    model: &Model<'_>,
-    rows: &[Row],
-    flow: &[f64],
-    relaxation: Certified<()>,
-    tolerances: &Tolerances,
-) -> Result<Certified<Audit>, Rejection> {
-    let audit = Audit::new(model, flow);
-    let error = audit.residuals.conservation.max(audit.residuals.bounds);
-    if error > f64::EPSILON * audit.scale || flow.iter().any(|&flow| flow != 0.0 && flow.fract() != 0.0) {
-        Err(Rejection::NotAFlow)
-    } else if audit.broken_limits(rows, tolerances.feasibility).next().is_some() {
-        Err(Rejection::BrokenLimit)
-    } else {
-        Ok(relaxation.map(|()| audit))
-    }
 }
 
 /// A flow that is nowhere worse gains at most the gap over an objective's price in that objective.

@@ -28,6 +28,11 @@ impl Move {
         self.arcs.iter().copied().map(decode)
     }
 
+    /// The memory that it holds.
+    pub fn bytes(&self) -> usize {
+        size_of::<Self>() + size_of_val(&self.arcs[..]).next_multiple_of(16) + 16
+    }
+
     /// The move on the user's arcs that a move on the reduced problem's stands for.
     pub fn of_reduced(presolved: &Presolved<'_>, amount: f64, reduced: &[i32]) -> Self {
         let mut arcs = Vec::with_capacity(reduced.len());
@@ -104,6 +109,20 @@ impl Flows {
         self.steps.len() - 1
     }
 
+    fn moves(&self) -> impl Iterator<Item = &Move> {
+        self.steps.iter().flat_map(|step| &step.moves)
+    }
+
+    /// The memory that it holds.
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.base[..]) + size_of_val(&self.steps[..]) + self.moves().map(Move::bytes).sum::<usize>()
+    }
+
+    /// Whether every step's flow is whole.
+    pub fn is_whole(&self) -> bool {
+        self.base.iter().chain(self.moves().map(|moved| &moved.amount)).all(|amount| amount.fract() == 0.0)
+    }
+
     /// Whether every index is in range, as it may not be in a stored file.
     pub fn is_sound(&self) -> bool {
         let in_range = |step: &Step| step.moves.iter().flat_map(Move::signed_arcs).all(|arc| arc.0 < self.base.len());
@@ -169,9 +188,12 @@ impl<'a> FlowCursor<'a> {
 
     /// The flow on each arc at this point, or `None` if there is no such point.
     pub fn move_to(&mut self, point: usize) -> Option<&[f64]> {
-        let step = *self.flows.points.get(point)?;
+        Some(self.move_to_step(*self.flows.points.get(point)?))
+    }
+
+    pub(super) fn move_to_step(&mut self, step: usize) -> &[f64] {
         self.flows.walk(self.step, step, |arc, amount| add_cleanly(&mut self.flow[arc], &mut self.peak[arc], amount));
         self.step = step;
-        Some(&self.flow)
+        &self.flow
     }
 }

@@ -26,6 +26,11 @@ impl Basis {
         Self { state, superbasic: flow.superbasic, roots, multiplier: point.multiplier.clone() }
     }
 
+    /// The same, as a start for a program whose rows are guessed to have these multipliers.
+    pub fn with_multipliers(self, multiplier: Vec<f64>) -> Self {
+        Self { multiplier, ..self }
+    }
+
     /// The memory that it holds.
     pub fn bytes(&self) -> usize {
         self.state.len() + size_of_val(&self.roots[..])

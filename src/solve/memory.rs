@@ -46,6 +46,12 @@ pub(super) fn crossover(nodes: usize, arcs: usize, objectives: usize) -> u64 {
     simplex::memory(nodes, arcs, objectives) + 8 * (nodes + arcs) as u64
 }
 
+/// Bytes that stay in use while whole flows are searched: the continuous optimum, its rounding with the reduced costs,
+/// the best plan, and the one that is to replace it.
+pub(super) fn around_a_search(nodes: usize, arcs: usize) -> u64 {
+    (41 * arcs + 24 * nodes) as u64
+}
+
 /// Bytes of the limit that are left for routes and masters, if there is a limit.
 pub(super) fn spare_for_products(network: &Network, settings: &Settings) -> Result<Option<u64>, Error> {
     /// A pair as it is given, as it is solved, and as a route in the pool, in its copies and in the result.

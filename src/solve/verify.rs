@@ -12,7 +12,7 @@ use super::products;
 use super::request::Request;
 use super::shared::Shared;
 use super::whole::{Searcher, Wish};
-use crate::certify::{Audit, Certified, DOMINANCE, Measured};
+use crate::certify::{Audit, Certified, DOMINANCE, Measured, WholeFlow};
 use crate::control::{Control, Progress};
 use crate::engine::{Hint, Purpose, StageName, Task};
 use crate::error::Error;
@@ -207,7 +207,7 @@ fn among_whole_flows(presolved: &Presolved<'_>, given: &Audit, sizes: &[f64]) ->
     let Some(plan) = found.best.filter(is_better) else {
         return found.stop.map_or(Ok(found.proof.map(|()| Dominance::Nondominated)), |reason| Err(reason.into()));
     };
-    Ok(searcher.check(&plan.flow, &found.proof, false)?.map(|audit| {
+    Ok(searcher.check(&plan.flow, &found.proof, &[])?.map(|WholeFlow { audit, .. }| {
         let (values, flows) = (presolved.model.sign_adjusted(&audit.values), presolved.user_flow(&plan.flow));
         Dominance::Dominated { better: Improvement { values, gains: gains(&plan), flows, routing: Vec::new() } }
     }))

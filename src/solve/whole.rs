@@ -2,10 +2,11 @@
 
 use std::time::Instant;
 
+use super::memory;
 use super::present::{Solved, solution};
 use super::presolved::Presolved;
 use super::scalarize::Scalarized;
-use crate::certify::{Audit, Certified, Measured, certify_whole};
+use crate::certify::{Audit, Certified, Measured, WholeFlow, certify_whole};
 use crate::control::{Progress, StopReason};
 use crate::engine::{Hint, Minimum, Purpose, StageName, Task, Work};
 use crate::error::Error;
@@ -14,6 +15,7 @@ use crate::linalg::vector::dot;
 use crate::lp::{GAP_FLOOR, Point, Program, Row, unit};
 use crate::model::Goal;
 use crate::outcome::{Outcome, Stage};
+use crate::retry::Retry;
 use crate::simplex::Basis;
 use crate::whole::{Aim, Effort, Lattice, Plan, Root, minimize};
 
@@ -31,6 +33,8 @@ pub(crate) fn weighted_size(program: &Program, multipliers: &[f64], sizes: &[f64
 pub(crate) struct Searcher<'a> {
     pub presolved: &'a Presolved<'a>,
     pub lattice: Lattice,
+    /// Bytes for the cores and nodes of searches, and for the points of a front.
+    pub memory: usize,
 }
 
 /// When a search may end.
@@ -55,6 +59,8 @@ pub(crate) struct Searched {
     /// Whether the continuous optimum was whole, so that its ties are broken already.
     is_continuous: bool,
     continuous: Point,
+    /// The objectives' weights at the continuous optimum.
+    pub weights: Vec<f64>,
     pub basis: Option<Basis>,
     work: Work,
 }
@@ -66,7 +72,9 @@ impl<'a> Searcher<'a> {
                          cycle's arcs a capacity";
             return Err(Error::setting("preferences.whole", cause));
         }
-        Ok(Self { presolved, lattice: Lattice::of(&presolved.problem) })
+        let held = memory::around_a_search(presolved.problem.nodes(), presolved.problem.arcs());
+        let memory = presolved.spare_memory.map_or(usize::MAX, |spare| spare.saturating_sub(held) as usize);
+        Ok(Self { presolved, lattice: Lattice::of(&presolved.problem), memory })
     }
 
     /// Minimizes the task's program over whole flows, leaving its ties aside. `best` meets its limits.
@@ -84,7 +92,7 @@ impl<'a> Searcher<'a> {
         }
         let (began, problem, tolerances) = (Instant::now(), &presolved.problem, &presolved.tolerances);
         let weights = program.weights(&continuous.multiplier);
-        let root = Root::new(problem, &self.lattice, weights, &continuous.flow, &continuous.potential)
+        let root = Root::new(problem, &self.lattice, weights.clone(), &continuous.flow, &continuous.potential)
             .ok_or(StopReason::Numerics)?;
         let values: Vec<f64> =
             (0..problem.objectives()).map(|k| problem.value_and_size(k, &continuous.flow).0).collect();
@@ -97,18 +105,19 @@ impl<'a> Searcher<'a> {
         let (bound, multipliers, gaps) =
             (program.value(&values) - error, &continuous.multiplier, gaps.map(|gap| gap.max(LEAST_GAP * size)));
         let aim = Aim { bound, error: error + 0.1 * LEAST_GAP * size, multipliers, gaps, cutoff, slack: &slack, size };
-        let mut effort = Effort::new(&presolved.control, presolved.spare_memory.map(|spare| spare / 2));
+        let mut effort = Effort::new(&presolved.control, self.memory);
         let is_continuous = root.flow == continuous.flow;
         best.take_if(|_| is_continuous);
         let (bound, stop) = minimize(&root, program, &aim, &mut best, &mut effort);
         self.log(&task.stage, &effort, began);
-        Ok(Searched { best, bound, stop, proof, size, sizes, is_continuous, continuous, basis, work })
+        Ok(Searched { best, bound, stop, proof, size, sizes, is_continuous, continuous, weights, basis, work })
     }
 
     pub fn log(&self, stage: &StageName, effort: &Effort<'_>, began: Instant) {
         self.presolved.log.add(Stage {
             nodes: effort.nodes,
             pivots: effort.pivots,
+            retries: Vec::from_iter(effort.has_replayed.then(|| Retry::ReplayedNodes.name().into())),
             ..stage.timed("branch-and-bound", began)
         });
     }
@@ -147,17 +156,18 @@ impl<'a> Searcher<'a> {
         Row { objective, scale: 1.0, bound: value + room, minimax: false }
     }
 
-    /// Checks a reduced flow on the user's network, against the user's limits.
+    /// Checks a reduced flow on the user's network, and against these limits on it.
     pub fn check(
         &self,
         flow: &[f64],
         proof: &Certified<()>,
-        with_limits: bool,
-    ) -> Result<Certified<Audit>, StopReason> {
+        limits: &[Row],
+    ) -> Result<Certified<WholeFlow>, StopReason> {
         let Presolved { model, map, problem, tolerances, .. } = self.presolved;
-        let limits = if with_limits { &model.limits[..] } else { &[] };
-        certify_whole(model, limits, &map.flow(model.network(), problem, flow), proof.clone(), tolerances)
-            .map_err(|_| StopReason::Numerics)
+        let flow = map.flow(model.network(), problem, flow);
+        let audit = Audit::new(model, &flow);
+        let proof = certify_whole(&flow, &audit, limits, proof, tolerances).map_err(|_| StopReason::Numerics)?;
+        Ok(proof.map(|()| WholeFlow { flow, audit }))
     }
 }
 
@@ -171,18 +181,19 @@ pub(super) fn answer(
     let searcher = Searcher::new(presolved)?;
     let Searched { best, bound, stop, proof, size, continuous, work, .. } = searcher.optimum(task)?;
     let Some(plan) = best else { return Err(stop.map_or_else(|| presolved.model.indivisible().into(), Halt::from)) };
-    let checked = searcher.check(&plan.flow, &proof, true)?;
     let gap =
         Some(program.reduced.value(&plan.values) - bound).filter(|&gap| gap > 2.0 * LEAST_GAP * size).unwrap_or(0.0);
     let is_vertex = plan.flow == continuous.flow;
     let point = presolved.postsolve(&program.whole, &Point { flow: plan.flow, is_vertex, ..continuous });
-    let found =
-        solution(presolved, goal, program.clone(), Measured::new(&presolved.model, &program.whole, point), &work)
-            .of_whole_flows(gap, size);
+    let measured = Measured::new(&presolved.model, &program.whole, point);
+    let checked =
+        certify_whole(&measured.flow, &measured.audit, &presolved.model.limits, &proof, &presolved.tolerances)
+            .map_err(|_| StopReason::Numerics)?;
+    let found = solution(presolved, goal, program.clone(), measured, &work).of_whole_flows(gap, size);
     let is_within = found.gap <= presolved.settings.preferences.whole_gaps()[1] + 2.0 * LEAST_GAP;
     let outcome = match stop.or((!is_within).then_some(StopReason::Numerics)) {
         Some(reason) => Outcome::Stopped { reason, best: Some(found) },
-        None => checked.map(|_| found).into_outcome(),
+        None => checked.map(|()| found).into_outcome(),
     };
     Ok(Solved { outcome, iterations: work.iterations })
 }

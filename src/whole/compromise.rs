@@ -1,6 +1,5 @@
 //! The whole flow that minimizes one program.
 
-use super::core::Core;
 use super::relaxation::{End, Relaxation};
 use super::search::{Effort, Quarry, Room};
 use super::{Changes, Root};
@@ -14,8 +13,9 @@ const TRIAL_PIVOTS: usize = 2000;
 
 /// Of bounding the values by each other.
 const MOST_ROUNDS: usize = 100;
-/// A search has taken long once its pivots have handled this many entries, and as many again for so many arcs.
-const LONG: (usize, usize) = (100_000_000, 500_000);
+/// A search has taken long once its pivots have handled this many entries, and the other number more for each arc.
+const PATIENCE: usize = 100_000_000;
+const PATIENCE_PER_ARC: usize = 200;
 /// In a core of this many entries, each takes twice as long as in a small one.
 const CACHED: usize = 5000;
 
@@ -51,13 +51,15 @@ struct Incumbent<'a> {
     value: f64,
     found: Option<Changes>,
     gap: f64,
-    /// The work that is left until the gap widens, and to what.
-    patience: (usize, f64),
+    /// The work that is left until the gap widens to `wide_gap`.
+    patience: usize,
+    wide_gap: f64,
     /// The pivots that are left for this pass.
     allowance: usize,
     error: f64,
-    /// The cutoff that `most` was last found for, and its result.
-    box_of: (f64, Vec<f64>),
+    /// The most of each value, and the cutoff that this was found for.
+    caps: Vec<f64>,
+    capped_at: f64,
     /// What no flow is below, and the most that this pass looks for.
     bound: f64,
     ceiling: f64,
@@ -78,10 +80,10 @@ impl Incumbent<'_> {
 
     /// Counts pivots on a core of this width, and gives the relaxation's cutoff after it.
     fn spend(&mut self, pivots: usize, width: usize) -> f64 {
-        self.patience.0 = self.patience.0.saturating_sub(pivots * width * (1 + width / CACHED));
+        self.patience = self.patience.saturating_sub(pivots * width * (1 + width / CACHED));
         self.allowance = self.allowance.saturating_sub(pivots);
-        if self.patience.0 == 0 {
-            self.gap = self.patience.1;
+        if self.patience == 0 {
+            self.gap = self.wide_gap;
         }
         if self.has_enough() { f64::NEG_INFINITY } else { self.cutoff() - self.program.offset }
     }
@@ -99,7 +101,9 @@ impl Incumbent<'_> {
                 .map(|other| weights[other] * values[other])
                 .sum()
         };
+        let mut unchanged = 0;
         for k in (0..MOST_ROUNDS).flat_map(|_| 0..weights.len()) {
+            let before = (least[k], most[k]);
             let room = cutoff - program.offset - others(k, &program.linear, &least);
             let by_rows = program
                 .rows
@@ -112,16 +116,25 @@ impl Incumbent<'_> {
             if weights[k] > 0.0 {
                 least[k] = least[k].max((-self.error - others(k, &weights, &most)) / weights[k]);
             }
-            if least[k] > most[k] {
+            unchanged = if before == (least[k], most[k]) { unchanged + 1 } else { 0 };
+            if least[k] > most[k] || unchanged == weights.len() {
                 break;
             }
         }
         most
     }
 
-    /// The most reduced cost that a flow within `cutoff` can have, as far as the objectives' units tell.
-    fn height(&self, cutoff: f64) -> f64 {
-        let terms = self.root.scaled_weights().into_iter().zip(self.most(cutoff)).filter(|(weight, _)| *weight > 0.0);
+    /// `most` at the present cutoff.
+    fn caps(&mut self) -> &[f64] {
+        if self.capped_at != self.cutoff() {
+            (self.caps, self.capped_at) = (self.most(self.cutoff()), self.cutoff());
+        }
+        &self.caps
+    }
+
+    /// The most reduced cost that a flow within the cutoff can have, as far as the objectives' units tell.
+    fn height(&mut self) -> f64 {
+        let terms = self.root.scaled_weights().into_iter().zip(self.caps()).filter(|(weight, _)| *weight > 0.0);
         terms.map(|(weight, most)| weight * most).sum::<f64>() + self.error
     }
 }
@@ -135,10 +148,7 @@ impl Quarry for Incumbent<'_> {
         (): &mut (),
         control: &Control,
     ) -> Result<Option<Room>, StopReason> {
-        if self.box_of.0 != self.cutoff() {
-            self.box_of = (self.cutoff(), self.most(self.cutoff()));
-        }
-        relaxation.cap(&self.box_of.1);
+        relaxation.cap(self.caps());
         let width = relaxation.width();
         if relaxation.solve(self.cutoff() - self.program.offset, control, |pivots| Some(self.spend(pivots, width)))?
             != End::Optimal
@@ -155,6 +165,14 @@ impl Quarry for Incumbent<'_> {
 
     fn rest((): &()) -> Option<()> {
         None
+    }
+
+    fn bytes(&self) -> usize {
+        self.found.as_deref().map_or(0, size_of_val)
+    }
+
+    fn open_bytes((): &()) -> usize {
+        0
     }
 
     fn has_enough(&self) -> bool {
@@ -193,7 +211,6 @@ pub(crate) fn minimize(
         ..program.clone()
     };
     let value = best.as_ref().map_or(f64::INFINITY, |plan| program.value(&plan.values));
-    let patience = (LONG.0 + LONG.0 / LONG.1 * root.problem.arcs(), aim.gaps[1]);
     let mut incumbent = Incumbent {
         root,
         program: scaled,
@@ -201,10 +218,12 @@ pub(crate) fn minimize(
         value,
         found: None,
         gap: aim.gaps[0],
-        patience,
+        patience: PATIENCE + PATIENCE_PER_ARC * root.problem.arcs(),
+        wide_gap: aim.gaps[1],
         allowance: 0,
         error: aim.error,
-        box_of: (f64::NAN, Vec::new()),
+        caps: Vec::new(),
+        capped_at: f64::NAN,
         bound: aim.bound,
         ceiling: aim.bound,
     };
@@ -239,27 +258,16 @@ fn deepen(
             break;
         }
         incumbent.ceiling = aim.bound + threshold.max(incumbent.gap);
-        let (height, is_trial, before) =
-            (incumbent.height(incumbent.cutoff()), threshold < incumbent.gap, effort.nodes);
+        let (height, is_trial) = (incumbent.height(), threshold < incumbent.gap);
         // The first pass is for a plan, however far from the bound.
-        let is_empty = height < 0.0 && pass > 1;
-        let core =
-            if is_empty { Core::default() } else { Core::new(root, threshold.min(height.max(0.0)), effort.control)? };
-        let mut relaxation = Relaxation::new(&core, root, &incumbent.program.linear, minimax, &incumbent.limits);
         if pass == 1 {
             incumbent.ceiling = aim.cutoff;
         }
         incumbent.allowance = if is_trial { TRIAL_PIVOTS } else { usize::MAX };
-        if is_empty || effort.search(&mut relaxation, incumbent, ())? {
+        if (height < 0.0 && pass > 1) || search_core(incumbent, threshold.min(height.max(0.0)), minimax, effort)? {
             incumbent.bound = incumbent.bound.max((aim.bound + threshold).min(incumbent.value - incumbent.gap));
         }
         let gap = (incumbent.value - incumbent.bound) / aim.size;
-        log::debug!(
-            "core {pass}: {} links on {} nodes, {} nodes of search, gap {gap:.1e}",
-            core.links.len(),
-            core.nodes,
-            effort.nodes - before
-        );
         effort.control.report(Progress::Round { number: pass, objective: incumbent.value, gap });
 
         let needed = (incumbent.value - incumbent.gap).min(aim.cutoff) - aim.bound;
@@ -277,4 +285,23 @@ fn deepen(
         };
     }
     Ok(())
+}
+
+/// Returns whether the core at this threshold was searched to its end.
+fn search_core(
+    incumbent: &mut Incumbent<'_>,
+    threshold: f64,
+    minimax: &[(Row, f64)],
+    effort: &mut Effort<'_>,
+) -> Result<bool, StopReason> {
+    let (core, before) = (effort.core(incumbent.root, threshold, incumbent.bytes())?, effort.nodes);
+    let mut relaxation = Relaxation::new(&core, incumbent.root, &incumbent.program.linear, minimax, &incumbent.limits);
+    let is_done = effort.search(&mut relaxation, incumbent, ());
+    log::debug!(
+        "core of {} links on {} nodes: {} nodes of search",
+        core.links.len(),
+        core.nodes,
+        effort.nodes - before
+    );
+    is_done
 }

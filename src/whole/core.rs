@@ -59,10 +59,19 @@ impl Link {
 }
 
 impl Core {
-    pub fn new(root: &Root<'_>, threshold: f64, control: &Control) -> Result<Self, StopReason> {
+    /// Stops if building it would take more than `memory` bytes.
+    pub fn new(root: &Root<'_>, threshold: f64, memory: usize, control: &Control) -> Result<Self, StopReason> {
+        /// A link with its member, twice while it is contracted, and its place at each end. Then what a node takes.
+        const BYTES: [usize; 2] = [2 * (size_of::<Link>() + 8) + 9, 32];
         let problem = root.problem;
-        let mut core = Self { nodes: problem.nodes(), ..Self::default() };
-        for arc in (0..problem.arcs()).filter(|&arc| root.reduced[arc].abs() <= threshold * (1.0 + 1e-9)) {
+        let arcs = (0..problem.arcs()).filter(|&arc| root.reduced[arc].abs() <= threshold * (1.0 + 1e-9));
+        let count = arcs.clone().count();
+        if BYTES[0] * count + BYTES[1] * problem.nodes() > memory {
+            return Err(StopReason::Memory);
+        }
+        let mut core =
+            Self { nodes: problem.nodes(), links: Vec::with_capacity(count), members: Vec::with_capacity(count) };
+        for arc in arcs {
             let (flow, members) = (root.flow[arc], core.members.len()..core.members.len() + 1);
             let (lower, upper) = (-flow, problem.capacity[arc].min(root.most_flow) - flow);
             core.links.push(Link {
@@ -89,6 +98,10 @@ impl Core {
             }
         }
         Ok(core)
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.links[..]) + size_of_val(&self.members[..])
     }
 
     /// The links at each node. A loop is listed twice.

@@ -3,7 +3,10 @@
 //! The points found so far form a staircase. A further point must lie at or below one of its *notches*: the outer corner
 //! between two neighbours, less a step in each objective. A node of the search carries the notches that it may still reach.
 
-use super::core::Core;
+use std::collections::BTreeMap;
+
+use ordered_float::OrderedFloat;
+
 use super::relaxation::{End, Relaxation};
 use super::search::{Effort, Quarry, Room};
 use super::{Changes, Root};
@@ -14,6 +17,8 @@ use crate::lp::Row;
 const FIRST_SHARE: f64 = 1.0 / 1024.0;
 /// The notches that share one search tree.
 const GROUP: usize = 128;
+/// What a point of a front takes in all its forms, besides the arcs that change.
+pub(crate) const POINT_BYTES: usize = 400;
 
 /// The part of the front to search, in the objectives' own units.
 pub(crate) struct Segment {
@@ -30,9 +35,18 @@ pub(crate) struct Stair {
     pub changes: Changes,
 }
 
+impl Stair {
+    fn bytes(&self) -> usize {
+        POINT_BYTES + 2 * size_of_val(&self.changes[..])
+    }
+}
+
 struct Staircase {
-    /// In rising order of the first objective, between the two ends.
-    stairs: Vec<Stair>,
+    /// By the first objective. The two ends are among them.
+    stairs: BTreeMap<OrderedFloat<f64>, Stair>,
+    /// The first objective at each end.
+    ends: [f64; 2],
+    bytes: usize,
     weights: [f64; 2],
     limits: [f64; 2],
     steps: [f64; 2],
@@ -47,36 +61,46 @@ impl Staircase {
         self.weights[0] * values[0] + self.weights[1] * values[1]
     }
 
-    /// The number of stairs that are no worse than `values` in the first objective.
-    fn before(&self, values: &[f64]) -> usize {
-        self.stairs.partition_point(|stair| stair.values[0] < values[0] + 0.5 * self.steps[0])
+    /// The stairs that are no worse than `values` in the first objective, the nearest first.
+    fn before(&self, values: &[f64]) -> impl Iterator<Item = &Stair> {
+        self.stairs.range(..OrderedFloat(values[0] + 0.5 * self.steps[0])).rev().map(|entry| entry.1)
     }
 
     fn is_dominated(&self, values: &[f64]) -> bool {
-        self.before(values)
-            .checked_sub(1)
-            .is_none_or(|last| self.stairs[last].values[1] < values[1] + 0.5 * self.steps[1])
+        self.before(values).next().is_none_or(|last| last.values[1] < values[1] + 0.5 * self.steps[1])
     }
 
     fn wants(&self, values: &[f64]) -> bool {
-        !self.is_dominated(values) && self.before(values) < self.stairs.len()
+        values[0] + 0.5 * self.steps[0] <= self.ends[1] && !self.is_dominated(values)
     }
 
     fn insert(&mut self, values: &[f64], changes: Changes) {
-        let first = self.stairs.partition_point(|stair| stair.values[0] < values[0] - 0.5 * self.steps[0]).max(1);
-        let beaten = self.stairs[first..self.stairs.len() - 1]
-            .iter()
-            .take_while(|stair| stair.values[1] > values[1] - 0.5 * self.steps[1]);
-        self.stairs.splice(first..first + beaten.count(), [Stair { values: [values[0], values[1]], changes }]);
+        let stair = Stair { values: [values[0], values[1]], changes };
+        let inner =
+            OrderedFloat((values[0] - 0.5 * self.steps[0]).max(self.ends[0].next_up()))..OrderedFloat(self.ends[1]);
+        while let Some((&key, beaten)) = self.stairs.range(inner.clone()).next()
+            && beaten.values[1] > values[1] - 0.5 * self.steps[1]
+        {
+            self.bytes -= beaten.bytes();
+            self.stairs.remove(&key);
+        }
+        self.bytes += stair.bytes();
+        self.stairs.insert(OrderedFloat(values[0]), stair);
     }
 
-    /// The notches at or below `within` that are not settled.
-    fn notches(&self, within: [f64; 2]) -> impl Iterator<Item = [f64; 2]> {
-        let first =
-            self.stairs.partition_point(|stair| stair.values[1] > within[1] + 0.5 * self.steps[1]).saturating_sub(1);
-        let pairs = self.stairs[first..].windows(2).take(self.before(&within).saturating_sub(first));
-        let notch = move |pair: &[Stair]| [0, 1].map(|k| (pair[1 - k].values[k] - self.steps[k]).min(within[k]));
-        pairs.map(notch).filter(|&notch| self.height(notch) > self.settled)
+    /// The notches at or below `within` that are not settled, in rising order of the first objective.
+    fn notches(&self, within: [f64; 2]) -> Vec<[f64; 2]> {
+        let beyond = self.stairs.range(OrderedFloat(within[0] + 0.5 * self.steps[0])..).next();
+        let mut stairs = beyond.map(|entry| entry.1).into_iter().chain(self.before(&within)).peekable();
+        let mut notches = Vec::new();
+        while let Some(right) = stairs.next().filter(|right| right.values[1] <= within[1] + 0.5 * self.steps[1])
+            && let Some(&left) = stairs.peek()
+        {
+            let notch = [0, 1].map(|k| ([right, left][k].values[k] - self.steps[k]).min(within[k]));
+            notches.extend((self.height(notch) > self.settled).then_some(notch));
+        }
+        notches.reverse();
+        notches
     }
 }
 
@@ -92,7 +116,7 @@ impl Quarry for Staircase {
         while let Some(&notch) = open.last() {
             if self.is_dominated(&notch) {
                 open.pop();
-                open.extend(self.notches(notch).filter(|lower| !self.is_dominated(lower)));
+                open.extend(self.notches(notch).into_iter().filter(|lower| !self.is_dominated(lower)));
                 continue;
             }
             (0..2).for_each(|k| relaxation.bounds[k] = 2.0 * self.weights[k] * notch[k]);
@@ -119,6 +143,14 @@ impl Quarry for Staircase {
     fn rest(open: &Self::Open) -> Option<Self::Open> {
         (open.len() > 1).then(|| open[..open.len() - 1].to_vec())
     }
+
+    fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    fn open_bytes(open: &Self::Open) -> usize {
+        size_of_val(&open[..])
+    }
 }
 
 impl Segment {
@@ -134,14 +166,17 @@ impl Segment {
             let most = (self.limits[k] - root.values[k]) * lattice.multiples[k];
             if lattice.is_whole[k] { most.floor() } else { most }
         };
-        let stairs = self.ends.iter().map(|&end| Stair { values: place(end), changes: Changes::new() }).collect();
-        let mut staircase = Staircase { stairs, weights, limits: [limit(0), limit(1)], steps, settled: -noise, noise };
+        let ends = self.ends.map(place);
+        let stairs = ends.map(|values| (OrderedFloat(values[0]), Stair { values, changes: Changes::new() })).into();
+        let (ends, limits) = (ends.map(|end| end[0]), [limit(0), limit(1)]);
+        let mut staircase = Staircase { stairs, ends, bytes: 0, weights, limits, steps, settled: -noise, noise };
         let stop = deepen(&mut staircase, root, effort).err();
         let mut stairs = std::mem::take(&mut staircase.stairs);
-        stairs.pop();
-        stairs.remove(0);
-        stairs.retain(|stair| stop.is_none() || staircase.height(stair.values) <= staircase.settled);
-        (stairs, stop)
+        _ = (stairs.pop_first(), stairs.pop_last());
+        // Nothing beats a point that is optimal for the weights.
+        let is_proved =
+            |stair: &Stair| stop.is_none() || staircase.height(stair.values) <= staircase.settled.max(noise);
+        (stairs.into_values().filter(is_proved).collect(), stop)
     }
 }
 
@@ -152,13 +187,13 @@ fn deepen(staircase: &mut Staircase, root: &Root<'_>, effort: &mut Effort<'_>) -
         [0, 1].map(|k| (Row { objective: k, scale: 2.0 * staircase.weights[k], bound: 0.0, minimax: true }, 0.5));
     let mut threshold = 0.0_f64;
     loop {
-        let notches: Vec<[f64; 2]> = staircase.notches(staircase.limits).collect();
+        let notches = staircase.notches(staircase.limits);
         let Some(highest) = notches.iter().map(|&notch| staircase.height(notch) + staircase.noise).reduce(f64::max)
         else {
             return Ok(());
         };
         threshold = (2.0 * threshold).max(FIRST_SHARE * highest).min(highest);
-        let core = Core::new(root, threshold, effort.control)?;
+        let core = effort.core(root, threshold, staircase.bytes)?;
         let mut relaxation = Relaxation::new(&core, root, &[0.0; 2], &minimax, &[f64::INFINITY; 2]);
         let (mut start, before) = (relaxation.state.clone(), effort.nodes);
         for group in notches.chunks(GROUP) {

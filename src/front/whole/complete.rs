@@ -1,231 +1,190 @@
 //! Every nondominated point of two objectives, in two phases.
 //!
-//! Weighted sums find the corners of the convex front, each between two that are known. Where a sum finds no new corner,
-//! its optimum is the root from which the triangle between the two is searched. Triangles are independent.
+//! The sweep finds the corners of the convex front. Then, edge by edge, the weighted sum under which an edge is level gives
+//! the root from which the triangle above it is searched. Roots are found in order, each from the last one's basis, and
+//! triangles are searched side by side. So a run that is stopped in this phase has every corner, and a small error.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::Instant;
 
-use crate::certify::Certified;
+use rayon::iter::{ParallelBridge, ParallelIterator};
+
+use super::STAGE;
+use super::corners::Corners;
+use crate::certify::{Certified, WholeFlow, certify_change};
 use crate::control::{Progress, StopReason};
-use crate::engine::{Hint, Minimum, Purpose, StageName, Task};
-use crate::front::flows::{Flows, Move};
+use crate::engine::{Hint, Minimum, Purpose, Task};
+use crate::front::flows::{FlowCursor, Move};
 use crate::front::found::{Found, Mark, positive_range};
 use crate::halt::Halt;
-use crate::lp::{Program, Sum, unit};
-use crate::simplex::Basis;
+use crate::lp::Sum;
+use crate::simplex::{self, Basis};
 use crate::solve::Limits;
 use crate::solve::whole::Searcher;
-use crate::whole::{Effort, Root, Segment};
+use crate::whole::{Effort, POINT_BYTES, Root, Segment};
 
-const STAGE: StageName = StageName("front", None);
-
-/// The optimum of a weighted sum.
-struct Corner {
-    values: [f64; 2],
-    basis: Basis,
-}
-
-/// Some points, and the moves to the flow that theirs lead on from.
-#[derive(Default)]
-struct Piece {
+/// The edge from a corner to the next, ready for its search.
+struct Edge<'a> {
+    left: usize,
+    root: Root<'a>,
+    checked: Certified<WholeFlow>,
+    /// From the left corner's flow to the root's.
     moves: Vec<Move>,
-    points: Vec<(Vec<f64>, Vec<Move>)>,
-    /// If a stop left points to be found here: why, and the sides of the largest box that one of them may lie in.
-    missing: Option<(StopReason, [f64; 2])>,
 }
 
-struct Phases<'a> {
+/// What was found above the edge from the corner `left`.
+struct Triangle {
+    left: usize,
+    moves: Vec<Move>,
+    /// In order, each with the moves from the root's flow.
+    points: Vec<([f64; 2], Vec<Move>)>,
+    is_complete: bool,
+}
+
+struct Search<'a> {
     searcher: &'a Searcher<'a>,
-    /// The flow of the first corner.
-    base: Vec<f64>,
-    proof: Option<Certified<()>>,
-    limits: [f64; 2],
-    steps: [f64; 2],
-    ranges: [f64; 2],
-    counts: Counts,
-}
-
-#[derive(Default)]
-struct Counts {
+    corners: &'a Corners,
+    /// The bytes that no point or running search has taken.
+    free: Mutex<usize>,
+    /// The first reason to begin no further triangle, and the first that left one incomplete.
+    end: OnceLock<StopReason>,
+    stop: OnceLock<StopReason>,
     points: AtomicUsize,
-    bytes: AtomicUsize,
     solves: AtomicUsize,
     pivots: AtomicUsize,
 }
 
+/// Stops for memory, with no points, if it is plain from the corners that the front cannot fit.
 pub(super) fn front(searcher: &Searcher<'_>, limits: &Limits) -> Result<Found, Halt> {
-    let (presolved, counts) = (searcher.presolved, Counts::default());
-    let mut phases = Phases {
-        searcher,
-        base: Vec::new(),
-        proof: None,
-        limits: [f64::INFINITY; 2],
-        steps: [0.0; 2],
-        ranges: [1.0; 2],
-        counts,
-    };
-    let end = |k: usize| phases.solve(&Program { ties: vec![1 - k], ..presolved.weighted_sum(unit(2, k)) }, Hint::None);
-    let (first, last) = rayon::join(|| end(0), || end(1));
-    let ((first, first_root, proof), (last, last_root, _)) = (first?, last?);
-    for k in 0..2 {
-        let size = [&first_root, &last_root]
-            .map(|root| presolved.problem.value_and_size(k, &root.flow).1)
-            .into_iter()
-            .fold(0.0, f64::max);
-        phases.steps[k] = searcher.lattice.step(k, size);
-        phases.ranges[k] = positive_range((last.values[k] - first.values[k]).abs(), first.values[k].abs());
-        let slack = 0.5 * presolved.settings.ipm.feasibility * (size + presolved.offsets()[k].abs());
-        limits.rows.iter().filter(|row| row.objective == k).for_each(|row| phases.limits[k] = row.bound + slack);
+    let (corners, mut found) = Corners::find(searcher, limits)?;
+    let problem = &searcher.presolved.problem;
+    let roots = 24 * problem.arcs() * (rayon::current_num_threads() - 1);
+    let held = found.flows.bytes() + POINT_BYTES * corners.marks.len() + roots;
+    let solving = simplex::memory(problem.nodes(), problem.arcs(), 2) as usize;
+    let free = searcher.memory.saturating_sub(held + solving);
+    if corners.least_points(&found.flows) * POINT_BYTES as f64 > free as f64 {
+        return Err(StopReason::Memory.into());
     }
-    (phases.base, phases.proof) = (first_root.flow.clone(), Some(proof));
-    let mut pieces = vec![phases.piece(&first_root, [Vec::new()])?];
-    if last.values[0] - first.values[0] > 0.5 * phases.steps[0]
-        && first.values[1] - last.values[1] > 0.5 * phases.steps[1]
-    {
-        pieces.push(phases.piece(&last_root, [Vec::new()])?);
-        drop((first_root, last_root));
-        pieces.extend(phases.between(&first, &last)?);
-    }
-    Ok(phases.collect(pieces, limits.rows.is_empty()))
+    let (end, stop, [points, solves, pivots]) = (OnceLock::new(), OnceLock::new(), Default::default());
+    let search = Search { searcher, corners: &corners, free: Mutex::new(free), end, stop, points, solves, pivots };
+    let triangles = if found.stop.is_none() { search.triangles(FlowCursor::new(&found.flows))? } else { Vec::new() };
+    let is_bounded = found.stop.is_none() && (limits.rows.is_empty() || search.stop.get().is_none());
+    found.stop = found.stop.or(search.stop.get().copied());
+    found.solves += search.solves.into_inner();
+    found.pivots += search.pivots.into_inner();
+    Ok(collect(&corners, triangles, found, is_bounded))
 }
 
-impl<'a> Phases<'a> {
-    fn solve(&self, program: &Program, hint: Hint<'_>) -> Result<(Corner, Root<'a>, Certified<()>), Halt> {
-        let (presolved, task) =
-            (self.searcher.presolved, Task { stage: STAGE, program, purpose: Purpose::Auxiliary, hint });
-        let Minimum { end, basis, work } = presolved.engines().minimize(&task, |point| {
-            let root = |_| {
-                Root::new(
-                    &presolved.problem,
-                    &self.searcher.lattice,
-                    program.linear.clone(),
-                    &point.flow,
-                    &point.potential,
-                )
-            };
-            Ok(presolved.prove(program, point)?.map(root))
+impl<'a> Search<'a> {
+    /// In order. After a stop, the last ones are missing.
+    fn triangles(&self, mut cursor: FlowCursor<'_>) -> Result<Vec<Triangle>, Halt> {
+        let mut basis = None;
+        let edges = self.corners.open_edges().take_while(|_| self.end.get().is_none());
+        let edges = edges.map(|left| self.edge(left, &mut basis, &mut cursor));
+        let searched = edges.par_bridge().filter_map(|edge| match edge.and_then(|edge| Ok(self.triangle(edge)?)) {
+            Ok(triangle) => Some(Ok(triangle)),
+            Err(halt) => halt.into_stop().map(|reason| self.halt(reason, true)).err().map(Err),
         });
-        self.counts.solves.fetch_add(1, Relaxed);
-        self.counts.pivots.fetch_add(work.pivots, Relaxed);
-        let (root, proof) = end?.split();
-        let (root, basis) = root.zip(basis).ok_or(StopReason::Numerics)?;
-        Ok((Corner { values: [root.values[0], root.values[1]], basis }, root, proof))
+        let mut triangles = searched.collect::<Result<Vec<_>, _>>()?;
+        triangles.sort_unstable_by_key(|triangle| triangle.left);
+        Ok(triangles)
     }
 
-    /// The points strictly between two corners.
-    fn between(&self, left: &Corner, right: &Corner) -> Result<Vec<Piece>, Halt> {
-        let (presolved, sides) =
-            (self.searcher.presolved, [right.values[0] - left.values[0], left.values[1] - right.values[1]]);
-        let has_room = sides[0] > 1.5 * self.steps[0] && sides[1] > 1.5 * self.steps[1];
-        if !has_room || left.values[0] > self.limits[0] || right.values[1] > self.limits[1] {
-            return Ok(Vec::new());
+    fn halt(&self, reason: StopReason, ends_all: bool) {
+        _ = self.stop.set(reason);
+        if ends_all {
+            _ = self.end.set(reason);
         }
-        let (lattice, share) = (&self.searcher.lattice, 0.25 * (sides[0] / self.ranges[0] + sides[1] / self.ranges[1]));
+    }
+
+    fn edge(&self, left: usize, last: &mut Option<Basis>, cursor: &mut FlowCursor<'_>) -> Result<Edge<'a>, Halt> {
+        let (Searcher { presolved, lattice, .. }, sides) = (self.searcher, self.corners.sides(left));
         let weights = [0, 1].map(|k| lattice.scaled(1 - k, sides[1 - k]) * lattice.multiples[k]);
-        let (middle, root, _) =
-            match self.solve(&presolved.weighted_sum(weights.into()), Hint::Near(&left.basis, share)) {
-                Ok(solved) => solved,
-                Err(halt) => return Ok(vec![Piece { missing: Some((halt.into_stop()?, sides)), ..Piece::default() }]),
-            };
-        let depth: f64 = (0..2).map(|k| weights[k] * (left.values[k] - middle.values[k])).sum();
-        let is_inside =
-            |k: usize| [left, right].iter().all(|end| (end.values[k] - middle.values[k]).abs() > 0.5 * self.steps[k]);
-        // A corner that round-off hides here is found by the search.
-        let size: f64 = (0..2).map(|k| weights[k] * (left.values[k].abs() + middle.values[k].abs())).sum();
-        if depth > 8.0 * f64::EPSILON * size && is_inside(0) && is_inside(1) {
-            let own = self.piece(&root, [Vec::new()])?;
-            drop(root);
-            let (before, after) = rayon::join(|| self.between(left, &middle), || self.between(&middle, right));
-            return Ok(before?.into_iter().chain([own]).chain(after?).collect());
-        }
-
-        let (began, spare) = (Instant::now(), presolved.spare_memory.map(|spare| spare / 2));
-        let mut effort =
-            Effort::new(&presolved.control, spare.map(|spare| spare / rayon::current_num_threads() as u64));
-        let (stairs, stop) = match spare.is_some_and(|spare| self.counts.bytes.load(Relaxed) as u64 > spare) {
-            true => (Vec::new(), Some(StopReason::Memory)),
-            false => Segment { ends: [left.values, right.values], limits: self.limits, steps: self.steps }
-                .search(&root, &mut effort),
-        };
-        self.searcher.log(&STAGE, &effort, began);
-        self.counts.pivots.fetch_add(effort.pivots, Relaxed);
-        let piece = self.piece(&root, stairs.into_iter().map(|stair| stair.changes))?;
-        let missing = stop.map(|reason| {
-            let offsets = presolved.offsets();
-            let found = piece.points.iter().map(|point| [point.0[0] - offsets[0], point.0[1] - offsets[1]]);
-            let points: Vec<[f64; 2]> = [left.values].into_iter().chain(found).chain([right.values]).collect();
-            // No point lies below the line, which an outer corner is this share of the ranges above.
-            let height = |pair: &[[f64; 2]]| {
-                weights[0] * (pair[1][0] - left.values[0]) + weights[1] * (pair[0][1] - left.values[1])
-            };
-            let share = points.windows(2).map(height).fold(0.0, f64::max)
-                / (weights[0] * self.ranges[0] + weights[1] * self.ranges[1]);
-            (reason, self.ranges.map(|range| share * range))
+        let program = presolved.weighted_sum(weights.into());
+        let hint = last.as_ref().map_or(Hint::None, |basis| Hint::Near(basis, 0.0));
+        let task = Task { stage: STAGE, program: &program, purpose: Purpose::Auxiliary, hint };
+        let Minimum { end, basis, work } = presolved.engines().minimize(&task, |point| {
+            let proof = presolved.prove(&program, point)?.map(drop);
+            Ok((Root::new(&presolved.problem, lattice, weights.into(), &point.flow, &point.potential), proof))
         });
-        Ok(vec![Piece { missing, ..piece }])
+        *last = basis;
+        self.solves.fetch_add(1, Relaxed);
+        self.pivots.fetch_add(work.pivots, Relaxed);
+        let (root, proof) = end?;
+        let root = root.ok_or(StopReason::Numerics)?;
+        let checked = self.searcher.check(&root.flow, &proof, &[])?;
+        let gains =
+            cursor.move_to_step(self.corners.marks[left].step).iter().zip(&checked.flow).map(|(from, to)| to - from);
+        let moves = Move::grouped(gains.enumerate().filter(|gain| gain.1 != 0.0));
+        Ok(Edge { left, root, checked, moves })
     }
 
-    /// Checks the flows that these changes make of the root's, and keeps those within the limits.
-    fn piece(
-        &self,
-        root: &Root<'_>,
-        changes: impl IntoIterator<Item = Vec<(usize, f64)>>,
-    ) -> Result<Piece, StopReason> {
-        let (presolved, proof, began) =
-            (self.searcher.presolved, self.proof.as_ref().ok_or(StopReason::Numerics)?, Instant::now());
-        let mut piece = Piece::default();
-        for changes in changes {
-            let (audit, _) = self.searcher.check(&root.changed(&changes), proof, false)?.split();
-            if (0..2).all(|k| audit.values[k] - presolved.offsets()[k] <= self.limits[k]) {
-                let moves = Move::grouped(changes.into_iter());
-                piece.points.push((
-                    audit.values,
-                    moves.iter().map(|own| Move::of_reduced(presolved, own.amount, &own.arcs)).collect(),
-                ));
+    fn triangle(&self, Edge { left, root, checked, moves }: Edge<'_>) -> Result<Triangle, StopReason> {
+        let (presolved, Corners { limits, steps, .. }) = (self.searcher.presolved, self.corners);
+        let free = || self.free.lock().unwrap_or_else(PoisonError::into_inner);
+        let (began, share) = (Instant::now(), take_share(&mut free()));
+        let mut effort = Effort::new(&presolved.control, share);
+        let ends = [left, left + 1].map(|corner| self.corners.values(corner));
+        let (stairs, stop) = Segment { ends, limits: *limits, steps: *steps }.search(&root, &mut effort);
+        self.searcher.log(&STAGE, &effort, began);
+        self.pivots.fetch_add(effort.pivots, Relaxed);
+
+        let (began, given, mut points) = (Instant::now(), presolved.model.given.arc_count(), Vec::new());
+        for stair in stairs {
+            let gains: Vec<_> = stair.changes.into_iter().map(|change| presolved.arc_of(change)).collect();
+            let moves = Move::grouped(gains.iter().copied().filter(|gain| gain.0 < given));
+            let values = certify_change(&presolved.model, &checked, gains).map_err(|_| StopReason::Numerics)?;
+            if (0..2).all(|k| values[k] - presolved.offsets()[k] <= limits[k]) {
+                points.push(([values[0], values[1]], moves));
             }
         }
-        if !piece.points.is_empty() {
-            piece.moves = Move::between(presolved, &self.base, &root.flow);
-        }
-        let moves = piece.points.iter().flat_map(|point| &point.1).chain(&piece.moves);
-        self.counts.bytes.fetch_add(moves.map(|own| 4 * own.arcs.len() + 200).sum(), Relaxed);
-        let points = self.counts.points.fetch_add(piece.points.len(), Relaxed) + piece.points.len();
-        presolved.control.report(Progress::Front { points, error_bound: None });
         presolved.log.add(STAGE.timed("certifier", began));
-        Ok(piece)
-    }
-
-    fn collect(self, pieces: Vec<Piece>, has_no_limits: bool) -> Found {
-        let mut found = Found {
-            flows: Flows::new(self.searcher.presolved.user_flow(&self.base)),
-            proof: self.proof,
-            ..Found::default()
+        let stored = points.iter().flat_map(|point| &point.1).chain(&moves).map(Move::bytes).sum::<usize>();
+        let left_over = {
+            let mut free = free();
+            *free = (*free + share).saturating_sub(stored + POINT_BYTES * points.len());
+            *free
         };
-        let mut error = 0.0_f64;
-        for Piece { moves, points, missing } in pieces {
-            let from = found.flows.push(0, moves);
-            for (values, moves) in points {
-                let step = found.flows.push(from, moves);
-                found.marks.push(Mark {
-                    values: values.into_iter().map(Sum::from).collect(),
-                    weights: Vec::new(),
-                    step,
-                });
-            }
-            if let Some((reason, sides)) = missing {
-                found.halt(reason);
-                error = error.max((sides[0] / self.ranges[0]).min(sides[1] / self.ranges[1])).max(f64::MIN_POSITIVE);
-            }
-        }
-        // Within limits, a point that is missing may be beyond all that were found.
-        if has_no_limits || found.stop.is_none() {
-            let values = |k: usize| found.marks.iter().map(move |mark| mark.values[k].value());
-            let ideal: Vec<f64> = (0..2).map(|k| values(k).fold(f64::INFINITY, f64::min)).collect();
-            let ranges =
-                (0..2).map(|k| positive_range(values(k).fold(ideal[k], f64::max) - ideal[k], ideal[k].abs())).collect();
-            (found.error_bound, found.frame) = (Some(error), Some((ideal, ranges)));
-        }
-        Found { solves: self.counts.solves.into_inner(), pivots: self.counts.pivots.into_inner(), ..found }
+        // A smaller triangle may still fit, and an easier one be solved.
+        stop.inspect(|&reason| {
+            self.halt(reason, left_over == 0 || matches!(reason, StopReason::Time | StopReason::Interrupt))
+        });
+        let count = self.corners.marks.len() + self.points.fetch_add(points.len(), Relaxed) + points.len();
+        presolved.control.report(Progress::Front { points: count, error_bound: None });
+        Ok(Triangle { left, moves, points, is_complete: stop.is_none() })
     }
+}
+
+/// Takes one thread's share of the free bytes.
+fn take_share(free: &mut usize) -> usize {
+    let share = *free / rayon::current_num_threads();
+    *free -= share;
+    share
+}
+
+/// Adds the corners and the triangles' points to `found`. Unless it `is_bounded`, a missing point may be beyond them all.
+fn collect(corners: &Corners, triangles: Vec<Triangle>, mut found: Found, is_bounded: bool) -> Found {
+    let mark = |values: [f64; 2], step| Mark { values: values.map(Sum::from).into(), weights: Vec::new(), step };
+    let (mut triangles, mut error) = (triangles.into_iter().peekable(), 0.0_f64);
+    for left in 0..corners.marks.len() {
+        let step = corners.marks[left].step;
+        found.marks.extend(corners.meets_limits(left).then(|| mark(corners.given_values(left), step)));
+        let triangle = triangles.next_if(|triangle| triangle.left == left);
+        if corners.is_open(left) && triangle.as_ref().is_none_or(|triangle| !triangle.is_complete) {
+            let points = triangle.iter().flat_map(|triangle| &triangle.points).map(|point| point.0);
+            error = error.max(corners.error(left, points)).max(f64::MIN_POSITIVE);
+        }
+        if let Some(Triangle { moves, points, .. }) = triangle.filter(|triangle| !triangle.points.is_empty()) {
+            let root = found.flows.push(step, moves);
+            found.marks.extend(points.into_iter().map(|(values, moves)| mark(values, found.flows.push(root, moves))));
+        }
+    }
+    (found.error_bound, found.frame) = (is_bounded.then_some(error), None);
+    if let Some((first, last)) = found.marks.first().zip(found.marks.last()).filter(|_| is_bounded) {
+        let ideal = vec![first.values[0].value(), last.values[1].value()];
+        let ranges = (0..2).map(|k| positive_range(first.rise_to(last, k).abs(), ideal[k])).collect();
+        found.frame = Some((ideal, ranges));
+    }
+    found
 }

@@ -1,21 +1,36 @@
 //! Fronts of whole flows: `complete` for two objectives, and otherwise a `subset` with a proved error.
 
 mod complete;
+mod corners;
 mod subset;
+
+use std::time::Instant;
 
 use super::found::{Found, Run};
 use super::result::Front;
+use crate::control::StopReason;
+use crate::engine::StageName;
 use crate::halt::Halt;
-use crate::outcome::Outcome;
+use crate::outcome::{Outcome, Stage};
+use crate::retry::Retry;
 use crate::solve::whole::Searcher;
 use crate::solve::{Limits, Presolved};
 
+const STAGE: StageName = StageName("front", None);
+
 pub(super) fn front(presolved: &Presolved<'_>, limits: &Limits, asks_for_all: bool) -> Result<Outcome<Front>, Halt> {
     let (searcher, count) = (Searcher::new(presolved)?, presolved.problem.objectives());
-    let found = if count == 2 && asks_for_all {
-        complete::front(&searcher, limits)?
-    } else {
-        subset::front(&searcher, limits)?
+    let found = match (count == 2 && asks_for_all).then(|| complete::front(&searcher, limits)) {
+        None => subset::front(searcher, limits)?,
+        Some(Err(Halt::Stopped(StopReason::Memory, _))) => {
+            log::warn!("{}", Retry::SubsetOfFront);
+            let retries = vec![Retry::SubsetOfFront.name().into()];
+            presolved.log.add(Stage { runs: 0, retries, ..STAGE.timed("branch-and-bound", Instant::now()) });
+            let found = subset::front(searcher, limits)?;
+            let is_partial = found.error_bound.is_some_and(|error| error > 0.0);
+            Found { stop: found.stop.or(is_partial.then_some(StopReason::Memory)), ..found }
+        }
+        Some(complete) => complete?,
     };
     if found.marks.is_empty() && found.stop.is_none() {
         return Err(presolved.model.indivisible().into());

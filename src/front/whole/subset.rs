@@ -4,21 +4,26 @@
 //! Vanderpooten 2015). The *depth* of such a bound is the most, as a share of the ranges, by which a whole flow is below it
 //! in every objective. That is a Tchebycheff program. The error is the greatest depth, so the deepest is searched next.
 
+use super::STAGE;
+use crate::certify::Certified;
 use crate::control::{Progress, StopReason};
-use crate::engine::{Hint, Purpose, StageName, Task};
-use crate::front::flows::{Flows, Move, check_memory};
+use crate::engine::{Hint, Purpose, Task};
+use crate::front::flows::{Flows, Move};
 use crate::front::found::{Found, Mark, positive_range};
 use crate::halt::Halt;
+use crate::linalg::vector::dot;
 use crate::lp::{Program, Row, Sum, unit};
 use crate::simplex::Basis;
 use crate::solve::Limits;
 use crate::solve::whole::{Searched, Searcher, Wish};
-use crate::whole::Plan;
+use crate::whole::{POINT_BYTES, Plan};
 
 /// The tolerance and the most points when the user states neither.
 const DEFAULTS: (f64, usize) = (0.01, 1000);
 /// A depth is found to this share of what was known of it.
 const DEPTH_GAP: f64 = 0.2;
+/// In a guess at multipliers, no objective's share of the weight counts as less.
+const LEAST_SHARE: f64 = 1e-3;
 /// The bounds multiply with each objective, and the time to keep them with their square.
 const MOST_BOUNDS: usize = 50_000;
 
@@ -26,65 +31,88 @@ struct UpperBound {
     values: Vec<f64>,
     /// The most that its depth can be.
     depth: f64,
+    /// For each objective, the entry of `Subset::weights` of the point that set its value, if any did.
+    setters: Vec<usize>,
     is_searched: bool,
 }
 
+/// What a front keeps of a search.
+struct Candidate {
+    plan: Plan,
+    proof: Certified<()>,
+    weights: Vec<f64>,
+}
+
+impl Candidate {
+    fn of(searched: Searched) -> Option<Self> {
+        Some(Self { plan: searched.best?, proof: searched.proof, weights: searched.weights })
+    }
+}
+
 struct Subset<'a> {
-    searcher: &'a Searcher<'a>,
+    searcher: Searcher<'a>,
     limits: &'a Limits,
     found: Found,
     /// The reduced values of the points, and the flow of the first.
     points: Vec<Vec<f64>>,
     base: Vec<f64>,
+    /// For each point that was ever kept, the objectives' shares of the weighted sum that supports the continuous front there.
+    weights: Vec<Vec<f64>>,
     bounds: Vec<UpperBound>,
     /// What no whole flow is below, and the least differences that count.
     floors: Vec<f64>,
     steps: Vec<f64>,
     ranges: Vec<f64>,
     basis: Option<Basis>,
-    bytes: usize,
 }
 
-pub(super) fn front(searcher: &Searcher<'_>, limits: &Limits) -> Result<Found, Halt> {
+pub(super) fn front(mut searcher: Searcher<'_>, limits: &Limits) -> Result<Found, Halt> {
     let (presolved, count) = (searcher.presolved, searcher.presolved.problem.objectives());
+    let plan_bytes = 8 * presolved.problem.arcs();
     let (tolerance, most_points) = match (presolved.settings.front.tolerance, presolved.settings.front.points) {
         (None, None) => (Some(DEFAULTS.0), DEFAULTS.1),
         (tolerance, points) => (tolerance, points.unwrap_or(usize::MAX)),
     };
-    let mut ends = Vec::new();
+    let (mut ends, mut floors, mut sizes) = (Vec::new(), Vec::new(), vec![0.0_f64; count]);
     for objective in 0..count {
         let ties = (0..count).filter(|&other| other != objective).collect();
         let program = Program { rows: limits.rows.clone(), ties, ..presolved.weighted_sum(unit(count, objective)) };
         let end = searcher.optimum(&task(&program, limits.hint()))?;
-        match (end.stop, &end.best) {
-            (Some(reason), _) => return Err(reason.into()),
-            (None, None) => return Ok(Found::default()),
-            (None, Some(_)) => ends.push(end),
-        }
+        end.stop.map_or(Ok(()), Err)?;
+        floors.push(end.bound);
+        sizes.iter_mut().zip(&end.sizes).for_each(|(size, own)| *size = size.max(*own));
+        let Some(end) = Candidate::of(end) else { return Ok(Found::default()) };
+        ends.push(end);
+        searcher.memory = searcher.memory.saturating_sub(plan_bytes);
     }
-    let values = |k: usize| ends.iter().flat_map(|end| &end.best).map(move |plan| plan.values[k]);
-    let steps: Vec<f64> = (0..count)
-        .map(|k| searcher.lattice.step(k, ends.iter().fold(0.0, |size, end| end.sizes[k].max(size))))
-        .collect();
+    // The ends' flows make way for the first one's, which is held reduced and as given.
+    searcher.memory = searcher.memory.saturating_add(count * plan_bytes).saturating_sub(2 * plan_bytes);
+    let values = |k: usize| ends.iter().map(move |end| end.plan.values[k]);
+    let steps: Vec<f64> = (0..count).map(|k| searcher.lattice.step(k, sizes[k])).collect();
     let best: Vec<f64> = (0..count).map(|k| values(k).fold(f64::INFINITY, f64::min)).collect();
     let ideal: Vec<f64> = best.iter().zip(presolved.offsets()).map(|(value, offset)| value + offset).collect();
     let spread = |k: usize| {
         Some(values(k).fold(best[k], f64::max) - best[k]).filter(|&spread| spread > 0.5 * steps[k]).unwrap_or(0.0)
     };
     let ranges: Vec<f64> = (0..count).map(|k| positive_range(spread(k), ideal[k].abs())).collect();
-    let base = ends[0].best.as_ref().map_or_else(Vec::new, |plan| plan.flow.clone());
+    let base = ends[0].plan.flow.clone();
     let mut subset = Subset {
         searcher,
         limits,
         found: Found { flows: Flows::new(presolved.user_flow(&base)), solves: count, ..Found::default() },
         points: Vec::new(),
         base,
-        bounds: vec![UpperBound { values: vec![f64::INFINITY; count], depth: f64::INFINITY, is_searched: false }],
-        floors: ends.iter().map(|end| end.bound).collect(),
+        bounds: vec![UpperBound {
+            values: vec![f64::INFINITY; count],
+            depth: f64::INFINITY,
+            setters: vec![usize::MAX; count],
+            is_searched: false,
+        }],
+        weights: Vec::new(),
+        floors,
         steps,
         ranges,
         basis: None,
-        bytes: 0,
     };
     for end in ends {
         if subset.points.len() < most_points {
@@ -100,7 +128,7 @@ pub(super) fn front(searcher: &Searcher<'_>, limits: &Limits) -> Result<Found, H
 }
 
 fn task<'t>(program: &'t Program, hint: Hint<'t>) -> Task<'t> {
-    Task { stage: StageName("front", None), program, purpose: Purpose::Auxiliary, hint }
+    Task { stage: STAGE, program, purpose: Purpose::Auxiliary, hint }
 }
 
 impl Subset<'_> {
@@ -121,7 +149,28 @@ impl Subset<'_> {
         (0..values.len()).all(|k| values[k] < bound[k] - 0.5 * self.steps[k])
     }
 
-    fn search(&mut self, program: &Program, wish: Wish, best: Option<Plan>) -> Result<Searched, Halt> {
+    /// Each objective's share of a weighted sum, over its range.
+    fn shares(&self, weights: &[f64]) -> Vec<f64> {
+        let total = dot(weights, &self.ranges).max(f64::MIN_POSITIVE);
+        weights.iter().zip(&self.ranges).map(|(weight, range)| weight * range / total).collect()
+    }
+
+    /// The mean of the weights at the points that set a bound, as a guess at those where it is deepest.
+    fn weights_near(&self, bound: &UpperBound) -> Vec<f64> {
+        let setters = || bound.setters.iter().filter_map(|&point| self.weights.get(point));
+        (0..self.ranges.len()).map(|k| setters().map(|weights| weights[k]).sum()).collect()
+    }
+
+    /// Simplex starts from the last basis under these multipliers. Its pivots without rows are by far the quickest, so a
+    /// good guess saves most of the time.
+    fn search(
+        &mut self,
+        program: &Program,
+        multipliers: Vec<f64>,
+        wish: Wish,
+        best: Option<Plan>,
+    ) -> Result<Searched, Halt> {
+        self.basis = self.basis.take().map(|basis| basis.with_multipliers(multipliers));
         let hint = match (self.limits.hint(), &self.basis) {
             (Hint::None, Some(basis)) => Hint::Near(basis, if best.is_some() { 0.0 } else { 0.3 }),
             (hint, _) => hint,
@@ -152,20 +201,28 @@ impl Subset<'_> {
             let rows =
                 (0..count).filter(|&k| upper[k].is_finite()).map(row).chain(self.limits.rows.iter().copied()).collect();
             let program = Program { rows, ..Program::weighted_sum(vec![0.0; count], 1.0) };
+            let near = self.weights_near(bound);
+            let guess = program.rows.iter().map(|row| near[row.objective] * f64::from(row.minimax)).collect();
             let searched =
-                self.search(&program, Wish::Within { gap: DEPTH_GAP * known, cutoff: -0.999 * target }, None)?;
+                self.search(&program, guess, Wish::Within { gap: DEPTH_GAP * known, cutoff: -0.999 * target }, None)?;
             let depth = (-searched.bound).min(known);
-            let plan = searched.best.filter(|plan| {
+            let Searched { best, sizes, weights, .. } = { searched };
+            let plan = best.filter(|plan| {
                 self.depth_of(&plan.values, &upper) > 0.5 * depth && self.is_below(&plan.values, &upper)
             });
             (self.bounds[deepest].depth, self.bounds[deepest].is_searched) = (depth, plan.is_some());
             if let Some(plan) = plan.filter(|_| depth > target && !is_full) {
                 // Among the flows that are nowhere worse, the least sum is nondominated.
-                let rows = (0..count).map(|k| self.searcher.no_worse(k, plan.values[k], searched.sizes[k])).collect();
+                let rows = (0..count).map(|k| self.searcher.no_worse(k, plan.values[k], sizes[k])).collect();
                 let program =
                     Program { rows, ..presolved.weighted_sum(self.ranges.iter().map(|range| 1.0 / range).collect()) };
-                let searched = self.search(&program, Wish::Optimum, Some(plan))?;
-                self.keep(searched)?;
+                // These multipliers bring the sum's weights into the proportions that hold here.
+                let shares = self.shares(&weights);
+                let least = shares.iter().fold(1.0, |least: f64, share| least.min(*share)).max(LEAST_SHARE);
+                let guess =
+                    shares.iter().zip(&self.ranges).map(|(share, range)| (share / least - 1.0).max(0.0) / range);
+                let searched = self.search(&program, guess.collect(), Wish::Optimum, Some(plan))?;
+                Candidate::of(searched).map_or(Ok(()), |point| self.keep(Candidate { weights, ..point }))?;
             } else if depth >= known && !is_full {
                 return Err(StopReason::Numerics.into());
             }
@@ -175,27 +232,24 @@ impl Subset<'_> {
     }
 
     /// Makes a search's flow a point, unless a known one is as good.
-    fn keep(&mut self, searched: Searched) -> Result<(), Halt> {
-        let (presolved, Some(plan)) = (self.searcher.presolved, searched.best) else { return Ok(()) };
+    fn keep(&mut self, Candidate { plan, proof, weights }: Candidate) -> Result<(), Halt> {
+        let presolved = self.searcher.presolved;
         let steps = self.steps.clone();
         let is_as_good = |a: &[f64], b: &[f64]| (0..a.len()).all(|k| a[k] < b[k] + 0.5 * steps[k]);
         if self.points.iter().any(|known| is_as_good(known, &plan.values)) {
             return Ok(());
         }
-        let (audit, proof) = self.searcher.check(&plan.flow, &searched.proof, true)?.split();
+        let (values, proof) =
+            self.searcher.check(&plan.flow, &proof, &presolved.model.limits)?.map(|own| own.audit.values).split();
+        let moves = Move::between(presolved, &self.base, &plan.flow);
+        let bytes = POINT_BYTES + moves.iter().map(Move::bytes).sum::<usize>();
+        self.searcher.memory = self.searcher.memory.checked_sub(bytes).ok_or(StopReason::Memory)?;
         // An earlier point may have been nondominated only within the gap.
         while let Some(beaten) = self.points.iter().position(|known| is_as_good(&plan.values, known)) {
             _ = (self.points.remove(beaten), self.found.marks.remove(beaten));
         }
-        let moves = Move::between(presolved, &self.base, &plan.flow);
-        self.bytes += moves.iter().map(|own| 4 * own.arcs.len() + 200).sum::<usize>();
-        check_memory(presolved, self.bytes).map_err(|_| StopReason::Memory)?;
         let step = self.found.flows.push(0, moves);
-        self.found.marks.push(Mark {
-            values: audit.values.into_iter().map(Sum::from).collect(),
-            weights: Vec::new(),
-            step,
-        });
+        self.found.marks.push(Mark { values: values.into_iter().map(Sum::from).collect(), weights: Vec::new(), step });
         self.found.proof = Some(proof);
 
         let split: Vec<UpperBound>;
@@ -207,10 +261,13 @@ impl Subset<'_> {
             if !self.bounds.iter().any(|other| (0..steps.len()).all(|k| values[k] <= other.values[k])) {
                 self.bounds.retain(|other| (0..steps.len()).any(|k| other.values[k] > values[k]));
                 let depth = parent.depth.min(self.depth_of(&self.floors, &values));
-                self.bounds.push(UpperBound { values, depth, is_searched: false });
+                let mut setters = parent.setters.clone();
+                setters[k] = self.weights.len();
+                self.bounds.push(UpperBound { values, depth, setters, is_searched: false });
             }
         }
         self.points.push(plan.values);
+        self.weights.push(self.shares(&weights));
         Ok(())
     }
 }

@@ -17,11 +17,30 @@ pub(in crate::whole) struct Split {
     pub rises: [f64; 2],
 }
 
+/// One side of a split.
+#[derive(Clone, Copy)]
+pub(in crate::whole) struct Branching {
+    link: u32,
+    is_upper: bool,
+    below: f64,
+}
+
 impl Split {
-    /// Confines a state to the lower (0) or the upper (1) branch.
-    pub fn apply(&self, side: usize, state: &mut State) {
+    /// The lower (0) or the upper (1) branch.
+    pub fn branch(&self, side: usize) -> Branching {
+        Branching { link: self.link, is_upper: side == 1, below: self.below }
+    }
+}
+
+impl Branching {
+    /// Confines a state to it, and returns whether the link has any flow left to take.
+    pub fn apply(self, state: &mut State) -> bool {
         let own = &mut state.flows[self.link as usize];
-        if side == 0 { own.upper = self.below } else { own.lower = self.below + 1.0 }
+        match self.is_upper {
+            true => own.lower = own.lower.max(self.below + 1.0),
+            false => own.upper = own.upper.min(self.below),
+        }
+        own.lower <= own.upper
     }
 }
 
@@ -108,6 +127,29 @@ impl Relaxation<'_> {
                 }
             }
         }
+    }
+
+    /// Goes to the node that `branches` lead to from an optimal state, unless they leave no flow. A candidate stays at
+    /// the same end of its range, so the basis stays dual feasible.
+    pub fn replay(&mut self, from: &State, branches: &[Branching]) -> bool {
+        self.state.clone_from(from);
+        if !branches.iter().all(|branch| branch.apply(&mut self.state)) {
+            return false;
+        }
+        for position in (0..self.state.candidates.len()).rev() {
+            let link = self.state.candidates[position].link;
+            let own = self.state.flows[link as usize];
+            let whole = own.whole.clamp(own.lower, own.upper);
+            if whole != own.whole {
+                let costs = self.state.cycle_costs[position * self.objectives..][..self.objectives].to_vec();
+                self.push(link, &costs, whole - own.whole);
+            }
+            self.state.candidates[position].moves = [whole > own.lower, whole < own.upper];
+            if own.lower == own.upper {
+                self.remove_candidate(position);
+            }
+        }
+        true
     }
 
     /// The branch that raises the value most, among a few. `None` if the solution is whole.

@@ -8,7 +8,7 @@ use super::{Candidate, Column, Relaxation};
 
 impl Relaxation<'_> {
     /// Sends whole units around the cycle of a link outside the forest.
-    fn push(&mut self, link: u32, costs: &[f64], amount: f64) {
+    pub(super) fn push(&mut self, link: u32, costs: &[f64], amount: f64) {
         let (state, own) = (&mut self.state, &self.core.links[link as usize]);
         state.flows[link as usize].whole += amount;
         state.values.iter_mut().zip(costs).for_each(|(value, cost)| *value += amount * cost);

@@ -25,7 +25,7 @@ use super::core::Core;
 use super::lattice::greatest_common_divisor;
 use crate::lp::Row;
 
-pub(super) use branch::Split;
+pub(super) use branch::{Branching, Split};
 
 /// A flow this near a bound, or a whole number, is on it.
 const FLOW_TOLERANCE: f64 = 1e-7;
@@ -210,6 +210,16 @@ impl<'a> Relaxation<'a> {
             random: Rng::with_seed(0),
             pivots: 0,
         }
+    }
+
+    /// The most that a core and its relaxation take, with two copies of the state.
+    pub fn bytes(core: &Core, objectives: usize) -> usize {
+        let per_link = 3 * (size_of::<Flow>() + size_of::<Candidate>() + 8 * objectives);
+        core.bytes() + per_link * core.links.len() + (64 + 8 * objectives) * core.nodes
+    }
+
+    pub fn own_bytes(&self) -> usize {
+        Self::bytes(self.core, self.objectives)
     }
 
     fn column(&self, logical: usize) -> &[f64] {

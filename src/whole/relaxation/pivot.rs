@@ -48,6 +48,7 @@ impl Relaxation<'_> {
                 control.check()?;
             }
         }
+        log::debug!("the dual simplex method has used up its pivots on {} links", self.core.links.len());
         Err(StopReason::Numerics)
     }
 
