@@ -34,7 +34,8 @@ pub(super) fn spare(request: &Request<'_>) -> Result<Option<u64>, Error> {
         resident += stored(nodes, arcs);
     }
     let (reduced, presolving) = presolve::memory(nodes, arcs, objectives);
-    resident += reduced;
+    // The allocator also keeps a freed vector that the next phase finds too small.
+    resident += reduced + 8 * arcs as u64;
     let rows = objectives + settings.preferences.limits.len();
     let solving = ipm::least_memory(nodes, arcs, rows, &settings.newton).max(crossover(nodes, arcs, objectives));
     let needed = resident + solving.max(presolving);

@@ -8,14 +8,18 @@ use crate::lp::{Program, Row};
 
 /// The first threshold is this share of the first gap.
 const FIRST_SHARE: f64 = 1.0 / 512.0;
+/// A core is first searched at this share of its threshold, unless a larger one has been.
+const FIRST_STEP: f64 = 1.0 / 16.0;
 /// A core below the gap that is asked for proves nothing that is needed, so its search is given up after this many pivots.
 const TRIAL_PIVOTS: usize = 2000;
 
 /// Of bounding the values by each other.
 const MOST_ROUNDS: usize = 100;
-/// A search has taken long once its pivots have handled this many entries, and the other number more for each arc.
+/// A search has taken long once its pivots have handled this many entries: about a second's work, on a network of up to
+/// `SMALL` arcs. A larger one gets less, down to so many an arc, which is less work than its continuous solve.
 const PATIENCE: usize = 100_000_000;
-const PATIENCE_PER_ARC: usize = 200;
+const SMALL: usize = 10_000;
+const PATIENCE_PER_ARC: usize = 100;
 /// In a core of this many entries, each takes twice as long as in a small one.
 const CACHED: usize = 5000;
 
@@ -218,7 +222,7 @@ pub(crate) fn minimize(
         value,
         found: None,
         gap: aim.gaps[0],
-        patience: PATIENCE + PATIENCE_PER_ARC * root.problem.arcs(),
+        patience: (PATIENCE / root.problem.arcs().max(SMALL) * SMALL).max(PATIENCE_PER_ARC * root.problem.arcs()),
         wide_gap: aim.gaps[1],
         allowance: 0,
         error: aim.error,
@@ -252,19 +256,22 @@ fn deepen(
     let root = incumbent.root;
     let dearest = root.reduced.iter().fold(0.0, |most, cost| cost.abs().max(most));
     // The core of the ties alone holds the roundings of the continuous optimum.
-    let mut threshold = 0.0_f64;
+    let (mut threshold, mut searched) = (0.0_f64, 0.0);
     for pass in 1.. {
         if incumbent.is_proved() || incumbent.bound >= aim.cutoff {
             break;
         }
         incumbent.ceiling = aim.bound + threshold.max(incumbent.gap);
-        let (height, is_trial) = (incumbent.height(), threshold < incumbent.gap);
-        // The first pass is for a plan, however far from the bound.
-        if pass == 1 {
-            incumbent.ceiling = aim.cutoff;
-        }
+        let is_trial = threshold < incumbent.gap;
         incumbent.allowance = if is_trial { TRIAL_PIVOTS } else { usize::MAX };
-        if (height < 0.0 && pass > 1) || search_core(incumbent, threshold.min(height.max(0.0)), minimax, effort)? {
+        let is_done = if pass == 1 {
+            // The first pass is for a plan, however far from the bound.
+            incumbent.ceiling = aim.cutoff;
+            search_core(incumbent, 0.0, minimax, effort)?
+        } else {
+            search_up_to(incumbent, threshold, &mut searched, minimax, effort)?
+        };
+        if is_done {
             incumbent.bound = incumbent.bound.max((aim.bound + threshold).min(incumbent.value - incumbent.gap));
         }
         let gap = (incumbent.value - incumbent.bound) / aim.size;
@@ -285,6 +292,31 @@ fn deepen(
         };
     }
     Ok(())
+}
+
+/// Searches all that can hold a flow within the cutoff, up to this threshold, and returns whether that came to its end.
+///
+/// Whole units can leave nothing within one cutoff, and a large core within the next. A flow that is found in a smaller core
+/// then saves most of the search, so the cores grow by steps from the last one `searched`.
+fn search_up_to(
+    incumbent: &mut Incumbent<'_>,
+    threshold: f64,
+    searched: &mut f64,
+    minimax: &[(Row, f64)],
+    effort: &mut Effort<'_>,
+) -> Result<bool, StopReason> {
+    loop {
+        let needed = threshold.min(incumbent.height());
+        if needed < 0.0 {
+            return Ok(true);
+        }
+        let next = (2.0 * *searched).max(FIRST_STEP * needed);
+        *searched = if 1.5 * next < needed { next } else { needed };
+        let is_done = search_core(incumbent, *searched, minimax, effort)?;
+        if !is_done || *searched >= threshold.min(incumbent.height()) {
+            return Ok(is_done);
+        }
+    }
 }
 
 /// Returns whether the core at this threshold was searched to its end.

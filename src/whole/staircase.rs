@@ -13,7 +13,7 @@ use super::{Changes, Root};
 use crate::control::{Control, StopReason};
 use crate::lp::Row;
 
-/// The first threshold is this share of the triangle's height.
+/// The first threshold beyond the ties is this share of the triangle's height.
 const FIRST_SHARE: f64 = 1.0 / 1024.0;
 /// The notches that share one search tree.
 const GROUP: usize = 128;
@@ -119,21 +119,23 @@ impl Quarry for Staircase {
                 open.extend(self.notches(notch).into_iter().filter(|lower| !self.is_dominated(lower)));
                 continue;
             }
-            (0..2).for_each(|k| relaxation.bounds[k] = 2.0 * self.weights[k] * notch[k]);
+            let aim = [0, 1].map(|k| relaxation.reachable(k, notch[k]));
+            (0..2).for_each(|k| relaxation.bounds[k] = 2.0 * self.weights[k] * aim[k]);
             let end = relaxation.solve(self.noise, control, |_| None)?;
             if end == End::Infeasible {
                 break;
             }
             // No flow under this node is below the line that the prices draw.
             let (prices, noise, value) = ([relaxation.prices[0], relaxation.prices[1]], self.noise, relaxation.value);
-            let room = |other: &[f64; 2]| {
-                prices[0] * (other[0] - notch[0]) + prices[1] * (other[1] - notch[1]) + noise - value
+            let room = |relaxation: &Relaxation<'_>, other: &[f64; 2]| {
+                (0..2).map(|k| prices[k] * (relaxation.reachable(k, other[k]) - aim[k])).sum::<f64>() + noise - value
             };
-            open.retain(|other| room(other) >= 0.0);
+            open.retain(|other| room(relaxation, other) >= 0.0);
             if end == End::Optimal {
                 relaxation.round(self, Self::wants, Self::insert);
                 if !self.is_dominated(&notch) {
-                    return Ok(open.iter().map(room).reduce(f64::max).map(|any| Room { own: noise - value, any }));
+                    let any = open.iter().map(|other| room(relaxation, other)).reduce(f64::max);
+                    return Ok(any.map(|any| Room { own: noise - value, any }));
                 }
             }
         }
@@ -185,14 +187,17 @@ fn deepen(staircase: &mut Staircase, root: &Root<'_>, effort: &mut Effort<'_>) -
     // Each row has twice its objective's weight, and half of the multipliers.
     let minimax =
         [0, 1].map(|k| (Row { objective: k, scale: 2.0 * staircase.weights[k], bound: 0.0, minimax: true }, 0.5));
-    let mut threshold = 0.0_f64;
     loop {
         let notches = staircase.notches(staircase.limits);
         let Some(highest) = notches.iter().map(|&notch| staircase.height(notch) + staircase.noise).reduce(f64::max)
         else {
             return Ok(());
         };
-        threshold = (2.0 * threshold).max(FIRST_SHARE * highest).min(highest);
+        // The ties alone come first. Their points are on the edge, and where they are many they leave only low notches.
+        let threshold = match staircase.settled < 0.0 {
+            true => staircase.noise,
+            false => (2.0 * staircase.settled).max(FIRST_SHARE * highest).min(highest),
+        };
         let core = effort.core(root, threshold, staircase.bytes)?;
         let mut relaxation = Relaxation::new(&core, root, &[0.0; 2], &minimax, &[f64::INFINITY; 2]);
         let (mut start, before) = (relaxation.state.clone(), effort.nodes);

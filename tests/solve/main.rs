@@ -19,3 +19,4 @@ mod stages;
 mod stopping;
 mod verify;
 mod whole;
+mod whole_search;

@@ -84,7 +84,7 @@ fn nondominated(values: &[Vec<f64>]) -> Vec<Vec<f64>> {
 
 /// Checks that the flow is whole and feasible, and has these values.
 #[track_caller]
-fn assert_whole(network: &Network, flows: &[f64], values: &[f64]) {
+pub fn assert_whole(network: &Network, flows: &[f64], values: &[f64]) {
     let mut excess: Vec<f64> = (0..network.node_count()).map(|node| network.supply(node)).collect();
     for (arc, &flow) in flows.iter().enumerate() {
         assert!(flow.fract() == 0.0 && (network.bounds(arc).0..=network.bounds(arc).1).contains(&flow), "{flows:?}");

@@ -8,6 +8,7 @@ use flowfront::{Control, Progress};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::console::{self, LINE};
+use crate::stop;
 
 static TABLE_ENDED: AtomicBool = AtomicBool::new(false);
 
@@ -15,17 +16,24 @@ static TABLE_ENDED: AtomicBool = AtomicBool::new(false);
 pub fn control() -> Control {
     let manner = console::manner();
     let started = Instant::now();
-    if manner.verbose > 0 {
-        Control::new().with_observer(move |progress| tabulate(progress, started.elapsed().as_secs_f64()))
-    } else if !manner.quiet && io::stderr().is_terminal() {
+    let (is_verbose, has_line) =
+        (manner.verbose > 0, manner.verbose == 0 && !manner.quiet && io::stderr().is_terminal());
+    if has_line {
         let style = ProgressStyle::with_template("{spinner} {elapsed:>3} {prefix} {wide_msg}");
         let line = LINE.get_or_init(ProgressBar::new_spinner);
         line.set_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
         line.enable_steady_tick(Duration::from_millis(100));
-        Control::new().with_observer(|progress| update(line, progress))
-    } else {
-        Control::new()
     }
+    Control::new().with_observer(move |progress| {
+        if let Progress::Front { points, .. } = *progress {
+            stop::POINTS.fetch_max(points, Relaxed);
+        }
+        match LINE.get() {
+            Some(line) => update(line, progress),
+            None if is_verbose => tabulate(progress, started.elapsed().as_secs_f64()),
+            None => {}
+        }
+    })
 }
 
 /// Names a phase that the library does not report.

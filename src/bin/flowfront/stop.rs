@@ -10,6 +10,8 @@ pub static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 static DEADLINE: Mutex<Option<Instant>> = Mutex::new(None);
 /// The network's size, which says how long its best plan may take to be put together after a stop.
 pub static ARCS: AtomicUsize = AtomicUsize::new(0);
+/// The points of a front, which say the same.
+pub static POINTS: AtomicUsize = AtomicUsize::new(0);
 pub static SILENT_TICKS: AtomicU32 = AtomicU32::new(0);
 
 /// Says that results are on their way out, which a stop must not cut short.

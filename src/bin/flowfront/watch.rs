@@ -11,14 +11,15 @@ use flowfront::Control;
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use crate::failure::Exit;
-use crate::stop::{ARCS, INTERRUPTED, SILENT_TICKS, due, set_deadline};
+use crate::stop::{ARCS, INTERRUPTED, POINTS, SILENT_TICKS, due, set_deadline};
 use crate::{answer, output};
 
 const TICK: Duration = Duration::from_millis(20);
 /// How long a run may stay silent once it should stop. Counted in ticks, so a suspended process is not blamed.
 const GRACE_TICKS: u32 = 50;
-/// A large network gets longer, a second for each million arcs.
+/// A large network gets longer, a second for each million arcs, and so does a front of many points.
 const ARCS_A_TICK: usize = 20_000;
+const POINTS_A_TICK: usize = 2000;
 
 /// The control of this process's one run, and the moment that its time limit counts from.
 pub struct Watch {
@@ -68,8 +69,9 @@ fn enforce(signalled: &AtomicBool, control: &Control) {
             }
             control.interrupt();
         }
+        let longer = ARCS.load(Relaxed) / ARCS_A_TICK + POINTS.load(Relaxed) / POINTS_A_TICK;
         if let Some(reason) = due()
-            && SILENT_TICKS.fetch_add(1, Relaxed) >= GRACE_TICKS + (ARCS.load(Relaxed) / ARCS_A_TICK) as u32
+            && SILENT_TICKS.fetch_add(1, Relaxed) >= GRACE_TICKS + longer as u32
         {
             // Saying so may block too, on a pipe that nobody reads.
             let _ = thread::Builder::new().spawn(|| {

@@ -24,6 +24,9 @@ use crate::solve::Limits;
 use crate::solve::whole::Searcher;
 use crate::whole::{Effort, POINT_BYTES, Root, Segment};
 
+/// A front of more points takes minutes at least.
+const MANY_POINTS: f64 = 1e6;
+
 /// The edge from a corner to the next, ready for its search.
 struct Edge<'a> {
     left: usize,
@@ -63,8 +66,13 @@ pub(super) fn front(searcher: &Searcher<'_>, limits: &Limits) -> Result<Found, H
     let held = found.flows.bytes() + POINT_BYTES * corners.marks.len() + roots;
     let solving = simplex::memory(problem.nodes(), problem.arcs(), 2) as usize;
     let free = searcher.memory.saturating_sub(held + solving);
-    if corners.least_points(&found.flows) * POINT_BYTES as f64 > free as f64 {
+    let least = corners.least_points(&found.flows);
+    if least * POINT_BYTES as f64 > free as f64 {
         return Err(StopReason::Memory.into());
+    } else if least > MANY_POINTS {
+        log::warn!(
+            "the complete front has over {least} points; a number of points or a tolerance gives a subset far sooner"
+        );
     }
     let (end, stop, [points, solves, pivots]) = (OnceLock::new(), OnceLock::new(), Default::default());
     let search = Search { searcher, corners: &corners, free: Mutex::new(free), end, stop, points, solves, pivots };
@@ -129,6 +137,8 @@ impl<'a> Search<'a> {
         let (stairs, stop) = Segment { ends, limits: *limits, steps: *steps }.search(&root, &mut effort);
         self.searcher.log(&STAGE, &effort, began);
         self.pivots.fetch_add(effort.pivots, Relaxed);
+        let count = self.corners.marks.len() + self.points.fetch_add(stairs.len(), Relaxed) + stairs.len();
+        presolved.control.report(Progress::Front { points: count, error_bound: None });
 
         let (began, given, mut points) = (Instant::now(), presolved.model.given.arc_count(), Vec::new());
         for stair in stairs {
@@ -150,8 +160,6 @@ impl<'a> Search<'a> {
         stop.inspect(|&reason| {
             self.halt(reason, left_over == 0 || matches!(reason, StopReason::Time | StopReason::Interrupt))
         });
-        let count = self.corners.marks.len() + self.points.fetch_add(points.len(), Relaxed) + points.len();
-        presolved.control.report(Progress::Front { points: count, error_bound: None });
         Ok(Triangle { left, moves, points, is_complete: stop.is_none() })
     }
 }

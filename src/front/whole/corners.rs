@@ -6,6 +6,7 @@ use crate::front::flows::Flows;
 use crate::front::found::{Found, Mark};
 use crate::front::sweep::sweep;
 use crate::halt::Halt;
+use crate::lp::Sum;
 use crate::solve::Limits;
 use crate::solve::whole::Searcher;
 
@@ -22,7 +23,7 @@ pub(super) struct Corners {
 impl Corners {
     /// The corners, and the rest of what the sweep found.
     pub fn find(searcher: &Searcher<'_>, limits: &Limits) -> Result<(Self, Found), Halt> {
-        let presolved = searcher.presolved;
+        let Searcher { presolved, lattice, .. } = searcher;
         let mut found = sweep(presolved, &[]).map_err(|halt| match halt {
             Halt::Error(Error::Memory { .. }) => StopReason::Memory.into(),
             other => other,
@@ -36,7 +37,7 @@ impl Corners {
             found.marks.iter().map(|mark| mark.values[k].value().abs()).fold(terms.sum(), f64::max)
         };
         let sizes = [size(0), size(1)];
-        let steps = [0, 1].map(|k| searcher.lattice.step(k, sizes[k]));
+        let steps = [0, 1].map(|k| lattice.step(k, sizes[k]));
         let mut most = [f64::INFINITY; 2];
         for row in &limits.rows {
             let k = row.objective;
@@ -44,7 +45,11 @@ impl Corners {
         }
         // Of two corners that are level to within a step, the one that is better in the other objective stays.
         let mut marks: Vec<Mark> = Vec::new();
-        for mark in std::mem::take(&mut found.marks) {
+        for mut mark in std::mem::take(&mut found.marks) {
+            // The sweep's sums carry round-off, which the objectives' units remove.
+            for (k, value) in mark.values.iter_mut().enumerate().filter(|(k, _)| lattice.multiples[*k] > 1.0) {
+                *value = Sum::from(lattice.scaled(k, value.value()) / lattice.multiples[k]);
+            }
             if marks.last().is_none_or(|last| -last.rise_to(&mark, 1) > 0.5 * steps[1]) {
                 marks.pop_if(|last| last.rise_to(&mark, 0) <= 0.5 * steps[0]);
                 marks.push(mark);

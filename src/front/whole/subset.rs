@@ -34,6 +34,8 @@ struct UpperBound {
     /// For each objective, the entry of `Subset::weights` of the point that set its value, if any did.
     setters: Vec<usize>,
     is_searched: bool,
+    /// Whether its depth is within the round-off of the objectives' values, so that no search can lower it.
+    is_settled: bool,
 }
 
 /// What a front keeps of a search.
@@ -107,6 +109,7 @@ pub(super) fn front(mut searcher: Searcher<'_>, limits: &Limits) -> Result<Found
             depth: f64::INFINITY,
             setters: vec![usize::MAX; count],
             is_searched: false,
+            is_settled: false,
         }],
         weights: Vec::new(),
         floors,
@@ -119,7 +122,7 @@ pub(super) fn front(mut searcher: Searcher<'_>, limits: &Limits) -> Result<Found
             subset.keep(end)?;
         }
     }
-    if let Err(halt) = subset.deepen(tolerance.unwrap_or(0.0), most_points) {
+    if let Err(halt) = subset.deepen(tolerance, most_points) {
         subset.found.halt(halt.into_stop()?);
     }
     let (error, Subset { found, ranges, .. }) = (subset.error(), subset);
@@ -172,7 +175,7 @@ impl Subset<'_> {
     ) -> Result<Searched, Halt> {
         self.basis = self.basis.take().map(|basis| basis.with_multipliers(multipliers));
         let hint = match (self.limits.hint(), &self.basis) {
-            (Hint::None, Some(basis)) => Hint::Near(basis, if best.is_some() { 0.0 } else { 0.3 }),
+            (Hint::None, Some(basis)) => Hint::Near(basis, if best.is_some() { 0.0 } else { 1.0 }),
             (hint, _) => hint,
         };
         let mut searched = self.searcher.search(&task(program, hint), wish, best)?;
@@ -180,10 +183,11 @@ impl Subset<'_> {
         searched.stop.map_or(Ok(searched), |reason| Err(reason.into()))
     }
 
-    fn deepen(&mut self, tolerance: f64, most_points: usize) -> Result<(), Halt> {
-        let (presolved, target) = (self.searcher.presolved, tolerance.max(self.least_depth()));
-        while let Some(deepest) =
-            (0..self.bounds.len()).max_by(|&a, &b| self.bounds[a].depth.total_cmp(&self.bounds[b].depth))
+    fn deepen(&mut self, tolerance: Option<f64>, most_points: usize) -> Result<(), Halt> {
+        let (presolved, target) = (self.searcher.presolved, tolerance.unwrap_or(0.0).max(self.least_depth()));
+        while let Some(deepest) = (0..self.bounds.len())
+            .filter(|&bound| !self.bounds[bound].is_settled)
+            .max_by(|&a, &b| self.bounds[a].depth.total_cmp(&self.bounds[b].depth))
         {
             let (bound, is_full) = (&self.bounds[deepest], self.points.len() >= most_points);
             if bound.depth <= target || (is_full && bound.is_searched) {
@@ -223,12 +227,13 @@ impl Subset<'_> {
                     shares.iter().zip(&self.ranges).map(|(share, range)| (share / least - 1.0).max(0.0) / range);
                 let searched = self.search(&program, guess.collect(), Wish::Optimum, Some(plan))?;
                 Candidate::of(searched).map_or(Ok(()), |point| self.keep(Candidate { weights, ..point }))?;
-            } else if depth >= known && !is_full {
-                return Err(StopReason::Numerics.into());
+            } else {
+                self.bounds[deepest].is_settled = depth >= known;
             }
             presolved.control.report(Progress::Front { points: self.points.len(), error_bound: Some(self.error()) });
         }
-        Ok(())
+        let is_missed = tolerance.is_some_and(|tolerance| self.error() > tolerance) && self.points.len() < most_points;
+        if is_missed { Err(StopReason::Numerics.into()) } else { Ok(()) }
     }
 
     /// Makes a search's flow a point, unless a known one is as good.
@@ -263,7 +268,7 @@ impl Subset<'_> {
                 let depth = parent.depth.min(self.depth_of(&self.floors, &values));
                 let mut setters = parent.setters.clone();
                 setters[k] = self.weights.len();
-                self.bounds.push(UpperBound { values, depth, setters, is_searched: false });
+                self.bounds.push(UpperBound { values, depth, setters, is_searched: false, is_settled: false });
             }
         }
         self.points.push(plan.values);

@@ -14,12 +14,14 @@ mod branch;
 mod exchange;
 mod forest;
 mod inverse;
+mod perturbation;
 mod pivot;
 mod ratio;
 
 use fastrand::Rng;
 
 use self::forest::{Forest, Marks};
+use self::perturbation::Perturbation;
 use super::Root;
 use super::core::Core;
 use super::lattice::greatest_common_divisor;
@@ -116,6 +118,7 @@ pub(super) struct Relaxation<'a> {
     touched: Vec<u32>,
     marks: Marks,
     scratch: [Vec<f64>; 3],
+    perturbation: Perturbation,
     random: Rng,
     pub pivots: usize,
 }
@@ -178,6 +181,7 @@ impl<'a> Relaxation<'a> {
             add(&|at| f64::from(at == row), -price, noise[row], [0.0; 3]);
         }
 
+        let perturbation = Perturbation::new(core.links.len() + logicals.len());
         let state = State {
             flows: core.links.iter().map(|link| Flow { whole: 0.0, lower: link.lower, upper: link.upper }).collect(),
             values: vec![0.0; objectives],
@@ -207,6 +211,7 @@ impl<'a> Relaxation<'a> {
             touched: Vec::new(),
             marks: Marks::new(core.nodes),
             scratch: [vec![0.0; size * size], vec![0.0; size], vec![0.0; size]],
+            perturbation,
             random: Rng::with_seed(0),
             pivots: 0,
         }
@@ -214,7 +219,7 @@ impl<'a> Relaxation<'a> {
 
     /// The most that a core and its relaxation take, with two copies of the state.
     pub fn bytes(core: &Core, objectives: usize) -> usize {
-        let per_link = 3 * (size_of::<Flow>() + size_of::<Candidate>() + 8 * objectives);
+        let per_link = 3 * (size_of::<Flow>() + size_of::<Candidate>() + 8 * objectives) + 16;
         core.bytes() + per_link * core.links.len() + (64 + 8 * objectives) * core.nodes
     }
 
@@ -224,6 +229,12 @@ impl<'a> Relaxation<'a> {
 
     fn column(&self, logical: usize) -> &[f64] {
         &self.columns[logical * self.size..][..self.size]
+    }
+
+    /// The most that a whole flow in this core can have of an objective, without having more than `value`.
+    pub fn reachable(&self, objective: usize, value: f64) -> f64 {
+        let step = self.steps[objective];
+        if step > 1.0 { step * (value / step).floor() } else { value }
     }
 
     /// Limits the values that are multiples of a step.

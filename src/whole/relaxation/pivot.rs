@@ -1,11 +1,12 @@
 //! The dual simplex method's loop: the basic solution, and the variable that leaves the basis.
 
 use super::inverse::{invert, sum};
+use super::ratio::Entering;
 use super::{Column, End, FLOW_TOLERANCE, Relaxation};
 use crate::control::{Control, StopReason};
 
-/// After this many pivots in one solve, ties are broken at random, which ends any cycle of them.
-const PATIENCE: usize = 40;
+/// After this many pivots in one solve, ties are broken by a perturbation.
+const PATIENCE: usize = 20;
 /// After this many, the variable that leaves is chosen with the care that takes a pass over the forest.
 const HASTE: usize = 4;
 
@@ -25,6 +26,7 @@ impl Relaxation<'_> {
         control: &Control,
         mut pause: impl FnMut(usize) -> Option<f64>,
     ) -> Result<End, StopReason> {
+        self.perturbation.reset();
         for pivots in 0..1000 + 100 * self.core.links.len() {
             match self.size {
                 4 => self.evaluate(4),
@@ -39,9 +41,7 @@ impl Relaxation<'_> {
             }
             self.trace_cycles();
             let Some((basic, rises)) = self.most_infeasible(pivots) else { return Ok(End::Optimal) };
-            let Some(entering) = self.moves(basic, pivots > PATIENCE)[usize::from(rises)].entering else {
-                return Ok(End::Infeasible);
-            };
+            let Some(entering) = self.entering(basic, rises, pivots >= PATIENCE) else { return Ok(End::Infeasible) };
             self.exchange(basic, rises, entering);
             self.pivots += 1;
             if pivots % 32 == 31 {
@@ -50,6 +50,22 @@ impl Relaxation<'_> {
         }
         log::debug!("the dual simplex method has used up its pivots on {} links", self.core.links.len());
         Err(StopReason::Numerics)
+    }
+
+    fn entering(&mut self, basic: Basic, rises: bool, perturbs: bool) -> Option<Entering> {
+        let cheapest = self.moves(basic, perturbs)[usize::from(rises)];
+        if !perturbs || cheapest.ratio > 0.0 {
+            self.perturbation.reset();
+            return cheapest.entering;
+        }
+        let leaving = match basic {
+            Basic::Branch(node) => self.state.forest.0[node as usize].link as usize,
+            Basic::Place(place) => match self.state.basics[place] {
+                Column::Link(link) => link as usize,
+                Column::Logical(logical) => self.core.links.len() + logical,
+            },
+        };
+        self.perturbation.choose(leaving, rises).or(cheapest.entering)
     }
 
     /// Computes the basic variables, the prices and the value.
@@ -103,7 +119,7 @@ impl Relaxation<'_> {
     /// A variable beyond its bounds, and whether it must rise. The logical ones go first. A branch counts for less the more
     /// nodes it cuts off, which is the steepest edge of a plain network.
     fn most_infeasible(&mut self, pivots: usize) -> Option<(Basic, bool)> {
-        let (mut worst, mut found, at_random) = (0.0, None, pivots > 10 * PATIENCE + self.core.links.len());
+        let (mut worst, mut found) = (0.0, None);
         let sizes = (pivots >= HASTE).then(|| self.state.forest.sizes());
         let mut consider = |basic: Basic, value: f64, lower: f64, upper: f64, tolerance: f64, urgency: f64| {
             let excess = (lower - value).max(value - upper);
@@ -114,8 +130,7 @@ impl Relaxation<'_> {
                     }
                     _ => 1,
                 };
-                let score =
-                    if at_random { 1.0 + self.random.f64() } else { excess * excess / f64::from(weight) + urgency };
+                let score = excess * excess / f64::from(weight) + urgency;
                 if score > worst {
                     (worst, found) = (score, Some((basic, value < lower)));
                 }

@@ -1,6 +1,7 @@
 //! The ratio test, which chooses the variable that enters the basis.
 
 use super::inverse::{CANCELLED, sum};
+use super::perturbation::Tie;
 use super::pivot::Basic;
 use super::{Column, Relaxation};
 
@@ -23,9 +24,9 @@ pub(super) struct Move {
 
 impl Move {
     #[inline(always)]
-    fn offer(&mut self, cost: f64, effect: f64, merit: impl FnOnce() -> f64, entering: Entering) {
+    fn offer(&mut self, cost: f64, effect: f64, merit: f64, entering: Entering) {
         if cost <= self.ratio * effect * (1.0 + CANCELLED) {
-            let (ratio, merit) = (cost / effect, merit());
+            let ratio = cost / effect;
             if ratio < self.ratio * (1.0 - CANCELLED) || merit > self.merit {
                 *self = Self { ratio, entering: Some(entering), merit };
             }
@@ -40,8 +41,9 @@ impl Relaxation<'_> {
         sign * f64::from(self.marks.inside[head as usize] - self.marks.inside[tail as usize])
     }
 
-    /// The ratio test: the cheapest ways to lower a basic variable, and to raise it.
-    pub(super) fn moves(&mut self, basic: Basic, at_random: bool) -> [Move; 2] {
+    /// The ratio test: the cheapest ways to lower a basic variable, and to raise it. If it `lists_ties`, the
+    /// perturbation is given those that cost nothing.
+    pub(super) fn moves(&mut self, basic: Basic, lists_ties: bool) -> [Move; 2] {
         let (size, mut row, mut sign) = (self.size, std::mem::take(&mut self.scratch[2]), 0.0);
         row.fill(0.0);
         if let Basic::Branch(node) = basic {
@@ -62,10 +64,11 @@ impl Relaxation<'_> {
                     .for_each(|(own, entry)| *own = sum(*own, -factor * entry));
             }
         }
-        let mut random = at_random.then(|| self.random.fork());
+        let mut ties = lists_ties.then(|| std::mem::take(&mut self.perturbation.ties));
+        ties.iter_mut().for_each(Vec::clear);
         let mut moves = match self.objectives {
-            2 => self.scan(2, &row, sign, &mut random),
-            objectives => self.scan(objectives, &row, sign, &mut random),
+            2 => self.scan(2, &row, sign, &mut ties),
+            objectives => self.scan(objectives, &row, sign, &mut ties),
         };
         for (logical, own) in
             self.state.logicals.iter().enumerate().filter(|(_, own)| !own.is_basic && own.lower < own.upper)
@@ -75,24 +78,24 @@ impl Relaxation<'_> {
             };
             let (effect, cost) = (dot(0.0, &row), dot(self.costs[logical], &self.prices));
             for (rises, can) in [(false, own.value > own.lower), (true, own.value < own.upper)] {
-                let merit = || random.as_mut().map_or(f64::INFINITY, fastrand::Rng::f64);
                 if can && effect != 0.0 {
-                    let cost = if rises { cost } else { -cost }.max(0.0);
-                    moves[usize::from(rises == (effect > 0.0))].offer(
-                        cost,
-                        effect.abs(),
-                        merit,
-                        Entering::Logical(logical),
-                    );
+                    let (sign, entering) = (if rises { 1.0 } else { -1.0 }, Entering::Logical(logical));
+                    let (cost, effect) = ((sign * cost).max(0.0), sign * effect);
+                    moves[usize::from(effect > 0.0)].offer(cost, effect.abs(), f64::INFINITY, entering);
+                    if let Some(ties) = ties.as_mut().filter(|_| cost == 0.0) {
+                        let is_free = own.lower < own.value && own.value < own.upper;
+                        ties.push(Tie { entering, variable: self.core.links.len() + logical, effect, is_free });
+                    }
                 }
             }
         }
+        ties.into_iter().for_each(|ties| self.perturbation.ties = ties);
         self.scratch[2] = row;
         moves
     }
 
     #[inline(always)]
-    fn scan(&self, objectives: usize, row: &[f64], sign: f64, random: &mut Option<fastrand::Rng>) -> [Move; 2] {
+    fn scan(&self, objectives: usize, row: &[f64], sign: f64, ties: &mut Option<Vec<Tie>>) -> [Move; 2] {
         let mut moves = [Move { ratio: f64::INFINITY, entering: None, merit: 0.0 }; 2];
         let (row, weights) = (&row[..objectives], &self.prices[..objectives]);
         let candidates = self.state.candidates.iter().zip(self.state.cycle_costs.chunks_exact(objectives));
@@ -109,18 +112,16 @@ impl Relaxation<'_> {
             // The sign of a reduced cost is that of the one way in which its link can move.
             let (cost, rises) =
                 (if cost.abs() <= 0.01 * CANCELLED * cost_size { 0.0 } else { cost.abs() }, own.moves[1]);
-            let mut offer = |rises: bool, cost: f64| {
-                let merit = || random.as_mut().map_or(effect.abs(), fastrand::Rng::f64);
-                moves[usize::from(rises == (effect > 0.0))].offer(
-                    cost,
-                    effect.abs(),
-                    merit,
-                    Entering::Candidate(position),
-                );
+            let (entering, is_free) = (Entering::Candidate(position), own.moves == [true; 2]);
+            let mut offer = |effect: f64| {
+                moves[usize::from(effect > 0.0)].offer(cost, effect.abs(), effect.abs(), entering);
+                if let Some(ties) = ties.as_mut().filter(|_| cost == 0.0) {
+                    ties.push(Tie { entering, variable: own.link as usize, effect, is_free });
+                }
             };
-            offer(rises, cost);
-            if own.moves == [true; 2] {
-                offer(false, cost);
+            offer(if rises { effect } else { -effect });
+            if is_free {
+                offer(-effect);
             }
         }
         moves
