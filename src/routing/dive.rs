@@ -11,8 +11,8 @@ use crate::model::products::Problem;
 
 /// A flow this near a whole number is one.
 const WHOLE: f64 = 1e-6;
-/// The remainders are solved to this gap.
-const GAP: f64 = 1e-7;
+/// The closest that a remainder is solved.
+const LEAST_GAP: f64 = 1e-7;
 /// The routes that are tried in turn at one step.
 const CHOICES: usize = 6;
 /// The most remainders that one dive solves, and those that it may solve once it has a plan.
@@ -32,39 +32,58 @@ struct Leg {
 
 pub(crate) struct Dive<'a> {
     program: &'a Program,
-    feasibility: f64,
+    router: &'a Router,
     control: &'a Control,
     /// A plan of this value is good enough.
     enough: f64,
+    /// The relative gap to which remainders are solved.
+    gap: f64,
     /// Whether each step also fixes the whole part of every route, and rounds up many.
     is_bulk: bool,
     fixed: Vec<Leg>,
     found: Option<Vec<Leg>>,
     value: f64,
     left: usize,
+    /// The bytes that are left for remainders, if there is a limit.
+    memory: Option<u64>,
     pub solves: usize,
 }
 
 impl<'a> Dive<'a> {
     /// Looks for a plan that is better than `value`.
-    pub fn new(program: &'a Program, value: f64, enough: f64, feasibility: f64, control: &'a Control) -> Self {
+    pub fn new(
+        router: &'a Router,
+        program: &'a Program,
+        value: f64,
+        enough: f64,
+        gap: f64,
+        control: &'a Control,
+    ) -> Self {
         Self {
             program,
-            feasibility,
+            router,
             control,
             enough,
+            gap: gap.max(LEAST_GAP),
             is_bulk: true,
             fixed: Vec::new(),
             found: None,
             value,
             left: 0,
+            memory: None,
             solves: 0,
         }
     }
 
     /// The best whole plan that it finds from this continuous one, and why it stopped early if it did.
-    pub fn run(&mut self, problem: &Problem, continuous: &Pool) -> (Option<Pool>, Option<StopReason>) {
-        let mut best = None;
+    pub fn run(&mut self, continuous: &Pool) -> (Option<Pool>, Option<StopReason>) {
+        let (problem, mut best) = (&self.router.problem, None);
+        // The continuous flow is held by the caller, as its two parts here, and as the plans that are made of it.
+        let held = self.router.pool.bytes() + 6 * continuous.bytes() + problem.bytes();
+        self.memory = self.router.memory;
+        if let Err(reason) = self.hold(held) {
+            return (None, Some(reason));
+        }
         for is_bulk in [true, false] {
             if !is_bulk && (self.value <= self.enough || problem.pairs().count() > FEW_PAIRS) {
                 break;
@@ -92,9 +111,16 @@ impl<'a> Dive<'a> {
         (best, None)
     }
 
+    fn hold(&mut self, bytes: u64) -> Result<(), StopReason> {
+        self.memory = self.memory.map(|memory| memory.checked_sub(bytes).ok_or(StopReason::Memory)).transpose()?;
+        Ok(())
+    }
+
     /// `legs` are an optimal flow of `problem`.
     fn descend(&mut self, problem: &Problem, mut legs: Vec<Leg>) -> Result<(), StopReason> {
         let fraction = |leg: &Leg| leg.flow - (leg.flow + WHOLE).floor();
+        let (memory, of_legs) = (self.memory, legs.iter().map(|leg| size_of::<Leg>() + size_of_val(&leg.arcs[..])));
+        self.hold(2 * problem.bytes() + 2 * of_legs.sum::<usize>() as u64)?;
         let (mut problem, depth) = (problem.clone(), self.fixed.len());
         let is_whole = legs.iter().all(|leg| fraction(leg) <= WHOLE);
         if self.is_bulk || is_whole {
@@ -106,11 +132,10 @@ impl<'a> Dive<'a> {
                 }
             }
         }
-        let meets_limits = self
-            .program
-            .rows
-            .iter()
-            .all(|row| row.minimax || row.excess(&problem.offsets) <= 0.1 * self.feasibility * row.bound.abs());
+        let meets_limits =
+            self.program.rows.iter().all(|row| {
+                row.minimax || row.excess(&problem.offsets) <= 0.1 * self.router.feasibility * row.bound.abs()
+            });
         if is_whole
             && meets_limits
             && problem.pairs().all(|pair| pair.amount == 0.0)
@@ -142,6 +167,7 @@ impl<'a> Dive<'a> {
             self.fixed.truncate(shared);
         }
         self.fixed.truncate(depth);
+        self.memory = memory;
         Ok(())
     }
 
@@ -150,13 +176,21 @@ impl<'a> Dive<'a> {
         (self.left, self.solves) = (self.left - 1, self.solves + 1);
         problem.close_empty_arcs();
         problem.origins.iter_mut().for_each(|origin| origin.pairs.retain(|pair| pair.amount > 0.0));
-        let mut router = Router::new(problem, self.feasibility, None);
-        match router.minimize(self.program, &self.program.even_multipliers(), GAP, &mut Work::default(), self.control) {
+        let mut router = Router::new(problem, self.router.feasibility, self.memory);
+        match router.minimize(
+            self.program,
+            &self.program.even_multipliers(),
+            self.gap,
+            &mut Work::default(),
+            self.control,
+        ) {
             Ok(plan) if self.program.value(&plan.pool.usage(&router.problem).values) < self.value => {
                 let legs = legs(&router.problem, &plan.pool);
                 Ok(Some((router.problem, legs)))
             }
-            Err(Stop::Stopped(reason @ (StopReason::Time | StopReason::Interrupt), _)) => Err(reason),
+            Err(Stop::Stopped(reason @ (StopReason::Time | StopReason::Interrupt | StopReason::Memory), _)) => {
+                Err(reason)
+            }
             _ => Ok(None),
         }
     }

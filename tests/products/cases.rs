@@ -161,6 +161,19 @@ fn threads_change_no_bit_and_little_memory_changes_no_value() {
 }
 
 #[test]
+fn rounding_stops_where_its_remainders_outgrow_the_memory_limit() {
+    let (network, whole) = (town(6, 40.0), "whole = true; order = a; whole_gap = 0.01");
+    let refused = solve(&network, &settings(&format!("{whole}; run.memory_limit = 1MiB")));
+    let Err(flowfront::Error::Memory { needed, .. }) = refused else { panic!("1 MiB is too little for any run") };
+    let status =
+        |changes: &str, spare: u64| outcome(&network, &format!("{changes}; run.memory_limit = {}", needed + spare));
+    let least =
+        (1..200).map(|step| 5000 * step).find(|&spare| status("order = a", spare).status() == "optimal").unwrap();
+    assert!(matches!(status(whole, least), Outcome::Stopped { reason: StopReason::Memory, .. }));
+    assert_eq!(status(whole, 10_000_000).status(), "optimal");
+}
+
+#[test]
 fn a_network_and_its_plan_are_stored_whole() {
     let network = town(3, 9.0).with_zones([0]).unwrap();
     assert_eq!(serde_json::from_str::<Network>(&serde_json::to_string(&network).unwrap()).unwrap(), network);

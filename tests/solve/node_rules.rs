@@ -63,6 +63,18 @@ fn a_front_has_the_node_costs_and_the_users_flows() {
 }
 
 #[test]
+fn whole_flows_keep_to_the_rules_and_pay_their_costs() {
+    let (network, whole) = (depots(25.5, OPEN), settings("whole = true"));
+    let front = flowfront::front(&network, &whole).unwrap().optimal().unwrap();
+    let moved = (0..=25).map(f64::from);
+    assert_eq!(front.points(), moved.clone().map(|far| [225.0 + 3.0 * far, 150.0 - 2.0 * far]).collect::<Vec<_>>());
+    for (point, far) in moved.enumerate() {
+        assert_eq!(front.flow(point).unwrap(), [25.0 - far, 25.0 - far, 25.0 + far, 25.0 + far]);
+    }
+    assert_eq!(optimum(&network, "whole = true; order = cost; limits.co2 = 141").values, [240.0, 140.0]);
+}
+
+#[test]
 fn a_plan_is_checked_against_the_rules() {
     let check = |network: &Network, near: f64, far: f64| {
         verify(network, &[near, near, far, far], &settings(""), &flowfront::Control::new()).unwrap()

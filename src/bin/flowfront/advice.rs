@@ -28,6 +28,9 @@ impl Job {
             Outcome::Stopped { reason: StopReason::Rounding, best: Some(_) } => {
                 vec!["the bound is the continuous optimum, which whole flows may not reach; a larger --gap accepts this plan".into()]
             }
+            Outcome::Stopped { reason: StopReason::Memory, .. } if self.settings.preferences.whole => {
+                vec!["a larger --gap needs less memory, and so does a front with --points or --tolerance".into()]
+            }
             Outcome::Unbounded(cycle)
                 if cycle.offset_by.is_empty() && worsens_a_limit(&self.network, cycle, &self.settings.preferences) =>
             {

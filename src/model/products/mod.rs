@@ -95,6 +95,13 @@ impl Problem {
         self.offsets.len()
     }
 
+    /// About the memory that it holds.
+    pub fn bytes(&self) -> u64 {
+        let own_costs: usize = self.classes.iter().map(|class| class.costs.len()).sum();
+        let per_arc = 32 + 8 * self.objectives();
+        (per_arc * (self.arcs() + 2 * own_costs) + 4 * self.nodes() + size_of::<Pair>() * self.pairs().count()) as u64
+    }
+
     pub fn pairs(&self) -> impl Iterator<Item = &Pair> {
         self.origins.iter().flat_map(|origin| &origin.pairs)
     }

@@ -90,8 +90,8 @@ impl Routed<'_> {
         let enough = bound + whole_gap.max(settings.ipm.gap) * size;
 
         let value = known.map_or(f64::INFINITY, |plan| claim.program.value(&plan.pool.usage(problem).values));
-        let mut dive = Dive::new(&claim.program, value, enough, settings.ipm.feasibility, &self.control);
-        let (found, stop) = dive.run(problem, &continuous.plan.pool);
+        let mut dive = Dive::new(&self.router, &claim.program, value, enough, 0.1 * whole_gap, &self.control);
+        let (found, stop) = dive.run(&continuous.plan.pool);
         self.log.add(Stage { nodes: dive.solves, ..stage.timed("rounding", began) });
         let pool = found.or(known.map(|plan| plan.pool.clone())).ok_or(stop.unwrap_or(StopReason::Rounding))?;
         let answer = self.audited(Plan { pool, ..continuous.plan }, continuous.claims, continuous.work);
