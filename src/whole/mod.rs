@@ -7,6 +7,7 @@
 
 mod compromise;
 mod core;
+mod incumbent;
 mod lattice;
 mod relaxation;
 mod root;

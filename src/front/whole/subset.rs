@@ -228,7 +228,7 @@ impl Subset<'_> {
                 let searched = self.search(&program, guess.collect(), Wish::Optimum, Some(plan))?;
                 Candidate::of(searched).map_or(Ok(()), |point| self.keep(Candidate { weights, ..point }))?;
             } else {
-                self.bounds[deepest].is_settled = depth >= known;
+                self.bounds[deepest].is_settled = depth >= known && !self.bounds[deepest].is_searched;
             }
             presolved.control.report(Progress::Front { points: self.points.len(), error_bound: Some(self.error()) });
         }
