@@ -154,3 +154,25 @@ def test_node_rules_and_missing_capacities_reach_other_solvers(tmp_path):
     run("export", "mps", *options[:2], "-o", program := tmp_path / "program.mps")
     found = printed_number(r"obj = +(\S+)", "glpsol", "--freemps", program)
     assert found == pytest.approx(answer("solve", *options[:2])["scalarized"], rel=1e-6)
+
+
+@pytest.mark.filterwarnings("ignore:(?s).*Pre image was not saved")
+def test_highs_and_bensolve_agree_on_several_products(tmp_path):
+    example, network = Path(__file__).parents[1] / "examples/grocer", tmp_path / "lanes.csv"
+    network.write_bytes((example / "lanes.csv").read_bytes())
+    options = ["--nodes", example / "sites.csv", "--product-costs", example / "rates.csv"]
+    expected = answer("solve", network, *options)["scalarized"]
+    assert highs_value(network, options) == pytest.approx(expected, rel=1e-6)
+    vertices = bensolve_vertices(network, options)
+    for weights in [(1, 0.01), (1, 1), (1, 3), (0.01, 1)]:
+        flags = "--method=weighted-sum", "--normalize=none", "--weights={},{}".format(*weights)
+        best = np.dot(answer("solve", network, *options, *flags)["values"], weights)
+        assert (vertices @ weights).min() == pytest.approx(best, rel=1e-6)
+
+
+def test_highs_agrees_on_whole_flows(tmp_path):
+    network = tmp_path / "network.min"
+    network.write_text(run("generate", "grid", 60))
+    whole, split = (answer("solve", network, *options)["scalarized"] for options in (["--whole", "--gap=0"], []))
+    assert highs_value(network, ["--whole"]) == pytest.approx(whole, rel=1e-4)
+    assert whole > 1.001 * split

@@ -25,7 +25,8 @@ pub struct Solver {
     /// The preconditioner of PCG: auto, tree, tree-diagonal, approx-cholesky or split-cholesky [default: auto]
     #[arg(long, value_name = "NAME")]
     preconditioner: Option<String>,
-    /// The relative gap at which to stop [default: 1e-8]. With --whole, that of the search, which may be 0 [default: 1e-6]
+    /// The relative gap at which to stop [default: 1e-8]. With --whole, that of the search, which may be 0 [default: 1e-6,
+    /// or 1e-4 in a long search]
     #[arg(long, allow_hyphen_values = true)]
     gap: Option<String>,
     /// The most iterations of one interior point run
