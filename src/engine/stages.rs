@@ -4,6 +4,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 use crate::outcome::Stage;
+use crate::retry::Retry;
 
 /// What a stage is for, in the words of [`Stage::name`] and [`Stage::objective`].
 #[derive(Clone)]
@@ -14,6 +15,11 @@ impl StageName {
     pub fn timed(&self, engine: &str, began: Instant) -> Stage {
         let (name, objective, engine) = (self.0.into(), self.1.clone(), engine.into());
         Stage { name, objective, engine, runs: 1, seconds: began.elapsed().as_secs_f64(), ..Stage::default() }
+    }
+
+    /// A retry that is listed under `engine`, and is no run of it.
+    pub fn retried(&self, engine: &str, retry: Retry) -> Stage {
+        Stage { runs: 0, retries: vec![retry.name().into()], ..self.timed(engine, Instant::now()) }
     }
 }
 

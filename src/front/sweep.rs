@@ -21,6 +21,7 @@ use crate::lp::{Row, Sum};
 use crate::outcome::Stage;
 use crate::simplex::{Scales, Walk};
 use crate::solve::Presolved;
+use crate::whole::POINT_BYTES;
 
 /// The relative error of a cost read from decimal text, with room for the products that follow.
 const RISE_ERROR: f64 = 4.0 * f64::EPSILON;
@@ -152,13 +153,11 @@ fn follow(
 
 impl Tally {
     fn count(&self, presolved: &Presolved<'_>, piece: &Piece) -> Result<(), Error> {
-        /// What a point holds besides its arcs.
-        const OVERHEAD: usize = 400;
         let points = self.pieces.fetch_add(1, Ordering::Relaxed) + 1;
         if points.is_multiple_of(REPORT_EVERY) {
             presolved.control.report(Progress::Front { points, error_bound: None });
         }
-        let bytes = OVERHEAD + size_of_val(&piece.moved.arcs[..]);
+        let bytes = POINT_BYTES + size_of_val(&piece.moved.arcs[..]);
         super::flows::check_memory(presolved, self.bytes.fetch_add(bytes, Ordering::Relaxed) + bytes)
     }
 }

@@ -70,7 +70,7 @@ impl<'a> Dive<'a> {
             found: None,
             value,
             left: 0,
-            memory: None,
+            memory: router.memory,
             solves: 0,
         }
     }
@@ -80,7 +80,6 @@ impl<'a> Dive<'a> {
         let (problem, mut best) = (&self.router.problem, None);
         // The continuous flow is held by the caller, as its two parts here, and as the plans that are made of it.
         let held = self.router.pool.bytes() + 6 * continuous.bytes() + problem.bytes();
-        self.memory = self.router.memory;
         if let Err(reason) = self.hold(held) {
             return (None, Some(reason));
         }

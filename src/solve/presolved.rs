@@ -12,7 +12,6 @@ use crate::halt::Halt;
 use crate::lp::{FlowProblem, GAP_FLOOR, Point, Program, TieDuals};
 use crate::model::Model;
 use crate::network::validity::MAX_MAGNITUDE;
-use crate::outcome::Stage;
 use crate::presolve::{Cycle, Postsolve, Reduction, presolve};
 use crate::retry::Retry;
 use crate::settings::Settings;
@@ -86,8 +85,7 @@ impl<'a> Presolved<'a> {
         };
         self.open_arcs.iter().for_each(|&arc| capacity[arc as usize] = raised);
         log::info!("{}", Retry::LargerArtificialCapacity);
-        let retries = vec![Retry::LargerArtificialCapacity.name().into()];
-        self.log.add(Stage { runs: 0, retries, ..StageName("presolve", None).timed("max-flow", Instant::now()) });
+        self.log.add(StageName("presolve", None).retried("max-flow", Retry::LargerArtificialCapacity));
         raised <= MAX_MAGNITUDE
     }
 

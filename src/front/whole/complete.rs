@@ -4,7 +4,7 @@
 //! the root from which the triangle above it is searched. Roots are found in order, each from the last one's basis, and
 //! triangles are searched side by side. So a run that is stopped in this phase has every corner, and a small error.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::Instant;
 
@@ -50,8 +50,9 @@ struct Search<'a> {
     corners: &'a Corners,
     /// The bytes that no point or running search has taken.
     free: Mutex<usize>,
-    /// The first reason to begin no further triangle, and the first that left one incomplete.
-    end: OnceLock<StopReason>,
+    /// Whether no further triangle is to begin.
+    has_ended: AtomicBool,
+    /// The first reason that left one incomplete.
     stop: OnceLock<StopReason>,
     points: AtomicUsize,
     solves: AtomicUsize,
@@ -74,8 +75,9 @@ pub(super) fn front(searcher: &Searcher<'_>, limits: &Limits) -> Result<Found, H
             "the complete front has over {least} points; a number of points or a tolerance gives a subset far sooner"
         );
     }
-    let (end, stop, [points, solves, pivots]) = (OnceLock::new(), OnceLock::new(), Default::default());
-    let search = Search { searcher, corners: &corners, free: Mutex::new(free), end, stop, points, solves, pivots };
+    let (has_ended, stop, [points, solves, pivots]) = Default::default();
+    let search =
+        Search { searcher, corners: &corners, free: Mutex::new(free), has_ended, stop, points, solves, pivots };
     let triangles = if found.stop.is_none() { search.triangles(FlowCursor::new(&found.flows))? } else { Vec::new() };
     let is_bounded = found.stop.is_none() && (limits.rows.is_empty() || search.stop.get().is_none());
     found.stop = found.stop.or(search.stop.get().copied());
@@ -88,7 +90,7 @@ impl<'a> Search<'a> {
     /// In order. After a stop, the last ones are missing.
     fn triangles(&self, mut cursor: FlowCursor<'_>) -> Result<Vec<Triangle>, Halt> {
         let mut basis = None;
-        let edges = self.corners.open_edges().take_while(|_| self.end.get().is_none());
+        let edges = self.corners.open_edges().take_while(|_| !self.has_ended.load(Relaxed));
         let edges = edges.map(|left| self.edge(left, &mut basis, &mut cursor));
         let searched = edges.par_bridge().filter_map(|edge| match edge.and_then(|edge| Ok(self.triangle(edge)?)) {
             Ok(triangle) => Some(Ok(triangle)),
@@ -101,9 +103,7 @@ impl<'a> Search<'a> {
 
     fn halt(&self, reason: StopReason, ends_all: bool) {
         _ = self.stop.set(reason);
-        if ends_all {
-            _ = self.end.set(reason);
-        }
+        self.has_ended.fetch_or(ends_all, Relaxed);
     }
 
     fn edge(&self, left: usize, last: &mut Option<Basis>, cursor: &mut FlowCursor<'_>) -> Result<Edge<'a>, Halt> {

@@ -4,14 +4,12 @@ mod complete;
 mod corners;
 mod subset;
 
-use std::time::Instant;
-
 use super::found::{Found, Run};
 use super::result::Front;
 use crate::control::StopReason;
 use crate::engine::StageName;
 use crate::halt::Halt;
-use crate::outcome::{Outcome, Stage};
+use crate::outcome::Outcome;
 use crate::retry::Retry;
 use crate::solve::whole::Searcher;
 use crate::solve::{Limits, Presolved};
@@ -24,8 +22,7 @@ pub(super) fn front(presolved: &Presolved<'_>, limits: &Limits, asks_for_all: bo
         None => subset::front(searcher, limits)?,
         Some(Err(Halt::Stopped(StopReason::Memory, _))) => {
             log::warn!("{}", Retry::SubsetOfFront);
-            let retries = vec![Retry::SubsetOfFront.name().into()];
-            presolved.log.add(Stage { runs: 0, retries, ..STAGE.timed("branch-and-bound", Instant::now()) });
+            presolved.log.add(STAGE.retried("branch-and-bound", Retry::SubsetOfFront));
             let found = subset::front(searcher, limits)?;
             let is_partial = found.error_bound.is_some_and(|error| error > 0.0);
             Found { stop: found.stop.or(is_partial.then_some(StopReason::Memory)), ..found }

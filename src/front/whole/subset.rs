@@ -210,6 +210,7 @@ impl Subset<'_> {
             let searched =
                 self.search(&program, guess, Wish::Within { gap: DEPTH_GAP * known, cutoff: -0.999 * target }, None)?;
             let depth = (-searched.bound).min(known);
+            // Moving it whole frees its continuous flow before the next search.
             let Searched { best, sizes, weights, .. } = { searched };
             let plan = best.filter(|plan| {
                 self.depth_of(&plan.values, &upper) > 0.5 * depth && self.is_below(&plan.values, &upper)

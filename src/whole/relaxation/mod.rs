@@ -160,7 +160,7 @@ impl<'a> Relaxation<'a> {
         for k in 0..objectives {
             let entry =
                 |at: usize| row_at(at).map_or(-f64::from(at == k), |row| row.scale * f64::from(row.objective == k));
-            let most = if steps[k] > 0.0 { steps[k] * (limits[k] / steps[k]).floor() } else { limits[k] };
+            let most = rounded_down(limits[k], steps[k]);
             // A limit that has a price at the root binds there.
             let unlimited = minimax
                 .iter()
@@ -233,8 +233,7 @@ impl<'a> Relaxation<'a> {
 
     /// The most that a whole flow in this core can have of an objective, without having more than `value`.
     pub fn reachable(&self, objective: usize, value: f64) -> f64 {
-        let step = self.steps[objective];
-        if step > 1.0 { step * (value / step).floor() } else { value }
+        rounded_down(value, self.steps[objective])
     }
 
     /// Limits the values that are multiples of a step.
@@ -242,7 +241,7 @@ impl<'a> Relaxation<'a> {
         for ((own, &step), most) in
             self.state.logicals.iter_mut().zip(&self.steps).zip(most).filter(|((_, step), _)| **step > 0.0)
         {
-            own.upper = own.upper.min(step * (most / step).floor());
+            own.upper = own.upper.min(rounded_down(*most, step));
             own.value = own.value.min(own.upper);
         }
     }
@@ -251,6 +250,11 @@ impl<'a> Relaxation<'a> {
     pub fn width(&self) -> usize {
         self.core.nodes + self.state.candidates.len() + self.size.pow(3) / 4
     }
+}
+
+/// To a multiple of `step`, unless that is 0.
+fn rounded_down(value: f64, step: f64) -> f64 {
+    if step > 0.0 { step * (value / step).floor() } else { value }
 }
 
 /// The core's forest, and every other link with the costs of its cycle.

@@ -26,7 +26,6 @@ impl Relaxation<'_> {
         control: &Control,
         mut pause: impl FnMut(usize) -> Option<f64>,
     ) -> Result<End, StopReason> {
-        self.perturbation.reset();
         for pivots in 0..1000 + 100 * self.core.links.len() {
             match self.size {
                 4 => self.evaluate(4),
