@@ -6,19 +6,19 @@
 #[path = "../src/control.rs"]
 mod control;
 #[allow(dead_code, unused_imports)]
-#[path = "../src/linalg/mod.rs"]
-mod linalg;
+#[path = "../src/math/mod.rs"]
+mod math;
 
 use std::time::Duration;
 
 use criterion::{Criterion, Throughput};
 use flowfront::generate::{Family, family};
-use linalg::elimination::{Elimination, Sampling};
-use linalg::forest::Forest;
-use linalg::incidence::Incidence;
-use linalg::numbering::number;
-use linalg::tree::TreeFactor;
-use linalg::vector::par_dot;
+use math::linalg::elimination::{Elimination, Sampling};
+use math::linalg::forest::Forest;
+use math::linalg::incidence::Incidence;
+use math::linalg::numbering::number;
+use math::linalg::tree::TreeFactor;
+use math::linalg::vector::par_dot;
 
 const ARCS: usize = 1_000_000;
 

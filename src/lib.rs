@@ -2,36 +2,30 @@
 
 mod certify;
 mod control;
+mod data;
 mod engine;
 mod error;
-mod front;
-pub mod generate;
-mod halt;
 pub mod io;
-mod ipm;
-mod linalg;
-mod lp;
 mod machine;
+mod math;
 mod model;
-mod network;
-mod newton;
-mod outcome;
-mod presolve;
-pub mod report;
 mod retry;
-mod routing;
-mod scaling;
-pub mod settings;
-mod simplex;
 mod solve;
-mod whole;
 
 pub use control::{Control, Progress, StopReason};
+pub use data::network::{Network, NetworkBuilder, NodeRule, Product};
+pub use data::outcome::*;
+pub use data::settings::Settings;
+pub use data::{generate, settings};
 pub use error::Error;
-pub use front::public::*;
-pub use network::{Network, NetworkBuilder, NodeRule, Product};
-pub use outcome::*;
 /// The version of `petgraph` that [`Network::from_petgraph`] takes.
 pub use petgraph;
-pub use settings::Settings;
+pub use solve::front::public::*;
 pub use solve::public::*;
+
+/// Results for people: plain text for a terminal, and one self-contained HTML page to decide from.
+///
+/// Wording and layout may change in any release. Programs should read the results themselves, or their JSON.
+pub mod report {
+    pub use crate::io::report::*;
+}

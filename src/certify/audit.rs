@@ -1,8 +1,8 @@
 //! Whether a flow is feasible, and its objectives' values, by compensated sums.
 
-use crate::lp::{Row, Sum};
+use crate::data::outcome::Residuals;
+use crate::math::lp::{Row, Sum};
 use crate::model::Model;
-use crate::outcome::Residuals;
 
 /// What a flow alone shows.
 pub(crate) struct Audit {

@@ -13,7 +13,7 @@
 
 use super::audit::{Audit, worse};
 use super::pricing::Pricing;
-use crate::lp::{FAR, GAP_FLOOR, Point, Program};
+use crate::math::lp::{FAR, GAP_FLOOR, Point, Program};
 use crate::model::Model;
 
 /// A flow of the user's network and its duals, with how far they are from feasible and from optimal.

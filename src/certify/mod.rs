@@ -19,9 +19,9 @@ pub(crate) use gap::Measured;
 pub(crate) use pricing::priced_cost;
 pub(crate) use whole::{WholeFlow, certify_change, certify_whole};
 
-use crate::lp::{Point, Program};
+use crate::data::outcome::Outcome;
+use crate::math::lp::{Point, Program};
 use crate::model::Model;
-use crate::outcome::Outcome;
 
 /// A gain below this share of an objective's size does not make one flow dominate another.
 pub(crate) const DOMINANCE: f64 = 1e-6;

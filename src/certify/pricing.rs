@@ -1,6 +1,6 @@
 //! Reduced costs on the user's network, and how much of each may be round-off.
 
-use crate::network::Network;
+use crate::data::network::Network;
 
 /// A potential is a sum along a path of the basis, with an error of a few units in its last place.
 const POTENTIAL_ERROR: f64 = 16.0 * f64::EPSILON;

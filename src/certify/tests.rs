@@ -1,9 +1,9 @@
 //! Points that must not pass, each beside one that must.
 
 use super::*;
-use crate::lp::{Row, TieDuals};
-use crate::network::Network;
-use crate::settings::Preferences;
+use crate::data::network::Network;
+use crate::data::settings::Preferences;
+use crate::math::lp::{Row, TieDuals};
 
 /// One unit from a to b, by arcs that cost (1, 5), (1, 2) and (3, 0), with a free arc back.
 fn verdict(program: &Program, point: Point) -> Result<(), Rejection> {

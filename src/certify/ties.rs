@@ -7,7 +7,7 @@
 use super::gap::{ArcGap, Measured, relative, row_gap};
 use super::pricing::Pricing;
 use super::{Rejection, Tolerances};
-use crate::lp::{GAP_FLOOR, Program, TieDuals};
+use crate::math::lp::{GAP_FLOOR, Program, TieDuals};
 use crate::model::Model;
 
 /// Checks each tie of `program` in turn, given that `first` is optimal in the first stage.

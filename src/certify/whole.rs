@@ -1,7 +1,7 @@
 //! The check of a whole flow. How good it is rests on the proved continuous relaxation, and on the search from there.
 
 use super::{Audit, Certified, Rejection, Tolerances};
-use crate::lp::{Row, Sum};
+use crate::math::lp::{Row, Sum};
 use crate::model::Model;
 
 /// A flow on the model's network.
@@ -57,7 +57,7 @@ pub(crate) fn certify_change(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::network::Network;
+    use crate::data::network::Network;
 
     #[test]
     fn a_change_must_be_a_whole_circulation_within_the_bounds() {

@@ -1,10 +1,10 @@
 //! Which engine begins a task.
 
 use super::{Engines, Hint, Purpose, Task};
-use crate::ipm::Finish;
-use crate::lp::{FlowProblem, Program};
-use crate::scaling;
-use crate::settings::{Ipm, NewtonSolver};
+use crate::data::settings::{Ipm, NewtonSolver};
+use crate::engine::ipm::Finish;
+use crate::engine::scaling;
+use crate::math::lp::{FlowProblem, Program};
 
 /// Cost scaling may work for this many passes over the network: a few on trial, and otherwise more than the longest
 /// interior point runs take.

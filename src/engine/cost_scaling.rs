@@ -1,10 +1,10 @@
 //! Cost scaling as an engine.
 
 use super::{Engine, Engines, Run};
+use crate::engine::scaling;
+use crate::engine::simplex::Start;
 use crate::error::Error;
-use crate::lp::Program;
-use crate::scaling;
-use crate::simplex::Start;
+use crate::math::lp::Program;
 
 /// It always begins from nothing, and gives up after the work of so many passes over the network.
 pub(super) struct CostScaling(pub usize);

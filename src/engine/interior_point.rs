@@ -1,10 +1,10 @@
 //! The interior point method as an engine.
 
 use super::{Engine, Engines, Run, Work};
+use crate::engine::ipm::{self, Finish};
+use crate::engine::simplex::Start;
 use crate::error::Error;
-use crate::ipm::{self, Finish};
-use crate::lp::Program;
-use crate::simplex::Start;
+use crate::math::lp::Program;
 
 /// It always makes its own, exactly centred start.
 pub(super) struct InteriorPoint(pub Finish);

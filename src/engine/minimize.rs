@@ -11,14 +11,14 @@ use super::recovery::{Failure, next_step};
 use super::{Engine, Engines, Hint, Purpose, Run, Task, Work};
 use crate::certify::Rejection;
 use crate::control::{Progress, StopReason};
+use crate::data::outcome::Stage;
+use crate::engine::ipm::Finish;
+use crate::engine::simplex::{Basis, Start};
 use crate::error::Error;
-use crate::halt::Halt;
-use crate::ipm::Finish;
-use crate::linalg::parallel;
-use crate::lp::Point;
-use crate::outcome::Stage;
+use crate::math::linalg::parallel;
+use crate::math::lp::Point;
+use crate::model::halt::Halt;
 use crate::retry::Retry;
-use crate::simplex::{Basis, Start};
 
 /// The end of a task.
 pub(crate) struct Minimum<T> {

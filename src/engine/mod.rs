@@ -10,21 +10,27 @@
 mod choice;
 mod cost_scaling;
 mod interior_point;
+pub(crate) mod ipm;
 mod minimize;
 mod network_simplex;
+mod newton;
 mod recovery;
+pub(crate) mod routing;
+mod scaling;
+pub(crate) mod simplex;
 mod stages;
+pub(crate) mod whole;
 
 pub(crate) use minimize::Minimum;
 pub(crate) use stages::{StageLog, StageName};
 
 use crate::control::{Control, StopReason};
+use crate::data::outcome::Iteration;
+use crate::data::settings::Settings;
+use crate::engine::simplex::{Basis, Face, Start};
 use crate::error::Error;
-use crate::lp::{FlowProblem, Point, Program};
-use crate::outcome::Iteration;
+use crate::math::lp::{FlowProblem, Point, Program};
 use crate::retry::Retry;
-use crate::settings::Settings;
-use crate::simplex::{Basis, Face, Start};
 
 /// A method that minimizes a program.
 trait Engine {

@@ -1,10 +1,10 @@
 //! The network simplex method as an engine.
 
 use super::{Engine, Engines, Run, Work};
+use crate::engine::simplex::{self, Start, Vertex};
 use crate::error::Error;
-use crate::lp::Program;
+use crate::math::lp::Program;
 use crate::retry::Retry;
-use crate::simplex::{self, Start, Vertex};
 
 pub(super) struct NetworkSimplex;
 

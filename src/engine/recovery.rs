@@ -4,9 +4,9 @@ use super::choice::{MOST_PASSES, Origin, Step, TRIAL_PASSES, after_trial, needs_
 use super::{Engines, Hint, Purpose, Task};
 use crate::certify::Rejection;
 use crate::control::StopReason::{self, Iterations, Numerics};
-use crate::ipm::Finish;
+use crate::data::settings::Ipm;
+use crate::engine::ipm::Finish;
 use crate::retry::Retry;
-use crate::settings::Ipm;
 use Failure::{Rejected, Stopped};
 
 /// Why a step gave no answer.

@@ -3,7 +3,7 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
-use crate::outcome::Stage;
+use crate::data::outcome::Stage;
 use crate::retry::Retry;
 
 /// What a stage is for, in the words of [`Stage::name`] and [`Stage::objective`].

@@ -1,7 +1,7 @@
 //! Arcs as a reader collects them.
 
+use crate::data::network::{Network, validity};
 use crate::error::Error;
-use crate::network::{Network, validity};
 
 /// The most arcs to make room for on a header's word. Beyond it, room grows as arcs arrive.
 const TRUSTED_ARCS: usize = 1 << 20;

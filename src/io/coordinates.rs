@@ -10,8 +10,8 @@ use super::text::fields::{Fields, Numbers};
 use super::text::lines::each_line;
 use super::text::source::Source;
 use super::tntp::without_terminator;
+use crate::data::network::validity;
 use crate::error::Error;
-use crate::network::validity;
 
 /// Whether a node file is one of these, rather than a table.
 pub(super) fn recognizes(source: &Source, network_format: Format) -> bool {

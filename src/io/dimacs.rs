@@ -15,8 +15,8 @@ use super::text::fields::{Fields, Numbers, shown};
 use super::text::lines::{Fault, abrupt_end, each_line};
 use super::text::source::Source;
 use super::write::dimacs::UNLIMITED;
+use crate::data::network::{Network, NodeRule, names, validity};
 use crate::error::Error;
-use crate::network::{Network, NodeRule, names, validity};
 
 /// Reads any kind of problem and says which it was. With `twin`, the file must be a shortest-path
 /// graph with that network's arcs.

@@ -11,9 +11,9 @@ use super::lookup::{NodeIndex, clean};
 use super::notes::Notes;
 use super::options::ReadOptions;
 use super::products::Products;
+use crate::data::network::names::{list, quote};
+use crate::data::network::{Network, NodeRule, validity};
 use crate::error::Error;
-use crate::network::names::{list, quote};
-use crate::network::{Network, NodeRule, validity};
 
 pub(super) struct Draft {
     pub network: Network,

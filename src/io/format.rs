@@ -7,8 +7,8 @@ use serde::{Deserialize, Deserializer, Serialize, de};
 
 use super::text::fields::Fields;
 use super::text::source::Source;
+use crate::data::network::names::quote;
 use crate::error::Error;
-use crate::network::names::quote;
 
 /// A network file's format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]

@@ -9,8 +9,8 @@ use super::notes::Notes;
 use super::options::ReadOptions;
 use super::text::source::Source;
 use super::{coordinates, dimacs, shortest_path, table, tntp, trips};
+use crate::data::network::Network;
 use crate::error::Error;
-use crate::network::Network;
 
 /// A network, and what its reader has to say.
 #[derive(Clone, Debug)]

@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
-use crate::network::Network;
-use crate::network::names::quote;
+use crate::data::network::Network;
+use crate::data::network::names::quote;
 
 /// Names compared when looking for a likely misspelling, which keeps the message instant.
 const SUGGESTION_POOL: usize = 100_000;

@@ -26,6 +26,7 @@ mod lookup;
 mod notes;
 mod options;
 mod products;
+pub(crate) mod report;
 mod shortest_path;
 mod table;
 mod text;

@@ -9,8 +9,8 @@ use serde::{Deserialize, Deserializer};
 use super::format::Format;
 use super::text::number::Mark;
 use crate::control::Control;
+use crate::data::network::names::quote;
 use crate::error::Error;
-use crate::network::names::quote;
 
 /// How to read a network. The default detects everything.
 ///

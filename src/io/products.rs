@@ -5,9 +5,9 @@ use rustc_hash::FxHashMap;
 use super::draft::Draft;
 use super::notes::Notes;
 use super::options::ReadOptions;
+use crate::data::network::names::list;
+use crate::data::network::{NodeRule, Product};
 use crate::error::Error;
-use crate::network::names::list;
-use crate::network::{NodeRule, Product};
 
 /// In the order of their first mention.
 #[derive(Default)]

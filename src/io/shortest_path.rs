@@ -6,8 +6,8 @@ use super::notes::Notes;
 use super::options::ReadOptions;
 use super::text::source::Source;
 use super::{dimacs, limits};
+use crate::data::network::{Network, names, validity};
 use crate::error::Error;
-use crate::network::{Network, names, validity};
 
 /// Adds the further files' costs to the first file's network. Objectives take the files' names
 /// where those tell them apart.

@@ -9,8 +9,8 @@ use super::options::ReadOptions;
 use super::text::number::Mark;
 use super::text::source::Source;
 use super::{table, tntp};
+use crate::data::network::validity;
 use crate::error::Error;
-use crate::network::validity;
 
 /// A zone's balance is round-off below this share of its trips, and must not make it a source or sink.
 const BALANCE_NOISE: f64 = 1e-12;

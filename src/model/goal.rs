@@ -3,11 +3,11 @@
 //! Here every objective is minimized: a maximized one has its values negated.
 
 use super::{Model, objectives};
+use crate::data::network::Network;
+use crate::data::outcome::PayoffTable;
+use crate::data::settings::{Method, Normalize, PerObjective, Preferences};
 use crate::error::Error;
-use crate::lp::{Program, Row, unit};
-use crate::network::Network;
-use crate::outcome::PayoffTable;
-use crate::settings::{Method, Normalize, PerObjective, Preferences};
+use crate::math::lp::{Program, Row, unit};
 
 /// What one solve is to find.
 #[derive(Clone, Debug)]

@@ -1,11 +1,11 @@
 //! How far each allowance for an imbalance lets supplies and demands be missed.
 
 use crate::control::{Control, StopReason};
-use crate::lp::Sum;
-use crate::network::Network;
-use crate::network::lowering::{Lowered, Slack};
-use crate::presolve::unshippable;
-use crate::settings::Imbalance;
+use crate::data::network::Network;
+use crate::data::network::lowering::{Lowered, Slack};
+use crate::data::settings::Imbalance;
+use crate::math::lp::Sum;
+use crate::model::presolve::unshippable;
 
 /// `network` as plain arcs. Under `ship-most`, every flow of it ships as much as can be shipped.
 pub(super) fn lower(

@@ -2,7 +2,9 @@
 //! allowance for supply that does not match demand.
 
 mod goal;
+pub(crate) mod halt;
 mod imbalance;
+pub(crate) mod presolve;
 pub(crate) mod products;
 mod whole;
 
@@ -12,12 +14,12 @@ pub(crate) use goal::{Goal, Normalization, Target};
 pub(crate) use whole::tightened;
 
 use crate::control::{Control, StopReason};
+use crate::data::network::Network;
+use crate::data::network::lowering::Lowered;
+use crate::data::outcome::{Indivisible, Infeasibility};
+use crate::data::settings::{Imbalance, Preferences};
 use crate::error::Error;
-use crate::lp::Row;
-use crate::network::Network;
-use crate::network::lowering::Lowered;
-use crate::outcome::{Indivisible, Infeasibility};
-use crate::settings::{Imbalance, Preferences};
+use crate::math::lp::Row;
 
 #[derive(Clone)]
 pub(crate) struct Model<'a> {

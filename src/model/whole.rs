@@ -2,12 +2,12 @@
 
 use std::borrow::Cow;
 
+use crate::data::network::names::quote;
+use crate::data::network::{Network, NodeRule};
+use crate::data::outcome::{Indivisible, Infeasibility};
+use crate::data::settings::Settings;
 use crate::error::Error;
-use crate::halt::Halt;
-use crate::network::names::quote;
-use crate::network::{Network, NodeRule};
-use crate::outcome::{Indivisible, Infeasibility};
-use crate::settings::Settings;
+use crate::model::halt::Halt;
 
 /// An amount this near a whole number, for its size, is that number with round-off.
 const ROUND_OFF: f64 = 1e-12;

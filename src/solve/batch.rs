@@ -5,10 +5,10 @@ use std::fmt;
 use super::pipeline;
 use super::shared::Shared;
 use crate::control::StopReason;
+use crate::data::outcome::{Outcome, Solution};
 use crate::error::Error;
-use crate::halt::Halt;
 use crate::model::Goal;
-use crate::outcome::{Outcome, Solution};
+use crate::model::halt::Halt;
 
 /// The solves of [`solve_batch`](crate::solve_batch), each run when it is asked for.
 ///

@@ -8,12 +8,12 @@ use ndarray::{Array2, Axis};
 
 use super::explain::{Route, negative_cycle, route};
 use super::presolved::Presolved;
+use crate::data::outcome::{NegativeCycle, OffsettingCycle};
 use crate::engine::{Engines, Hint, Purpose, StageName, Task};
-use crate::halt::Halt;
-use crate::linalg::grouped::Grouped;
-use crate::lp::{FlowProblem, Program, Row, Sum, unit};
-use crate::outcome::{NegativeCycle, OffsettingCycle};
-use crate::presolve::Cycle;
+use crate::math::linalg::grouped::Grouped;
+use crate::math::lp::{FlowProblem, Program, Row, Sum, unit};
+use crate::model::halt::Halt;
+use crate::model::presolve::Cycle;
 
 /// A flow below this in a circulation of at most 1, or a total below this share of its terms, is round-off.
 const ROUND_OFF: f64 = 1e-11;

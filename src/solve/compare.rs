@@ -9,13 +9,13 @@ use super::present::Solved;
 use super::request::{Request, with_time_limit};
 use super::shared::Shared;
 use crate::control::Control;
+use crate::data::network::Network;
+use crate::data::outcome::{Iteration, Outcome, Solution, Stage};
+use crate::data::settings::{Newton, NewtonSolver, Preconditioner, Settings};
 use crate::engine::Purpose;
 use crate::error::Error;
-use crate::halt::Halt;
 use crate::model::Goal;
-use crate::network::Network;
-use crate::outcome::{Iteration, Outcome, Solution, Stage};
-use crate::settings::{Newton, NewtonSolver, Preconditioner, Settings};
+use crate::model::halt::Halt;
 
 /// A program that is ready to be minimized with one Newton solver after another.
 ///

@@ -1,8 +1,8 @@
 //! A single flow as routes.
 
-use crate::linalg::grouped::Grouped;
-use crate::network::Network;
-use crate::outcome::{Routing, Tree};
+use crate::data::network::Network;
+use crate::data::outcome::{Routing, Tree};
+use crate::math::linalg::grouped::Grouped;
 
 /// What is left below this share of the largest flow is round-off, or an interior point's dust.
 const DUST: f64 = 1e-9;

@@ -1,13 +1,13 @@
 //! Presolve's obstacles as evidence, worked out afresh from the user's own network.
 
 use crate::control::{Control, StopReason};
-use crate::halt::Halt;
-use crate::lp::Sum;
+use crate::data::network::lowering::{Ranges, Role};
+use crate::data::outcome::{Cut, CutSide, Infeasibility, NegativeCycle};
+use crate::data::settings::Imbalance;
+use crate::math::lp::Sum;
 use crate::model::Model;
-use crate::network::lowering::{Ranges, Role};
-use crate::outcome::{Cut, CutSide, Infeasibility, NegativeCycle};
-use crate::presolve::{Cycle, Obstacle, Shortage, presolve};
-use crate::settings::Imbalance;
+use crate::model::halt::Halt;
+use crate::model::presolve::{Cycle, Obstacle, Shortage, presolve};
 
 pub(super) fn explain(model: &Model<'_>, obstacle: Obstacle, control: &Control) -> Halt {
     // A cut that shows that a set amount cannot be shipped need not show that no amount can.

@@ -7,15 +7,15 @@ use super::products::Routed;
 use super::request::Request;
 use super::shared::Shared;
 use crate::control::Control;
+use crate::data::network::Network;
+use crate::data::outcome::Outcome;
+use crate::data::settings::Settings;
 use crate::error::Error;
-use crate::halt::Halt;
 use crate::io::{write_mps, write_products_mps, write_products_vlp, write_vlp};
-use crate::lp::{Program, Row};
+use crate::math::lp::{Program, Row};
+use crate::model::halt::Halt;
 use crate::model::products::Problem;
 use crate::model::{Goal, Model};
-use crate::network::Network;
-use crate::outcome::Outcome;
-use crate::settings::Settings;
 
 /// Writes the program that [`solve`](crate::solve) would minimize, as MPS.
 ///

@@ -4,11 +4,11 @@ use super::boundedness;
 use super::payoff::Payoff;
 use super::presolved::Presolved;
 use crate::control::Progress;
+use crate::data::outcome::{Infeasibility, UnmetLimit};
+use crate::engine::simplex::Face;
 use crate::engine::{Hint, Minimum, Purpose, StageName, Task};
-use crate::halt::Halt;
-use crate::lp::{Point, Program, Row, unit};
-use crate::outcome::{Infeasibility, UnmetLimit};
-use crate::simplex::Face;
+use crate::math::lp::{Point, Program, Row, unit};
+use crate::model::halt::Halt;
 
 /// A limit within this share of the best value leaves the interior point method no room to work in. That covers
 /// round-off, and a best value that was typed with six digits.

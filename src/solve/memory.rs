@@ -1,10 +1,11 @@
 //! What a run will allocate, estimated before it does.
 
 use super::request::Request;
+use crate::data::network::Network;
+use crate::data::settings::{Imbalance, Settings};
+use crate::engine::{ipm, simplex};
 use crate::error::Error;
-use crate::network::Network;
-use crate::settings::{Imbalance, Settings};
-use crate::{ipm, presolve, simplex};
+use crate::model::presolve;
 
 /// Code and stacks, measured at 9 MiB, and the freed blocks that the allocator keeps.
 const PROCESS: u64 = 14 << 20;

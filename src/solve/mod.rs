@@ -7,6 +7,7 @@ mod compare;
 mod decompose;
 mod explain;
 mod export;
+pub(crate) mod front;
 mod limits;
 mod memory;
 mod node_flows;

@@ -5,12 +5,12 @@ use super::memory;
 use super::presolved::Presolved;
 use crate::certify::Certified;
 use crate::control::Progress;
+use crate::data::outcome::PayoffTable;
+use crate::engine::simplex::Basis;
 use crate::engine::{Hint, Minimum, Purpose, StageName, Task};
-use crate::halt::Halt;
-use crate::lp::{Program, unit};
+use crate::math::lp::{Program, unit};
+use crate::model::halt::Halt;
 use crate::model::{Goal, Model, Normalization};
-use crate::outcome::PayoffTable;
-use crate::simplex::Basis;
 
 /// A range or a value below this share of an objective's size is the round-off of a vertex's flows.
 const ROUND_OFF: f64 = 1e-12;

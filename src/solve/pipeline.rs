@@ -6,12 +6,12 @@ use super::shared::Shared;
 use super::whole;
 use crate::certify::certify;
 use crate::control::Control;
+use crate::data::outcome::Outcome;
+use crate::data::settings::Settings;
 use crate::engine::{Engines, Minimum, Purpose, StageName, Task, Work};
-use crate::halt::Halt;
-use crate::lp::Point;
+use crate::math::lp::Point;
 use crate::model::Goal;
-use crate::outcome::Outcome;
-use crate::settings::Settings;
+use crate::model::halt::Halt;
 
 /// How the program is to be minimized. A comparison varies this, and keeps every other stage.
 pub(super) struct Minimizer<'a> {

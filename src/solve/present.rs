@@ -6,13 +6,13 @@ use super::presolved::Presolved;
 use super::scalarize::Scalarized;
 use super::whole::weighted_size;
 use crate::certify::{Certified, Measured};
+use crate::data::outcome::{Bottleneck, Iteration, LimitPrice, Outcome, PayoffTable, Solution};
+use crate::data::settings::{Method, Settings};
+use crate::engine::whole::round;
 use crate::engine::{Minimum, Work};
-use crate::halt::Halt;
-use crate::lp::Point;
+use crate::math::lp::Point;
+use crate::model::halt::Halt;
 use crate::model::{Goal, Model, Target};
-use crate::outcome::{Bottleneck, Iteration, LimitPrice, Outcome, PayoffTable, Solution};
-use crate::settings::{Method, Settings};
-use crate::whole::round;
 
 /// The most arcs or nodes in a list of the worst.
 pub(super) const LISTED: usize = 100;

@@ -7,14 +7,14 @@ use super::memory;
 use super::request::Request;
 use crate::certify::{Certified, Measured, Rejection, Tolerances, certify, flow_scale, priced_cost};
 use crate::control::{Control, Progress};
+use crate::data::network::validity::MAX_MAGNITUDE;
+use crate::data::settings::Settings;
 use crate::engine::{Engines, StageLog, StageName};
-use crate::halt::Halt;
-use crate::lp::{FlowProblem, GAP_FLOOR, Point, Program, TieDuals};
+use crate::math::lp::{FlowProblem, GAP_FLOOR, Point, Program, TieDuals};
 use crate::model::Model;
-use crate::network::validity::MAX_MAGNITUDE;
-use crate::presolve::{Cycle, Postsolve, Reduction, presolve};
+use crate::model::halt::Halt;
+use crate::model::presolve::{Cycle, Postsolve, Reduction, presolve};
 use crate::retry::Retry;
-use crate::settings::Settings;
 
 /// An artificial capacity grows by this factor. Flows that much smaller than a bound still have most of their digits.
 const CAPACITY_GROWTH: f64 = 1e3;
@@ -205,7 +205,7 @@ fn cap_open_arcs(problem: &mut FlowProblem) -> Vec<u32> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::network::Network;
+    use crate::data::network::Network;
 
     #[test]
     fn postsolve_does_not_hide_a_broken_bound() {

@@ -13,11 +13,11 @@ use super::request::Request;
 use super::shared::Shared;
 pub use super::verify::verify;
 use crate::control::Control;
+use crate::data::network::Network;
+use crate::data::outcome::{Outcome, PayoffTable};
+use crate::data::settings::Settings;
 use crate::error::Error;
 use crate::model::{Goal, tightened};
-use crate::network::Network;
-use crate::outcome::{Outcome, PayoffTable};
-use crate::settings::Settings;
 
 /// Finds the Pareto-optimal flow that best fits the settings' preferences.
 ///

@@ -4,12 +4,12 @@ use std::borrow::Cow;
 use std::time::{Duration, Instant};
 
 use crate::control::Control;
+use crate::data::network::Network;
+use crate::data::outcome::Outcome;
+use crate::data::settings::Settings;
 use crate::error::Error;
-use crate::halt::Halt;
+use crate::model::halt::Halt;
 use crate::model::{Model, tightened};
-use crate::network::Network;
-use crate::outcome::Outcome;
-use crate::settings::Settings;
 
 /// A request whose settings are valid and fit the network. Nothing large is allocated yet.
 pub(crate) struct Request<'a> {

@@ -1,9 +1,9 @@
 //! A goal as one program, in the two forms that the engines and the certifier need.
 
 use super::presolved::Presolved;
-use crate::lp::{Program, Row};
+use crate::data::outcome::PayoffTable;
+use crate::math::lp::{Program, Row};
 use crate::model::{Goal, Normalization};
-use crate::outcome::PayoffTable;
 
 #[derive(Clone)]
 pub(super) struct Scalarized {

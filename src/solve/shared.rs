@@ -11,10 +11,10 @@ use super::presolved::Presolved;
 use super::products::Routed;
 use super::request::Request;
 use crate::certify::Certified;
+use crate::data::outcome::Stage;
 use crate::error::Error;
-use crate::halt::Halt;
+use crate::model::halt::Halt;
 use crate::model::{Goal, Normalization};
-use crate::outcome::Stage;
 
 /// Each stage runs when it is first asked for.
 pub(crate) struct Shared<'a> {

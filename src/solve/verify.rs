@@ -14,16 +14,16 @@ use super::shared::Shared;
 use super::whole::{Searcher, Wish};
 use crate::certify::{Audit, Certified, DOMINANCE, Measured, WholeFlow};
 use crate::control::{Control, Progress};
+use crate::data::network::Network;
+use crate::data::network::lowering::Role;
+use crate::data::outcome::{BoundViolation, Dominance, FORMAT_VERSION, Improvement, NodeAmount, Outcome, Verification};
+use crate::data::settings::Settings;
+use crate::engine::whole::Plan;
 use crate::engine::{Hint, Purpose, StageName, Task};
 use crate::error::Error;
-use crate::halt::Halt;
-use crate::lp::{Program, Row};
+use crate::math::lp::{Program, Row};
+use crate::model::halt::Halt;
 use crate::model::{Model, tightened};
-use crate::network::Network;
-use crate::network::lowering::Role;
-use crate::outcome::{BoundViolation, Dominance, FORMAT_VERSION, Improvement, NodeAmount, Outcome, Verification};
-use crate::settings::Settings;
-use crate::whole::Plan;
 
 /// What rounding to six decimals adds up to at a node of ordinary degree.
 pub(super) const ROUNDING: f64 = 1e-5;

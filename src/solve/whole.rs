@@ -8,16 +8,16 @@ use super::presolved::Presolved;
 use super::scalarize::Scalarized;
 use crate::certify::{Audit, Certified, Measured, WholeFlow, certify_whole};
 use crate::control::{Progress, StopReason};
+use crate::data::outcome::{Outcome, Stage};
+use crate::engine::simplex::Basis;
+use crate::engine::whole::{Aim, Effort, Lattice, Plan, Root, minimize};
 use crate::engine::{Hint, Minimum, Purpose, StageName, Task, Work};
 use crate::error::Error;
-use crate::halt::Halt;
-use crate::linalg::vector::dot;
-use crate::lp::{GAP_FLOOR, Point, Program, Row, unit};
+use crate::math::linalg::vector::dot;
+use crate::math::lp::{GAP_FLOOR, Point, Program, Row, unit};
 use crate::model::Goal;
-use crate::outcome::{Outcome, Stage};
+use crate::model::halt::Halt;
 use crate::retry::Retry;
-use crate::simplex::Basis;
-use crate::whole::{Aim, Effort, Lattice, Plan, Root, minimize};
 
 /// A gap below this share of the objectives' size is round-off.
 pub(crate) const LEAST_GAP: f64 = 1e-11;

@@ -6,8 +6,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::linalg::parallel;
-use crate::lp::Sum;
+use crate::math::linalg::parallel;
+use crate::math::lp::Sum;
 use crate::model::products::{Links, NONE, Origin, Problem};
 
 const PARTS: usize = 16;

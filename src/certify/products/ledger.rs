@@ -3,12 +3,12 @@
 use rustc_hash::FxHashMap;
 
 use crate::certify::audit::worse;
-use crate::linalg::parallel;
-use crate::linalg::vector::add_scaled;
-use crate::lp::{Row, Sum};
+use crate::data::outcome::{Residuals, Routing};
+use crate::math::linalg::parallel;
+use crate::math::linalg::vector::add_scaled;
+use crate::math::lp::{Row, Sum};
 use crate::model::Model;
 use crate::model::products::{Amounts, Commodity, End};
-use crate::outcome::{Residuals, Routing};
 
 /// The commodities are audited in this many parts at most, whatever the threads.
 const PARTS: usize = 8;

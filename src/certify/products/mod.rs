@@ -7,8 +7,8 @@ pub(crate) use ledger::{Activity, Fault, Ledger, Movements};
 
 use super::audit::worse;
 use super::{Certified, Rejection};
-use crate::linalg::vector::dot;
-use crate::lp::{GAP_FLOOR, Program, Sum};
+use crate::math::linalg::vector::dot;
+use crate::math::lp::{GAP_FLOOR, Program, Sum};
 use crate::model::products::Problem;
 
 /// A proved bound on one program, and the gap that a flow may leave to it.

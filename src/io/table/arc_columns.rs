@@ -4,9 +4,9 @@ use super::contents::{self, Contents};
 use super::roles::{CAPACITY, DIRECTED, FROM, LABEL, LOWER, PRODUCT, TO, TWO_WAY, among, is_cost};
 use super::sheet::Sheet;
 use super::unmodelled::{Keys, Unmodelled};
+use crate::data::network::names::{self, list};
 use crate::error::Error;
 use crate::io::notes::Notes;
-use crate::network::names::{self, list};
 
 const REVERSE: &str = "reverse rev backward";
 const ADVICE: &str = "--objectives makes a column a cost, and --column gives it a role such as capacity.";

@@ -9,14 +9,14 @@ use super::arc_columns::Columns;
 use super::numbers::Numbers;
 use super::roles::{among, is_cost};
 use super::sheet::Sheet;
+use crate::data::network::names::quote;
+use crate::data::network::{Labels, validity};
 use crate::error::Error;
 use crate::io::arc_list::Arcs;
 use crate::io::draft::Draft;
 use crate::io::limits;
 use crate::io::notes::Notes;
 use crate::io::text::number::Mark;
-use crate::network::names::quote;
-use crate::network::{Labels, validity};
 
 /// The draft, and the decimal mark that the table proved.
 pub(super) fn read(mut sheet: Sheet, notes: &mut Notes) -> Result<(Draft, Option<Mark>), Error> {

@@ -3,8 +3,8 @@
 use super::roles::{self, CAPACITY, DEMAND, FROM, LOWER, SUPPLY, TO, among, says};
 use super::sheet::{Sheet, is_number_like};
 use super::unmodelled::Unmodelled;
+use crate::data::network::names;
 use crate::io::notes::Notes;
-use crate::network::names;
 
 /// Words that, ending a header, make it an identifier whatever else it says ("cost centre id").
 const IDENTIFIERS: &str = "id ids no nr num number index idx key code name label ref type class category centre center";

@@ -10,13 +10,13 @@ use super::numbers::Numbers;
 use super::open::Book;
 use super::roles::{ARC, FLOW, FROM, Kind, LABEL, ORIGIN, PRODUCT, TO};
 use super::sheet::Sheet;
+use crate::data::network::Network;
+use crate::data::outcome::ProductFlows;
 use crate::error::Error;
 use crate::io::notes::Notes;
 use crate::io::options::ReadOptions;
 use crate::io::text::source::Source;
 use crate::io::tntp;
-use crate::network::Network;
-use crate::outcome::ProductFlows;
 
 const OUR_HEADERS: [&str; 4] =
     ["from,to,flow,arc", "product,from,to,flow,arc", "origin,from,to,flow,arc", "product,origin,from,to,flow,arc"];

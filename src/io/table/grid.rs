@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 
 use super::looks::Looks;
+use crate::data::network::names::quote;
 use crate::error::Error;
 use crate::io::limits::{self, MAX_COLUMNS, MAX_TABLE};
 use crate::io::lookup::clean;
 use crate::io::text::number;
-use crate::network::names::quote;
 
 /// Marks the end offset of a cell that a workbook stored as a number. Offsets leave this bit free.
 const STORED_NUMBER: u32 = 1 << 31;

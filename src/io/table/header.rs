@@ -5,11 +5,11 @@ use super::grid::Grid;
 use super::matrix::Layout;
 use super::node_columns::suggests_rule;
 use super::roles::{DEMAND, FROM, Fit, Kind, NODE, NODE_CAPACITY, Named, SUPPLY, TO, X, Y};
+use crate::data::network::names::list;
 use crate::error::Error;
 use crate::io::limits::{MAX_COLUMNS, MAX_TITLE};
 use crate::io::options::ReadOptions;
 use crate::io::text::number::{Evidence, evidence, starts_as_number};
-use crate::network::names::list;
 
 /// Bytes in a cell that may name a role. With a cap on the cells examined, this keeps the search for
 /// a header short in a large file that has none.

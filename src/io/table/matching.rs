@@ -6,12 +6,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::roles::LABEL;
 use super::sheet::Sheet;
+use crate::data::network::Network;
+use crate::data::network::names::quote;
 use crate::error::Error;
 use crate::io::lookup::{NodeIndex, clean};
 use crate::io::notes::Notes;
 use crate::io::write::cell::unguarded;
-use crate::network::Network;
-use crate::network::names::quote;
 
 pub(super) struct Matcher<'a> {
     network: &'a Network,

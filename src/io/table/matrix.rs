@@ -6,11 +6,11 @@ use super::grid::Grid;
 use super::numbers::{Numbers, same_currency};
 use super::roles::{self, CAPACITY, DEMAND, FROM, Fit, LOWER, MOST_WORDS, SUPPLY, TO, X, Y, among, says};
 use super::sheet::{Sheet, is_number_like};
+use crate::data::network::names::{self, quote};
 use crate::error::Error;
 use crate::io::limits::MAX_TITLE;
 use crate::io::notes::Notes;
 use crate::io::text::number::{self, Evidence};
-use crate::network::names::{self, quote};
 
 /// What people write for a pair that has no arc, beside a dash.
 const NO_ARC: &str = "x m na nan inf infinity none";

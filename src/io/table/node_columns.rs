@@ -7,11 +7,11 @@ use super::roles::{
 };
 use super::sheet::Sheet;
 use super::unmodelled::{Keys, Unmodelled};
+use crate::data::network::names::{self, list, quote};
 use crate::error::Error;
 use crate::io::draft::Draft;
 use crate::io::lookup::NodeIndex;
 use crate::io::notes::Notes;
-use crate::network::names::{self, list, quote};
 
 /// The rows that decide which column names the nodes.
 const SAMPLE: usize = 1000;

@@ -8,13 +8,13 @@ use super::node_columns::Columns;
 use super::numbers::Numbers;
 use super::roles::{DEMAND, SUPPLY};
 use super::sheet::Sheet;
+use crate::data::network::names::{list, quote};
+use crate::data::network::{NodeRule, Product, validity};
 use crate::error::Error;
 use crate::io::draft::Draft;
 use crate::io::lookup::NodeIndex;
 use crate::io::notes::Notes;
 use crate::io::text::number::{self, Mark};
-use crate::network::names::{list, quote};
-use crate::network::{NodeRule, Product, validity};
 
 /// `related` is the decimal mark that the arc table proved.
 pub(super) fn read(mut sheet: Sheet, draft: &mut Draft, related: Option<Mark>, notes: &mut Notes) -> Result<(), Error> {

@@ -5,11 +5,11 @@
 //! columns; the arc table; and the delimiter, where that implies a locale. Otherwise it is an error.
 
 use super::sheet::Sheet;
+use crate::data::network::names::quote;
+use crate::data::network::validity;
 use crate::error::Error;
 use crate::io::notes::Notes;
 use crate::io::text::number::{self, Evidence, Mark};
-use crate::network::names::quote;
-use crate::network::validity;
 
 /// The first row of a column with each kind of evidence.
 #[derive(Default)]

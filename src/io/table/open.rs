@@ -6,6 +6,8 @@ use super::matrix::{Layout, Matrix};
 use super::roles::{DEMAND, FLOW, FROM, Fit, Kind, Named, SUPPLY, TO};
 use super::sheet::{Sheet, is_number_like};
 use super::{csv, xlsx};
+use crate::data::network::Network;
+use crate::data::network::names::{self, list};
 use crate::error::Error;
 use crate::io::limits::{self, MAX_TABLE};
 use crate::io::lookup::NodeIndex;
@@ -14,8 +16,6 @@ use crate::io::options::ReadOptions;
 use crate::io::text::encoding::{decode, read_all};
 use crate::io::text::lines::abrupt_end;
 use crate::io::text::source::Source;
-use crate::network::Network;
-use crate::network::names::{self, list};
 
 /// Reading holds a table's text, its cells with their offsets, and then the network.
 const MEMORY_PER_BYTE: u64 = 3;

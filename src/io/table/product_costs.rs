@@ -7,12 +7,12 @@ use super::matching::Matcher;
 use super::numbers::Numbers;
 use super::open::Book;
 use super::roles::{Kind, LABEL, PRODUCT};
+use crate::data::network::names::{self, list, quote};
 use crate::error::Error;
 use crate::io::draft::Draft;
 use crate::io::notes::Notes;
 use crate::io::options::ReadOptions;
 use crate::io::text::source::Source;
-use crate::network::names::{self, list, quote};
 
 /// The draft has its reverse arcs already.
 pub(in crate::io) fn read(

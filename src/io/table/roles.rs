@@ -1,8 +1,8 @@
 //! What a column's header says that the column is for.
 
+use crate::data::network::names::{self, list, quote};
 use crate::error::Error;
 use crate::io::options::ReadOptions;
-use crate::network::names::{self, list, quote};
 
 /// What a table lists.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,11 +3,11 @@
 use super::grid::Grid;
 use super::roles::{self, FROM, Fit, Named, PRODUCT, Role, TO, among};
 use super::xlsx::UNCALCULATED;
+use crate::data::network::names::{self, list, quote};
 use crate::error::Error;
 use crate::io::notes::Notes;
 use crate::io::options::ReadOptions;
 use crate::io::text::number;
-use crate::network::names::{self, list, quote};
 
 /// Rows between looks at the clock.
 const POLL: usize = 1 << 14;

@@ -14,6 +14,7 @@ use super::arcs::{headers, lookalikes};
 use super::numbers::Numbers;
 use super::open::Book;
 use super::roles::Kind;
+use crate::data::network::{Labels, validity};
 use crate::error::Error;
 use crate::io::arc_list::Arcs;
 use crate::io::draft::Draft;
@@ -24,7 +25,6 @@ use crate::io::options::ReadOptions;
 use crate::io::text::lines::{Fault, abrupt_end, each_line};
 use crate::io::text::number::{self, Mark};
 use crate::io::text::source::Source;
-use crate::network::{Labels, validity};
 
 /// Bytes of the first part. A table no larger is not streamed.
 const HEAD: usize = 1 << 20;

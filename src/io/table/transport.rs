@@ -7,13 +7,13 @@ use rustc_hash::FxHashMap;
 use super::matrix::Matrix;
 use super::roles::{CAPACITY, LOWER, is_cost};
 use super::unmodelled::Unmodelled;
+use crate::data::network::names::{self, list, quote};
+use crate::data::network::{NodeRule, validity};
 use crate::error::Error;
 use crate::io::arc_list::Arcs;
 use crate::io::draft::Draft;
 use crate::io::notes::Notes;
 use crate::io::options::ReadOptions;
-use crate::network::names::{self, list, quote};
-use crate::network::{NodeRule, validity};
 
 /// The sources or the sinks of all the matrices.
 #[derive(Default)]

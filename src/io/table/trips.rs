@@ -8,6 +8,7 @@ use super::open::Book;
 use super::roles::{AMOUNT, DESTINATION, FROM, Kind, Named, ORIGIN, PRODUCT, TO};
 use super::sheet::Sheet;
 use super::unmodelled::{Keys, Unmodelled};
+use crate::data::network::names::list;
 use crate::error::Error;
 use crate::io::lookup::NodeIndex;
 use crate::io::notes::Notes;
@@ -15,7 +16,6 @@ use crate::io::options::ReadOptions;
 use crate::io::text::number::Mark;
 use crate::io::text::source::Source;
 use crate::io::trips::TripTable;
-use crate::network::names::list;
 
 /// `mark` is the decimal mark that the arc table proved.
 pub(in crate::io) fn read(

@@ -4,10 +4,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::roles::{self, DEMAND, LEAST_WORDS, MOST_WORDS, SUPPLY, among, is_cost, says};
 use super::sheet::{Sheet, is_number_like};
+use crate::data::network::names::{self, quote};
 use crate::error::Error;
 use crate::io::notes::Notes;
 use crate::io::text::number::{self, Mark};
-use crate::network::names::{self, quote};
 
 const GAINS: &str = "gain gains amplitude multiplier yield retention";
 const KEPT: &str = "delivery delivered survival recovery transmission arrival flow";

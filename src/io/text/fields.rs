@@ -1,7 +1,7 @@
 //! The fields of a line in the formats that separate them by white space, and the numbers in them.
 
 use super::number::{self, Evidence, Mark};
-use crate::network::names::quote;
+use crate::data::network::names::quote;
 
 /// The scales of up to seven decimals. With up to seven digits before them, a number's digits and
 /// its scale are both exact in an `f64`, so their quotient is correctly rounded.

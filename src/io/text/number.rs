@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::network::names::quote;
+use crate::data::network::names::quote;
 
 /// Symbols that a spreadsheet's currency format puts beside a number.
 const CURRENCIES: [char; 5] = ['€', '$', '£', '¥', '₹'];

@@ -1,10 +1,10 @@
 //! Which field of a TNTP link is which.
 
+use crate::data::network::{names, validity};
 use crate::error::Error;
 use crate::io::options::ReadOptions;
 use crate::io::text::fields::Fields;
 use crate::io::text::lines::Fault;
-use crate::network::{names, validity};
 
 /// The usual columns in their usual order, each with the other names it goes by.
 const STANDARD: [(&str, &[&str]); 10] = [

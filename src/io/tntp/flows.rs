@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use super::{tag, without_terminator};
+use crate::data::network::validity;
 use crate::error::Error;
 use crate::io::limits::{self, MAX_TABLE};
 use crate::io::options::ReadOptions;
@@ -10,7 +11,6 @@ use crate::io::text::fields::{Fields, Numbers};
 use crate::io::text::lines::each_line;
 use crate::io::text::source::Source;
 use crate::io::write::Decimal;
-use crate::network::validity;
 
 pub(in crate::io) fn recognizes(source: &Source) -> bool {
     let head = String::from_utf8_lossy(&source.head[..source.head.len().min(256)]).to_lowercase();

@@ -6,7 +6,7 @@ pub(super) mod flows;
 pub(super) mod network;
 pub(super) mod trips;
 
-use crate::network::names;
+use crate::data::network::names;
 
 /// A metadata line's tag, in lower case without spaces, and its value.
 fn tag(line: &[u8]) -> Option<(String, &[u8])> {

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::columns::{Columns, header_names};
 use super::{tag, without_terminator};
+use crate::data::network::validity;
 use crate::error::Error;
 use crate::io::arc_list::Arcs;
 use crate::io::draft::Draft;
@@ -13,7 +14,6 @@ use crate::io::options::ReadOptions;
 use crate::io::text::fields::{Fields, Numbers};
 use crate::io::text::lines::{Fault, each_line};
 use crate::io::text::source::Source;
-use crate::network::validity;
 
 /// A count from the metadata, and its line.
 type Declared = Option<(u64, u64)>;

@@ -8,6 +8,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::tag;
+use crate::data::network::validity;
 use crate::error::Error;
 use crate::io::limits::MAX_TITLE;
 use crate::io::lookup::NodeIndex;
@@ -16,7 +17,6 @@ use crate::io::text::fields::{Fields, Numbers, shown};
 use crate::io::text::lines::{Fault, each_line};
 use crate::io::text::source::Source;
 use crate::io::trips::{TripTable, rounded};
-use crate::network::validity;
 
 /// The share by which the trips may miss their declared total, which some files round to six digits.
 const TOTAL_TOLERANCE: f64 = 1e-5;

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use super::cell::safe_cell;
 use super::{Decimal, buffered, invalid};
-use crate::network::Network;
-use crate::outcome::NodeFlow;
+use crate::data::network::Network;
+use crate::data::outcome::NodeFlow;
 
 /// Writes a row for each arc, in order: `from`, `to`, `flow`, the arc's number from 1 as `arc`,
 /// and `label` if the network has labels. [`read_flows`](crate::io::read_flows) gets back the

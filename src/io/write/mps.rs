@@ -11,8 +11,8 @@
 use std::io::{self, Write};
 
 use super::{Decimal, buffered};
-use crate::lp::{Program, Row};
-use crate::network::Network;
+use crate::data::network::Network;
+use crate::math::lp::{Program, Row};
 
 /// HiGHS drops entries up to 10⁻⁹, takes reduced costs up to 10⁻⁷ for zero, and refuses entries from 10¹⁵.
 const TINY: f64 = 1e-6;

@@ -8,7 +8,7 @@ use std::io::{self, Write};
 
 use super::mps::MARKERS;
 use super::{Decimal, buffered};
-use crate::lp::{Program, Row};
+use crate::math::lp::{Program, Row};
 use crate::model::products::{NONE, Problem};
 
 /// The equations, in the order of their numbers.

@@ -6,8 +6,8 @@ use std::io::{self, Write};
 
 use super::cell::safe_cell;
 use super::{Decimal, buffered, invalid};
-use crate::network::Network;
-use crate::outcome::{ProductFlows, Routing};
+use crate::data::network::Network;
+use crate::data::outcome::{ProductFlows, Routing};
 
 fn check(network: &Network, mut arcs: impl Iterator<Item = usize>) -> io::Result<()> {
     arcs.find(|&arc| arc >= network.arc_count())

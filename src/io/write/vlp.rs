@@ -4,8 +4,8 @@
 use std::io::{self, Write};
 
 use super::{Decimal, buffered};
-use crate::lp::Row;
-use crate::network::Network;
+use crate::data::network::Network;
+use crate::math::lp::Row;
 
 /// The format minimizes all objectives or none, so a maximized one is written negated.
 pub(crate) fn write_vlp(network: &Network, maximize: &[bool], limits: &[Row], out: impl Write) -> io::Result<()> {

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::{NONE, Problem};
-use crate::linalg::grouped::{claim, starts};
+use crate::math::linalg::grouped::{claim, starts};
 
 /// A cycle that gains less than this share of its terms is round-off.
 const ROUND_OFF: f64 = 1e-14;

@@ -4,11 +4,11 @@ use rustc_hash::FxHashMap;
 
 use super::{Added, Amounts, Class, Commodity, End, NONE, Origin, Pair, Problem, Role, screen};
 use crate::control::Control;
-use crate::halt::Halt;
-use crate::lp::Sum;
+use crate::data::network::NodeRule;
+use crate::data::outcome::{Infeasibility, UnbalancedProduct};
+use crate::math::lp::Sum;
 use crate::model::Model;
-use crate::network::NodeRule;
-use crate::outcome::{Infeasibility, UnbalancedProduct};
+use crate::model::halt::Halt;
 
 /// Supplies written with 12 digits balance within this share.
 const ROUND_OFF: f64 = 1e-10;

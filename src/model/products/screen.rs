@@ -2,13 +2,13 @@
 
 use super::{Links, Problem};
 use crate::control::Control;
+use crate::data::network::names::{list, quote};
 use crate::error::Error;
-use crate::halt::Halt;
-use crate::linalg::components::strong_components;
-use crate::linalg::grouped::Grouped;
-use crate::lp::unit;
+use crate::math::linalg::components::strong_components;
+use crate::math::linalg::grouped::Grouped;
+use crate::math::lp::unit;
 use crate::model::Model;
-use crate::network::names::{list, quote};
+use crate::model::halt::Halt;
 
 pub(super) fn check(model: &Model<'_>, problem: &Problem, control: &Control) -> Result<(), Halt> {
     check_lower_bounds(model, problem, control)?;

@@ -2,9 +2,9 @@
 //!
 //! A *commodity* is a product with supplies, or the trips of one product from one origin.
 
+use crate::data::network::{NodeRule, Product};
+use crate::data::settings::Imbalance;
 use crate::model::Model;
-use crate::network::{NodeRule, Product};
-use crate::settings::Imbalance;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Commodity<'a> {

@@ -1,9 +1,9 @@
 //! Why several products have no flow, in the user's names.
 
 use crate::certify::products::share_that_fits;
+use crate::data::outcome::{Infeasibility, Overload, Unreachable};
 use crate::model::Model;
 use crate::model::products::Problem;
-use crate::outcome::{Infeasibility, Overload, Unreachable};
 
 /// An interior point leaves less than this share of the proof on a bound that plays no part.
 const NEGLIGIBLE: f64 = 1e-6;

@@ -17,16 +17,16 @@ use super::whole::LEAST_GAP;
 use crate::certify::Certified;
 use crate::certify::products::{Claim, Ledger, Movements, certify};
 use crate::control::{Control, Progress, StopReason};
+use crate::data::outcome::{Infeasibility, Outcome, Routing, Stage, UnmetLimit};
+use crate::data::settings::Settings;
+use crate::engine::routing::{Plan, Router, Stop, Work};
 use crate::engine::{StageLog, StageName};
 use crate::error::Error;
-use crate::halt::Halt;
-use crate::lp::{Program, Row, unit};
+use crate::math::lp::{Program, Row, unit};
+use crate::model::halt::Halt;
 use crate::model::products::Problem;
 use crate::model::{Goal, Model, Normalization};
-use crate::outcome::{Infeasibility, Outcome, Routing, Stage, UnmetLimit};
 use crate::retry::Retry;
-use crate::routing::{Plan, Router, Stop, Work};
-use crate::settings::Settings;
 
 /// A limit is compared with a best value that is found to this gap, if the first does not settle it.
 const CLOSE_GAP: f64 = 1e-10;

@@ -6,10 +6,10 @@ use std::time::Instant;
 
 use crate::certify::DOMINANCE;
 use crate::control::Control;
-use crate::linalg::vector::dot;
-use crate::lp::{Program, Row, unit};
+use crate::engine::routing::{Plan, Router, Stop, Work};
+use crate::math::linalg::vector::dot;
+use crate::math::lp::{Program, Row, unit};
 use crate::model::products::Problem;
-use crate::routing::{Plan, Router, Stop, Work};
 
 /// The first guess at how much more the earlier objectives weigh than a tie, size for size.
 const PRECEDENCE: f64 = 100.0;

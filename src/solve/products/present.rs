@@ -2,12 +2,12 @@
 
 use super::{Answer, Routed};
 use crate::certify::products::{Activity, Claim, Ledger};
-use crate::linalg::parallel;
-use crate::lp::Sum;
+use crate::data::outcome::{NodeAmount, NodeFlow, ProductTotal, Routing, Solution, Tree};
+use crate::engine::routing::pool::Pool;
+use crate::math::linalg::parallel;
+use crate::math::lp::Sum;
 use crate::model::products::{NONE, Problem, Role};
 use crate::model::{Goal, Model, Target};
-use crate::outcome::{NodeAmount, NodeFlow, ProductTotal, Routing, Solution, Tree};
-use crate::routing::pool::Pool;
 use crate::solve::present::{LISTED, NEAR, Scores, bottlenecks, limit_prices};
 
 /// The routes on the user's arcs. A waiver is no route.

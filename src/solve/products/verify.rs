@@ -6,19 +6,19 @@ use super::{Answer, Routed, log_work};
 use crate::certify::DOMINANCE;
 use crate::certify::products::{Fault, Ledger, Movements};
 use crate::control::{Control, Progress};
-use crate::engine::StageName;
-use crate::error::Error;
-use crate::halt::Halt;
-use crate::lp::{Program, Row};
-use crate::model::Model;
-use crate::model::products::Commodity;
-use crate::network::Network;
-use crate::network::names::quote;
-use crate::outcome::{
+use crate::data::network::Network;
+use crate::data::network::names::quote;
+use crate::data::outcome::{
     BoundViolation, Dominance, FORMAT_VERSION, Improvement, Infeasibility, NodeAmount, ProductFlows, Verification,
 };
-use crate::routing::{Router, Stop, Work};
-use crate::settings::{Imbalance, Settings};
+use crate::data::settings::{Imbalance, Settings};
+use crate::engine::StageName;
+use crate::engine::routing::{Router, Stop, Work};
+use crate::error::Error;
+use crate::math::lp::{Program, Row};
+use crate::model::Model;
+use crate::model::halt::Halt;
+use crate::model::products::Commodity;
 use crate::solve::present::largest;
 use crate::solve::verify::{ROUNDING, demand_whole, for_verification, undecided};
 use crate::solve::{Request, Shared};

@@ -6,14 +6,14 @@ use super::{Answer, Routed};
 use crate::certify::Certified;
 use crate::certify::products::certify;
 use crate::control::{Progress, StopReason};
+use crate::data::outcome::Stage;
 use crate::engine::StageName;
-use crate::halt::Halt;
-use crate::lp::{Program, Row, unit};
-use crate::outcome::Stage;
-use crate::routing::Plan;
-use crate::routing::dive::Dive;
+use crate::engine::routing::Plan;
+use crate::engine::routing::dive::Dive;
+use crate::engine::whole::decimal_multiple;
+use crate::math::lp::{Program, Row, unit};
+use crate::model::halt::Halt;
 use crate::solve::whole::{LEAST_GAP, weighted_size};
-use crate::whole::decimal_multiple;
 
 /// A whole plan that has passed the check on the user's network.
 pub(super) struct Rounded {

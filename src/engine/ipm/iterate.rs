@@ -1,0 +1,141 @@
+//! The current primal and dual point, and the direction from it.
+//!
+//! Flows stay in the user's units. Costs are multiplied by one factor that makes θ start near 1.
+
+use super::rows::{RowStep, Rows};
+use super::side::{Side, advance};
+use crate::math::linalg::incidence::{Incidence, chunks};
+use crate::math::linalg::parallel;
+use crate::math::linalg::vector::{par_add_scaled, smaller};
+use crate::math::lp::{FlowProblem, Point};
+
+/// The arcs of one thread.
+pub struct Part {
+    /// The lower bounds, then the upper ones if any arc has a capacity.
+    pub sides: Vec<Side>,
+    /// Cost less potential difference, in [`Iterate::cost_unit`]s; `z − w` once the dual equations hold.
+    /// It is computed anew in double precision each iteration, so rounding it loses nothing for good.
+    /// Empty in a lean run, which computes it for each direction.
+    pub reduced: Vec<f32>,
+}
+
+impl Part {
+    /// How firmly an arc's reduced cost holds it at its nearer bound; negative if it pulls away.
+    #[inline]
+    pub fn margin(&self, index: usize) -> f32 {
+        let is_high = self.sides.get(1).is_some_and(|upper| upper.slack[index] < self.sides[0].slack[index]);
+        if is_high { -self.reduced[index] } else { self.reduced[index] }
+    }
+}
+
+pub struct Iterate<'a> {
+    pub problem: &'a FlowProblem,
+    pub graph: &'a Incidence<'a>,
+    pub variables: Variables,
+}
+
+/// The point and its scaling, apart from the problem that they belong to.
+pub struct Variables {
+    /// Solver cost units for one of the program's.
+    pub cost_scale: f64,
+    /// A typical arc's cost, in solver units.
+    pub cost_unit: f64,
+    /// The objectives' fixed weights, in solver units.
+    pub linear: Vec<f64>,
+    /// A flow that no sensible solution passes by much.
+    pub flow_scale: f64,
+    pub parts: Vec<Part>,
+    pub rows: Rows,
+    /// `y`
+    pub potential: Vec<f64>,
+    /// What the arcs left out by narrowing add to each objective.
+    pub left_out: Vec<f64>,
+}
+
+impl Variables {
+    /// The potentials in the program's units.
+    pub fn potentials(&self) -> Vec<f64> {
+        self.potential.iter().map(|potential| potential / self.cost_scale).collect()
+    }
+}
+
+/// A direction. Its targets are in the [`Side`]s.
+pub struct Direction {
+    /// `dx`
+    pub flow: Vec<f64>,
+    /// `dy`
+    pub potential: Vec<f64>,
+    pub rows: RowStep,
+}
+
+impl Direction {
+    pub fn zero(nodes: usize, arcs: usize, rows: usize) -> Self {
+        let rows = RowStep { target: vec![0.0; rows], slack: vec![0.0; rows], multiplier: vec![0.0; rows] };
+        Self { flow: vec![0.0; arcs], potential: vec![0.0; nodes], rows }
+    }
+}
+
+impl Iterate<'_> {
+    /// Each objective's weight in the Lagrangian.
+    pub fn weights(&self) -> Vec<f64> {
+        let mut weights = self.variables.linear.clone();
+        self.variables.rows.add_weights(&self.variables.rows.multiplier, &mut weights);
+        weights
+    }
+
+    /// The number of complementary pairs, the rows' counted by their weight.
+    pub fn pairs(&self) -> f64 {
+        (self.problem.arcs() * self.variables.parts[0].sides.len()) as f64
+            + self.variables.rows.weight * self.variables.rows.rows.len() as f64
+    }
+
+    /// An arc's part, and its index there.
+    #[inline]
+    pub fn locate(&self, arc: usize) -> (&Part, usize) {
+        let len = self.graph.part_len() as u32;
+        (&self.variables.parts[(arc as u32 / len) as usize], (arc as u32 % len) as usize)
+    }
+
+    /// How far an arc's flow is from its nearer bound.
+    #[inline]
+    pub fn room(&self, arc: usize) -> f64 {
+        let (part, index) = self.locate(arc);
+        part.sides.iter().map(|side| side.slack[index]).fold(f64::INFINITY, smaller)
+    }
+
+    /// See [`Part::margin`].
+    pub fn margin(&self, arc: usize) -> f32 {
+        let (part, index) = self.locate(arc);
+        part.margin(index)
+    }
+
+    /// Takes the primal and the dual step. `mu` is the unit of the direction's targets.
+    pub fn advance(&mut self, direction: &Direction, mu: f64, lengths: [f64; 2]) {
+        parallel::each(self.graph.parts().zip(&mut self.variables.parts), |(arcs, part)| {
+            for (chunk, first) in chunks(&arcs) {
+                part.sides
+                    .iter_mut()
+                    .for_each(|side| advance(side, chunk.clone(), mu, &direction.flow[first..], lengths));
+            }
+            part.sides.iter_mut().for_each(|side| side.unit = mu);
+        });
+        par_add_scaled(&mut self.variables.potential, lengths[1], &direction.potential);
+        self.variables.rows.advance(&direction.rows, lengths);
+    }
+
+    /// Exchanges the targets with the spare ones.
+    pub fn swap_targets(&mut self) {
+        for side in self.variables.parts.iter_mut().flat_map(|part| &mut part.sides) {
+            std::mem::swap(&mut side.target, &mut side.spare);
+        }
+    }
+
+    /// The point in the program's units.
+    pub fn into_point(self) -> Point {
+        let mut flow = Vec::with_capacity(self.problem.arcs());
+        self.variables.parts.iter().for_each(|part| flow.extend_from_slice(&part.sides[0].slack));
+        flow.iter_mut().zip(&self.problem.capacity).for_each(|(flow, &capacity)| *flow = smaller(*flow, capacity));
+        let potential = self.variables.potentials();
+        Point { flow, potential, multiplier: self.variables.rows.multiplier, ..Point::default() }
+    }
+}

@@ -1,0 +1,28 @@
+//! What a run allocates, known before it starts.
+
+use crate::data::settings::Newton;
+use crate::engine::newton;
+use crate::math::lp::FlowProblem;
+
+/// Bytes an arc: θ and `dx`; and slack, product and target for each bound.
+const ARC: usize = 4 + 8;
+const BOUND: usize = 8 + 4 + 2;
+
+/// Bytes a node: `y`, `dy` and the residual.
+const NODE: usize = 3 * 8;
+
+/// Bytes that the leanest run under `newton` allocates, a direct solver's fill aside.
+pub(crate) fn least_memory(nodes: usize, arcs: usize, rows: usize, newton: &Newton) -> u64 {
+    (arcs * (ARC + 2 * BOUND) + nodes * NODE) as u64 + newton::least_memory(nodes, arcs, rows, newton)
+}
+
+/// Bytes for the narrowed problems' costs, and for the reduced costs unless correctors keep them. All else that those
+/// problems take is less than what narrowing frees.
+pub(super) fn narrowing_memory(problem: &FlowProblem, corrects: bool) -> u64 {
+    (8 * problem.cost.len() + if corrects { 0 } else { 4 * problem.arcs() }) as u64
+}
+
+/// Bytes for the reduced costs and the second direction that centrality correctors need.
+pub(super) fn corrector_memory(problem: &FlowProblem) -> u64 {
+    (problem.arcs() * (4 + 8 + 2 * 2) + problem.nodes() * 8) as u64
+}

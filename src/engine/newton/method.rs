@@ -1,0 +1,56 @@
+//! The ways to solve with the Laplacian, weakest first.
+
+use crate::data::settings::{Newton, NewtonSolver, Preconditioner};
+use crate::math::linalg::sparse::Pattern;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Method {
+    Tree,
+    TreeDiagonal,
+    Elimination,
+    Split,
+    Direct,
+}
+
+impl Method {
+    /// The method that a run with these settings starts with.
+    pub fn first(settings: &Newton) -> Self {
+        match (settings.solver, settings.preconditioner) {
+            (NewtonSolver::Direct, _) => Self::Direct,
+            (_, Preconditioner::Tree) => Self::Tree,
+            (_, Preconditioner::Auto | Preconditioner::TreeDiagonal) => Self::TreeDiagonal,
+            (_, Preconditioner::ApproxCholesky) => Self::Elimination,
+            (_, Preconditioner::SplitCholesky) => Self::Split,
+        }
+    }
+
+    /// The stronger methods that the settings allow after a stall, in order.
+    pub fn fallbacks(self, settings: &Newton) -> impl Iterator<Item = Self> {
+        let allowed =
+            |method| if method == Self::Direct { settings.direct_fallback } else { settings.preconditioner_fallback };
+        let stronger = [Self::TreeDiagonal, Self::Elimination, Self::Split, Self::Direct];
+        stronger.into_iter().filter(move |&method| method > self && allowed(method))
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Tree => "tree",
+            Self::TreeDiagonal => "tree-diagonal",
+            Self::Elimination => "approx-cholesky",
+            Self::Split => "split-cholesky",
+            Self::Direct => "direct",
+        }
+    }
+
+    /// Bytes beyond the tree's, a direct solver's fill aside.
+    ///
+    /// A sampled factor has about 2.5 entries an arc on planar graphs and up to 7 on random ones.
+    pub fn extra_bytes(self, nodes: usize, arcs: usize) -> u64 {
+        match self {
+            Self::Tree | Self::TreeDiagonal => 0,
+            Self::Elimination => (if arcs > 5 * nodes { 100 } else { 45 }) * arcs as u64 + 110 * nodes as u64,
+            Self::Split => 2 * Self::Elimination.extra_bytes(nodes, arcs),
+            Self::Direct => Pattern::bytes_to_build(nodes, arcs),
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! Several products, by column generation.
+//!
+//! Each round searches shortest paths under the current prices (`pricing`), which gives a bound and new routes (`pool`),
+//! and then solves the `master` on the known routes and the bounds that matter (`rows`), which gives new prices. The
+//! routes stay from one program to the next.
+
+pub(crate) mod dive;
+mod generation;
+mod master;
+pub(crate) mod pool;
+mod pricing;
+mod rows;
+mod search;
+
+use self::generation::Generation;
+use self::pool::Pool;
+use crate::control::{Control, StopReason};
+use crate::math::lp::{GAP_FLOOR, Program};
+use crate::model::products::Problem;
+
+/// A flow, and the duals that bound the optimum best. Nothing in it is proved yet.
+#[derive(Clone)]
+pub(crate) struct Plan {
+    pub pool: Pool,
+    /// False only for the last flow of a run that was stopped.
+    pub is_feasible: bool,
+    /// By arc: positive on its capacity, and negative on its lower bound.
+    pub prices: Vec<f64>,
+    /// One for each of the program's rows.
+    pub multipliers: Vec<f64>,
+}
+
+/// Why there is no optimal plan.
+pub(crate) enum Stop {
+    Unreachable {
+        origin: usize,
+        pair: usize,
+    },
+    /// Arc prices under which the demand's shortest routes cost more than all the capacity is worth.
+    Overload(Vec<f64>),
+    /// With the best flow so far, or else the last one, which passes some bound.
+    Stopped(StopReason, Option<Box<Plan>>),
+}
+
+impl From<StopReason> for Stop {
+    fn from(reason: StopReason) -> Self {
+        Self::Stopped(reason, None)
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Work {
+    /// The relative gap after each round.
+    pub gaps: Vec<f64>,
+    /// Of the masters' interior point method.
+    pub iterations: usize,
+    pub pcg_iterations: usize,
+    pub pricing_seconds: f64,
+    /// Whether the flow is an interior point, because no projection of it passed.
+    pub kept_interior_point: bool,
+}
+
+/// A problem, with what has been learned of it.
+pub(crate) struct Router {
+    pub problem: Problem,
+    /// For each objective, a small value that is not round-off.
+    pub units: Vec<f64>,
+    /// The error allowed in a bound, as a share of the largest flow.
+    feasibility: f64,
+    /// Bytes that routes and masters may take, if there is a limit.
+    memory: Option<u64>,
+    pool: Pool,
+    /// The weights and the arc prices of some programs that were solved.
+    solved: Vec<(Vec<f64>, Vec<f64>)>,
+    /// Whether some flow is known to fit the arcs' bounds.
+    fits: bool,
+}
+
+impl Router {
+    pub fn new(problem: Problem, feasibility: f64, memory: Option<u64>) -> Self {
+        let (units, pool, solved) =
+            (problem.units(), Pool::new(&problem), vec![Default::default(); problem.objectives()]);
+        Self { problem, units, feasibility, memory, pool, solved, fits: false }
+    }
+
+    /// The least that a gap of a program with these weights is taken against.
+    pub fn gap_floor(&self, weights: &[f64]) -> f64 {
+        let floor = GAP_FLOOR * weights.iter().zip(&self.units).map(|(weight, unit)| weight * unit).sum::<f64>();
+        if floor.is_normal() { floor } else { 1.0 }
+    }
+
+    /// Minimizes `program` to this relative gap, leaving its ties aside. Its rows must be known to hold together.
+    /// `multipliers` are a guess.
+    pub fn minimize(
+        &mut self,
+        program: &Program,
+        multipliers: &[f64],
+        gap: f64,
+        work: &mut Work,
+        control: &Control,
+    ) -> Result<Plan, Stop> {
+        loop {
+            if let Some(plan) = Generation::new(self, program, multipliers, gap, work, control).run()? {
+                return Ok(plan);
+            }
+            self.fit(work, control)?;
+        }
+    }
+
+    /// Finds a flow within the arcs' bounds, by minimizing the share by which they must be stretched.
+    pub fn fit(&mut self, work: &mut Work, control: &Control) -> Result<(), Stop> {
+        let program = Program::weighted_sum(vec![0.0; self.problem.objectives()], 1.0);
+        Generation::stretching(self, &program, work, control).run().map(drop)
+    }
+}

@@ -1,0 +1,88 @@
+//! Cost scaling (Goldberg and Tarjan) on real-valued data, for programs without rows.
+//!
+//! Each phase makes the flow ε-optimal for a smaller ε (`refine`), and works only on the arcs whose reduced costs are near
+//! enough to 0 to matter. After it, a search for exact potentials cancels the negative cycles that it meets (`cycles`),
+//! and ends the run if they are few. The result is optimal up to round-off but not yet basic, so it goes to the simplex
+//! method, which then has next to nothing to do.
+
+mod bounds;
+mod cycles;
+mod graph;
+mod phases;
+mod refine;
+
+use std::borrow::Cow;
+
+use crate::control::{Control, StopReason};
+use crate::math::linalg::vector::add_scaled;
+use crate::math::lp::{FlowProblem, Point, Program, TieDuals};
+use bounds::Bounds;
+use phases::Stage;
+
+const NONE: u32 = u32::MAX;
+
+/// Work is counted in edges looked at, and a visit to a node costs this many.
+const NODE_WORK: usize = 4;
+
+/// The end of a run.
+pub(crate) struct Run {
+    /// The flow after the last whole phase, if there was one. It is feasible up to round-off.
+    pub point: Option<Point>,
+    /// [`StopReason::Iterations`] if the work allowed ran out.
+    pub stop: Option<StopReason>,
+}
+
+/// Counts work, and heeds a stop.
+struct Meter<'a> {
+    control: &'a Control,
+    spent: usize,
+    allowed: usize,
+}
+
+impl Meter<'_> {
+    fn add(&mut self, work: usize) -> Result<(), StopReason> {
+        self.spent += work;
+        if self.spent > self.allowed { Err(StopReason::Iterations) } else { self.control.check() }
+    }
+}
+
+/// Bytes that [`solve`] allocates at most, its result included.
+pub(crate) fn memory(nodes: usize, arcs: usize, objectives: usize) -> u64 {
+    (66 * arcs + (88 + 8 * objectives) * nodes) as u64
+}
+
+/// Minimizes a program without rows, and then each of its ties. The first stage may take the work of so many `passes`
+/// over the network.
+/// The point has an entry of `tie_duals` for every tie.
+pub(crate) fn solve(problem: &FlowProblem, program: &Program, passes: usize, control: &Control) -> Run {
+    let pass = 2 * problem.arcs() + NODE_WORK * problem.nodes();
+    let mut meter = Meter { control, spent: 0, allowed: passes.saturating_mul(pass) };
+    let (cost, weight) = weighted(problem, &program.linear);
+    let mut stage = Stage::new(problem, Bounds::new(problem));
+    let mut end = stage.minimize(&cost, &mut meter);
+    let mut point = Point { potential: stage.potential.iter().map(|own| weight * own).collect(), ..Point::default() };
+    let mut earlier = &cost[..];
+    for &objective in &program.ties {
+        if end.is_ok() {
+            // Giving up now would waste the stages that are done.
+            meter.allowed = meter.allowed.saturating_mul(4);
+            stage.hold_priced_arcs(earlier);
+            earlier = problem.cost_row(objective);
+            end = stage.minimize(earlier, &mut meter);
+            point.tie_duals.push(TieDuals { potential: stage.potential.clone(), multiplier: Vec::new() });
+        }
+    }
+    log::debug!("cost scaling did the work of {} passes", meter.spent / pass.max(1));
+    Run { point: stage.into_flow().map(|flow| Point { flow, ..point }), stop: end.err() }
+}
+
+/// Costs, and the positive weight that makes them the weighted ones. One objective's need no copy, and stay whole numbers.
+fn weighted<'a>(problem: &'a FlowProblem, weights: &[f64]) -> (Cow<'a, [f64]>, f64) {
+    let counted: Vec<(usize, f64)> = weights.iter().copied().enumerate().filter(|&(_, weight)| weight != 0.0).collect();
+    if let [(objective, weight)] = counted[..] {
+        return (problem.cost_row(objective).into(), weight);
+    }
+    let mut cost = vec![0.0; problem.arcs()];
+    counted.iter().for_each(|&(objective, weight)| add_scaled(&mut cost, weight, problem.cost_row(objective)));
+    (cost.into(), 1.0)
+}

@@ -1,0 +1,174 @@
+//! The whole flow that minimizes one program.
+
+use super::Root;
+use super::incumbent::Incumbent;
+use super::relaxation::Relaxation;
+use super::search::{Effort, Quarry};
+use crate::control::{Progress, StopReason};
+use crate::math::lp::{Program, Row};
+
+/// The first threshold is this share of the first gap.
+const FIRST_SHARE: f64 = 1.0 / 512.0;
+/// A core is first searched at this share of its threshold, unless a larger one has been.
+const FIRST_STEP: f64 = 1.0 / 16.0;
+/// A core below the gap that is asked for proves nothing that is needed, so its search is given up after this many pivots.
+const TRIAL_PIVOTS: usize = 2000;
+
+/// What is asked of a search. All of it is in the program's own unit.
+pub(crate) struct Aim<'a> {
+    /// The continuous optimum, and the multipliers of its rows.
+    pub bound: f64,
+    pub multipliers: &'a [f64],
+    /// The most by which a flow can beat the root in its weighted sum.
+    pub error: f64,
+    /// The gap to reach, and the one that does once the search has taken long.
+    pub gaps: [f64; 2],
+    /// No flow whose value is above this is of interest.
+    pub cutoff: f64,
+    /// For each objective, how far a value may pass its limit by round-off.
+    pub slack: &'a [f64],
+    /// What a gap is a share of, for reports.
+    pub size: f64,
+}
+
+/// A whole flow, with its values.
+#[derive(Clone)]
+pub(crate) struct Plan {
+    pub flow: Vec<f64>,
+    pub values: Vec<f64>,
+}
+
+/// Improves `best` until it is within the gap. Gives the bound that is proved, which is infinite if there is no whole flow,
+/// and why the search ended early if it did.
+pub(crate) fn minimize(
+    root: &Root<'_>,
+    program: &Program,
+    aim: &Aim<'_>,
+    best: &mut Option<Plan>,
+    effort: &mut Effort<'_>,
+) -> (f64, Option<StopReason>) {
+    let multiples = &root.lattice.multiples;
+    let shifted =
+        |row: &Row| Row { scale: row.scale / multiples[row.objective], bound: -row.excess(&root.values), ..*row };
+    let mut limits = vec![f64::INFINITY; multiples.len()];
+    for row in program.rows.iter().filter(|row| !row.minimax) {
+        let k = row.objective;
+        limits[k] = limits[k].min((row.bound / row.scale - root.values[k] + aim.slack[k]) * multiples[k]);
+    }
+    let minimax: Vec<(Row, f64)> = program
+        .rows
+        .iter()
+        .zip(aim.multipliers)
+        .filter(|(row, _)| row.minimax)
+        .map(|(row, &own)| (shifted(row), own))
+        .collect();
+    let scaled = Program {
+        linear: program.linear.iter().zip(multiples).map(|(weight, multiple)| weight / multiple).collect(),
+        rows: minimax.iter().map(|row| row.0).collect(),
+        offset: program.value(&root.values) - program.alpha(&root.values),
+        ..program.clone()
+    };
+    let value = best.as_ref().map_or(f64::INFINITY, |plan| program.value(&plan.values));
+    let mut incumbent = Incumbent::new(root, scaled, limits, value, aim);
+    let stop = deepen(&mut incumbent, &minimax, aim, effort).err();
+    if let Some(changes) = &incumbent.found {
+        let flow = root.changed(changes);
+        *best = Some(Plan {
+            values: (0..multiples.len()).map(|k| root.problem.value_and_size(k, &flow).0).collect(),
+            flow,
+        });
+    }
+    (incumbent.bound.min(incumbent.value), stop)
+}
+
+/// Searches ever larger cores.
+fn deepen(
+    incumbent: &mut Incumbent<'_>,
+    minimax: &[(Row, f64)],
+    aim: &Aim<'_>,
+    effort: &mut Effort<'_>,
+) -> Result<(), StopReason> {
+    let root = incumbent.root;
+    let dearest = root.reduced.iter().fold(0.0, |most, cost| cost.abs().max(most));
+    // The core of the ties alone holds the roundings of the continuous optimum.
+    let (mut threshold, mut searched) = (0.0_f64, 0.0);
+    for pass in 1.. {
+        if incumbent.is_proved() || incumbent.bound >= aim.cutoff {
+            break;
+        }
+        incumbent.ceiling = aim.bound + threshold.max(incumbent.gap);
+        let is_trial = threshold < incumbent.gap;
+        incumbent.allowance = if is_trial { TRIAL_PIVOTS } else { usize::MAX };
+        let is_done = if pass == 1 {
+            // The first pass is for a plan, however far from the bound.
+            incumbent.ceiling = aim.cutoff;
+            search_core(incumbent, 0.0, minimax, effort)?
+        } else {
+            search_up_to(incumbent, threshold, &mut searched, minimax, effort)?
+        };
+        if is_done {
+            incumbent.bound = incumbent.bound.max((aim.bound + threshold).min(incumbent.value - incumbent.gap));
+        }
+        let gap = (incumbent.value - incumbent.bound) / aim.size;
+        effort.control.report(Progress::Round { number: pass, objective: incumbent.value, gap });
+
+        let needed = (incumbent.value - incumbent.gap).min(aim.cutoff) - aim.bound;
+        if threshold >= needed && !is_trial {
+            incumbent.bound = incumbent.bound.max((incumbent.value - incumbent.gap).min(aim.cutoff));
+            break;
+        }
+        let cheapest =
+            || root.reduced.iter().map(|cost| cost.abs()).filter(|&cost| cost > 0.0).fold(f64::INFINITY, f64::min);
+        threshold = match needed.is_finite() {
+            true if pass == 1 => FIRST_SHARE * needed,
+            true => (2.0 * threshold).min(needed.max(incumbent.gap)),
+            false if threshold >= dearest => f64::INFINITY,
+            false => cheapest().max(4.0 * threshold),
+        };
+    }
+    Ok(())
+}
+
+/// Searches all that can hold a flow within the cutoff, up to this threshold, and returns whether that came to its end.
+///
+/// Whole units can leave nothing within one cutoff, and a large core within the next. A flow that is found in a smaller core
+/// then saves most of the search, so the cores grow by steps from the last one `searched`.
+fn search_up_to(
+    incumbent: &mut Incumbent<'_>,
+    threshold: f64,
+    searched: &mut f64,
+    minimax: &[(Row, f64)],
+    effort: &mut Effort<'_>,
+) -> Result<bool, StopReason> {
+    loop {
+        let needed = threshold.min(incumbent.height());
+        if needed < 0.0 {
+            return Ok(true);
+        }
+        let next = (2.0 * *searched).max(FIRST_STEP * needed);
+        *searched = if 1.5 * next < needed { next } else { needed };
+        let is_done = search_core(incumbent, *searched, minimax, effort)?;
+        if !is_done || *searched >= threshold.min(incumbent.height()) {
+            return Ok(is_done);
+        }
+    }
+}
+
+/// Returns whether the core at this threshold was searched to its end.
+fn search_core(
+    incumbent: &mut Incumbent<'_>,
+    threshold: f64,
+    minimax: &[(Row, f64)],
+    effort: &mut Effort<'_>,
+) -> Result<bool, StopReason> {
+    let (core, before) = (effort.core(incumbent.root, threshold, incumbent.bytes())?, effort.nodes);
+    let mut relaxation = Relaxation::new(&core, incumbent.root, &incumbent.program.linear, minimax, &incumbent.limits);
+    let is_done = effort.search(&mut relaxation, incumbent, ());
+    log::debug!(
+        "core of {} links on {} nodes: {} nodes of search",
+        core.links.len(),
+        core.nodes,
+        effort.nodes - before
+    );
+    is_done
+}

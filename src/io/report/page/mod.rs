@@ -1,0 +1,93 @@
+//! The HTML page: the files in `assets` around one block of JSON.
+
+mod data;
+mod excerpt;
+mod products;
+mod sample;
+mod study;
+
+use rustc_hash::FxHashMap;
+
+use self::data::Page;
+use self::study::Study;
+use crate::control::Control;
+use crate::data::network::Network;
+use crate::data::outcome::Outcome;
+use crate::data::settings::Settings;
+use crate::solve::front::public::Front;
+
+const TEMPLATE: &str = include_str!("assets/page.html");
+const STYLE: &str = include_str!("assets/page.css");
+const SCRIPT: &str = concat!(
+    include_str!("assets/dom.js"),
+    include_str!("assets/model.js"),
+    include_str!("assets/charts.js"),
+    include_str!("assets/layout.js"),
+    include_str!("assets/map.js"),
+    include_str!("assets/panels.js"),
+    include_str!("assets/main.js"),
+);
+
+/// Small enough to send by mail.
+const MOST_BYTES: usize = 4_500_000;
+/// A whole city's roads, which a canvas still redraws as a slider moves.
+const MOST_ARCS: usize = 40_000;
+
+/// One self-contained HTML page, under 5 MB, about a solve of `network` with `settings`.
+///
+/// It also finds the front around the solution, as finely as is affordable or as `settings.front` says. If `control`
+/// stops that, the page says so and shows the rest.
+///
+/// ```
+/// use flowfront::{Control, Network, Settings, report, solve};
+///
+/// let mut network = Network::builder(["cost (EUR)", "CO2 (kg)"]);
+/// network.node("port", 10.0).node("city", -10.0);
+/// network.arc("port", "city", 0.0, 10.0, &[2.0, 9.0]).arc("port", "city", 0.0, 10.0, &[5.0, 1.0]);
+/// let (network, settings) = (network.build()?, Settings::default());
+/// let outcome = solve(&network, &settings)?;
+/// let page = report::solution_page("Port to city", &network, &outcome, &settings, &Control::new());
+/// assert!(page.starts_with("<!doctype html>"));
+/// # Ok::<(), flowfront::Error>(())
+/// ```
+pub fn solution_page(
+    title: &str,
+    network: &Network,
+    outcome: &Outcome,
+    settings: &Settings,
+    control: &Control,
+) -> String {
+    render(title, &Study::of_solution(network, outcome, settings, control))
+}
+
+/// The same page about a front of `network`. It also solves for the preferences in `settings`, to mark a chosen point.
+pub fn front_page(
+    title: &str,
+    network: &Network,
+    outcome: &Outcome<Front>,
+    settings: &Settings,
+    control: &Control,
+) -> String {
+    render(title, &Study::of_front(network, outcome, settings, control))
+}
+
+fn render(title: &str, study: &Study) -> String {
+    let shell = TEMPLATE.replace("/*STYLE*/", STYLE).replace("/*SCRIPT*/", SCRIPT);
+    let ranked = excerpt::ranked_arcs(study, MOST_ARCS);
+    let mut count = ranked.len();
+    loop {
+        let page = Page::new(title, study, &ranked[..count]);
+        // Without `<`, no text can end the script element that holds it.
+        let json = serde_json::to_string(&page).expect("the page holds only lists, text and numbers");
+        let json = json.replace('<', "\\u003c");
+        if shell.len() + json.len() <= MOST_BYTES || count == 0 {
+            return shell.replace("/*DATA*/", &json);
+        }
+        count = (0.9 * (count * MOST_BYTES) as f64 / (shell.len() + json.len()) as f64) as usize;
+    }
+}
+
+/// Each item's position in `items`.
+fn positions(items: &[usize]) -> FxHashMap<usize, usize> {
+    items.iter().copied().zip(0..).collect()
+}

@@ -1,0 +1,4 @@
+//! Mathematics that knows no file, no setting and no objective's meaning.
+
+pub(crate) mod linalg;
+pub(crate) mod lp;

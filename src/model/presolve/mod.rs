@@ -1,0 +1,71 @@
+//! From a network to a [`FlowProblem`] that has an interior, and back.
+//!
+//! A maximum flow decides feasibility, and a search among the arcs without capacity decides
+//! boundedness. An arc between two strongly connected components of the feasible flow's residual
+//! graph is at the same bound in every feasible flow, so it is left out.
+//!
+//! Whole-number supplies and bounds are judged exactly. Others may miss by [`ROUND_OFF`] times
+//! the largest supply of their connected part.
+
+mod anchor;
+mod cycle;
+mod feasible;
+mod max_flow;
+mod postsolve;
+mod reduce;
+mod residual;
+
+pub(crate) use cycle::Cycle;
+pub(crate) use feasible::{Shortage, unshippable};
+pub(crate) use postsolve::Postsolve;
+
+use crate::control::{Control, StopReason};
+use crate::data::network::Network;
+use crate::math::linalg::numbering::number;
+use crate::math::lp::FlowProblem;
+use anchor::Anchors;
+
+/// Forgives supplies written with 12 digits, and stays well inside the default feasibility tolerance.
+const ROUND_OFF: f64 = 1e-10;
+
+/// No node, arc or component.
+const NONE: u32 = u32::MAX;
+
+pub(crate) struct Reduction {
+    pub problem: FlowProblem,
+    pub postsolve: Postsolve,
+    /// One for each objective that is unbounded. The engines cannot take the problem as it is while there are any.
+    pub negative_cycles: Vec<Cycle>,
+    /// The work of finding a feasible flow, in passes over the network.
+    pub max_flow_passes: f64,
+}
+
+/// Why there is nothing to solve.
+pub(crate) enum Obstacle {
+    Infeasible(Shortage),
+    Stopped(StopReason),
+}
+
+impl From<StopReason> for Obstacle {
+    fn from(reason: StopReason) -> Self {
+        Self::Stopped(reason)
+    }
+}
+
+/// Bytes that stay allocated after [`presolve`], and the most that it holds besides.
+pub(crate) fn memory(nodes: usize, arcs: usize, objectives: usize) -> (u64, u64) {
+    (((20 + 8 * objectives) * arcs + 16 * nodes) as u64, (28 * arcs + 80 * nodes) as u64)
+}
+
+/// Reduces `network`. `senses` is 1 for each objective to minimize and −1 for each to maximize.
+pub(crate) fn presolve(network: &Network, senses: &[f64], control: &Control) -> Result<Reduction, Obstacle> {
+    let anchors = Anchors::of(network);
+    let (component, numbering) = rayon::join(
+        || feasible::residual_components(network, anchors, control),
+        || number(network.node_count(), &network.tail, &network.head),
+    );
+    let (component, max_flow_passes) = component?;
+    let negative_cycles = cycle::find(network, senses, control)?;
+    let (problem, postsolve) = reduce::reduce(network, senses, anchors, component, numbering, control)?;
+    Ok(Reduction { problem, postsolve, negative_cycles, max_flow_passes })
+}

@@ -1,0 +1,199 @@
+//! The flows of a front's points, stored as changes.
+//!
+//! One flow is kept whole. Every point names an earlier step and the moves that lead on from it, so
+//! the steps form a tree and memory grows with the arcs that change, not with points × arcs.
+
+use ordered_float::OrderedFloat;
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+use crate::engine::simplex;
+use crate::error::Error;
+use crate::solve::Presolved;
+
+/// Adding and removing the same amounts in another order leaves about this share of them behind.
+const REPLAY_NOISE: f64 = 1e-13;
+
+/// The same amount added to some arcs and taken from others.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Move {
+    pub amount: f64,
+    /// An arc that gains, or the bitwise complement (−1 − arc) of one that loses.
+    pub arcs: Vec<i32>,
+}
+
+impl Move {
+    /// Each arc with +1 if it gains and −1 if it loses.
+    pub fn signed_arcs(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.arcs.iter().copied().map(decode)
+    }
+
+    /// The memory that it holds.
+    pub fn bytes(&self) -> usize {
+        size_of::<Self>() + size_of_val(&self.arcs[..]).next_multiple_of(16) + 16
+    }
+
+    /// The move on the user's arcs that a move on the reduced problem's stands for.
+    pub fn of_reduced(presolved: &Presolved<'_>, amount: f64, reduced: &[i32]) -> Self {
+        let mut arcs = Vec::with_capacity(reduced.len());
+        let on_network = reduced.iter().map(|&link| presolved.arc_of(decode(link)));
+        let given = on_network.filter(|&(arc, _)| arc < presolved.model.given.arc_count());
+        arcs.extend(given.map(|(arc, sign)| encode(arc, sign)));
+        Self { amount, arcs }
+    }
+
+    /// The moves that give each arc its gain.
+    pub fn grouped(gains: impl Iterator<Item = (usize, f64)>) -> Vec<Self> {
+        let mut gains: Vec<_> = gains.map(|(arc, gain)| (OrderedFloat(gain.abs()), encode(arc, gain))).collect();
+        gains.sort_unstable();
+        let moved = |same: &[(OrderedFloat<f64>, i32)]| Self {
+            amount: same[0].0.into_inner(),
+            arcs: same.iter().map(|gain| gain.1).collect(),
+        };
+        gains.chunk_by(|a, b| a.0 == b.0).map(moved).collect()
+    }
+
+    /// The moves on the user's arcs that turn one reduced flow into another.
+    pub fn between(presolved: &Presolved<'_>, from: &[f64], to: &[f64]) -> Vec<Self> {
+        let gains = from.iter().zip(to).map(|(&from, &to)| without_noise(to - from, from)).enumerate();
+        let moves = Self::grouped(gains.filter(|gain| gain.1 != 0.0));
+        moves.iter().map(|moved| Self::of_reduced(presolved, moved.amount, &moved.arcs)).collect()
+    }
+}
+
+fn encode(arc: usize, gain: f64) -> i32 {
+    if gain > 0.0 { arc as i32 } else { !(arc as i32) }
+}
+
+#[inline]
+pub(super) fn decode(arc: i32) -> (usize, f64) {
+    ((arc ^ (arc >> 31)) as usize, f64::from(1 | (arc >> 31)))
+}
+
+/// Fails if a front that has stored so many bytes no longer fits the memory limit.
+pub(super) fn check_memory(presolved: &Presolved<'_>, stored: usize) -> Result<(), Error> {
+    let Some((spare, limit)) = presolved.spare_memory.zip(presolved.settings.run.memory()) else { return Ok(()) };
+    let working = simplex::memory(presolved.problem.nodes(), presolved.problem.arcs(), presolved.problem.objectives());
+    match (stored as u64 + working).saturating_sub(spare) {
+        0 => Ok(()),
+        over => Err(Error::Memory { needed: limit + over, limit }),
+    }
+}
+
+/// A flow, given by how it differs from an earlier one.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(super) struct Step {
+    /// The step that this one leads on from. The first step is the base flow and names itself.
+    pub from: usize,
+    pub moves: Vec<Move>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(super) struct Flows {
+    /// The flow of the first step, one entry an arc.
+    pub base: Vec<f64>,
+    pub steps: Vec<Step>,
+    /// The step of each point.
+    pub points: Vec<usize>,
+}
+
+impl Flows {
+    /// A store with no points yet.
+    pub fn new(base: Vec<f64>) -> Self {
+        Self { base, steps: vec![Step::default()], points: Vec::new() }
+    }
+
+    /// Adds a step and returns its number.
+    pub fn push(&mut self, from: usize, moves: Vec<Move>) -> usize {
+        self.steps.push(Step { from, moves });
+        self.steps.len() - 1
+    }
+
+    fn moves(&self) -> impl Iterator<Item = &Move> {
+        self.steps.iter().flat_map(|step| &step.moves)
+    }
+
+    /// The memory that it holds.
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.base[..]) + size_of_val(&self.steps[..]) + self.moves().map(Move::bytes).sum::<usize>()
+    }
+
+    /// Whether every step's flow is whole.
+    pub fn is_whole(&self) -> bool {
+        self.base.iter().chain(self.moves().map(|moved| &moved.amount)).all(|amount| amount.fract() == 0.0)
+    }
+
+    /// Whether every index is in range, as it may not be in a stored file.
+    pub fn is_sound(&self) -> bool {
+        let in_range = |step: &Step| step.moves.iter().flat_map(Move::signed_arcs).all(|arc| arc.0 < self.base.len());
+        self.steps.iter().enumerate().all(|(number, step)| step.from < number.max(1) && in_range(step))
+            && self.points.iter().all(|&step| step < self.steps.len())
+    }
+
+    /// Calls `change(arc, amount)` for every change on the way from one step to another.
+    pub fn walk(&self, mut from: usize, mut to: usize, mut change: impl FnMut(usize, f64)) {
+        let mut apply = |moved: &Move, direction: f64| {
+            moved.signed_arcs().for_each(|(arc, sign)| change(arc, direction * sign * moved.amount));
+        };
+        let mut ahead = Vec::new();
+        while from != to {
+            if from > to {
+                self.steps[from].moves.iter().rev().for_each(|moved| apply(moved, -1.0));
+                from = self.steps[from].from;
+            } else {
+                ahead.push(to);
+                to = self.steps[to].from;
+            }
+        }
+        ahead.iter().rev().flat_map(|&step| &self.steps[step].moves).for_each(|moved| apply(moved, 1.0));
+    }
+
+    /// The net change of each arc that differs between two steps, by arc.
+    pub fn changes(&self, from: usize, to: usize) -> Vec<(usize, f64)> {
+        let mut net: FxHashMap<usize, (f64, f64)> = FxHashMap::default();
+        self.walk(from, to, |arc, amount| {
+            let (total, peak) = net.entry(arc).or_default();
+            add_cleanly(total, peak, amount);
+        });
+        let mut changes: Vec<_> = net.into_iter().map(|(arc, net)| (arc, net.0)).filter(|net| net.1 != 0.0).collect();
+        changes.sort_unstable_by_key(|change| change.0);
+        changes
+    }
+}
+
+/// Adds to a running total, which becomes exactly 0 when only round-off is left of its largest size.
+fn add_cleanly(total: &mut f64, peak: &mut f64, amount: f64) {
+    *peak = peak.max(total.abs());
+    *total = without_noise(*total + amount, *peak);
+}
+
+/// `value`, or 0 if it may be the round-off of amounts as large as `size`. Whole numbers are exact.
+fn without_noise(value: f64, size: f64) -> f64 {
+    if value != 0.0 && value.abs() <= REPLAY_NOISE * size && value.fract() != 0.0 { 0.0 } else { value }
+}
+
+/// Visits the flows of a front's points, at the cost of only the arcs that change on the way.
+#[derive(Clone, Debug)]
+pub struct FlowCursor<'a> {
+    flows: &'a Flows,
+    step: usize,
+    flow: Vec<f64>,
+    peak: Vec<f64>,
+}
+
+impl<'a> FlowCursor<'a> {
+    pub(super) fn new(flows: &'a Flows) -> Self {
+        Self { flows, step: 0, flow: flows.base.clone(), peak: vec![0.0; flows.base.len()] }
+    }
+
+    /// The flow on each arc at this point, or `None` if there is no such point.
+    pub fn move_to(&mut self, point: usize) -> Option<&[f64]> {
+        Some(self.move_to_step(*self.flows.points.get(point)?))
+    }
+
+    pub(super) fn move_to_step(&mut self, step: usize) -> &[f64] {
+        self.flows.walk(self.step, step, |arc, amount| add_cleanly(&mut self.flow[arc], &mut self.peak[arc], amount));
+        self.step = step;
+        &self.flow
+    }
+}
