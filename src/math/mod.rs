@@ -1,4 +1,6 @@
 //! Mathematics that knows no file, no setting and no objective's meaning.
 
+pub(crate) mod graph;
 pub(crate) mod linalg;
 pub(crate) mod lp;
+pub(crate) mod tolerance;

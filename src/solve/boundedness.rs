@@ -10,7 +10,7 @@ use super::explain::{Route, negative_cycle, route};
 use super::presolved::Presolved;
 use crate::data::outcome::{NegativeCycle, OffsettingCycle};
 use crate::engine::{Engines, Hint, Purpose, StageName, Task};
-use crate::math::linalg::grouped::Grouped;
+use crate::math::graph::decompose::decompose;
 use crate::math::lp::{FlowProblem, Program, Row, Sum, unit};
 use crate::model::halt::Halt;
 use crate::model::presolve::Cycle;
@@ -36,7 +36,7 @@ pub(super) fn check(presolved: &Presolved<'_>) -> Result<(), Halt> {
     };
     for &Cycle { objective, .. } in &presolved.negative_cycles {
         let Some(circulation) = improving_flow(presolved, &circulations, objective)? else { continue };
-        let cycles = decompose(&circulations, circulation);
+        let cycles = cycles_of(&circulations, &circulation);
         let mixtures = parallel_arcs(&circulations, &cycles);
         let Some(shares) = improving_flow(presolved, &mixtures, objective)? else { continue };
         let mut used: Vec<usize> = (0..cycles.len()).filter(|&cycle| shares[cycle] > 0.0).collect();
@@ -74,36 +74,15 @@ fn improving_flow(
 }
 
 /// The cycles of a circulation, each with its arcs in the order of travel.
-fn decompose(problem: &FlowProblem, mut flow: Vec<f64>) -> Vec<Vec<usize>> {
-    let carrying = (0..problem.arcs()).filter(|&arc| flow[arc] > ROUND_OFF);
-    let leaving = Grouped::new(problem.nodes(), carrying.map(|arc| (problem.tail[arc], arc as u32)));
-    let mut untried: Vec<_> = (0..problem.nodes()).map(|node| leaving.of(node).iter().peekable()).collect();
-    // For each node on the path, the place of the arc that leaves it.
-    let mut place = vec![None; problem.nodes()];
-    let (mut cycles, mut path) = (Vec::new(), Vec::new());
-    for mut node in 0..problem.nodes() {
-        loop {
-            while untried[node].next_if(|&&arc| flow[arc as usize] <= ROUND_OFF).is_some() {}
-            if let Some(&&arc) = untried[node].peek() {
-                place[node] = Some(path.len());
-                path.push(arc as usize);
-                node = problem.head[arc as usize] as usize;
-            } else if let Some(dead_end) = path.pop() {
-                (flow[dead_end], node) = (0.0, problem.tail[dead_end] as usize);
-                place[node] = None;
-            } else {
-                break;
-            }
-            if let Some(first) = place[node] {
-                let cycle = path.split_off(first);
-                let amount = cycle.iter().map(|&arc| flow[arc]).fold(f64::INFINITY, f64::min);
-                for &arc in &cycle {
-                    (flow[arc], place[problem.tail[arc] as usize]) = (flow[arc] - amount, None);
-                }
-                cycles.push(cycle);
-            }
+fn cycles_of(problem: &FlowProblem, flow: &[f64]) -> Vec<Vec<usize>> {
+    let arcs: Vec<_> = (0..problem.arcs()).map(|arc| (problem.tail[arc], problem.head[arc], flow[arc])).collect();
+    let mut cycles = Vec::new();
+    decompose(problem.nodes(), &arcs, ROUND_OFF, |walk, _| {
+        // A path is only round-off in the circulation's balance.
+        if problem.tail[walk[0]] == problem.head[walk[walk.len() - 1]] {
+            cycles.push(walk.to_vec());
         }
-    }
+    });
     cycles
 }
 

@@ -8,9 +8,8 @@ use std::collections::VecDeque;
 use super::graph::Graph;
 use super::{Meter, NODE_WORK, NONE};
 use crate::control::StopReason;
+use crate::math::tolerance::PATH_COST_TOLERANCE;
 
-/// A correction below this share of its terms is round-off.
-const ROUND_OFF: f64 = 1e-14;
 /// Descendants get this share of a correction at once, which spares them lesser ones on the way.
 const ADVANCE: f64 = 1.0 - 1.0 / 1024.0;
 
@@ -88,7 +87,7 @@ impl Search<'_> {
             let edge = self.graph.edges[index];
             let (to, wanted) = (edge.to(), own - edge.cost());
             let correction = wanted - self.rise[to];
-            if edge.has_room() & (correction > ROUND_OFF * (own.abs() + edge.cost().abs())) {
+            if edge.has_room() & (correction > PATH_COST_TOLERANCE * (own.abs() + edge.cost().abs())) {
                 while self.graph.room[index] > 0.0 && !self.disassemble(to, node, correction) {
                     self.cancel_cycle(index, node);
                 }

@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use crate::math::linalg::grouped::{claim, starts};
+use crate::math::graph::grouped::{claim, starts};
 
 const HAS_ROOM: u32 = 1 << 30;
 const TWIN_HAS_ROOM: u32 = 1 << 31;

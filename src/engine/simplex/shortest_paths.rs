@@ -10,7 +10,7 @@ use ordered_float::OrderedFloat;
 
 use super::prices::Prices;
 use crate::control::{Control, StopReason};
-use crate::math::linalg::grouped::Grouped;
+use crate::math::graph::grouped::Grouped;
 use crate::math::lp::FlowProblem;
 
 /// Arc lengths are understated by this share. The arcs of a path then have reduced costs clearly above 0, and do not

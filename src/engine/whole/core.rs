@@ -9,8 +9,8 @@ use std::ops::Range;
 
 use super::{Changes, Root};
 use crate::control::{Control, StopReason};
-use crate::math::linalg::components::strong_components;
-use crate::math::linalg::grouped::Grouped;
+use crate::math::graph::components::strong_components;
+use crate::math::graph::grouped::Grouped;
 
 pub(super) const NONE: u32 = u32::MAX;
 

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::{Changes, Lattice};
-use crate::math::linalg::grouped::Grouped;
+use crate::math::graph::grouped::Grouped;
 use crate::math::linalg::vector::add_scaled;
 use crate::math::lp::FlowProblem;
 

@@ -3,9 +3,9 @@
 //! Kruskal's method after a counting sort on the top bits of θ. Where arcs far outnumber nodes, only
 //! the heaviest are sorted at first; most others then close a cycle and are dropped in parallel.
 
-use super::grouped::Grouped;
 use super::incidence::{CHUNK, Incidence};
 use super::parallel;
+use crate::math::graph::grouped::Grouped;
 
 /// Keeps the exponent and two bits of θ, so no arc outweighs its tree path by more than 25%.
 const SHIFT: u32 = 21;

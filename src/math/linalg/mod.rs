@@ -1,12 +1,10 @@
 //! Linear algebra on weighted graphs. Nothing here knows of objectives or files.
 
-mod adjacency;
-pub mod components;
 pub mod dense;
 pub mod elimination;
 pub mod forest;
-pub mod grouped;
 pub mod incidence;
+pub mod inverse;
 mod kruskal;
 pub mod node_vectors;
 pub mod numbering;

@@ -1,7 +1,7 @@
 //! Numbering nodes and arcs so that passes over the edge list stay in cache.
 
-use super::adjacency::Adjacency;
-use super::grouped::counting_order;
+use crate::math::graph::adjacency::Adjacency;
+use crate::math::graph::grouped::counting_order;
 
 /// Heads are visited a block at a time: two vectors over a block take a quarter of a second-level cache.
 const HEAD_BLOCK: usize = 1 << 13;

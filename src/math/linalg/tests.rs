@@ -6,6 +6,7 @@ use super::dense::DenseCholesky;
 use super::elimination::{Elimination, Sampling};
 use super::forest::Forest;
 use super::incidence::Incidence;
+use super::inverse::{Singular, invert};
 use super::numbering::number;
 use super::sparse::{Pattern, SparseCholesky};
 use super::tree::TreeFactor;
@@ -172,4 +173,19 @@ fn numbering_permutes_and_brings_a_shuffled_path_into_order() {
     assert!(tail.iter().zip(head).all(|(&a, &b)| numbering.node[a as usize].abs_diff(numbering.node[b as usize]) == 1));
     numbering.arcs.sort_unstable();
     assert!(numbering.arcs.into_iter().eq(0..999));
+}
+
+#[test]
+fn an_inverse_undoes_its_matrix_and_a_dependent_column_is_named() {
+    let (order, mut random) = (40, fastrand::Rng::with_seed(3));
+    let entry =
+        |(row, column)| if (row + 1) % order == column || random.u8(..8) == 0 { 0.1 + random.f64() } else { 0.0 };
+    let (mut matrix, mut inverse) = (Array2::from_shape_fn((order, order), entry), Array2::zeros((order, order)));
+    invert(order, matrix.clone().as_slice_mut().unwrap(), inverse.as_slice_mut().unwrap()).unwrap();
+    assert!((matrix.dot(&inverse) - Array2::<f64>::eye(order)).iter().all(|error| error.abs() < 1e-9));
+
+    let combination = 0.1 * &matrix.column(2) + 0.7 * &matrix.column(5);
+    matrix.column_mut(9).assign(&combination);
+    let result = invert(order, matrix.as_slice_mut().unwrap(), inverse.as_slice_mut().unwrap());
+    assert_eq!(result, Err(Singular { column: 9 }));
 }

@@ -8,8 +8,8 @@ use std::collections::VecDeque;
 use super::NONE;
 use crate::control::{Control, StopReason};
 use crate::data::network::Network;
-use crate::math::linalg::components::strong_components;
-use crate::math::linalg::grouped::Grouped;
+use crate::math::graph::components::strong_components;
+use crate::math::graph::grouped::Grouped;
 use crate::math::lp::Sum;
 
 /// Costs that cancel in decimal, such as 0.3 − 0.1 − 0.2, miss 0 by a few units of round-off.

@@ -4,11 +4,12 @@ use petgraph::unionfind::UnionFind;
 
 use super::anchor::{Anchors, remaining_supply};
 use super::residual::Residual;
-use super::{Obstacle, ROUND_OFF, max_flow};
+use super::{Obstacle, max_flow};
 use crate::control::{Control, StopReason};
 use crate::data::network::Network;
-use crate::math::linalg::components::strong_components;
+use crate::math::graph::components::strong_components;
 use crate::math::lp::Sum;
+use crate::math::tolerance::BALANCE_TOLERANCE;
 
 /// Flow below this share of a part's largest supply is what a few dozen additions can round in.
 const DUST: f64 = 1e-14;
@@ -49,7 +50,7 @@ pub(super) fn residual_components(
     let dust = if exact && excess.iter().all(|&excess| excess == 0.0) {
         Vec::new()
     } else {
-        let parts = Parts::new(network, anchors, &excess, if exact { 0.0 } else { ROUND_OFF });
+        let parts = Parts::new(network, anchors, &excess, if exact { 0.0 } else { BALANCE_TOLERANCE });
         control.check()?;
         if let Some(shortage) = parts.shortage(&graph, &excess) {
             return Err(Obstacle::Infeasible(shortage));
@@ -114,7 +115,7 @@ impl Parts {
         }
         // A supply worked out as a difference can be pure round-off, in a part that holds nothing else.
         let noise = f64::EPSILON * totals.iter().fold(0.0, |largest: f64, part| largest.max(part.largest));
-        totals.iter_mut().for_each(|part| part.largest = part.largest.max(noise / ROUND_OFF));
+        totals.iter_mut().for_each(|part| part.largest = part.largest.max(noise / BALANCE_TOLERANCE));
         Self { root, totals, tolerance }
     }
 

@@ -4,7 +4,7 @@
 //! boundedness. An arc between two strongly connected components of the feasible flow's residual
 //! graph is at the same bound in every feasible flow, so it is left out.
 //!
-//! Whole-number supplies and bounds are judged exactly. Others may miss by [`ROUND_OFF`] times
+//! Whole-number supplies and bounds are judged exactly. Others may miss by `BALANCE_TOLERANCE` times
 //! the largest supply of their connected part.
 
 mod anchor;
@@ -24,9 +24,6 @@ use crate::data::network::Network;
 use crate::math::linalg::numbering::number;
 use crate::math::lp::FlowProblem;
 use anchor::Anchors;
-
-/// Forgives supplies written with 12 digits, and stays well inside the default feasibility tolerance.
-const ROUND_OFF: f64 = 1e-10;
 
 /// No node, arc or component.
 const NONE: u32 = u32::MAX;

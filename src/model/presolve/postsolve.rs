@@ -3,7 +3,7 @@
 use super::NONE;
 use super::anchor::Anchors;
 use crate::data::network::Network;
-use crate::math::linalg::grouped::Grouped;
+use crate::math::graph::grouped::Grouped;
 use crate::math::lp::FlowProblem;
 
 /// One direction in which an arc can leave its anchor.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::anchor::Anchors;
 use crate::control::{Control, StopReason};
 use crate::data::network::Network;
-use crate::math::linalg::grouped::{claim, starts};
+use crate::math::graph::grouped::{claim, starts};
 
 const HAS_ROOM: u32 = 1 << 30;
 const TWIN_HAS_ROOM: u32 = 1 << 31;

@@ -3,10 +3,8 @@
 use std::collections::VecDeque;
 
 use super::{NONE, Problem};
-use crate::math::linalg::grouped::{claim, starts};
-
-/// A cycle that gains less than this share of its terms is round-off.
-const ROUND_OFF: f64 = 1e-14;
+use crate::math::graph::grouped::{claim, starts};
+use crate::math::tolerance::PATH_COST_TOLERANCE;
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Link {
@@ -72,7 +70,7 @@ impl Links {
             is_queued[node] = false;
             for &Link { head, arc, length } in self.from(node) {
                 let (head, reached) = (head as usize, distance[node] + length);
-                if reached + ROUND_OFF * (distance[node].abs() + length.abs()) < distance[head] {
+                if reached + PATH_COST_TOLERANCE * (distance[node].abs() + length.abs()) < distance[head] {
                     (distance[head], last[head]) = (reached, [node as u32, arc]);
                     queue.extend((!std::mem::replace(&mut is_queued[head], true)).then_some(head));
                 }

@@ -18,10 +18,10 @@
 //! Pivots come in rounds. A round weighs the costs by the current multipliers, prices all arcs, and pivots among the
 //! best of them. Each round starts from reduced costs computed afresh, so round-off does not accumulate.
 
-mod inverse;
 mod pivot;
 mod pool;
 mod values;
+mod working_basis;
 
 use pivot::Workspace;
 use pool::{Column, Kind, Pool};

@@ -8,8 +8,8 @@
 //! to the rows. The infinitesimal flow up a branch is the size of its subtree plus those of the cycles through it.
 
 use super::Rows;
-use super::inverse::{Inverse, unless_cancelled};
 use super::pool::{Column, Kind, Pool};
+use super::working_basis::{Inverse, unless_cancelled};
 use crate::control::StopReason;
 use crate::engine::simplex::basic::{BasicFlow, Edge, State};
 use crate::engine::simplex::primal::Simplex;

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::inverse::unless_cancelled;
+use super::working_basis::unless_cancelled;
 use crate::control::StopReason;
 use crate::engine::simplex::basic::Edge;
 use crate::engine::simplex::prices::ZERO;

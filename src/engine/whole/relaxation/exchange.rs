@@ -1,10 +1,10 @@
 //! The change of basis, which keeps the whole circulation and the cycles' costs up to date.
 
 use super::forest::Branch;
-use super::inverse::sum;
 use super::pivot::Basic;
 use super::ratio::Entering;
 use super::{Candidate, Column, Relaxation};
+use crate::math::tolerance::add_or_cancel;
 
 impl Relaxation<'_> {
     /// Sends whole units around the cycle of a link outside the forest.
@@ -99,7 +99,7 @@ impl Relaxation<'_> {
         let direction = inside[own.head as usize] - inside[own.tail as usize];
         let reroute = |tail: u32, head: u32, own: &mut [f64]| {
             let factor = f64::from(direction * (inside[tail as usize] - inside[head as usize]));
-            own.iter_mut().zip(costs).for_each(|(own, cost)| *own = sum(*own, factor * cost));
+            own.iter_mut().zip(costs).for_each(|(own, cost)| *own = add_or_cancel(*own, factor * cost));
         };
         if objectives == 2 {
             let pairs = state.cycle_costs.as_chunks_mut::<2>().0;

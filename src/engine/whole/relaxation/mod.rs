@@ -13,7 +13,6 @@
 mod branch;
 mod exchange;
 mod forest;
-mod inverse;
 mod perturbation;
 mod pivot;
 mod ratio;
@@ -26,6 +25,7 @@ use super::Root;
 use super::core::Core;
 use super::lattice::greatest_common_divisor;
 use crate::math::lp::Row;
+use crate::math::tolerance::add_or_cancel;
 
 pub(super) use branch::{Branching, Split};
 
@@ -277,7 +277,7 @@ fn first_basis(core: &Core, costs: &[f64], objectives: usize) -> (Forest, Vec<Ca
         let at = |node: u32, k: usize| potentials[node as usize * objectives + k];
         cycle_costs.extend(
             (0..objectives)
-                .map(|k| inverse::sum(costs[link as usize * objectives + k] + at(own.head, k), -at(own.tail, k))),
+                .map(|k| add_or_cancel(costs[link as usize * objectives + k] + at(own.head, k), -at(own.tail, k))),
         );
     }
     (forest, candidates, cycle_costs)

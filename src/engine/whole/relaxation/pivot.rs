@@ -1,9 +1,10 @@
 //! The dual simplex method's loop: the basic solution, and the variable that leaves the basis.
 
-use super::inverse::{invert, sum};
 use super::ratio::Entering;
 use super::{Column, End, FLOW_TOLERANCE, Relaxation};
 use crate::control::{Control, StopReason};
+use crate::math::linalg::inverse::invert;
+use crate::math::tolerance::add_or_cancel;
 
 /// After this many pivots in one solve, ties are broken by a perturbation.
 const PATIENCE: usize = 20;
@@ -80,7 +81,7 @@ impl Relaxation<'_> {
                 };
             }
         }
-        invert(size, matrix, &mut self.inverse)?;
+        invert(size, matrix, &mut self.inverse).ok()?;
         right
             .iter_mut()
             .zip(state.values.iter().map(|value| -value).chain(self.bounds.iter().copied()))
@@ -96,7 +97,8 @@ impl Relaxation<'_> {
             self.solution[place] = (0..size).map(|at| row[at] * right[at]).sum();
             if let Column::Logical(logical) = *basic {
                 self.value += self.costs[logical] * self.solution[place];
-                (0..size).for_each(|at| self.prices[at] = sum(self.prices[at], -self.costs[logical] * row[at]));
+                (0..size)
+                    .for_each(|at| self.prices[at] = add_or_cancel(self.prices[at], -self.costs[logical] * row[at]));
             }
         }
         Some(())

@@ -1,9 +1,9 @@
 //! The ratio test, which chooses the variable that enters the basis.
 
-use super::inverse::{CANCELLED, sum};
 use super::perturbation::Tie;
 use super::pivot::Basic;
 use super::{Column, Relaxation};
+use crate::math::tolerance::{CANCELLATION_TOLERANCE, add_or_cancel};
 
 /// A variable that is not basic: a candidate by its position, or a logical one.
 #[derive(Clone, Copy)]
@@ -25,9 +25,9 @@ pub(super) struct Move {
 impl Move {
     #[inline(always)]
     fn offer(&mut self, cost: f64, effect: f64, merit: f64, entering: Entering) {
-        if cost <= self.ratio * effect * (1.0 + CANCELLED) {
+        if cost <= self.ratio * effect * (1.0 + CANCELLATION_TOLERANCE) {
             let ratio = cost / effect;
-            if ratio < self.ratio * (1.0 - CANCELLED) || merit > self.merit {
+            if ratio < self.ratio * (1.0 - CANCELLATION_TOLERANCE) || merit > self.merit {
                 *self = Self { ratio, entering: Some(entering), merit };
             }
         }
@@ -61,7 +61,7 @@ impl Relaxation<'_> {
             if factor != 0.0 {
                 row.iter_mut()
                     .zip(&self.inverse[place * size..])
-                    .for_each(|(own, entry)| *own = sum(*own, -factor * entry));
+                    .for_each(|(own, entry)| *own = add_or_cancel(*own, -factor * entry));
             }
         }
         let mut ties = lists_ties.then(|| std::mem::take(&mut self.perturbation.ties));
@@ -74,7 +74,7 @@ impl Relaxation<'_> {
             self.state.logicals.iter().enumerate().filter(|(_, own)| !own.is_basic && own.lower < own.upper)
         {
             let dot = |first: f64, factors: &[f64]| {
-                self.column(logical).iter().zip(factors).fold(first, |total, (a, b)| sum(total, a * b))
+                self.column(logical).iter().zip(factors).fold(first, |total, (a, b)| add_or_cancel(total, a * b))
             };
             let (effect, cost) = (dot(0.0, &row), dot(self.costs[logical], &self.prices));
             for (rises, can) in [(false, own.value > own.lower), (true, own.value < own.upper)] {
@@ -106,12 +106,12 @@ impl Relaxation<'_> {
                 (effect, size) = (effect + row[k] * costs[k], size + (row[k] * costs[k]).abs());
                 (cost, cost_size) = (cost + weights[k] * costs[k], cost_size + (weights[k] * costs[k]).abs());
             }
-            if effect.abs() <= 100.0 * CANCELLED * size {
+            if effect.abs() <= 100.0 * CANCELLATION_TOLERANCE * size {
                 continue;
             }
             // The sign of a reduced cost is that of the one way in which its link can move.
             let (cost, rises) =
-                (if cost.abs() <= 0.01 * CANCELLED * cost_size { 0.0 } else { cost.abs() }, own.moves[1]);
+                (if cost.abs() <= 0.01 * CANCELLATION_TOLERANCE * cost_size { 0.0 } else { cost.abs() }, own.moves[1]);
             let (entering, is_free) = (Entering::Candidate(position), own.moves == [true; 2]);
             let mut offer = |effect: f64| {
                 moves[usize::from(effect > 0.0)].offer(cost, effect.abs(), effect.abs(), entering);

@@ -3,8 +3,8 @@
 //! Nodes are cut into domains of consecutive numbers, one a thread. Nodes that join two domains
 //! form a last domain, the separator, so the others can be eliminated independently.
 
-use crate::math::linalg::adjacency::Adjacency;
-use crate::math::linalg::grouped::counting_order;
+use crate::math::graph::adjacency::Adjacency;
+use crate::math::graph::grouped::counting_order;
 use crate::math::linalg::incidence::Incidence;
 
 /// Every domain keeps a copy of the whole separator, which stops paying beyond this many.
