@@ -18,6 +18,7 @@ pub use data::outcome::*;
 pub use data::settings::Settings;
 pub use data::{generate, settings};
 pub use error::Error;
+pub use io::write::export::{export_mps, export_vlp};
 /// The version of `petgraph` that [`Network::from_petgraph`] takes.
 pub use petgraph;
 pub use solve::front::public::*;

@@ -32,7 +32,7 @@ mod table;
 mod text;
 mod tntp;
 mod trips;
-mod write;
+pub(crate) mod write;
 
 pub use format::Format;
 #[doc(hidden)]
@@ -44,11 +44,7 @@ pub use table::flows::{LoadedFlows, read_flows, read_flows_from};
 #[doc(hidden)]
 pub use table::frame::column_roles;
 pub(crate) use text::encoding::read_text;
-pub(crate) use write::Decimal;
 pub use write::cell::safe_cell;
 pub use write::dimacs::{write_dimacs, write_finite_dimacs};
 pub use write::flows::{write_flows, write_node_flows};
-pub(crate) use write::mps::write_mps;
-pub(crate) use write::products::{write_products_mps, write_products_vlp};
 pub use write::routes::{write_product_flows, write_routes};
-pub(crate) use write::vlp::write_vlp;

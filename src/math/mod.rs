@@ -3,4 +3,5 @@
 pub(crate) mod graph;
 pub(crate) mod linalg;
 pub(crate) mod lp;
+pub(crate) mod sparse_program;
 pub(crate) mod tolerance;

@@ -1,6 +1,7 @@
 //! The problem as the user stated it: the network, what is maximized, the limits, and any
 //! allowance for supply that does not match demand.
 
+mod columns;
 mod goal;
 pub(crate) mod halt;
 mod imbalance;

@@ -6,7 +6,7 @@ mod boundedness;
 mod compare;
 mod decompose;
 mod explain;
-mod export;
+pub(crate) mod export;
 pub(crate) mod front;
 mod limits;
 mod memory;

@@ -5,7 +5,6 @@ use std::borrow::Cow;
 pub use super::batch::Batch;
 pub use super::compare::{Comparison, Trial};
 pub use super::decompose::decompose;
-pub use super::export::{export_mps, export_vlp};
 pub use super::node_flows::node_flows;
 use super::pipeline;
 pub use super::products::verify_products;

@@ -2,11 +2,12 @@
 
 pub(super) mod cell;
 pub(super) mod dimacs;
+pub(crate) mod export;
 pub(super) mod flows;
-pub(super) mod mps;
-pub(super) mod products;
+mod front;
+mod mps;
 pub(super) mod routes;
-pub(super) mod vlp;
+mod vlp;
 
 use std::fmt;
 use std::io::{self, BufWriter, Write};

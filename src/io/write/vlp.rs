@@ -1,59 +1,66 @@
-//! The multi-objective program in Bensolve's VLP format: a column for each arc, a row for each
-//! node, then a row for each limit.
+//! A program with several objectives in Bensolve's VLP format: a row for each equation, then a row for each limit.
 
 use std::io::{self, Write};
 
 use super::{Decimal, buffered};
-use crate::data::network::Network;
 use crate::math::lp::Row;
+use crate::math::sparse_program::{Column, SparseProgram};
 
-/// The format minimizes all objectives or none, so a maximized one is written negated.
-pub(crate) fn write_vlp(network: &Network, maximize: &[bool], limits: &[Row], out: impl Write) -> io::Result<()> {
-    let (nodes, arcs, objectives) = (network.node_count(), network.arc_count(), network.objectives.len());
-    let negated = |objective: usize| maximize.get(objective) == Some(&true);
-    let costs = |objective: usize, scale: f64| {
-        (0..arcs).map(move |arc| (arc, scale * network.cost(arc, objective))).filter(|&(_, entry)| entry != 0.0)
+/// The objectives are the model's first, one for each name. Those with a negative sense are the user's negated.
+pub(super) fn write_vlp(
+    model: &dyn SparseProgram,
+    names: &[String],
+    senses: &[f64],
+    limits: &[Row],
+    out: impl Write,
+) -> io::Result<()> {
+    let (equations, offsets) = (model.right_sides().count(), model.offsets());
+    let columns = || (1..).zip(model.columns());
+    // Both lists hold (row from 0, column from 1, entry).
+    let constraint_entries = || {
+        columns().flat_map(|(number, Column { entries, costs, .. })| {
+            let in_limits =
+                (equations..).zip(limits).map(move |(row, limit)| (row, limit.scale * costs[limit.objective]));
+            nonzero(number, entries.into_iter().chain(in_limits))
+        })
     };
-    // Both lists hold (row, column, entry), counted from 0.
-    let constraint_entries =
-        || {
-            let incidence = (0..arcs).filter(|&arc| network.tail[arc] != network.head[arc]).flat_map(|arc| {
-                let (tail, head) = network.ends(arc);
-                [(tail, arc, 1.0), (head, arc, -1.0)]
-            });
-            incidence.chain(limits.iter().zip(nodes..).flat_map(|(limit, row)| {
-                costs(limit.objective, limit.scale).map(move |(arc, entry)| (row, arc, entry))
-            }))
-        };
-    let objective_entries = || {
-        (0..objectives)
-            .flat_map(|k| costs(k, if negated(k) { -1.0 } else { 1.0 }).map(move |(arc, entry)| (k, arc, entry)))
-    };
+    let objective_entries =
+        || columns().flat_map(|(number, column)| nonzero(number, (0..names.len()).zip(column.costs)));
     buffered(out, |out| {
-        for (k, name) in network.objectives.iter().enumerate() {
-            writeln!(out, "c objective {} is {}{name:?}", k + 1, if negated(k) { "minus " } else { "" })?;
+        for ((k, name), &sense) in (1..).zip(names).zip(senses) {
+            writeln!(out, "c objective {k} is {}{name:?}", if sense < 0.0 { "minus " } else { "" })?;
         }
-        let (rows, entries) = (nodes + limits.len(), constraint_entries().count());
-        writeln!(out, "p vlp min {rows} {arcs} {entries} {objectives} {}", objective_entries().count())?;
+        let (rows, entries) = (equations + limits.len(), constraint_entries().count());
+        writeln!(
+            out,
+            "p vlp min {rows} {} {entries} {} {}",
+            columns().count(),
+            names.len(),
+            objective_entries().count()
+        )?;
         for (row, column, entry) in constraint_entries() {
-            writeln!(out, "a {} {} {}", row + 1, column + 1, Decimal(entry))?;
+            writeln!(out, "a {} {column} {}", row + 1, Decimal(entry))?;
         }
         for (row, column, entry) in objective_entries() {
-            writeln!(out, "o {} {} {}", row + 1, column + 1, Decimal(entry))?;
+            writeln!(out, "o {} {column} {}", row + 1, Decimal(entry))?;
         }
-        for (row, &supply) in (1..).zip(&network.supply) {
-            writeln!(out, "i {row} s {}", Decimal(supply))?;
+        for (row, side) in (1..).zip(model.right_sides()) {
+            writeln!(out, "i {row} s {}", Decimal(side))?;
         }
-        for (row, limit) in (nodes + 1..).zip(limits) {
-            writeln!(out, "i {row} u {}", Decimal(limit.bound))?;
+        for (row, limit) in (equations + 1..).zip(limits) {
+            writeln!(out, "i {row} u {}", Decimal(-limit.excess(&offsets)))?;
         }
-        for arc in 0..arcs {
-            match network.bounds(arc) {
-                (lower, f64::INFINITY) => writeln!(out, "j {} l {}", arc + 1, Decimal(lower))?,
-                (lower, upper) if lower == upper => writeln!(out, "j {} s {}", arc + 1, Decimal(lower))?,
-                (lower, upper) => writeln!(out, "j {} d {} {}", arc + 1, Decimal(lower), Decimal(upper))?,
+        for (number, column) in columns() {
+            match column.bounds {
+                (lower, f64::INFINITY) => writeln!(out, "j {number} l {}", Decimal(lower))?,
+                (lower, upper) if lower == upper => writeln!(out, "j {number} s {}", Decimal(lower))?,
+                (lower, upper) => writeln!(out, "j {number} d {} {}", Decimal(lower), Decimal(upper))?,
             }
         }
         writeln!(out, "e")
     })
+}
+
+fn nonzero(column: usize, entries: impl Iterator<Item = (usize, f64)>) -> impl Iterator<Item = (usize, usize, f64)> {
+    entries.filter(|&(_, entry)| entry != 0.0).map(move |(row, entry)| (row, column, entry))
 }

@@ -69,7 +69,7 @@ impl FlowProblem {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Row {
     pub objective: usize,
-    /// Positive, except where a program is written out in the user's signs.
+    /// Positive.
     pub scale: f64,
     pub bound: f64,
     /// Whether α is subtracted from the left side.

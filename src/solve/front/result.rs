@@ -1,12 +1,9 @@
 //! A computed front, as users read and store it.
 
-use std::io::{self, Write};
-
 use serde::{Deserialize, Deserializer, Serialize, de};
 
 use super::flows::{FlowCursor, Flows};
 use crate::data::outcome::Stage;
-use crate::io::{Decimal, safe_cell};
 
 /// Points of the Pareto front, in rising order of the first objective: vertices, unless the flows are
 /// [whole](Self::is_whole).
@@ -193,47 +190,6 @@ impl Front {
             flows: None,
             ..*data
         })
-    }
-
-    /// Writes a row per point: its number from 1, its values and its weights, and with two objectives
-    /// its weight interval and the rate to the next point. Whole flows have `supported` in place of those, where it is known.
-    pub fn write_csv(&self, mut out: impl Write) -> io::Result<()> {
-        if self.0.whole {
-            return self.write_whole_csv(out);
-        }
-        let weights = self.0.objectives.iter().map(|name| format!("weight_{name}"));
-        let of_two = ["least_weight", "greatest_weight", "rate_to_next"].map(String::from);
-        let of_two = of_two.into_iter().filter(|_| self.0.objectives.len() == 2);
-        write!(out, "point")?;
-        for name in self.0.objectives.iter().cloned().chain(weights).chain(of_two) {
-            write!(out, ",{}", safe_cell(&name))?;
-        }
-        writeln!(out)?;
-        for (point, (values, weights)) in self.0.points.iter().zip(&self.0.weights).enumerate() {
-            write!(out, "{}", point + 1)?;
-            let interval = self.0.weight_intervals.get(point);
-            for &number in
-                values.iter().chain(weights).chain(interval.into_iter().flatten()).chain(self.0.rates.get(point))
-            {
-                write!(out, ",{}", Decimal(number))?;
-            }
-            let lacks_rate = interval.is_some() && point == self.0.rates.len();
-            writeln!(out, "{}", if lacks_rate { "," } else { "" })?;
-        }
-        out.flush()
-    }
-
-    fn write_whole_csv(&self, mut out: impl Write) -> io::Result<()> {
-        write!(out, "point")?;
-        self.0.objectives.iter().try_for_each(|name| write!(out, ",{}", safe_cell(name)))?;
-        writeln!(out, "{}", if self.0.supported.is_empty() { "" } else { ",supported" })?;
-        for (point, values) in self.0.points.iter().enumerate() {
-            write!(out, "{}", point + 1)?;
-            values.iter().try_for_each(|&value| write!(out, ",{}", Decimal(value)))?;
-            self.0.supported.get(point).into_iter().try_for_each(|supported| write!(out, ",{supported}"))?;
-            writeln!(out)?;
-        }
-        out.flush()
     }
 }
 
