@@ -4,7 +4,10 @@
 #![allow(dead_code)]
 
 pub mod awkward;
+pub mod model;
 pub mod oracle;
+pub mod program;
+pub mod random;
 
 use flowfront::{Network, Outcome, Settings, Solution, Stage};
 

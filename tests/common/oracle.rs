@@ -1,18 +1,22 @@
-//! The same programs, solved by microlp. Every objective is minimized.
+//! Questions to the independent [`Model`]. Values are in minimization form: a maximized objective's is negated.
 
-use flowfront::Network;
-use microlp::{ComparisonOp, Error, OptimizationDirection, Problem, Variable};
+use fastrand::Rng;
+use flowfront::settings::Preferences;
+use flowfront::{Network, ProductFlows};
 
-/// A network's flows, and the limits on their values so far.
+use super::OPEN;
+use super::model::Model;
+use super::program::{Form, NoOptimum, add, norm, sum, value};
+
+/// A limit is loosened by this share of its objective's largest cost on a lot, so that round-off cuts no plan off.
+const LIMIT_SLACK: f64 = 1e-11;
+
+/// A network's plans, within the limits so far.
 #[derive(Clone)]
 pub struct Oracle<'a> {
-    network: &'a Network,
-    /// The least and most that each node ships.
-    pub supply: Vec<(f64, f64)>,
-    /// The total that the nodes with positive supply must ship at least.
-    pub shipped: Option<f64>,
-    /// `weights · values ≤ bound`.
-    pub limits: Vec<(Vec<f64>, f64)>,
+    pub model: Model<'a>,
+    /// Whether plans are in whole lots.
+    pub is_whole: bool,
 }
 
 /// `scale × (value of objective − aim)`, one of the distances of which the largest counts.
@@ -22,78 +26,117 @@ pub struct Distance {
     pub aim: f64,
 }
 
+/// The flows on the arcs, and their values.
+#[derive(Clone, Debug)]
+pub struct Plan {
+    pub values: Vec<f64>,
+    pub totals: Vec<f64>,
+    /// Empty where only the totals are known, or there are no products.
+    pub products: Vec<ProductFlows>,
+}
+
 pub fn unit(count: usize, objective: usize) -> Vec<f64> {
     (0..count).map(|k| f64::from(k == objective)).collect()
 }
 
+pub fn dot(weights: &[f64], values: &[f64]) -> f64 {
+    weights.iter().zip(values).map(|(weight, value)| weight * value).sum()
+}
+
+/// `weights · values` plus the largest of `distances`.
+pub fn scalarized(values: &[f64], weights: &[f64], distances: &[Distance]) -> f64 {
+    let distances = distances.iter().map(|own| own.scale * (values[own.objective] - own.aim));
+    dot(weights, values) + distances.reduce(f64::max).unwrap_or(0.0)
+}
+
 impl<'a> Oracle<'a> {
+    /// With the default preferences.
     pub fn new(network: &'a Network) -> Self {
-        let supply = (0..network.node_count()).map(|node| (network.supply(node), network.supply(node))).collect();
-        Self { network, supply, shipped: None, limits: Vec::new() }
+        Self::with(network, &Preferences::default())
     }
 
-    fn count(&self) -> usize {
-        self.network.objectives().len()
+    /// With what is maximized, the imbalance and whole flows as in `preferences`, and no limits yet.
+    pub fn with(network: &'a Network, preferences: &Preferences) -> Self {
+        Self { model: Model::new(network, preferences, 1.0), is_whole: preferences.whole }.shipping_most()
+    }
+
+    /// Under `ship-most`, keeps only the plans that miss the least.
+    pub fn shipping_most(mut self) -> Self {
+        let Model { program, missed, .. } = &mut self.model;
+        if !missed.is_empty()
+            && let Ok(point) = program.minimize(missed, self.is_whole)
+        {
+            program.require(missed, -OPEN, value(missed, &point));
+        }
+        self
+    }
+
+    /// The same rows, for flows that may be split.
+    pub fn relaxed(&self) -> Self {
+        Self { is_whole: false, ..self.clone() }
+    }
+
+    pub fn count(&self) -> usize {
+        self.model.values.len()
+    }
+
+    /// Negates the maximized objectives' values, which leads from the user's signs to minimization form, or back.
+    pub fn signed(&self, values: &[f64]) -> Vec<f64> {
+        values.iter().zip(&self.model.senses).map(|(value, sense)| value * sense).collect()
     }
 
     pub fn limit(&mut self, objective: usize, bound: f64) {
-        self.limits.push((unit(self.count(), objective), bound));
+        let form = &self.model.values[objective];
+        self.model.program.require(form, -OPEN, bound + LIMIT_SLACK * norm(form));
     }
 
-    /// The least `weights · values + largest distance − reward × total shipped`.
-    fn solve(&self, weights: &[f64], distances: &[Distance], reward: f64) -> Result<f64, Error> {
-        let network = self.network;
-        let cost =
-            |weights: &[f64], arc: usize| weights.iter().enumerate().map(|(k, w)| w * network.cost(arc, k)).sum();
-        let mut lp = Problem::new(OptimizationDirection::Minimize);
-        let flow: Vec<Variable> =
-            (0..network.arc_count()).map(|arc| lp.add_var(cost(weights, arc), network.bounds(arc))).collect();
-        let row = |weights: &[f64]| -> Vec<(Variable, f64)> {
-            (0..flow.len()).map(|arc| (flow[arc], cost(weights, arc))).collect()
-        };
-        let mut sources = Vec::new();
-        for (node, &range) in self.supply.iter().enumerate() {
-            let ships = network.supply(node) > 0.0;
-            let supply = lp.add_var(if ships { -reward } else { 0.0 }, range);
-            sources.extend(ships.then_some((supply, 1.0)));
-            let sign = |arc: usize| f64::from(network.ends(arc).0 == node) - f64::from(network.ends(arc).1 == node);
-            let mut terms: Vec<_> =
-                (0..flow.len()).filter(|&arc| sign(arc) != 0.0).map(|arc| (flow[arc], sign(arc))).collect();
-            terms.push((supply, -1.0));
-            lp.add_constraint(&terms, ComparisonOp::Eq, 0.0);
+    fn plan(&self, point: &[f64]) -> Plan {
+        let Model { network, commodities, values, lot, .. } = &self.model;
+        let flow = |form: &Form| lot * value(form, point);
+        let products = commodities.iter().filter(|_| !network.products().is_empty()).map(|own| {
+            let flows = own.flows.iter().map(flow).enumerate().filter(|flow| flow.1 > 0.0);
+            ProductFlows::new(own.product.clone(), own.origin.clone(), flows.collect())
+        });
+        Plan {
+            values: values.iter().map(|form| value(form, point)).collect(),
+            totals: (0..network.arc_count()).map(|arc| flow(&self.model.total(arc))).collect(),
+            products: products.collect(),
         }
-        if let Some(shipped) = self.shipped {
-            lp.add_constraint(&sources, ComparisonOp::Ge, shipped);
-        }
-        for (weights, bound) in &self.limits {
-            lp.add_constraint(row(weights), ComparisonOp::Le, *bound);
-        }
-        if !distances.is_empty() {
-            let largest = lp.add_var(1.0, (f64::NEG_INFINITY, f64::INFINITY));
-            for distance in distances {
-                let mut terms = row(&unit(self.count(), distance.objective));
-                terms.push((largest, -1.0 / distance.scale));
-                lp.add_constraint(&terms, ComparisonOp::Le, distance.aim);
+    }
+
+    /// A plan with the least [`scalarized`] value.
+    pub fn best(&self, weights: &[f64], distances: &[Distance]) -> Result<Plan, NoOptimum> {
+        let (values, mut program) = (&self.model.values, self.model.program.clone());
+        let mut cost = sum(values.iter().zip(weights.iter().copied()));
+        if let Some(unit) = distances.iter().map(|own| own.scale * norm(&values[own.objective])).reduce(f64::max) {
+            let largest = program.free();
+            add(&mut cost, &largest, unit);
+            for &Distance { objective, scale, aim } in distances {
+                program.require(&sum([(&values[objective], scale), (&largest, -unit)]), -OPEN, scale * aim);
             }
         }
-        Ok(lp.solve()?.into_solution().unwrap().objective())
+        Ok(self.plan(&program.minimize(&cost, self.is_whole)?))
     }
 
-    /// The least `weights · values` plus the largest of `distances`.
+    /// The least [`scalarized`] value, where there is one.
+    #[track_caller]
     pub fn minimum(&self, weights: &[f64], distances: &[Distance]) -> f64 {
-        self.solve(weights, distances, 0.0).unwrap()
+        scalarized(&self.best(weights, distances).unwrap().values, weights, distances)
     }
 
-    pub fn most_shipped(&self) -> f64 {
-        -self.solve(&vec![0.0; self.count()], &[], 1.0).unwrap()
+    /// A plan chosen without regard to the objectives.
+    pub fn any_plan(&self, rng: &mut Rng) -> Option<Plan> {
+        let flows = self.model.commodities.iter().flat_map(|own| &own.flows);
+        let cost = sum(flows.map(|flow| (flow, f64::from(rng.u8(1..20)))));
+        self.model.program.minimize(&cost, self.is_whole).ok().map(|point| self.plan(&point))
     }
 
     /// `infeasible`, `unbounded` if any one objective is, or `optimal`.
     pub fn status(&self) -> &'static str {
-        let fails = |weights: &[f64], error: Error| self.solve(weights, &[], 0.0).is_err_and(|found| found == error);
-        if fails(&vec![0.0; self.count()], Error::Infeasible) {
+        let relaxed = self.relaxed();
+        if self.best(&[], &[]).is_err() {
             "infeasible"
-        } else if (0..self.count()).any(|k| fails(&unit(self.count(), k), Error::Unbounded)) {
+        } else if (0..self.count()).any(|k| relaxed.best(&unit(self.count(), k), &[]).is_err()) {
             "unbounded"
         } else {
             "optimal"
@@ -112,12 +155,38 @@ impl<'a> Oracle<'a> {
 
     /// The most that the sum of the objectives can fall from `values` with none of them rising.
     pub fn possible_gain(&self, values: &[f64]) -> f64 {
+        self.weighted_gain(values, &vec![1.0; self.count()])
+    }
+
+    /// The same for a weighted sum.
+    pub fn weighted_gain(&self, values: &[f64], weights: &[f64]) -> f64 {
         let mut narrowed = self.clone();
         values.iter().enumerate().for_each(|(objective, &value)| narrowed.limit(objective, value));
-        match narrowed.solve(&vec![1.0; self.count()], &[], 0.0) {
+        match narrowed.best(weights, &[]) {
             // Values that are better than any flow's by round-off.
-            Err(Error::Infeasible) => 0.0,
-            least => values.iter().sum::<f64>() - least.unwrap(),
+            Err(NoOptimum::Infeasible) => 0.0,
+            best => dot(weights, values) - dot(weights, &best.unwrap().values),
         }
+    }
+
+    /// How far `plan` is from the nearest feasible one: the largest difference in a flow, in lots, or in a value, in its
+    /// largest cost on a lot. Whether it is whole plays no part.
+    pub fn distance_to(&self, plan: &Plan) -> f64 {
+        let Model { commodities, values, lot, .. } = &self.model;
+        let mut known: Vec<(Form, f64)> = values.iter().cloned().zip(plan.values.iter().copied()).collect();
+        known.extend(plan.totals.iter().enumerate().map(|(arc, flow)| (self.model.total(arc), flow / lot)));
+        for own in commodities.iter().filter(|_| !plan.products.is_empty()) {
+            let mut flows = vec![0.0; own.flows.len()];
+            let listed = plan.products.iter().filter(|its| (&its.product, &its.origin) == (&own.product, &own.origin));
+            listed.flat_map(|its| &its.flows).for_each(|&(arc, flow)| flows[arc] += flow / lot);
+            known.extend(own.flows.iter().cloned().zip(flows));
+        }
+        let mut program = self.model.program.clone();
+        let distance = program.free();
+        for (form, given) in &known {
+            program.require(&sum([(form, 1.0), (&distance, -norm(form))]), -OPEN, *given);
+            program.require(&sum([(form, 1.0), (&distance, norm(form))]), *given, OPEN);
+        }
+        program.minimize(&distance, false).map_or(OPEN, |point| value(&distance, &point))
     }
 }

@@ -4,7 +4,5 @@
 mod common;
 
 mod cases;
-mod oracle;
 mod properties;
-mod random;
 mod reading;

@@ -190,17 +190,14 @@ fn an_allowed_imbalance_ships_all_that_it_should() {
         let balanced = awkward::network(rng, 2);
         let factors = [[1.0, 0.5], [0.5, 1.0], [2.0, 2.0]][rng.usize(..3)];
         let network = awkward::changed(&balanced, |supply| supply * factors[usize::from(supply < 0.0)], |_, cost| cost);
-        let (mut settings, mut oracle) = (any_settings(rng, 2), Oracle::new(&network));
+        let mut settings = any_settings(rng, 2);
         let ship_most = rng.bool();
         settings.preferences.imbalance = if ship_most { Imbalance::ShipMost } else { Imbalance::KeepSurplus };
-        oracle.supply.iter_mut().for_each(|(least, most)| {
-            (*least, *most) = (least.min(0.0), if ship_most { most.max(0.0) } else { *most })
-        });
+        let oracle = Oracle::with(&network, &settings.preferences);
         let status = oracle.status();
         if status != "optimal" {
             return assert_eq!(solve(&network, &settings).status(), status);
         }
-        oracle.shipped = Some(oracle.most_shipped());
         assert_tchebycheff_optimum(&nondominated(&network, &settings, &oracle), 0.01, &oracle);
     });
 }

@@ -13,6 +13,10 @@ impl Labels {
         self.ends.is_empty()
     }
 
+    pub fn bytes(&self) -> usize {
+        self.text.capacity() + self.ends.capacity() * size_of::<usize>()
+    }
+
     pub fn get(&self, arc: usize) -> Option<&str> {
         let end = *self.ends.get(arc)?;
         Some(&self.text[self.start(arc)..end]).filter(|label| !label.is_empty())

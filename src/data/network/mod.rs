@@ -5,6 +5,7 @@ mod builder;
 mod graph;
 mod labels;
 pub(crate) mod lowering;
+mod memory;
 pub(crate) mod names;
 mod node_rule;
 mod product;

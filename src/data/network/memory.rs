@@ -1,0 +1,41 @@
+//! The memory that a network holds.
+
+use std::collections::BTreeMap;
+
+use super::{Network, NodeRule, Product};
+
+/// What the allocator adds to a block, on average, for its header and alignment. It outweighs a short name.
+const BLOCK_OVERHEAD: usize = 24;
+
+impl Network {
+    /// All that it holds: its arrays, names, labels, coordinates, rules and products.
+    #[expect(dead_code, reason = "the memory estimate is to count it")]
+    pub(crate) fn bytes(&self) -> u64 {
+        let by_arc = list(&self.tail) + list(&self.head) + list(&self.lower) + list(&self.upper) + self.labels.bytes();
+        let by_node = list(&self.supply) + list(&self.coordinates) + list(&self.zones) + rules(&self.rules);
+        let names = list(&self.names) + self.names.iter().map(|name| block(name.capacity())).sum::<usize>();
+        let products = list(&self.products) + self.products.iter().map(product).sum::<usize>();
+        (by_arc + self.cost.len() * size_of::<f64>() + by_node + names + products) as u64
+    }
+}
+
+fn block(bytes: usize) -> usize {
+    if bytes == 0 { 0 } else { bytes + BLOCK_OVERHEAD }
+}
+
+fn list<T>(items: &Vec<T>) -> usize {
+    block(items.capacity() * size_of::<T>())
+}
+
+/// A B-tree that is filled in order has its nodes half full.
+fn map<T>(entries: &BTreeMap<usize, T>, held: impl Fn(&T) -> usize) -> usize {
+    entries.values().map(|entry| 2 * size_of::<(usize, T)>() + held(entry)).sum()
+}
+
+fn rules(rules: &BTreeMap<usize, NodeRule>) -> usize {
+    map(rules, |rule| list(&rule.costs) + list(&rule.shortage_penalty))
+}
+
+fn product(own: &Product) -> usize {
+    map(&own.supplies, |_| 0) + rules(&own.rules) + list(&own.trips) + list(&own.arcs) + map(&own.costs, list)
+}
