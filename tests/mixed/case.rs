@@ -84,7 +84,8 @@ impl<'a> Case<'a> {
     }
 
     fn draw_front(&mut self, draw: &mut Draw) {
-        let is_huge = self.is_huge();
+        // The default front of many objectives then has its full 1,000 points, which takes seconds.
+        let is_huge = self.is_huge() || (draw.has("sevens") && self.sizes.len() > 2);
         let front = &mut self.settings.front;
         if is_huge || draw.one_in(2) {
             (front.points, front.tolerance) = draw.choice(&[

@@ -9,6 +9,8 @@ use crate::judge::SAME_VALUE;
 
 /// How many points, and how many places between them, are put to the oracle.
 const MAX_SAMPLES: usize = 8;
+/// The manual's limit on a front of three or more objectives.
+const DEFAULT_MAX_POINTS: usize = 1000;
 
 pub fn check(case: &Case<'_>, rng: &mut Rng) {
     let Some(front) = case.answer(front(case.network, &case.settings), &case.oracle) else { return };
@@ -34,7 +36,10 @@ pub fn check(case: &Case<'_>, rng: &mut Rng) {
     assert!(!(can_be_exact && asks_for_all) || front.is_exact(), "the front is not exact");
     assert!(!front.is_exact() || error == 0.0, "an exact front has the error {error}");
     let tolerance = asked.tolerance.unwrap_or(if count == 2 { 1e-3 } else { 1e-2 });
-    assert!(asked.points.is_some() || error <= tolerance, "the error bound {error} is above {tolerance}");
+    // Solves to a loose gap may not prove the tolerance, and the front then says so.
+    let is_full = asked.points.is_some() || (count > 2 && points.len() == DEFAULT_MAX_POINTS);
+    let is_excused = is_full || (case.gap() > 0.01 * tolerance && front.is_partial());
+    assert!(is_excused || error <= tolerance, "the error bound {error} is above {tolerance}");
     let ranges = front.ranges().expect("the front has no ranges");
     let margins: Vec<f64> = (0..count).map(|k| error * ranges[k] + SAME_VALUE * case.sizes[k]).collect();
     if is_whole { check_whole_error(case, &points, &margins, rng) } else { check_error(case, &points, &margins, rng) }

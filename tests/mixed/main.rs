@@ -5,7 +5,7 @@
 //!
 //! | Variable | Meaning | Default |
 //! |---|---|---|
-//! | `MIXED_COUNT` | The number of seeds | 400 |
+//! | `MIXED_COUNT` | The number of seeds | 800 |
 //! | `MIXED_FIRST` | The first seed | 0 |
 //! | `MIXED_ONLY` | Features that a seed must have, or with `-` must not have, such as `whole,-products` | |
 //! | `MIXED_SECONDS` | The time limit of each run | 10 |
@@ -85,7 +85,7 @@ fn check_in_time(seed: u64, seconds: f64) -> Verdict {
 
 #[test]
 fn every_mix_of_features_agrees_with_an_independent_model() {
-    let (first, count) = (variable("MIXED_FIRST").unwrap_or(0), variable::<u64>("MIXED_COUNT").unwrap_or(400));
+    let (first, count) = (variable("MIXED_FIRST").unwrap_or(0), variable::<u64>("MIXED_COUNT").unwrap_or(800));
     let seconds = variable("MIXED_SECONDS").unwrap_or(10.0);
     // A single seed shows where it panics, and with RUST_LOG=info the solver's log.
     let _ = env_logger::builder().is_test(true).try_init();
