@@ -1,10 +1,10 @@
-//! How far each allowance for an imbalance lets supplies and demands be missed.
+//! How much of a single flow's supplies and demands an allowed imbalance leaves out.
 
 use crate::control::{Control, StopReason};
 use crate::data::network::Network;
-use crate::data::network::lowering::{Lowered, Slack};
 use crate::data::settings::Imbalance;
 use crate::math::lp::Sum;
+use crate::model::lowering::{Lowered, Slack};
 use crate::model::presolve::unshippable;
 
 /// `network` as plain arcs. Under `ship-most`, every flow of it ships as much as can be shipped.
@@ -35,10 +35,5 @@ pub(super) fn lower(
 
 /// As [`lower`], but any amount may be shipped.
 pub(super) fn loosest(network: &Network, senses: &[f64], imbalance: Imbalance) -> Lowered {
-    let slack = match imbalance {
-        Imbalance::Refuse => [Slack::None; 2],
-        Imbalance::KeepSurplus => [Slack::WhereFixed, Slack::None],
-        Imbalance::ShipMost => [Slack::Any; 2],
-    };
-    Lowered::new(network, senses, slack)
+    Lowered::under(imbalance, network, senses, [Slack::Any; 2])
 }

@@ -1,12 +1,15 @@
 //! The problem as the user stated it: the network, what is maximized, the limits, and any
 //! allowance for supply that does not match demand.
 
+mod additions;
 mod columns;
 mod goal;
 pub(crate) mod halt;
 mod imbalance;
+pub(crate) mod lowering;
 pub(crate) mod presolve;
 pub(crate) mod products;
+mod terms;
 mod whole;
 
 use std::sync::Arc;
@@ -16,11 +19,11 @@ pub(crate) use whole::tightened;
 
 use crate::control::{Control, StopReason};
 use crate::data::network::Network;
-use crate::data::network::lowering::Lowered;
 use crate::data::outcome::{Indivisible, Infeasibility};
 use crate::data::settings::{Imbalance, Preferences};
 use crate::error::Error;
 use crate::math::lp::Row;
+use crate::model::lowering::Lowered;
 
 #[derive(Clone)]
 pub(crate) struct Model<'a> {

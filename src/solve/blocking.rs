@@ -2,8 +2,8 @@
 //!
 //! The prices of such a run hold the shipped amount fixed, so they say nothing of a capacity that would raise it.
 
-use crate::data::network::lowering::Lowered;
 use crate::math::graph::grouped::Grouped;
+use crate::model::lowering::Lowered;
 
 /// Whether more capacity on each arc of the lowered network would ship more. Empty unless something is left over.
 /// Room below `negligible` of the largest supply counts as none.

@@ -1,13 +1,19 @@
 //! Presolve's obstacles as evidence, worked out afresh from the user's own network.
 
 use crate::control::{Control, StopReason};
-use crate::data::network::lowering::{Ranges, Role};
+use crate::data::network::Ranges;
 use crate::data::outcome::{Cut, CutSide, Infeasibility, NegativeCycle};
 use crate::data::settings::Imbalance;
 use crate::math::lp::Sum;
 use crate::model::Model;
 use crate::model::halt::Halt;
+use crate::model::lowering::Role;
 use crate::model::presolve::{Cycle, Obstacle, Shortage, presolve};
+
+/// Two cuts whose shortfalls differ by less than this share are equally short, so that round-off does not choose between them.
+const SHORTFALL_TOLERANCE: f64 = 1e-6;
+/// Of two such cuts, the receiving one is named if the other has more than this many times its nodes.
+const MAX_NODE_RATIO: usize = 4;
 
 pub(super) fn explain(model: &Model<'_>, obstacle: Obstacle, control: &Control) -> Halt {
     // A cut that shows that a set amount cannot be shipped need not show that no amount can.
@@ -88,10 +94,14 @@ fn infeasibility(model: &Model<'_>, shortage: &Shortage) -> Option<Infeasibility
     let both = (cut(model, &shortage.shipping, CutSide::Ship), cut(model, &shortage.receiving, CutSide::Receive));
     let chosen = match both {
         (Some(ship), Some(receive)) => {
-            let larger = receive.shortfall > ship.shortfall * (1.0 + 1e-6);
-            let as_large = receive.shortfall > ship.shortfall * (1.0 - 1e-6);
+            let larger = receive.shortfall > ship.shortfall * (1.0 + SHORTFALL_TOLERANCE);
+            let as_large = receive.shortfall > ship.shortfall * (1.0 - SHORTFALL_TOLERANCE);
             // A cut that names many more nodes is no easier to act on than the other side's.
-            Some(if larger || (as_large && receive.nodes.len() * 4 < ship.nodes.len()) { receive } else { ship })
+            Some(if larger || (as_large && receive.nodes.len() * MAX_NODE_RATIO < ship.nodes.len()) {
+                receive
+            } else {
+                ship
+            })
         }
         (ship, receive) => ship.or(receive),
     };

@@ -2,9 +2,9 @@
 
 use crate::certify::Measured;
 use crate::data::network::Network;
-use crate::data::network::lowering::{Activity, Lowered, Role, Slack};
 use crate::data::outcome::{NodeAmount, NodeFlow};
 use crate::model::Model;
+use crate::model::lowering::{Activity, Lowered, Role, Slack};
 
 /// Each node's shipment, receipt, throughput and shortage under a flow of `network`, such as a point of a front. A flow
 /// alone has no prices, so those are left 0. With products, totals show only what a node ships or receives net.

@@ -15,7 +15,6 @@ use super::whole::{Searcher, Wish};
 use crate::certify::{Audit, Certified, DOMINANCE, Measured, WholeFlow};
 use crate::control::{Control, Progress};
 use crate::data::network::Network;
-use crate::data::network::lowering::Role;
 use crate::data::outcome::{BoundViolation, Dominance, FORMAT_VERSION, Improvement, NodeAmount, Outcome, Verification};
 use crate::data::settings::Settings;
 use crate::engine::whole::Plan;
@@ -23,6 +22,7 @@ use crate::engine::{Hint, Purpose, StageName, Task};
 use crate::error::Error;
 use crate::math::lp::{Program, Row};
 use crate::model::halt::Halt;
+use crate::model::lowering::Role;
 use crate::model::{Model, tightened};
 
 /// What rounding to six decimals adds up to at a node of ordinary degree.

@@ -44,14 +44,26 @@ impl Network {
             validity::amount(cost, "cost").map_err(|cause| at("arc", entry / width, cause))?;
         }
         let network = Self {
-            names: Vec::new(),
             supply: checked_supplies(supply)?,
-            coordinates: Vec::new(),
             tail: tight(tail),
             head: tight(head),
+            cost: Array2::from_shape_vec((arcs, width), tight(costs)).expect("the length was checked"),
+            ..Self::blank(objectives)
+        };
+        network.with_bounds(lower, upper)
+    }
+
+    /// Without nodes or arcs.
+    pub(crate) fn blank(objectives: Vec<String>) -> Self {
+        Self {
+            names: Vec::new(),
+            supply: Vec::new(),
+            coordinates: Vec::new(),
+            tail: Vec::new(),
+            head: Vec::new(),
             lower: Vec::new(),
             upper: Vec::new(),
-            cost: Array2::from_shape_vec((arcs, width), tight(costs)).expect("the length was checked"),
+            cost: Array2::zeros((0, objectives.len())),
             objectives,
             labels: Labels::default(),
             maximized: Vec::new(),
@@ -59,8 +71,7 @@ impl Network {
             products: Vec::new(),
             zones: Vec::new(),
             warnings: Default::default(),
-        };
-        network.with_bounds(lower, upper)
+        }
     }
 
     /// Replaces the arcs' bounds. An empty `lower` means 0 throughout, and an infinite entry of

@@ -4,7 +4,6 @@ mod arrays;
 mod builder;
 mod graph;
 mod labels;
-pub(crate) mod lowering;
 mod memory;
 pub(crate) mod names;
 mod node_rule;
@@ -20,6 +19,7 @@ use ndarray::Array2;
 pub use builder::NetworkBuilder;
 pub(crate) use labels::Labels;
 pub use node_rule::NodeRule;
+pub(crate) use node_rule::Ranges;
 pub use product::Product;
 
 use crate::error::Error;

@@ -80,6 +80,11 @@ impl NodeRule {
         Self { shortage_penalty: penalty.into(), ..self }
     }
 
+    /// What a unit of throughput adds to an objective.
+    pub(crate) fn cost(&self, objective: usize) -> f64 {
+        self.costs.get(objective).copied().unwrap_or(0.0)
+    }
+
     /// Whether the throughput is limited or has a cost.
     pub(crate) fn counts_throughput(&self) -> bool {
         self.capacity.is_some() || !self.costs.is_empty()
@@ -128,7 +133,35 @@ impl NodeRule {
     }
 }
 
+/// The least and the most that a node ships, and the same for what it receives.
+#[derive(Clone, Copy)]
+pub(crate) struct Ranges {
+    pub ships: (f64, f64),
+    pub receives: (f64, f64),
+}
+
+impl Ranges {
+    /// A rule's ranges, or else the fixed amount as a range.
+    pub fn new(supply: f64, rule: Option<&NodeRule>) -> Self {
+        let fixed = |amount: f64| (amount.max(0.0), amount.max(0.0));
+        Self {
+            ships: rule.and_then(|rule| rule.supply).unwrap_or(fixed(supply)),
+            receives: rule.and_then(|rule| rule.demand).unwrap_or(fixed(-supply)),
+        }
+    }
+}
+
 impl Network {
+    pub(crate) fn stated_ranges(&self, node: usize) -> Ranges {
+        Ranges::new(self.supply(node), self.node_rule(node))
+    }
+
+    /// Whether any node has a choice in what it ships or receives.
+    pub(crate) fn has_ranges(&self) -> bool {
+        let may_go_short = |node, rule: &NodeRule| self.supply(node) < 0.0 && !rule.shortage_penalty.is_empty();
+        self.node_rules().any(|(node, rule)| rule.has_range() || may_go_short(node, rule))
+    }
+
     /// A node's rule, if it has one.
     pub fn node_rule(&self, node: usize) -> Option<&NodeRule> {
         self.rules.get(&node)

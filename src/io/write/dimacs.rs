@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use rustc_hash::FxHashSet;
 
 use super::{Decimal, buffered, invalid};
-use crate::data::network::lowering::{Lowered, Slack};
 use crate::data::network::{Network, names};
+use crate::model::lowering::{Lowered, Slack};
 
 /// Starts the comment that says which capacity stands for none.
 pub(in crate::io) const UNLIMITED: &str = "c no capacity is written as ";

@@ -2,25 +2,20 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Added, Amounts, Class, Commodity, End, NONE, Origin, Pair, Problem, Role, screen};
+use super::{Added, Additions, Amounts, Class, Commodity, End, NONE, Origin, Pair, Problem, Role, screen};
 use crate::control::Control;
 use crate::data::network::NodeRule;
 use crate::data::outcome::{Infeasibility, UnbalancedProduct};
 use crate::math::lp::Sum;
+use crate::math::tolerance::BALANCE_TOLERANCE;
 use crate::model::Model;
 use crate::model::halt::Halt;
-
-/// Supplies written with 12 digits balance within this share.
-const ROUND_OFF: f64 = 1e-10;
 
 struct Lowering<'a> {
     model: &'a Model<'a>,
     problem: Problem,
-    source: u32,
-    drain: u32,
-    /// Where each given node's own flow starts, and where it ends.
-    start: Vec<u32>,
-    end: Vec<u32>,
+    source: usize,
+    drain: usize,
     /// By the bits of their costs.
     waivers: FxHashMap<Vec<u64>, u32>,
 }
@@ -31,12 +26,9 @@ impl Problem {
         let mut lowering = Lowering::new(model);
         lowering.split_nodes();
         for (node, rule) in model.given.node_rules() {
-            rule.supply
-                .into_iter()
-                .for_each(|range| lowering.add_range(Role::Supply, node, NONE, model.amounts(range)));
-            rule.demand
-                .into_iter()
-                .for_each(|range| lowering.add_range(Role::Demand, node, NONE, model.amounts(range)));
+            for (role, range) in [(Role::Supply, rule.supply), (Role::Demand, rule.demand)] {
+                range.into_iter().for_each(|range| lowering.add_range(role, node, NONE, model.amounts(range)));
+            }
         }
         for commodity in model.commodities() {
             control.check()?;
@@ -48,7 +40,9 @@ impl Problem {
         let bounds = problem.upper.iter().filter(|upper| upper.is_finite()).chain(&problem.lower);
         let enough = bounds.sum::<f64>().ceil();
         let pairs = problem.origins.iter_mut().flat_map(|origin| &mut origin.pairs);
-        pairs.filter(|pair| pair.sink == lowering.drain).for_each(|pair| pair.amount = pair.amount.min(enough));
+        pairs
+            .filter(|pair| pair.sink as usize == lowering.drain)
+            .for_each(|pair| pair.amount = pair.amount.min(enough));
         problem.origins.iter_mut().for_each(|origin| origin.pairs.retain(|pair| pair.amount > 0.0));
         Ok(problem)
     }
@@ -56,9 +50,9 @@ impl Problem {
 
 impl<'a> Lowering<'a> {
     fn new(model: &'a Model<'a>) -> Self {
-        let (network, nodes) = (model.given, model.given.node_count() as u32);
+        let (network, nodes) = (model.given, model.given.node_count());
         let mut problem = Problem {
-            owner: (0..nodes).chain([NONE; 2]).collect(),
+            additions: Additions::new(network, 2),
             tail: network.tail.clone(),
             head: network.head.clone(),
             lower: (0..network.arc_count()).map(|arc| network.bounds(arc).0).collect(),
@@ -77,30 +71,30 @@ impl<'a> Lowering<'a> {
                 .costs
                 .extend(product.costs.iter().map(|(&arc, own)| (arc as u32, signed(model, |k| own[k], 0.0).collect())));
         }
-        let (start, end) = ((0..nodes).collect(), (0..nodes).collect());
-        Self { model, problem, source: nodes, drain: nodes + 1, start, end, waivers: FxHashMap::default() }
+        Self { model, problem, source: nodes, drain: nodes + 1, waivers: FxHashMap::default() }
     }
 
-    fn add_node(&mut self, owner: usize) -> u32 {
-        self.problem.owner.push(owner as u32);
-        self.problem.nodes() as u32 - 1
+    /// Where a given node's own flow starts, and where it ends. Nothing leads from a zone to its exit.
+    fn terminals(&self, node: usize) -> [usize; 2] {
+        let exit = self.problem.additions.exit(node);
+        if self.model.given.zones.binary_search(&node).is_ok() { [exit, node] } else { [node, exit] }
     }
 
-    fn add_arc(&mut self, added: Added, ends: [u32; 2], bounds: (f64, f64), costs: impl Iterator<Item = f64>) -> u32 {
+    fn add_arc(&mut self, added: Added, ends: [usize; 2], bounds: (f64, f64), costs: impl Iterator<Item = f64>) -> u32 {
         let (arc, problem) = (self.problem.arcs() as u32, &mut self.problem);
-        problem.tail.push(ends[0]);
-        problem.head.push(ends[1]);
+        problem.tail.push(ends[0] as u32);
+        problem.head.push(ends[1] as u32);
         problem.lower.push(bounds.0);
         problem.upper.push(bounds.1);
         problem.cost.extend(costs);
-        problem.added.push(added);
+        problem.additions.arcs.push(added);
         let list = problem.classes.get_mut(added.class as usize).map_or(&mut problem.open, |class| &mut class.own);
         list.extend((added.role != Role::Waiver && bounds.1 > 0.0).then_some(arc));
         arc
     }
 
-    fn add_throughput(&mut self, node: usize, class: u32, ends: [u32; 2], rule: &NodeRule) -> u32 {
-        let costs = signed(self.model, |k| rule.costs.get(k).copied().unwrap_or(0.0), 0.0);
+    fn add_throughput(&mut self, node: usize, class: u32, ends: [usize; 2], rule: &NodeRule) -> u32 {
+        let costs = signed(self.model, |k| rule.cost(k), 0.0);
         let bounds = (0.0, rule.capacity.unwrap_or(f64::INFINITY));
         self.add_arc(Added { role: Role::Throughput, node: node as u32, class }, ends, bounds, costs)
     }
@@ -109,15 +103,13 @@ impl<'a> Lowering<'a> {
     fn split_nodes(&mut self) {
         let network = self.model.given;
         for (node, rule) in network.node_rules().filter(|(_, rule)| rule.counts_throughput()) {
-            self.end[node] = self.add_node(node);
-            self.add_throughput(node, NONE, [node as u32, self.end[node]], rule);
+            self.add_throughput(node, NONE, self.terminals(node), rule);
         }
         let mut bypasses = FxHashMap::default();
         for (product, class) in network.products.iter().zip(0..) {
             for (&node, rule) in product.rules.iter().filter(|(_, rule)| rule.counts_throughput()) {
                 let (bypass, ends) = *bypasses.entry(node).or_insert_with(|| {
-                    let ends = [self.end[node], self.add_node(node)];
-                    self.end[node] = ends[1];
+                    let ends = self.problem.additions.split(node);
                     (self.add_throughput(node, NONE, ends, &NodeRule::default()), ends)
                 });
                 self.problem.classes[class as usize].closed.push(bypass);
@@ -125,17 +117,16 @@ impl<'a> Lowering<'a> {
             }
             self.problem.classes[class as usize].closed.sort_unstable();
         }
-        let mut exit = self.end.clone();
-        for &zone in &network.zones {
-            exit[zone] = self.add_node(zone);
-            self.start[zone] = exit[zone];
-        }
-        self.problem.tail[..network.arc_count()].iter_mut().for_each(|tail| *tail = exit[*tail as usize]);
+        let Problem { additions, tail, owner, .. } = &mut self.problem;
+        network.zones.iter().for_each(|&zone| _ = additions.split(zone));
+        additions.move_to_exits(tail);
+        *owner = (0..additions.node_count()).map(|node| additions.owner(node).map_or(NONE, |own| own as u32)).collect();
     }
 
     /// Under `ship-most`, the stated amount has an arc of its own, each unit on which is one less that is left.
     fn add_range(&mut self, role: Role, node: usize, class: u32, amounts: Amounts) {
-        let ends = if role == Role::Supply { [self.source, self.start[node]] } else { [self.end[node], self.drain] };
+        let [start, end] = self.terminals(node);
+        let ends = if role == Role::Supply { [self.source, start] } else { [end, self.drain] };
         let (added, counted) =
             (Added { role, node: node as u32, class }, if amounts.counts { amounts.stated } else { 0.0 });
         for (bounds, left) in [((0.0, counted), -1.0), ((amounts.least, amounts.most - counted), 0.0)] {
@@ -164,10 +155,10 @@ impl<'a> Lowering<'a> {
         let mut pairs = Vec::with_capacity(ends.len());
         for End { node, receives, penalty, .. } in ends.iter().filter(|end| end.receives.stated > 0.0) {
             let waiver = if receives.least == 0.0 { self.waiver(penalty, f64::from(receives.counts)) } else { NONE };
-            pairs.push(Pair { sink: self.end[*node], waiver, amount: receives.stated });
+            pairs.push(Pair { sink: self.terminals(*node)[1] as u32, waiver, amount: receives.stated });
         }
         if let Some(origin) = commodity.origin() {
-            self.problem.origins.push(Origin { class, node: self.start[origin], pairs });
+            self.problem.origins.push(Origin { class, node: self.terminals(origin)[0] as u32, pairs });
             return Ok(());
         }
 
@@ -177,7 +168,7 @@ impl<'a> Lowering<'a> {
         for (supply, demand, excess) in
             [(ships.0, receives.1, ships.0 - receives.1), (ships.1, receives.0, receives.0 - ships.1)]
         {
-            if excess > ROUND_OFF * supply.min(demand) {
+            if excess > BALANCE_TOLERANCE * supply.min(demand) {
                 return Err(Infeasibility::Product(UnbalancedProduct {
                     product: commodity.product.name.clone(),
                     supply,
@@ -187,12 +178,12 @@ impl<'a> Lowering<'a> {
             }
         }
         // Bounds that the totals imply would only leave the master without an interior.
-        let must_ship_all = ships.1 <= (1.0 + ROUND_OFF) * receives.0;
+        let must_ship_all = ships.1 <= (1.0 + BALANCE_TOLERANCE) * receives.0;
         let sources = ends.iter().filter(|end| end.ships.most > 0.0).count();
         for End { node, ships: mut own, receives: wanted, .. } in ends.iter().copied() {
             if !own.is_shared && own.most > 0.0 {
                 own.least *= f64::from(!must_ship_all && (sources > 1 || own.least > receives.0));
-                if !own.counts && (1.0 + ROUND_OFF) * own.most >= receives.1 {
+                if !own.counts && (1.0 + BALANCE_TOLERANCE) * own.most >= receives.1 {
                     own.most = f64::INFINITY;
                 }
                 self.add_range(Role::Supply, node, class as u32, own);
@@ -208,9 +199,9 @@ impl<'a> Lowering<'a> {
         }
         let optional = total(|end| end.receives.most - end.receives.stated);
         if optional > 0.0 {
-            pairs.push(Pair { sink: self.drain, waiver: self.waiver(&[], 0.0), amount: optional.min(ships.1) });
+            pairs.push(Pair { sink: self.drain as u32, waiver: self.waiver(&[], 0.0), amount: optional.min(ships.1) });
         }
-        self.problem.origins.push(Origin { class, node: self.source, pairs });
+        self.problem.origins.push(Origin { class, node: self.source as u32, pairs });
         Ok(())
     }
 }

@@ -5,19 +5,19 @@
 //! - A product with supplies starts at an added *source*, from which an arc leads to each of its supplies.
 //! - What it may receive beyond its least demands goes on to an added *drain*, which is one more sink.
 //! - A pair that need not be served has a *waiver*: a route of one arc that touches no node, and costs its penalty.
-//! - A node whose throughput counts is split, as is a zone, whose two halves are then not joined.
+//! - A node is [split](super::additions) once more for products' own rules. So is a zone, whose halves are not joined.
 
 mod links;
 mod lower;
 mod screen;
-mod terms;
 
 use rustc_hash::FxHashMap;
 
 pub(crate) use links::Links;
-pub(crate) use terms::{Amounts, Commodity, End};
 
-pub(crate) const NONE: u32 = u32::MAX;
+use super::additions::Additions;
+pub(crate) use super::additions::{Added, NONE, Role};
+pub(crate) use super::terms::{Amounts, Commodity, End};
 
 /// The given nodes and arcs keep their numbers. Every objective is minimized.
 #[derive(Clone, Default)]
@@ -33,7 +33,7 @@ pub(crate) struct Problem {
     cost: Vec<f64>,
     /// The constant term of each objective.
     pub offsets: Vec<f64>,
-    added: Vec<Added>,
+    additions: Additions,
     /// The arcs that every product may use, unless its class says otherwise.
     open: Vec<u32>,
     pub classes: Vec<Class>,
@@ -63,23 +63,6 @@ pub(crate) struct Pair {
     /// Its waiver's arc, or [`NONE`].
     pub waiver: u32,
     pub amount: f64,
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Added {
-    pub role: Role,
-    /// The given node.
-    pub node: u32,
-    /// The product that it is for, or [`NONE`].
-    pub class: u32,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Role {
-    Throughput,
-    Supply,
-    Demand,
-    Waiver,
 }
 
 impl Problem {
@@ -113,7 +96,7 @@ impl Problem {
 
     /// `None` for a given arc.
     pub fn added(&self, arc: usize) -> Option<Added> {
-        arc.checked_sub(self.arcs() - self.added.len()).map(|place| self.added[place])
+        self.additions.arc(arc)
     }
 
     /// Whether an arc's bounds are the network's, and do not grow with the demand.

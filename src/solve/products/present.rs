@@ -30,7 +30,7 @@ pub(super) fn routing(model: &Model<'_>, problem: &Problem, pool: &Pool) -> Vec<
                         Role::Throughput => (last, from, to),
                         Role::Supply => (last, added.node, to),
                         Role::Demand => (last, from, added.node),
-                        Role::Waiver => (last, NONE, NONE),
+                        _ => (last, NONE, NONE),
                     },
                 });
             }
