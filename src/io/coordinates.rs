@@ -1,7 +1,6 @@
 //! Node positions from a TNTP node file (`ID X Y ;`) or a DIMACS `.co` file (`v ID X Y`).
 
 use super::draft::Draft;
-use super::format::Format;
 use super::limits::MAX_TITLE;
 use super::lookup::NodeIndex;
 use super::notes::Notes;
@@ -11,6 +10,7 @@ use super::text::lines::each_line;
 use super::text::source::Source;
 use super::tntp::without_terminator;
 use crate::data::network::validity;
+use crate::data::settings::format::Format;
 use crate::error::Error;
 
 /// Whether a node file is one of these, rather than a table.

@@ -7,7 +7,6 @@
 //! ```
 
 use super::arc_list::Arcs;
-use super::format::Format;
 use super::limits::{self, MAX_IDLE_NODES, MAX_TITLE};
 use super::notes::Notes;
 use super::options::ReadOptions;
@@ -16,6 +15,7 @@ use super::text::lines::{Fault, abrupt_end, each_line};
 use super::text::source::Source;
 use super::write::dimacs::UNLIMITED;
 use crate::data::network::{Network, NodeRule, names, validity};
+use crate::data::settings::format::Format;
 use crate::error::Error;
 
 /// Reads any kind of problem and says which it was. With `twin`, the file must be a shortest-path

@@ -4,12 +4,13 @@ use std::io::Read;
 use std::path::Path;
 
 use super::draft::Draft;
-use super::format::Format;
 use super::notes::Notes;
 use super::options::ReadOptions;
+use super::text::fields::Fields;
 use super::text::source::Source;
 use super::{coordinates, dimacs, shortest_path, table, tntp, trips};
 use crate::data::network::Network;
+use crate::data::settings::format::Format;
 use crate::error::Error;
 
 /// A network, and what its reader has to say.
@@ -65,7 +66,7 @@ fn load(mut source: Source, node_table: Option<Source>, options: &ReadOptions) -
     if source.head.is_empty() {
         return Err(Error::input(&source.name, None, "the file is empty"));
     }
-    let mut format = options.format.unwrap_or_else(|| Format::detect(&source));
+    let mut format = options.format.unwrap_or_else(|| detect(&source));
     let mut notes = Notes::default();
     let mut decimal = None;
     let mut draft = match format {
@@ -116,6 +117,25 @@ fn load(mut source: Source, node_table: Option<Source>, options: &ReadOptions) -
     let network = draft.finish(options, &mut notes)?.with_warnings(notes.warnings);
     let sole_origin = sole_origin.or(options.origin.clone());
     Ok(Loaded { network, notes: notes.remarks, format, amount_columns, sole_product, sole_origin })
+}
+
+/// The format that a file's first lines prove, or else the one that its name or comments suggest.
+fn detect(source: &Source) -> Format {
+    if source.is_workbook {
+        return Format::Xlsx;
+    }
+    let mut only_comments = true;
+    for line in source.head.split(|&byte| byte == b'\n' || byte == b'\r') {
+        let line = line.trim_ascii().to_ascii_lowercase();
+        let mut fields = Fields::new(&line);
+        match [fields.next(), fields.next(), fields.next()] {
+            [Some(b"p"), Some(b"min" | b"sp" | b"max" | b"asn"), Some([b'0'..=b'9', ..])] => return Format::Dimacs,
+            [Some(b"<number"), Some(b"of"), _] => return Format::Tntp,
+            [None | Some(b"c"), ..] => {}
+            _ => only_comments = false,
+        }
+    }
+    source.extension().parse().unwrap_or(if only_comments { Format::Dimacs } else { Format::Csv })
 }
 
 /// Refuses options that are wrong whatever the file holds.

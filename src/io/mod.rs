@@ -19,7 +19,7 @@ mod arc_list;
 mod coordinates;
 mod dimacs;
 mod draft;
-mod format;
+mod finish;
 mod limits;
 mod load;
 mod lookup;
@@ -27,23 +27,23 @@ mod notes;
 mod options;
 mod products;
 pub(crate) mod report;
+mod settings;
 mod shortest_path;
 mod table;
 mod text;
 mod tntp;
+mod trip_table;
 mod trips;
 pub(crate) mod write;
 
-pub use format::Format;
+pub use crate::data::settings::format::Format;
 #[doc(hidden)]
 pub use load::read_tables;
 pub use load::{Loaded, read, read_from};
 pub use options::ReadOptions;
-pub(crate) use options::pairs;
 pub use table::flows::{LoadedFlows, read_flows, read_flows_from};
 #[doc(hidden)]
 pub use table::frame::column_roles;
-pub(crate) use text::encoding::read_text;
 pub use write::cell::safe_cell;
 pub use write::dimacs::{write_dimacs, write_finite_dimacs};
 pub use write::flows::{write_flows, write_node_flows};

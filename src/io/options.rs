@@ -1,15 +1,15 @@
 //! What the user says about the files to read.
 
-use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use encoding_rs::Encoding;
-use serde::{Deserialize, Deserializer};
+use serde::Deserialize;
 
-use super::format::Format;
 use super::text::number::Mark;
 use crate::control::Control;
 use crate::data::network::names::quote;
+use crate::data::settings::format::Format;
+use crate::data::settings::lenient::pairs;
 use crate::error::Error;
 
 /// How to read a network. The default detects everything.
@@ -31,7 +31,7 @@ pub struct ReadOptions {
     /// The names that preferences give to objectives. Such a column is an objective whatever its header suggests.
     pub named_objectives: Vec<String>,
     /// Supplies by node name, each replacing what the files say. In serde, a map.
-    #[serde(deserialize_with = "pairs")]
+    #[serde(with = "pairs")]
     pub supply: Vec<(String, f64)>,
     /// A trip table: TNTP, a list of origin, destination and amount, or a matrix. Every pair is routed, unless `origin` or
     /// `rebalance` makes one flow of it.
@@ -50,7 +50,7 @@ pub struct ReadOptions {
     /// `min-supply`, `max-supply`, `min-demand`, `max-demand`, `node-capacity`, `shortage-penalty`, `x`, `y`, `flow`,
     /// `arc`, `product`, and for trips `origin`, `destination` or `amount`.
     /// An empty header says that no column has the role. In serde, a map.
-    #[serde(deserialize_with = "pairs")]
+    #[serde(with = "pairs")]
     pub columns: Vec<(String, String)>,
     /// Follows each arc with its reverse, which has the same costs and a capacity of its own.
     pub two_way: bool,
@@ -72,12 +72,6 @@ pub struct ReadOptions {
     /// Refuses with [`Error::Memory`] a file that takes more than this many bytes to read. `None` is what the
     /// system allows the process.
     pub memory_limit: Option<u64>,
-}
-
-pub(crate) fn pairs<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
-    deserializer: D,
-) -> Result<Vec<(String, T)>, D::Error> {
-    Ok(BTreeMap::deserialize(deserializer)?.into_iter().collect())
 }
 
 macro_rules! setters {

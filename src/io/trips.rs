@@ -8,24 +8,13 @@ use super::notes::Notes;
 use super::options::ReadOptions;
 use super::text::number::Mark;
 use super::text::source::Source;
+use super::trip_table::rounded;
 use super::{table, tntp};
 use crate::data::network::validity;
 use crate::error::Error;
 
 /// A zone's balance is round-off below this share of its trips, and must not make it a source or sink.
 const BALANCE_NOISE: f64 = 1e-12;
-
-/// Origins, destinations and amounts.
-type Trips = Vec<(usize, usize, f64)>;
-
-/// What a file lists.
-#[derive(Default)]
-pub(super) struct TripTable {
-    /// Each product's name, which may be empty, with its trips between different nodes.
-    pub products: Vec<(String, Trips)>,
-    /// The sum of all trips, those within a zone included.
-    pub total: f64,
-}
 
 /// `mark` is the decimal mark that the arc table proved.
 pub(super) fn read(
@@ -87,9 +76,4 @@ pub(super) fn read(
     });
     draft.set_supplies(supplies, "--trips", notes);
     Ok(())
-}
-
-/// A sum without its round-off, for a message.
-pub(super) fn rounded(value: f64) -> f64 {
-    (value * 1e4).round() / 1e4
 }

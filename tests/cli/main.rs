@@ -3,6 +3,7 @@
 mod commands;
 #[cfg(unix)]
 mod files;
+mod layers;
 #[cfg(unix)]
 mod manual;
 mod planning;

@@ -4,13 +4,11 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::Settings;
+use super::format::Format;
 use super::lenient::{one_or_many, pairs, text};
-use crate::control::Control;
-use crate::error::Error;
-use crate::io::{self, Format, Loaded, ReadOptions};
 
-/// The `[input]` table. Its keys are the command line's input flags, which [`ReadOptions`] describes in full.
+/// The `[input]` table. Its keys are the command line's input flags, which [`ReadOptions`](crate::io::ReadOptions)
+/// describes in full.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -81,43 +79,5 @@ impl Input {
     pub(super) fn files_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
         let Self { network, nodes, gr, trips, product_costs, flows, .. } = self;
         network.iter_mut().chain(nodes).chain(gr).chain(trips).chain(product_costs).chain(flows)
-    }
-}
-
-impl Settings {
-    /// Reads the network that `[input]` names, within `run.memory_limit`.
-    pub fn read_network(&self, control: &Control) -> Result<Loaded, Error> {
-        let path = self.input.network.first().ok_or_else(|| Error::setting("input.network", "no network is named"))?;
-        io::read(path, &self.read_options().control(control.clone()))
-    }
-
-    /// How `[input]` says to read its files.
-    pub fn read_options(&self) -> ReadOptions {
-        let input = self.input.clone();
-        let mut nodes = input.nodes.into_iter();
-        ReadOptions {
-            format: input.format,
-            nodes: nodes.next(),
-            more_nodes: nodes.collect(),
-            objectives: input.objectives,
-            named_objectives: self.preferences.objective_names(),
-            supply: input.supply,
-            trips: input.trips,
-            origin: input.origin,
-            rebalance: input.rebalance,
-            product_costs: input.product_costs,
-            demand_scale: input.demand_scale,
-            ignore_capacity: input.ignore_capacity,
-            columns: input.column,
-            two_way: input.two_way,
-            delimiter: input.delimiter,
-            decimal: input.decimal,
-            encoding: input.encoding,
-            sheet: input.sheet,
-            node_sheet: input.node_sheet,
-            gr: input.network.into_iter().skip(1).chain(input.gr).collect(),
-            control: Control::new(),
-            memory_limit: self.run.memory_limit.map(|limit| limit.bytes()),
-        }
     }
 }

@@ -1,11 +1,12 @@
 //! Everything that a user can choose, as Rust values and as TOML.
 
+pub(crate) mod format;
 mod input;
-mod lenient;
+pub(crate) mod lenient;
 mod output;
 mod per_objective;
 mod preferences;
-mod read;
+pub(crate) mod read;
 mod run;
 mod solver;
 mod validate;
@@ -49,7 +50,7 @@ pub struct Settings {
 }
 
 impl Settings {
-    fn files_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
+    pub(crate) fn files_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
         self.input.files_mut().chain(self.output.files_mut())
     }
 }

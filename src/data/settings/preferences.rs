@@ -74,7 +74,7 @@ impl Default for Preferences {
 
 impl Preferences {
     /// Every name that is given to an objective here.
-    pub(super) fn objective_names(&self) -> Vec<String> {
+    pub(crate) fn objective_names(&self) -> Vec<String> {
         let lists = [&self.weights, &self.reference].into_iter().chain(&self.weight_list).chain(&self.reference_list);
         let named =
             lists.filter_map(|list| if let PerObjective::Named(numbers) = list { Some(numbers.keys()) } else { None });

@@ -1,6 +1,4 @@
-//! Settings from TOML text, from a file, and from one key and value.
-
-use std::path::Path;
+//! Settings from TOML text, and from one key and value.
 
 use toml::de::DeTable;
 use toml::{Table, Value};
@@ -12,18 +10,6 @@ impl Settings {
     /// Reads and validates TOML text. Keys that it leaves out keep their defaults.
     pub fn from_toml(text: &str) -> Result<Self, Error> {
         parse(text.trim_start_matches('\u{feff}'), "settings")
-    }
-
-    /// Reads and validates a TOML file in UTF-8, UTF-16 with a byte-order mark, or Windows-1252.
-    /// The paths in it are relative to its own folder.
-    pub fn from_file(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let mut settings = parse(&crate::io::read_text(&path)?, &path.as_ref().display().to_string())?;
-        // A pipe, such as /dev/stdin, is in no folder that its paths could mean.
-        let folder = path.as_ref().parent().filter(|folder| path.as_ref().is_file() && !folder.starts_with("/dev"));
-        for file in settings.files_mut().filter(|file| *file != "-") {
-            *file = folder.unwrap_or(Path::new("")).join(&file);
-        }
-        Ok(settings)
     }
 
     /// Sets one value by its TOML key, such as `ipm.gap` or `preferences.limits.co2`.
@@ -70,7 +56,8 @@ fn plain_value(path: &[&str], text: &str) -> Result<Value, String> {
     }
 }
 
-fn parse(text: &str, file: &str) -> Result<Settings, Error> {
+/// `file` names the text in messages.
+pub(crate) fn parse(text: &str, file: &str) -> Result<Settings, Error> {
     let line_at = |offset: usize| text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
     let settings: Settings = toml::from_str(text).map_err(|error| {
         let line = error.span().map(|span| line_at(span.start));

@@ -15,7 +15,7 @@ use crate::io::notes::Notes;
 use crate::io::options::ReadOptions;
 use crate::io::text::number::Mark;
 use crate::io::text::source::Source;
-use crate::io::trips::TripTable;
+use crate::io::trip_table::TripTable;
 
 /// `mark` is the decimal mark that the arc table proved.
 pub(in crate::io) fn read(

@@ -17,7 +17,7 @@ const FOREIGN_RUN: usize = 4;
 
 /// A small text file such as TOML settings, however an editor saved it: with a byte-order mark, in
 /// UTF-16 or Windows-1252, and with any line ends, which become `\n`.
-pub fn read_text(path: impl AsRef<Path>) -> Result<String, Error> {
+pub(in crate::io) fn read_text(path: impl AsRef<Path>) -> Result<String, Error> {
     let mut source = Source::open(path.as_ref(), &Control::new())?;
     let bytes = read_all(&mut source, MAX_TEXT, |_| Ok(()))?;
     let text = String::from_utf8(bytes).or_else(|error| western(error.as_bytes(), &source.name, "save it as UTF-8"))?;

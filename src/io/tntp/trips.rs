@@ -16,7 +16,7 @@ use crate::io::options::ReadOptions;
 use crate::io::text::fields::{Fields, Numbers, shown};
 use crate::io::text::lines::{Fault, each_line};
 use crate::io::text::source::Source;
-use crate::io::trips::{TripTable, rounded};
+use crate::io::trip_table::{TripTable, rounded};
 
 /// The share by which the trips may miss their declared total, which some files round to six digits.
 const TOTAL_TOLERANCE: f64 = 1e-5;

@@ -6,8 +6,8 @@ use super::{Answer, Routed, log_work};
 use crate::certify::DOMINANCE;
 use crate::certify::products::{Fault, Ledger, Movements};
 use crate::control::{Control, Progress};
-use crate::data::network::Network;
 use crate::data::network::names::quote;
+use crate::data::network::{Network, NodeRule, Product};
 use crate::data::outcome::{
     BoundViolation, Dominance, FORMAT_VERSION, Improvement, Infeasibility, NodeAmount, ProductFlows, Verification,
 };
@@ -101,8 +101,8 @@ pub(in crate::solve) fn verify_totals(request: Request<'_>, totals: &[f64]) -> R
             amounts[destination][1] += amount;
         }
     }
-    let rule = |[ships, receives]: [f64; 2]| crate::NodeRule::new().supply(ships, ships).demand(receives, receives);
-    let all = crate::Product { rules: amounts.into_iter().map(rule).enumerate().collect(), ..Default::default() };
+    let rule = |[ships, receives]: [f64; 2]| NodeRule::new().supply(ships, ships).demand(receives, receives);
+    let all = Product { rules: amounts.into_iter().map(rule).enumerate().collect(), ..Default::default() };
     let merged = Network { products: vec![all], ..Network { products: Vec::new(), ..network.clone() } };
     let (merged, flows) = (
         model.of_network(&merged),

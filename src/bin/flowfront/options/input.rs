@@ -7,7 +7,7 @@ use flowfront::io::Format;
 use flowfront::settings;
 
 use super::output::replace;
-use super::{keyed_text, named_number};
+use super::pair::{keyed_text, named_number};
 
 #[derive(Args)]
 #[command(next_help_heading = "Input")]

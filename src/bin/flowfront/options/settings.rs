@@ -6,7 +6,7 @@ use clap::Args;
 use flowfront::settings::{Method, PerObjective};
 use flowfront::{Error, Settings};
 
-use super::{keyed_text, named_number};
+use super::pair::{keyed_text, named_number};
 use crate::console;
 use crate::failure::Failure;
 

@@ -5,7 +5,7 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::study::{Prices, Study};
-use super::{excerpt, positions, products};
+use super::{excerpt, products};
 use crate::data::network::Network;
 use crate::data::outcome::{NodeAmount, Solution};
 use crate::data::settings::{Method, Normalize};
@@ -261,4 +261,9 @@ fn omissions(study: &Study, arcs: usize) -> Vec<String> {
         omissions.push(format!("The table of nodes has the {MOST_NODE_ROWS} that bind most or are busiest."));
     }
     omissions
+}
+
+/// Each item's position in `items`.
+fn positions(items: &[usize]) -> FxHashMap<usize, usize> {
+    items.iter().copied().zip(0..).collect()
 }

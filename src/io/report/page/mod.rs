@@ -6,8 +6,6 @@ mod products;
 mod sample;
 mod study;
 
-use rustc_hash::FxHashMap;
-
 use self::data::Page;
 use self::study::Study;
 use crate::control::Control;
@@ -85,9 +83,4 @@ fn render(title: &str, study: &Study) -> String {
         }
         count = (0.9 * (count * MOST_BYTES) as f64 / (shell.len() + json.len()) as f64) as usize;
     }
-}
-
-/// Each item's position in `items`.
-fn positions(items: &[usize]) -> FxHashMap<usize, usize> {
-    items.iter().copied().zip(0..).collect()
 }

@@ -1,6 +1,6 @@
 //! A front or a payoff table in words.
 
-use super::{by_objective, row, section, summary, table, trade};
+use super::layout::{by_objective, row, section, summary, table, trade};
 use crate::data::network::Network;
 use crate::data::outcome::{Outcome, PayoffTable};
 use crate::io::report::words::{kind_of_front, number, rounded, shortened, spread};

@@ -1,6 +1,6 @@
 //! One solution, or a batch of them, in words.
 
-use super::{ROWS, arc_name, by_objective, row, section, summary, table, trade, warnings};
+use super::layout::{ROWS, arc_name, by_objective, row, section, summary, table, trade, warnings};
 use crate::data::network::Network;
 use crate::data::outcome::{NodeAmount, Outcome, Solution};
 use crate::data::settings::Method;

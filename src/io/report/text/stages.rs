@@ -1,6 +1,6 @@
 //! What ran, as a table.
 
-use super::{row, section, table};
+use super::layout::{row, section, table};
 use crate::data::outcome::Stage;
 use crate::io::report::words::number;
 

@@ -1,6 +1,6 @@
 //! The verdict on a flow in words.
 
-use super::{ROWS, arc_name, by_objective, compose, row, section, table};
+use super::layout::{ROWS, arc_name, by_objective, compose, row, section, table};
 use crate::data::network::Network;
 use crate::data::outcome::{Dominance, Verification};
 use crate::io::report::words::{counted, number};

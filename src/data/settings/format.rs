@@ -1,12 +1,10 @@
-//! The input formats, and telling them apart.
+//! The input formats and their names.
 
 use std::fmt;
 use std::str::FromStr;
 
 use serde::{Deserialize, Deserializer, Serialize, de};
 
-use super::text::fields::Fields;
-use super::text::source::Source;
 use crate::data::network::names::quote;
 use crate::error::Error;
 
@@ -25,27 +23,6 @@ pub enum Format {
     Xlsx,
     /// A shortest-path graph of the 9th DIMACS challenge.
     Gr,
-}
-
-impl Format {
-    /// The format that a file's first lines prove, or else the one that its name or comments suggest.
-    pub(super) fn detect(source: &Source) -> Self {
-        if source.is_workbook {
-            return Self::Xlsx;
-        }
-        let mut only_comments = true;
-        for line in source.head.split(|&byte| byte == b'\n' || byte == b'\r') {
-            let line = line.trim_ascii().to_ascii_lowercase();
-            let mut fields = Fields::new(&line);
-            match [fields.next(), fields.next(), fields.next()] {
-                [Some(b"p"), Some(b"min" | b"sp" | b"max" | b"asn"), Some([b'0'..=b'9', ..])] => return Self::Dimacs,
-                [Some(b"<number"), Some(b"of"), _] => return Self::Tntp,
-                [None | Some(b"c"), ..] => {}
-                _ => only_comments = false,
-            }
-        }
-        source.extension().parse().unwrap_or(if only_comments { Self::Dimacs } else { Self::Csv })
-    }
 }
 
 impl fmt::Display for Format {
