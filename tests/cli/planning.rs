@@ -78,3 +78,22 @@ fn the_advice_on_a_split_plan_leads_to_whole_flows() {
     assert_eq!(desk.read("at.csv"), desk.read("rail.csv"));
     desk.run(2, &format!("front {truck} --whole --at 1.5 --flows at.csv"));
 }
+
+#[test]
+fn every_file_of_a_plan_that_moves_nothing_reads_back() {
+    let penalties = "node,product,demand,shortage penalty cost\nFarm,oats,4,10\nShop,rye,2,10\n";
+    let desk = desk(penalties);
+    desk.write("sole.csv", "node,product,demand,shortage penalty cost\nShop,rye,6,10\n");
+    desk.write("trips.csv", "origin,destination,amount\nShop,Farm,4\nCafé,Farm,2\n");
+    desk.write("farm.csv", "node,shortage penalty cost\nFarm,10\n");
+    for input in
+        ["--nodes nodes.csv", "--nodes nodes.csv --whole", "--nodes sole.csv", "--trips trips.csv --nodes farm.csv"]
+    {
+        desk.run(0, &format!("solve lanes.csv {input} --flows totals.csv --product-flows each.csv --bom"));
+        assert_eq!(desk.read("each.csv").lines().count(), 1);
+        for file in ["totals.csv", "each.csv"] {
+            let checked = desk.json(0, &format!("verify lanes.csv {input} --flows {file}"));
+            assert_near(checked["values"].clone(), &[60.0]);
+        }
+    }
+}

@@ -10,7 +10,7 @@ use super::numbers::Numbers;
 use super::open::Book;
 use super::roles::{ARC, FLOW, FROM, Kind, LABEL, ORIGIN, PRODUCT, TO};
 use super::sheet::Sheet;
-use crate::data::network::Network;
+use crate::data::network::{Network, Product};
 use crate::data::outcome::ProductFlows;
 use crate::error::Error;
 use crate::io::notes::Notes;
@@ -27,8 +27,8 @@ const OUR_HEADERS: [&str; 4] =
 pub struct LoadedFlows {
     /// One for each of the network's arcs, in its order.
     pub flows: Vec<f64>,
-    /// The flows of each product or origin, if the network has products and the table tells them apart. `flows` then
-    /// holds their totals.
+    /// The flows of each product or origin, if the network has products and the table tells them apart, as one in
+    /// which nothing moves always does. `flows` then holds their totals.
     pub products: Vec<ProductFlows>,
     /// Sentences to show the user. Their wording may change.
     pub notes: Vec<String>,
@@ -116,7 +116,18 @@ fn load(mut source: Source, network: &Network, options: &ReadOptions) -> Result<
             flows.len()
         ));
     }
+    if products.is_empty() && flows.iter().all(|&flow| flow == 0.0) {
+        products = network.products.iter().flat_map(|product| idle(network, product)).collect();
+    }
     Ok(LoadedFlows { flows, products, notes: notes.remarks, warnings: notes.warnings })
+}
+
+/// A product, or each origin of its trips, with no flow.
+fn idle(network: &Network, product: &Product) -> Vec<ProductFlows> {
+    let name = Some(product.name.clone()).filter(|name| !name.is_empty());
+    let origins = product.trips.chunk_by(|a, b| a.0 == b.0).map(|trips| Some(network.node_name(trips[0].0).into()));
+    let origins = origins.chain(product.trips.is_empty().then_some(None));
+    origins.map(|origin| ProductFlows::new(name.clone(), origin, Vec::new())).collect()
 }
 
 /// The products and origins in these columns, still without flows, and the position of each row's among them.
