@@ -68,15 +68,28 @@ def middle_limit(network):
     return f"--limit=cost2={0.6 * min(values) + 0.4 * max(values)}"
 
 
-def highs_value(network, options):
-    program = network.with_suffix(".mps")
-    run("export", "mps", network, *options, "-o", program)
+def printed_number(pattern, *command):
+    done = subprocess.run(list(map(str, command)), check=True, capture_output=True, text=True)
+    return float(re.findall(pattern, done.stdout + done.stderr)[-1])
+
+
+def optimum_of(solver, program):
+    if solver == "cbc":
+        return printed_number(r"(?:Optimal - objective value|Objective value:) +(\S+)", "cbc", program, "solve")
+    if solver == "glpk":
+        return printed_number(r"(?:obj|mip) = +(-?\d\S*)", "glpsol", "--freemps", program, "--nointopt")
     highs = highspy.Highs()
     highs.silent()
     assert highs.readModel(str(program)) == highspy.HighsStatus.kOk
     highs.run()
     assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
     return highs.getObjectiveValue()
+
+
+def highs_value(network, options):
+    program = network.with_suffix(".mps")
+    run("export", "mps", network, *options, "-o", program)
+    return optimum_of("highs", program)
 
 
 def bensolve_vertices(network, options):
@@ -123,11 +136,6 @@ def test_bensolve_agrees_on_the_front(network, case):
     np.testing.assert_allclose(found, expected, rtol=1e-6, atol=1e-6)
 
 
-def printed_number(pattern, *command):
-    done = subprocess.run(list(map(str, command)), check=True, capture_output=True, text=True)
-    return float(re.findall(pattern, done.stdout + done.stderr)[-1])
-
-
 def test_cbc_reads_the_program(network):
     program = network.with_suffix(".mps")
     run("export", "mps", network, "-o", program)
@@ -142,6 +150,23 @@ def test_highs_agrees_where_a_unit_of_flow_counts_for_little(tmp_path, units, op
     arcs = "a 1 2 0 inf 1 5\na 1 2 0 inf 4 1\na 2 3 0 inf 1 3\na 2 3 0 inf 2 1\na 1 3 0 inf 3 4\n"
     network.write_text(f"p min 3 5\nn 1 {units}\nn 3 -{units}\n{arcs}")
     assert highs_value(network, options) == pytest.approx(answer("solve", network, *options)["scalarized"], rel=1e-6)
+
+
+@pytest.mark.parametrize("solver", ["highs", "cbc", "glpk"])
+@pytest.mark.parametrize("units", [10**6, 10**9])
+@pytest.mark.parametrize("kind", ["products", "whole", "whole products"])
+def test_other_solvers_agree_on_large_amounts(tmp_path, solver, units, kind):
+    arcs, nodes, program = (tmp_path / name for name in ("arcs.csv", "nodes.csv", "program.mps"))
+    arcs.write_text(f"from,to,capacity,cost,co2\na,b,,1,5\na,b,,4,1\nb,c,{units},1,3\nb,c,,2,1\na,c,,3,4\n")
+    if "products" in kind:
+        nodes.write_text(f"node,product,supply\na,p,{units + 1}\nc,p,{-units - 1}\nb,q,{units}\nc,q,{-units}\n")
+    else:
+        nodes.write_text(f"node,supply\na,{units + 1}\nb,{units}\nc,{-2 * units - 1}\n")
+    run("export", "mps", arcs, "--nodes", nodes, *["--whole"] * ("whole" in kind), "-o", program)
+    assert ("INTORG" in program.read_text()) == ("whole" in kind)
+    # One unit moves the value by a millionth at most, so whole flows have the optimum of divisible ones.
+    expected = answer("solve", arcs, "--nodes", nodes)["scalarized"]
+    assert optimum_of(solver, program) == pytest.approx(expected, rel=2e-4 if "whole" in kind else 1e-6)
 
 
 def test_node_rules_and_missing_capacities_reach_other_solvers(tmp_path):

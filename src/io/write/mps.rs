@@ -6,6 +6,8 @@
 //! Solvers take tiny entries and reduced costs for zero. So where all amounts are large, the program is stated in columns
 //! that count in larger lots, and row `lotsN` derives the Nth column from its own. A goal row that still has tiny entries is
 //! scaled up. Both factors are powers of two, so neither changes a digit.
+//!
+//! With whole flows the derived columns are the integer ones, and the lots stay continuous.
 
 use std::io::{self, Write};
 
@@ -19,6 +21,11 @@ const MIN_ENTRY: f64 = 1e-6;
 const MAX_ENTRY: f64 = 1e14;
 /// A smaller lot is not worth twice the columns.
 const MIN_LOT: f64 = 1024.0;
+/// Solvers let an equation miss by 10⁻⁷ lots, which must stay well below one whole unit.
+const MAX_WHOLE_LOT: f64 = 1_048_576.0;
+/// How far an integer column may exceed its lots. From an equation, presolve would substitute the lots away and bring the
+/// tiny costs back. It takes a range of 10⁻⁸ for an equation too.
+const WHOLE_LOT_RANGE: f64 = 1e-5;
 
 pub(super) fn write_mps(
     model: &dyn SparseProgram,
@@ -64,7 +71,8 @@ impl Scaled<'_> {
         let effect = self.model.columns().map(effect).fold(0.0, f64::max);
         let bounds = self.model.columns().flat_map(|column| <[f64; 2]>::from(column.bounds));
         let amounts = self.model.right_sides().chain(bounds).map(f64::abs);
-        let least = amounts.filter(|&amount| amount > 0.0).fold(MAX_ENTRY, f64::min);
+        let most = if self.is_whole { MAX_WHOLE_LOT } else { MAX_ENTRY };
+        let least = amounts.filter(|&amount| amount > 0.0).fold(most, f64::min);
         let lot = power_of_two_below(least.min(1.0 / effect));
         if effect > 0.0 && lot >= MIN_LOT { lot } else { 1.0 }
     }
@@ -135,7 +143,7 @@ impl Scaled<'_> {
         writeln!(out, " constant value {}", Decimal(self.program.offset + self.cost(&self.model.offsets())))
     }
 
-    /// The right-hand sides and the bounds.
+    /// The right-hand sides, the ranges and the bounds.
     fn write_limits(&self, out: &mut impl Write) -> io::Result<()> {
         writeln!(out, "RHS")?;
         for (equation, side) in self.model.right_sides().enumerate().filter(|&(_, side)| side != 0.0) {
@@ -143,6 +151,10 @@ impl Scaled<'_> {
         }
         for (goal, row, factor) in self.goals() {
             writeln!(out, " rhs goal{goal} {}", Decimal(-factor * row.excess(&self.model.offsets())))?;
+        }
+        if self.is_whole && self.lot != 1.0 {
+            writeln!(out, "RANGES")?;
+            self.derived().try_for_each(|(number, _)| writeln!(out, " range lots{number} {WHOLE_LOT_RANGE}"))?;
         }
         writeln!(out, "BOUNDS")?;
         self.derived().try_for_each(|(_, name)| writeln!(out, " FR bound {name}"))?;
