@@ -132,6 +132,8 @@ def changed(native: _native.Settings, tables: Mapping[str, Any], options: Mappin
     given = {name: value for name, value in options.items() if value is not None}
     if "newton" in given:
         native = native.with_value("newton.every_stage", "true")
+    if "max_iterations" in given:
+        native = native.with_value("ipm.stop_at_limit", "true")
     cleared = [REPLACES[name] for name in given if name in REPLACES]
     if given.get("method", "lexicographic") != "lexicographic":
         if "order" in given:

@@ -10,7 +10,7 @@ def test_every_keyword_sets_its_key():
     toml = """
         front = { points = 5, tolerance = 0.1 }
         run = { threads = 1, time_limit = 9, memory_limit = "2GiB" }
-        ipm = { gap = 1e-7, max_iterations = 50 }
+        ipm = { gap = 1e-7, max_iterations = 50, stop_at_limit = true }
         newton = { solver = "direct", preconditioner = "tree", every_stage = true }
         [preferences]
         method = "lexicographic"

@@ -1,7 +1,7 @@
 //! Which engine begins a task.
 
 use super::{Engines, Hint, Purpose, Task};
-use crate::data::settings::{Ipm, NewtonSolver};
+use crate::data::settings::NewtonSolver;
 use crate::engine::ipm::Finish;
 use crate::engine::scaling;
 use crate::math::lp::{FlowProblem, Program};
@@ -13,10 +13,10 @@ pub(super) const MOST_PASSES: usize = 3000;
 
 /// Where a maximum flow alone took this many passes, capacities are tight all over, and each phase of cost scaling takes
 /// as long as a whole interior point run.
-const TIGHT: f64 = 5.0;
+const MAX_FLOW_PASSES_TO_SCALE: f64 = 5.0;
 
 /// At 10⁵ arcs, pivoting across a third of the weights takes about as long as an interior point run.
-const NEAR: f64 = 100.0;
+const MAX_WARM_START_WORK: f64 = 100.0;
 
 /// One step towards a proved point.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -41,7 +41,7 @@ pub(super) enum Origin {
 }
 
 pub(super) fn first_step(engines: &Engines<'_>, task: &Task<'_>) -> Step {
-    let (problem, program) = (engines.problem, task.program);
+    let (problem, program, newton) = (engines.problem, task.program, &engines.settings.newton);
     let is_compromise = program.rows.iter().any(|row| row.minimax);
     match (task.purpose, task.hint) {
         (Purpose::Comparison, _) => Step::InteriorPoint(Finish::Interior),
@@ -49,7 +49,7 @@ pub(super) fn first_step(engines: &Engines<'_>, task: &Task<'_>) -> Step {
         (Purpose::Auxiliary, Hint::Near(_, distance)) if is_near(problem, distance) => Step::Simplex(Origin::Hint),
         (Purpose::Answer, _) if is_compromise && !wants_vertex(engines, task) => Step::InteriorPoint(Finish::Interior),
         (Purpose::Answer, _) if is_compromise => Step::InteriorPoint(Finish::Crossover),
-        _ if insists_on_interior_point(engines, task) => Step::InteriorPoint(Finish::EarlyCrossover),
+        _ if newton.every_stage || newton.solver == NewtonSolver::Direct => Step::InteriorPoint(Finish::EarlyCrossover),
         _ if program.rows.is_empty() && has_cheap_pivots(problem) => Step::Simplex(Origin::Hint),
         _ if may_scale(engines, task) && is_assignment(problem) => Step::CostScaling(MOST_PASSES),
         _ if may_scale(engines, task) && has_few_ends(problem) => Step::CostScaling(TRIAL_PASSES),
@@ -68,20 +68,15 @@ pub(super) fn after_trial(engines: &Engines<'_>, task: &Task<'_>) -> Step {
     }
 }
 
-fn insists_on_interior_point(engines: &Engines<'_>, task: &Task<'_>) -> bool {
-    let (newton, counts_iterations) =
-        (&engines.settings.newton, engines.settings.ipm.max_iterations != Ipm::default().max_iterations);
-    newton.every_stage
-        || newton.solver == NewtonSolver::Direct
-        || (counts_iterations && task.purpose == Purpose::Answer)
-}
-
 fn may_scale(engines: &Engines<'_>, task: &Task<'_>) -> bool {
     let (problem, needed) = (engines.problem, scaling::memory);
     let fits = engines
         .spare_memory
         .is_none_or(|spare| 2 * needed(problem.nodes(), problem.arcs(), problem.objectives()) <= spare);
-    task.program.rows.is_empty() && engines.max_flow_passes < TIGHT && fits && !engines.settings.newton.is_frugal()
+    task.program.rows.is_empty()
+        && engines.max_flow_passes < MAX_FLOW_PASSES_TO_SCALE
+        && fits
+        && !engines.settings.newton.is_frugal()
 }
 
 /// A pivot costs at most the nodes. With few of them, or many arcs to each, that is less than pricing does.
@@ -122,7 +117,7 @@ fn wants_vertex(engines: &Engines<'_>, task: &Task<'_>) -> bool {
 /// Whether pivoting this far from a known vertex beats an interior point run. Pivots grow with the
 /// distance and with the arcs, and the cost of each with about the root of the arcs.
 fn is_near(problem: &FlowProblem, distance: f64) -> bool {
-    distance * (problem.arcs() as f64).sqrt() < NEAR
+    distance * (problem.arcs() as f64).sqrt() < MAX_WARM_START_WORK
 }
 
 /// Whether simplex from nothing reaches a vertex faster than the interior point method and crossover.

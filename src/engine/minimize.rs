@@ -148,7 +148,8 @@ impl<'a, T> Attempt<'a, T> {
         if let Failure::Stopped(reason @ (StopReason::Time | StopReason::Interrupt)) = failure {
             self.stop = reason;
         }
-        Ok(match (next_step(self.engines, self.task, step, failure), failure) {
+        let iterations = self.stages.last().map_or(0, |stage| stage.iterations);
+        Ok(match (next_step(self.engines, self.task, step, failure, iterations), failure) {
             (Some((next, retry)), _) => {
                 self.announce(retry);
                 Continue((next, Some(retry)))

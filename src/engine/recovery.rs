@@ -4,7 +4,6 @@ use super::choice::{MOST_PASSES, Origin, Step, TRIAL_PASSES, after_trial, needs_
 use super::{Engines, Hint, Purpose, Task};
 use crate::certify::Rejection;
 use crate::control::StopReason::{self, Iterations, Numerics};
-use crate::data::settings::Ipm;
 use crate::engine::ipm::Finish;
 use crate::retry::Retry;
 use Failure::{Rejected, Stopped};
@@ -17,14 +16,21 @@ pub(super) enum Failure {
 }
 
 /// The step that follows a failed one, if any does. No chain of them returns to an earlier step.
-pub(super) fn next_step(engines: &Engines<'_>, task: &Task<'_>, step: Step, failure: Failure) -> Option<(Step, Retry)> {
+/// `iterations` are those that the step took.
+pub(super) fn next_step(
+    engines: &Engines<'_>,
+    task: &Task<'_>,
+    step: Step,
+    failure: Failure,
+    iterations: usize,
+) -> Option<(Step, Retry)> {
     let crossover = |retry| Some((Step::Simplex(Origin::Point), retry));
-    let user_set_the_limit =
-        task.purpose == Purpose::Answer && engines.settings.ipm.max_iterations != Ipm::default().max_iterations;
+    let limit = engines.settings.ipm.iteration_limit().filter(|_| task.purpose == Purpose::Answer);
     let began_cold = |origin| origin == Origin::Nothing || (origin == Origin::Hint && matches!(task.hint, Hint::None));
     match (step, failure) {
         (Step::InteriorPoint(_), Rejected(Rejection::Ties)) => crossover(Retry::UnprovedTies),
         (Step::InteriorPoint(_), _) if task.purpose == Purpose::Comparison => None,
+        (Step::InteriorPoint(_), Stopped(Iterations)) if limit.is_some_and(|limit| iterations >= limit) => None,
         (Step::InteriorPoint(Finish::EarlyCrossoverIfCheap), Stopped(Iterations)) => {
             Some((Step::CostScaling(MOST_PASSES), Retry::SlowNewtonSolves))
         }
@@ -35,7 +41,7 @@ pub(super) fn next_step(engines: &Engines<'_>, task: &Task<'_>, step: Step, fail
             Some((Step::InteriorPoint(Finish::EarlyCrossover), Retry::SlowScaling))
         }
         (Step::InteriorPoint(_), Stopped(Numerics)) => crossover(Retry::Stalled),
-        (Step::InteriorPoint(_), Stopped(Iterations)) if !user_set_the_limit => crossover(Retry::IterationLimit),
+        (Step::InteriorPoint(_), Stopped(Iterations)) => crossover(Retry::IterationLimit),
         (Step::InteriorPoint(_), Rejected(_)) => crossover(Retry::UnprovedPoint),
 
         (Step::Simplex(_), Rejected(Rejection::OpenArc)) => None,

@@ -42,6 +42,13 @@ fn the_time_limit_ends_a_write_that_nobody_reads() {
 }
 
 #[test]
+fn the_flag_sets_an_iteration_limit_of_any_value() {
+    let (desk, crawling) = (Desk::new(), "solve pair.min --set ipm.step=plain --set ipm.centring=0.97");
+    assert_eq!(desk.json(0, crawling)["iterations"], 200);
+    assert_eq!(desk.json(5, &format!("{crawling} --max-iterations 200"))["iterations"], 200);
+}
+
+#[test]
 fn a_stopped_solve_writes_its_best_point() {
     let desk = Desk::new();
     desk.run(0, "generate grid 2000 -o net.min");

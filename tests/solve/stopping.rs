@@ -2,15 +2,52 @@
 
 use flowfront::generate::{self, Family};
 use flowfront::settings::MemorySize;
-use flowfront::{Control, Error, Outcome, Progress, StopReason};
+use flowfront::{Control, Error, Outcome, Progress, Settings, StopReason};
 
-use crate::common::{outcome, settings, three_routes};
+use crate::common::{optimum, outcome, settings, three_routes};
 
 #[test]
 fn the_iteration_limit_gives_the_last_point_and_its_gap() {
     let stopped = outcome(&three_routes(), "ipm.max_iterations = 2");
     let Outcome::Stopped { reason: StopReason::Iterations, best: Some(best) } = stopped else { panic!("{stopped:?}") };
     assert!(best.iterations == 2 && best.gap > 1e-8 && best.flows.len() == 3);
+}
+
+#[test]
+fn the_iteration_limit_does_not_choose_the_engine() {
+    let engines = |limit: &str| {
+        let solution = optimum(&three_routes(), &format!("method = weighted-sum; {limit}"));
+        solution.stages.iter().map(|stage| stage.engine.clone()).collect::<Vec<_>>()
+    };
+    let unlimited = engines("ipm.max_iterations = 200");
+    assert!(unlimited.iter().any(|engine| engine == "simplex"), "{unlimited:?}");
+    for limit in ["ipm.max_iterations = 201", "ipm.max_iterations = 1", "ipm.stop_at_limit = true"] {
+        assert_eq!(engines(limit), unlimited, "{limit}");
+    }
+}
+
+#[test]
+fn any_iteration_limit_can_stop_a_solve_or_hand_it_to_simplex() {
+    // Steps that lower μ by 3% need far more than 200 iterations.
+    let crawling = |limit: &str| outcome(&three_routes(), &format!("ipm.step = plain; ipm.centring = 0.97; {limit}"));
+    for (limit, status, iterations) in [
+        ("ipm.stop_at_limit = true", "stopped", 200),
+        ("ipm.max_iterations = 200", "optimal", 200),
+        ("ipm.max_iterations = 20; ipm.stop_at_limit = false", "optimal", 20),
+    ] {
+        let ended = crawling(limit);
+        assert_eq!((ended.status(), ended.result().unwrap().iterations), (status, iterations), "{limit}");
+    }
+    let mut assigned = Settings::default();
+    assigned.ipm.max_iterations = 2;
+    assert_eq!(flowfront::solve(&three_routes(), &assigned).unwrap().status(), "stopped");
+}
+
+#[test]
+fn the_iteration_limit_also_stops_a_run_that_could_give_way_to_cost_scaling() {
+    let network = generate::family(Family::Grid, 12_000, 1, 1).unwrap();
+    let stopped = outcome(&network, "ipm.max_iterations = 2");
+    assert!(matches!(stopped, Outcome::Stopped { reason: StopReason::Iterations, .. }), "{}", stopped.status());
 }
 
 #[test]

@@ -4,6 +4,9 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+/// What `max_iterations` holds when nobody chose it. Stored settings have this number, so it cannot change.
+const UNCHOSEN_ITERATIONS: usize = 200;
+
 /// The `[ipm]` table.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -13,9 +16,11 @@ pub struct Ipm {
     pub gap: f64,
     /// The largest conservation error accepted, relative to the largest supply or flow, in (0, 1).
     pub feasibility: f64,
-    /// The most iterations of one interior point run, at least 1. At its default, the simplex method finishes a run
-    /// that reaches it. Any other value stops the run.
+    /// The most iterations of one interior point run, at least 1. It plays no part in the choice of an engine.
     pub max_iterations: usize,
+    /// Whether reaching `max_iterations` stops a solve. If not, the simplex method finishes it. `None`: a limit of 200,
+    /// which settings hold when nobody chose one, does not stop it, and any other does.
+    pub stop_at_limit: Option<bool>,
     /// How each iteration finds its direction.
     pub step: Step,
     /// The most centrality correctors in one predictor-corrector iteration, 0 to 10.
@@ -28,12 +33,20 @@ pub struct Ipm {
     pub dual_step_factor: f64,
 }
 
+impl Ipm {
+    /// The number of iterations after which the user wants a solve to stop, if there is one.
+    pub(crate) fn iteration_limit(&self) -> Option<usize> {
+        self.stop_at_limit.unwrap_or(self.max_iterations != UNCHOSEN_ITERATIONS).then_some(self.max_iterations)
+    }
+}
+
 impl Default for Ipm {
     fn default() -> Self {
         Self {
             gap: 1e-8,
             feasibility: 1e-9,
-            max_iterations: 200,
+            max_iterations: UNCHOSEN_ITERATIONS,
+            stop_at_limit: None,
             step: Step::PredictorCorrector,
             correctors: 2,
             centring: 0.1,

@@ -29,7 +29,7 @@ pub struct Solver {
     /// or 1e-4 in a long search]
     #[arg(long, allow_hyphen_values = true)]
     gap: Option<String>,
-    /// The most iterations of one interior point run
+    /// Stop, with the best point found, if the interior point method takes this many iterations
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     max_iterations: Option<String>,
     /// Worker threads [default: all cores]
@@ -124,6 +124,9 @@ impl Solver {
     /// The defaults, then the file, then `--set`, then these flags.
     pub fn settings(&self) -> Result<Settings, Failure> {
         let mut settings = self.config.as_ref().map_or_else(|| Ok(Settings::default()), Settings::from_file)?;
+        if self.max_iterations.is_some() {
+            settings.ipm.stop_at_limit = Some(true);
+        }
         for (key, value) in &self.set {
             settings.set(key, value)?;
         }
