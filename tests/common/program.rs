@@ -1,6 +1,7 @@
 //! Linear and integer programs, solved by microlp, whose answers are checked before they are believed.
 
 use std::collections::BTreeMap;
+use std::time::Duration;
 
 use fastrand::Rng;
 use microlp::{ComparisonOp, Error, OptimizationDirection, Problem, SolveOptions};
@@ -16,6 +17,8 @@ const SAME_OPTIMUM: f64 = 1e-7;
 /// In how many orders of its rows and columns a program is tried.
 const MAX_ATTEMPTS: u64 = 8;
 const MAX_SEARCH_NODES: u64 = 20_000;
+/// So that an attempt that stalls is not taken for a hang of the library.
+const MAX_TIME: Duration = Duration::from_secs(2);
 /// An integer variable needs a bound. No test's flow comes near this one.
 const MAX_INTEGER: f64 = 1e5;
 
@@ -124,6 +127,7 @@ impl Program {
         }
         let mut options = SolveOptions::default();
         (options.node_limit, options.presolve) = (Some(MAX_SEARCH_NODES), attempt.is_multiple_of(2));
+        options.time_limit = Some(MAX_TIME);
         let solution = match problem.solve_with(options) {
             Ok(outcome) if outcome.is_optimal() => outcome.into_solution().ok()?,
             Err(Error::Infeasible) => return Some(Err(NoOptimum::Infeasible)),

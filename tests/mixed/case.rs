@@ -65,6 +65,8 @@ impl<'a> Case<'a> {
         } else {
             draw.features.insert("no-optimum");
         }
+        // Otherwise simplex takes all but the compromises of networks this small.
+        case.settings.newton.every_stage = draw.feature("every-stage", 8);
         case
     }
 
