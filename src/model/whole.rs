@@ -7,13 +7,12 @@ use crate::data::network::{Network, NodeRule};
 use crate::data::outcome::{Indivisible, Infeasibility};
 use crate::data::settings::Settings;
 use crate::error::Error;
+use crate::math::tolerance::whole_number_error;
 use crate::model::halt::Halt;
 
-/// An amount this near a whole number, for its size, is that number with round-off.
-const ROUND_OFF: f64 = 1e-12;
-
+/// The whole number that an amount misses only by round-off, or else the amount.
 fn cleaned(amount: f64) -> f64 {
-    if (amount - amount.round()).abs() <= ROUND_OFF * amount.abs() { amount.round() } else { amount }
+    if (amount - amount.round()).abs() <= whole_number_error(amount.abs()) { amount.round() } else { amount }
 }
 
 fn is_whole(amount: f64) -> bool {

@@ -6,6 +6,7 @@ use super::presolved::Presolved;
 use crate::control::Progress;
 use crate::data::outcome::{Infeasibility, UnmetLimit};
 use crate::engine::simplex::Face;
+use crate::engine::whole::Lattice;
 use crate::engine::{Hint, Minimum, Purpose, StageName, Task};
 use crate::math::lp::{Point, Program, Row, unit};
 use crate::model::halt::Halt;
@@ -84,7 +85,12 @@ fn reach(
     let (best, size) = problem.value_and_size(objective, &flow);
     let (offset, sense) = (presolved.offsets()[objective], model.senses[objective]);
     // A tenth of the tolerance leaves the rest to the solve that follows.
-    if best - row.bound > 0.1 * presolved.tolerances.feasibility * (size + offset.abs()) {
+    let tolerance = 0.1 * presolved.tolerances.feasibility * (size + offset.abs());
+    let most = match presolved.settings.preferences.whole {
+        true => Lattice::of(problem).loosened(objective, row.bound, tolerance, size + offset.abs()),
+        false => row.bound + tolerance,
+    };
+    if best > most {
         let binding = program.rows.iter().zip(&multiplier).filter(|&(_, &multiplier)| multiplier > 0.0);
         return Err(Halt::from(Infeasibility::Limit(UnmetLimit {
             objective: model.objective_name(objective),

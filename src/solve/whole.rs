@@ -101,7 +101,7 @@ impl<'a> Searcher<'a> {
             Wish::Optimum => (presolved.settings.preferences.whole_gaps().map(|gap| gap * size), f64::INFINITY),
             Wish::Within { gap, cutoff } => ([gap; 2], cutoff),
         };
-        let slack: Vec<f64> = sizes.iter().map(|size| 0.5 * tolerances.feasibility * size).collect();
+        let slack: Vec<f64> = sizes.iter().enumerate().map(|(k, &size)| self.lattice.round_off(k, size)).collect();
         let (bound, multipliers, gaps) =
             (program.value(&values) - error, &continuous.multiplier, gaps.map(|gap| gap.max(LEAST_GAP * size)));
         let aim = Aim { bound, error: error + 0.1 * LEAST_GAP * size, multipliers, gaps, cutoff, slack: &slack, size };

@@ -19,4 +19,5 @@ mod stages;
 mod stopping;
 mod verify;
 mod whole;
+mod whole_limits;
 mod whole_search;

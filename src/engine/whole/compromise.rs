@@ -1,35 +1,24 @@
 //! The whole flow that minimizes one program.
 
-use super::Root;
-use super::incumbent::Incumbent;
+use super::incumbent::{Aim, Incumbent};
 use super::relaxation::Relaxation;
-use super::search::{Effort, Quarry};
+use super::root::Root;
+use super::search::{Effort, THRESHOLD_GROWTH, Target};
 use crate::control::{Progress, StopReason};
 use crate::math::lp::{Program, Row};
 
 /// The first threshold is this share of the first gap.
-const FIRST_SHARE: f64 = 1.0 / 512.0;
+const FIRST_THRESHOLD_SHARE: f64 = 1.0 / 512.0;
 /// A core is first searched at this share of its threshold, unless a larger one has been.
-const FIRST_STEP: f64 = 1.0 / 16.0;
+const FIRST_CORE_SHARE: f64 = 1.0 / 16.0;
+/// Until there is a plan, the threshold grows by this factor.
+const THRESHOLD_GROWTH_WITHOUT_PLAN: f64 = 4.0;
+/// A core within this factor of the one that is needed would save too little, so that one is searched at once.
+const MIN_LAST_GROWTH: f64 = 1.5;
+/// The round-off of a plan's value, as a share of it.
+const VALUE_ERROR: f64 = 1e-14;
 /// A core below the gap that is asked for proves nothing that is needed, so its search is given up after this many pivots.
-const TRIAL_PIVOTS: usize = 2000;
-
-/// What is asked of a search. All of it is in the program's own unit.
-pub(crate) struct Aim<'a> {
-    /// The continuous optimum, and the multipliers of its rows.
-    pub bound: f64,
-    pub multipliers: &'a [f64],
-    /// The most by which a flow can beat the root in its weighted sum.
-    pub error: f64,
-    /// The gap to reach, and the one that does once the search has taken long.
-    pub gaps: [f64; 2],
-    /// No flow whose value is above this is of interest.
-    pub cutoff: f64,
-    /// For each objective, how far a value may pass its limit by round-off.
-    pub slack: &'a [f64],
-    /// What a gap is a share of, for reports.
-    pub size: f64,
-}
+const MAX_TRIAL_PIVOTS: usize = 2000;
 
 /// A whole flow, with its values.
 #[derive(Clone)]
@@ -53,7 +42,7 @@ pub(crate) fn minimize(
     let mut limits = vec![f64::INFINITY; multiples.len()];
     for row in program.rows.iter().filter(|row| !row.minimax) {
         let k = row.objective;
-        limits[k] = limits[k].min((row.bound / row.scale - root.values[k] + aim.slack[k]) * multiples[k]);
+        limits[k] = limits[k].min(root.limit(k, row.bound / row.scale + aim.slack[k]));
     }
     let minimax: Vec<(Row, f64)> = program
         .rows
@@ -78,7 +67,10 @@ pub(crate) fn minimize(
             flow,
         });
     }
-    (incumbent.bound.min(incumbent.value), stop)
+    // A plan may be so far above the continuous optimum that the gap asked for is less than its own round-off.
+    let value = best.as_ref().map_or(f64::INFINITY, |plan| program.value(&plan.values));
+    let is_closed = value.is_finite() && value - incumbent.bound <= VALUE_ERROR * value.abs();
+    (if is_closed { value } else { incumbent.bound.min(incumbent.value) }, stop)
 }
 
 /// Searches ever larger cores.
@@ -98,7 +90,7 @@ fn deepen(
         }
         incumbent.ceiling = aim.bound + threshold.max(incumbent.gap);
         let is_trial = threshold < incumbent.gap;
-        incumbent.allowance = if is_trial { TRIAL_PIVOTS } else { usize::MAX };
+        incumbent.pivots_left = if is_trial { MAX_TRIAL_PIVOTS } else { usize::MAX };
         let is_done = if pass == 1 {
             // The first pass is for a plan, however far from the bound.
             incumbent.ceiling = aim.cutoff;
@@ -120,10 +112,10 @@ fn deepen(
         let cheapest =
             || root.reduced.iter().map(|cost| cost.abs()).filter(|&cost| cost > 0.0).fold(f64::INFINITY, f64::min);
         threshold = match needed.is_finite() {
-            true if pass == 1 => FIRST_SHARE * needed,
-            true => (2.0 * threshold).min(needed.max(incumbent.gap)),
+            true if pass == 1 => FIRST_THRESHOLD_SHARE * needed,
+            true => (THRESHOLD_GROWTH * threshold).min(needed.max(incumbent.gap)),
             false if threshold >= dearest => f64::INFINITY,
-            false => cheapest().max(4.0 * threshold),
+            false => cheapest().max(THRESHOLD_GROWTH_WITHOUT_PLAN * threshold),
         };
     }
     Ok(())
@@ -145,8 +137,8 @@ fn search_up_to(
         if needed < 0.0 {
             return Ok(true);
         }
-        let next = (2.0 * *searched).max(FIRST_STEP * needed);
-        *searched = if 1.5 * next < needed { next } else { needed };
+        let next = (THRESHOLD_GROWTH * *searched).max(FIRST_CORE_SHARE * needed);
+        *searched = if MIN_LAST_GROWTH * next < needed { next } else { needed };
         let is_done = search_core(incumbent, *searched, minimax, effort)?;
         if !is_done || *searched >= threshold.min(incumbent.height()) {
             return Ok(is_done);

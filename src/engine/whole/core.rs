@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-use super::{Changes, Root};
+use super::root::{Changes, Root};
 use crate::control::{Control, StopReason};
 use crate::math::graph::components::strong_components;
 use crate::math::graph::grouped::Grouped;
@@ -15,8 +15,12 @@ use crate::math::graph::grouped::Grouped;
 pub(super) const NONE: u32 = u32::MAX;
 
 /// Up to this many nodes × links, the cheapest cycle through each link is found.
-const MOST_PATH_WORK: usize = 3_000_000;
-const MOST_ROUNDS: usize = 4;
+const MAX_PATH_WORK: usize = 3_000_000;
+/// The reductions are repeated at most so often, and only while each round leaves less than this share of the links.
+const MAX_ROUNDS: usize = 4;
+const MAX_SHARE_LEFT: f64 = 0.9;
+/// Thresholds are widened by this factor, so that round-off in a reduced cost never leaves out a link or a unit.
+const THRESHOLD_MARGIN: f64 = 1.0 + 1e-9;
 
 #[derive(Clone)]
 pub(super) struct Link {
@@ -51,8 +55,11 @@ impl Link {
 
     /// Narrows the range to the units that `threshold` pays for, and returns whether any are left.
     fn afford(&mut self, threshold: f64) -> bool {
-        let units =
-            if self.reduced == 0.0 { f64::INFINITY } else { (threshold / self.reduced.abs() * (1.0 + 1e-9)).floor() };
+        let units = if self.reduced == 0.0 {
+            f64::INFINITY
+        } else {
+            (threshold / self.reduced.abs() * THRESHOLD_MARGIN).floor()
+        };
         (self.lower, self.upper) = (self.lower.max(-units), self.upper.min(units));
         self.lower < self.upper
     }
@@ -64,7 +71,7 @@ impl Core {
         /// A link with its member, twice while it is contracted, and its place at each end. Then what a node takes.
         const BYTES: [usize; 2] = [2 * (size_of::<Link>() + 8) + 9, 32];
         let problem = root.problem;
-        let arcs = (0..problem.arcs()).filter(|&arc| root.reduced[arc].abs() <= threshold * (1.0 + 1e-9));
+        let arcs = (0..problem.arcs()).filter(|&arc| root.reduced[arc].abs() <= threshold * THRESHOLD_MARGIN);
         let count = arcs.clone().count();
         if BYTES[0] * count + BYTES[1] * problem.nodes() > memory {
             return Err(StopReason::Memory);
@@ -84,16 +91,16 @@ impl Core {
             });
             core.members.push((arc as u32, false));
         }
-        for round in 1..=MOST_ROUNDS {
+        for round in 1..=MAX_ROUNDS {
             control.check()?;
             let before = core.links.len();
             core.links.retain_mut(|link| link.afford(threshold));
-            if round == 2 && core.nodes * core.links.len() <= MOST_PATH_WORK {
+            if round == 2 && core.nodes * core.links.len() <= MAX_PATH_WORK {
                 core.keep_cheap_cycles(threshold);
             }
             core.keep_cycles(control)?;
             core = core.contracted();
-            if round > 1 && 10 * core.links.len() >= 9 * before {
+            if round > 1 && core.links.len() as f64 >= MAX_SHARE_LEFT * before as f64 {
                 break;
             }
         }
@@ -123,7 +130,7 @@ impl Core {
 
     fn keep_cheap_cycles(&mut self, threshold: f64) {
         let (touching, threshold, mut is_kept) =
-            (self.touching(), threshold * (1.0 + 1e-9), vec![false; self.links.len()]);
+            (self.touching(), threshold * THRESHOLD_MARGIN, vec![false; self.links.len()]);
         let (mut distance, mut last) = (vec![0.0; self.nodes], vec![NONE; self.nodes]);
         for node in 0..self.nodes as u32 {
             distance.fill(f64::INFINITY);

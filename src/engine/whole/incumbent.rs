@@ -1,20 +1,37 @@
 //! The best whole flow so far, and the cutoff that it sets for the search.
 
-use super::relaxation::{End, Relaxation};
-use super::search::{Quarry, Room};
-use super::{Aim, Changes, Root};
+use super::relaxation::{End, Relaxation, UNLIMITED};
+use super::root::{Changes, Root};
+use super::search::{CutoffGap, Target};
 use crate::control::{Control, StopReason};
 use crate::math::lp::Program;
 
-/// Of bounding the values by each other.
-const MOST_ROUNDS: usize = 100;
+/// The values bound each other by turns, which may converge slowly, so it ends after this many rounds.
+const MAX_PROPAGATION_ROUNDS: usize = 100;
 /// A search has taken long once its pivots have handled this many entries: about a second's work, on a network of up to
-/// `SMALL` arcs. A larger one gets less, down to so many an arc, which is less work than its continuous solve.
-const PATIENCE: usize = 100_000_000;
-const SMALL: usize = 10_000;
-const PATIENCE_PER_ARC: usize = 100;
+/// `SMALL_NETWORK_ARCS` arcs. A larger one gets less, down to so many an arc, which is less work than its continuous solve.
+const LONG_SEARCH_WORK: usize = 100_000_000;
+const SMALL_NETWORK_ARCS: usize = 10_000;
+const MIN_WORK_PER_ARC: usize = 100;
 /// In a core of this many entries, each takes twice as long as in a small one.
-const CACHED: usize = 5000;
+const CACHED_ENTRIES: usize = 5000;
+
+/// What is asked of a search. All of it is in the program's own unit.
+pub(crate) struct Aim<'a> {
+    /// The continuous optimum, and the multipliers of its rows.
+    pub bound: f64,
+    pub multipliers: &'a [f64],
+    /// The most by which a flow can beat the root in its weighted sum.
+    pub error: f64,
+    /// The gap to reach, and the one that does once the search has taken long.
+    pub gaps: [f64; 2],
+    /// No flow whose value is above this is of interest.
+    pub cutoff: f64,
+    /// For each objective, how far a value may pass its limit: [`round_off`](super::Lattice::round_off) at its size.
+    pub slack: &'a [f64],
+    /// What a gap is a share of, for reports.
+    pub size: f64,
+}
 
 pub(super) struct Incumbent<'a> {
     pub root: &'a Root<'a>,
@@ -25,10 +42,10 @@ pub(super) struct Incumbent<'a> {
     pub found: Option<Changes>,
     pub gap: f64,
     /// The work that is left until the gap widens to `wide_gap`.
-    patience: usize,
+    work_left: usize,
     wide_gap: f64,
     /// The pivots that are left for this pass.
-    pub allowance: usize,
+    pub pivots_left: usize,
     error: f64,
     /// The most of each value, and the cutoff that this was found for.
     caps: Vec<f64>,
@@ -48,9 +65,10 @@ impl<'a> Incumbent<'a> {
             value,
             found: None,
             gap: aim.gaps[0],
-            patience: (PATIENCE / root.problem.arcs().max(SMALL) * SMALL).max(PATIENCE_PER_ARC * root.problem.arcs()),
+            work_left: (LONG_SEARCH_WORK / root.problem.arcs().max(SMALL_NETWORK_ARCS) * SMALL_NETWORK_ARCS)
+                .max(MIN_WORK_PER_ARC * root.problem.arcs()),
             wide_gap: aim.gaps[1],
-            allowance: 0,
+            pivots_left: 0,
             error: aim.error,
             caps: Vec::new(),
             capped_at: f64::NAN,
@@ -78,9 +96,9 @@ impl<'a> Incumbent<'a> {
 
     /// Counts pivots on a core of this width, and gives the relaxation's cutoff after it.
     fn spend(&mut self, pivots: usize, width: usize) -> f64 {
-        self.patience = self.patience.saturating_sub(pivots * width * (1 + width / CACHED));
-        self.allowance = self.allowance.saturating_sub(pivots);
-        if self.patience == 0 {
+        self.work_left = self.work_left.saturating_sub(pivots * width * (1 + width / CACHED_ENTRIES));
+        self.pivots_left = self.pivots_left.saturating_sub(pivots);
+        if self.work_left == 0 {
             self.gap = self.wide_gap;
         }
         if self.has_enough() { f64::NEG_INFINITY } else { self.cutoff() - self.program.offset }
@@ -92,7 +110,7 @@ impl<'a> Incumbent<'a> {
     /// most of each, and their most bound its least.
     fn most(&self, cutoff: f64) -> Vec<f64> {
         let (program, weights) = (&self.program, self.root.scaled_weights());
-        let (mut least, mut most) = (vec![-1e100; weights.len()], self.limits.clone());
+        let (mut least, mut most) = (vec![-UNLIMITED; weights.len()], self.limits.clone());
         let others = |k: usize, weights: &[f64], values: &[f64]| -> f64 {
             (0..values.len())
                 .filter(|&other| other != k && weights[other] > 0.0)
@@ -100,15 +118,15 @@ impl<'a> Incumbent<'a> {
                 .sum()
         };
         let mut unchanged = 0;
-        for k in (0..MOST_ROUNDS).flat_map(|_| 0..weights.len()) {
+        for k in (0..MAX_PROPAGATION_ROUNDS).flat_map(|_| 0..weights.len()) {
             let before = (least[k], most[k]);
-            let room = cutoff - program.offset - others(k, &program.linear, &least);
+            let gap = cutoff - program.offset - others(k, &program.linear, &least);
             let by_rows = program
                 .rows
                 .iter()
                 .filter(|row| row.objective == k)
-                .map(|row| (room + row.bound) / (row.scale + program.linear[k]));
-            let alone = (program.rows.is_empty() && program.linear[k] > 0.0).then(|| room / program.linear[k]);
+                .map(|row| (gap + row.bound) / (row.scale + program.linear[k]));
+            let alone = (program.rows.is_empty() && program.linear[k] > 0.0).then(|| gap / program.linear[k]);
             most[k] = by_rows.chain(alone).fold(most[k], f64::min);
             most[k] = if self.root.lattice.is_whole[k] { most[k].floor() } else { most[k] };
             if weights[k] > 0.0 {
@@ -137,7 +155,7 @@ impl<'a> Incumbent<'a> {
     }
 }
 
-impl Quarry for Incumbent<'_> {
+impl Target for Incumbent<'_> {
     type Open = ();
 
     fn examine(
@@ -145,7 +163,7 @@ impl Quarry for Incumbent<'_> {
         relaxation: &mut Relaxation<'_>,
         (): &mut (),
         control: &Control,
-    ) -> Result<Option<Room>, StopReason> {
+    ) -> Result<Option<CutoffGap>, StopReason> {
         relaxation.cap(self.caps());
         let width = relaxation.width();
         if relaxation.solve(self.cutoff() - self.program.offset, control, |pivots| Some(self.spend(pivots, width)))?
@@ -157,8 +175,8 @@ impl Quarry for Incumbent<'_> {
             (own.value, own.found) = (own.program.value(values), Some(changes))
         });
         Ok(Some(self.cutoff() - self.program.offset - relaxation.value)
-            .filter(|&room| room >= 0.0)
-            .map(|room| Room { own: room, any: room }))
+            .filter(|&gap| gap >= 0.0)
+            .map(|gap| CutoffGap { solved: gap, any: gap }))
     }
 
     fn rest((): &()) -> Option<()> {
@@ -174,6 +192,6 @@ impl Quarry for Incumbent<'_> {
     }
 
     fn has_enough(&self) -> bool {
-        self.is_proved() || self.allowance == 0
+        self.is_proved() || self.pivots_left == 0
     }
 }

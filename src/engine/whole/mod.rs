@@ -15,11 +15,9 @@ mod search;
 mod staircase;
 mod waiting;
 
-pub(crate) use compromise::{Aim, Plan, minimize};
+pub(crate) use compromise::{Plan, minimize};
+pub(crate) use incumbent::Aim;
 pub(crate) use lattice::{Lattice, decimal_multiple};
 pub(crate) use root::{Root, round};
 pub(crate) use search::Effort;
 pub(crate) use staircase::{POINT_BYTES, Segment};
-
-/// How much each of some arcs gains.
-pub(crate) type Changes = Vec<(usize, f64)>;

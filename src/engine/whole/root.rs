@@ -2,15 +2,20 @@
 
 use std::collections::VecDeque;
 
-use super::{Changes, Lattice};
+use super::lattice::Lattice;
 use crate::math::graph::grouped::Grouped;
 use crate::math::linalg::vector::add_scaled;
 use crate::math::lp::FlowProblem;
+use crate::math::tolerance::REDUCED_COST_TOLERANCE;
 
-/// A reduced cost below this share of its terms is round-off.
-const ROUND_OFF: f64 = 1e-13;
-/// Rounding gives up after this many passes over the arcs.
-const MOST_PASSES: usize = 30;
+/// A flow with a smaller fraction than this is whole but for round-off, and is not rounded the other way.
+const MIN_FRACTION: f64 = 1e-9;
+/// Rounding gives up after this many passes over the arcs, and so much work besides.
+const MAX_PASSES: usize = 30;
+const MIN_WORK: usize = 1000;
+
+/// How much each of some arcs gains.
+pub(crate) type Changes = Vec<(usize, f64)>;
 
 /// A whole flow that is optimal for a weighted sum, with the reduced costs that prove it.
 pub(crate) struct Root<'a> {
@@ -18,6 +23,7 @@ pub(crate) struct Root<'a> {
     pub lattice: &'a Lattice,
     pub flow: Vec<f64>,
     pub values: Vec<f64>,
+    sizes: Vec<f64>,
     pub(super) weights: Vec<f64>,
     pub(super) reduced: Vec<f64>,
     /// No flow without needless cycles has more on any arc.
@@ -39,17 +45,23 @@ impl<'a> Root<'a> {
             let (from, to) = (potential[problem.tail[arc] as usize], potential[problem.head[arc] as usize]);
             let (value, size) = (*reduced - (from - to), reduced.abs() + from.abs() + to.abs());
             let is_right = if value > 0.0 { flow[arc] == 0.0 } else { flow[arc] == problem.capacity[arc] };
-            *reduced = if is_right && value.abs() > ROUND_OFF * size { value } else { 0.0 };
+            *reduced = if is_right && value.abs() > REDUCED_COST_TOLERANCE * size { value } else { 0.0 };
         }
-        let values = (0..problem.objectives()).map(|k| problem.value_and_size(k, &flow).0).collect();
+        let (values, sizes) = (0..problem.objectives()).map(|k| problem.value_and_size(k, &flow)).unzip();
         let amounts = problem.supply.iter().chain(&problem.capacity).chain(&flow).filter(|amount| amount.is_finite());
         let most_flow = amounts.map(|amount| amount.abs()).sum();
-        Some(Self { problem, lattice, flow, values, weights, reduced, most_flow })
+        Some(Self { problem, lattice, flow, values, sizes, weights, reduced, most_flow })
     }
 
     /// The weights of the objectives in their whole units.
     pub(super) fn scaled_weights(&self) -> Vec<f64> {
         self.weights.iter().zip(&self.lattice.multiples).map(|(weight, multiple)| weight / multiple).collect()
+    }
+
+    /// The most that an objective may gain from here within `limit`, in its whole units.
+    pub(super) fn limit(&self, objective: usize, limit: f64) -> f64 {
+        let most = self.lattice.round_down(objective, limit, self.sizes[objective]);
+        self.lattice.scaled(objective, most) - self.lattice.scaled(objective, self.values[objective])
     }
 
     pub fn changed(&self, changes: &Changes) -> Vec<f64> {
@@ -72,14 +84,15 @@ pub(crate) fn round(problem: &FlowProblem, flow: &[f64]) -> Option<Vec<f64>> {
     if excess.iter().all(|&excess| excess == 0.0) {
         return Some(whole);
     }
-    let is_split =
-        |&arc: &usize| (flow[arc] - whole[arc]).abs() > 1e-9 && flow[arc] > 0.0 && flow[arc] < problem.capacity[arc];
+    let is_split = |&arc: &usize| {
+        (flow[arc] - whole[arc]).abs() > MIN_FRACTION && flow[arc] > 0.0 && flow[arc] < problem.capacity[arc]
+    };
     let split: Vec<usize> = (0..flow.len()).filter(is_split).collect();
     let ends = |arc: usize| [problem.tail[arc], problem.head[arc]];
     let touching =
         Grouped::new(problem.nodes(), split.iter().flat_map(|&arc| ends(arc).map(|node| (node, arc as u32))));
     let (mut reached, mut queue) = (vec![(0, 0); problem.nodes()], VecDeque::new());
-    let (mut search, mut work) = (0, MOST_PASSES * flow.len() + 1000);
+    let (mut search, mut work) = (0, MAX_PASSES * flow.len() + MIN_WORK);
     for start in 0..problem.nodes() {
         while excess[start] > 0.0 {
             search += 1;

@@ -1,10 +1,15 @@
 //! Depth-first branch and bound over a core.
 
-use super::Root;
 use super::core::Core;
-use super::relaxation::{Relaxation, Split};
+use super::relaxation::Relaxation;
+use super::root::Root;
 use super::waiting::Waiting;
 use crate::control::{Control, StopReason};
+
+/// Each core has this many times the threshold of the last, so that the earlier ones add little to the work.
+pub(super) const THRESHOLD_GROWTH: f64 = 2.0;
+/// The nodes between two looks at the clock.
+const NODES_PER_CHECK: usize = 16;
 
 /// The work of searches, and what they may use.
 pub(crate) struct Effort<'a> {
@@ -18,15 +23,15 @@ pub(crate) struct Effort<'a> {
 }
 
 /// How far the value of a node's solution may rise before the node holds nothing more.
-pub(super) struct Room {
+pub(super) struct CutoffGap {
     /// Of what was solved for.
-    pub own: f64,
+    pub solved: f64,
     /// Of anything that is open, under the same prices.
     pub any: f64,
 }
 
 /// What a search looks for.
-pub(super) trait Quarry {
+pub(super) trait Target {
     /// What is still to be looked for under one node.
     type Open: Clone;
 
@@ -36,7 +41,7 @@ pub(super) trait Quarry {
         relaxation: &mut Relaxation<'_>,
         open: &mut Self::Open,
         control: &Control,
-    ) -> Result<Option<Room>, StopReason>;
+    ) -> Result<Option<CutoffGap>, StopReason>;
 
     /// What is open besides that which `examine` last solved for, if anything.
     fn rest(open: &Self::Open) -> Option<Self::Open>;
@@ -62,51 +67,42 @@ impl<'a> Effort<'a> {
         (Relaxation::bytes(&core, root.values.len()) <= memory).then_some(core).ok_or(StopReason::Memory)
     }
 
-    /// Returns whether the search came to its end, and not to a quarry that had enough.
-    pub(super) fn search<Q: Quarry>(
+    /// Returns whether the search came to its end, and not to a target that had enough.
+    pub(super) fn search<T: Target>(
         &mut self,
         relaxation: &mut Relaxation<'_>,
-        quarry: &mut Q,
-        mut open: Q::Open,
+        target: &mut T,
+        mut open: T::Open,
     ) -> Result<bool, StopReason> {
         let (mut waiting, memory) = (Waiting::new(), self.memory.saturating_sub(relaxation.own_bytes()));
         loop {
             self.nodes += 1;
-            if self.nodes.is_multiple_of(16) {
+            if self.nodes.is_multiple_of(NODES_PER_CHECK) {
                 self.control.check()?;
             }
-            let free = memory.checked_sub(quarry.bytes() + waiting.bytes()).ok_or(StopReason::Memory)?;
-            let room = quarry.examine(relaxation, &mut open, self.control);
+            let free = memory.checked_sub(target.bytes() + waiting.bytes()).ok_or(StopReason::Memory)?;
+            let gap = target.examine(relaxation, &mut open, self.control);
             self.pivots += std::mem::take(&mut relaxation.pivots);
-            if quarry.has_enough() {
+            if target.has_enough() {
                 return Ok(false);
             }
-            if let Some(room) = room? {
-                relaxation.fix(room.any);
-                let split = relaxation.split(room.own);
-                let child = |rise: f64| {
-                    if rise.is_infinite() {
-                        None
-                    } else if rise <= room.own {
-                        Some(open.clone())
-                    } else {
-                        Q::rest(&open)
-                    }
+            if let Some(gap) = gap? {
+                relaxation.fix(gap.any);
+                let split = relaxation.split(gap.solved);
+                let child = |(_, rise): (_, f64)| match rise {
+                    f64::INFINITY => None,
+                    _ if rise <= gap.solved => Some(open.clone()),
+                    _ => T::rest(&open),
                 };
-                let (nearer, [first, second]) = match &split {
-                    Some(Split { rises, .. }) if rises[1] < rises[0] => (1, [rises[1], rises[0]].map(child)),
-                    Some(Split { rises, .. }) => (0, rises.map(child)),
-                    None => (0, [Q::rest(&open), None]),
-                };
-                if let Some((split, second)) = split.as_ref().zip(second) {
+                let [first, second] = split.map_or_else(|| [T::rest(&open), None], |sides| sides.map(child));
+                if let Some(([_, (farther, _)], second)) = split.zip(second) {
                     // Bases may take half of the memory, and the branches of further nodes need far less.
-                    let has_room = waiting.bytes() + 2 * relaxation.state.bytes() <= free;
-                    let bytes = Q::open_bytes(&second);
-                    self.has_replayed |=
-                        !waiting.push(&relaxation.state, has_room, split.branch(1 - nearer), second, bytes);
+                    let fits = waiting.bytes() + 2 * relaxation.state.bytes() <= free;
+                    let bytes = T::open_bytes(&second);
+                    self.has_replayed |= !waiting.push(&relaxation.state, fits, farther, second, bytes);
                 }
                 if let Some(first) = first {
-                    split.inspect(|split| waiting.descend(split.branch(nearer), &mut relaxation.state));
+                    split.inspect(|[(nearer, _), _]| waiting.descend(*nearer, &mut relaxation.state));
                     open = first;
                     continue;
                 }

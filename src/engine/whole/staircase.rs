@@ -1,22 +1,25 @@
 //! Every nondominated point between two neighbouring corners of the convex front of two objectives.
 //!
-//! The points found so far form a staircase. A further point must lie at or below one of its *notches*: the outer corner
-//! between two neighbours, less a step in each objective. A node of the search carries the notches that it may still reach.
+//! The points found so far form a staircase. A further point must lie at or below one of its *local upper bounds*: the
+//! outer corner between two neighbours, less a step in each objective. A node of the search carries the bounds that it
+//! may still reach.
 
 use std::collections::BTreeMap;
 
 use ordered_float::OrderedFloat;
 
 use super::relaxation::{End, Relaxation};
-use super::search::{Effort, Quarry, Room};
-use super::{Changes, Root};
+use super::root::{Changes, Root};
+use super::search::{CutoffGap, Effort, THRESHOLD_GROWTH, Target};
 use crate::control::{Control, StopReason};
 use crate::math::lp::Row;
 
 /// The first threshold beyond the ties is this share of the triangle's height.
-const FIRST_SHARE: f64 = 1.0 / 1024.0;
-/// The notches that share one search tree.
-const GROUP: usize = 128;
+const FIRST_THRESHOLD_SHARE: f64 = 1.0 / 1024.0;
+/// The local upper bounds that share one search tree.
+const BOUNDS_PER_TREE: usize = 128;
+/// A height below this share of the least step is round-off.
+const HEIGHT_TOLERANCE: f64 = 1e-4;
 /// What a point of a front takes in all its forms, besides the arcs that change.
 pub(crate) const POINT_BYTES: usize = 400;
 
@@ -88,23 +91,23 @@ impl Staircase {
         self.stairs.insert(OrderedFloat(values[0]), stair);
     }
 
-    /// The notches at or below `within` that are not settled, in rising order of the first objective.
-    fn notches(&self, within: [f64; 2]) -> Vec<[f64; 2]> {
+    /// The local upper bounds at or below `within` that are not settled, in rising order of the first objective.
+    fn upper_bounds(&self, within: [f64; 2]) -> Vec<[f64; 2]> {
         let beyond = self.stairs.range(OrderedFloat(within[0] + 0.5 * self.steps[0])..).next();
         let mut stairs = beyond.map(|entry| entry.1).into_iter().chain(self.before(&within)).peekable();
-        let mut notches = Vec::new();
+        let mut bounds = Vec::new();
         while let Some(right) = stairs.next().filter(|right| right.values[1] <= within[1] + 0.5 * self.steps[1])
             && let Some(&left) = stairs.peek()
         {
-            let notch = [0, 1].map(|k| ([right, left][k].values[k] - self.steps[k]).min(within[k]));
-            notches.extend((self.height(notch) > self.settled).then_some(notch));
+            let bound = [0, 1].map(|k| ([right, left][k].values[k] - self.steps[k]).min(within[k]));
+            bounds.extend((self.height(bound) > self.settled).then_some(bound));
         }
-        notches.reverse();
-        notches
+        bounds.reverse();
+        bounds
     }
 }
 
-impl Quarry for Staircase {
+impl Target for Staircase {
     type Open = Vec<[f64; 2]>;
 
     fn examine(
@@ -112,14 +115,14 @@ impl Quarry for Staircase {
         relaxation: &mut Relaxation<'_>,
         open: &mut Self::Open,
         control: &Control,
-    ) -> Result<Option<Room>, StopReason> {
-        while let Some(&notch) = open.last() {
-            if self.is_dominated(&notch) {
+    ) -> Result<Option<CutoffGap>, StopReason> {
+        while let Some(&bound) = open.last() {
+            if self.is_dominated(&bound) {
                 open.pop();
-                open.extend(self.notches(notch).into_iter().filter(|lower| !self.is_dominated(lower)));
+                open.extend(self.upper_bounds(bound).into_iter().filter(|lower| !self.is_dominated(lower)));
                 continue;
             }
-            let aim = [0, 1].map(|k| relaxation.reachable(k, notch[k]));
+            let aim = [0, 1].map(|k| relaxation.reachable(k, bound[k]));
             (0..2).for_each(|k| relaxation.bounds[k] = 2.0 * self.weights[k] * aim[k]);
             let end = relaxation.solve(self.noise, control, |_| None)?;
             if end == End::Infeasible {
@@ -127,15 +130,15 @@ impl Quarry for Staircase {
             }
             // No flow under this node is below the line that the prices draw.
             let (prices, noise, value) = ([relaxation.prices[0], relaxation.prices[1]], self.noise, relaxation.value);
-            let room = |relaxation: &Relaxation<'_>, other: &[f64; 2]| {
+            let gap = |relaxation: &Relaxation<'_>, other: &[f64; 2]| {
                 (0..2).map(|k| prices[k] * (relaxation.reachable(k, other[k]) - aim[k])).sum::<f64>() + noise - value
             };
-            open.retain(|other| room(relaxation, other) >= 0.0);
+            open.retain(|other| gap(relaxation, other) >= 0.0);
             if end == End::Optimal {
                 relaxation.round(self, Self::wants, Self::insert);
-                if !self.is_dominated(&notch) {
-                    let any = open.iter().map(|other| room(relaxation, other)).reduce(f64::max);
-                    return Ok(any.map(|any| Room { own: noise - value, any }));
+                if !self.is_dominated(&bound) {
+                    let any = open.iter().map(|other| gap(relaxation, other)).reduce(f64::max);
+                    return Ok(any.map(|any| CutoffGap { solved: noise - value, any }));
                 }
             }
         }
@@ -163,14 +166,10 @@ impl Segment {
         let place = |values: [f64; 2]| [0, 1].map(|k| lattice.scaled(k, values[k] - root.values[k]));
         let weights = [0, 1].map(|k| root.scaled_weights()[k]);
         let steps = [0, 1].map(|k| lattice.scaled(k, self.steps[k]));
-        let noise = 1e-4 * (weights[0] * steps[0]).min(weights[1] * steps[1]);
-        let limit = |k: usize| {
-            let most = (self.limits[k] - root.values[k]) * lattice.multiples[k];
-            if lattice.is_whole[k] { most.floor() } else { most }
-        };
+        let noise = HEIGHT_TOLERANCE * (weights[0] * steps[0]).min(weights[1] * steps[1]);
         let ends = self.ends.map(place);
         let stairs = ends.map(|values| (OrderedFloat(values[0]), Stair { values, changes: Changes::new() })).into();
-        let (ends, limits) = (ends.map(|end| end[0]), [limit(0), limit(1)]);
+        let (ends, limits) = (ends.map(|end| end[0]), [0, 1].map(|k| root.limit(k, self.limits[k])));
         let mut staircase = Staircase { stairs, ends, bytes: 0, weights, limits, steps, settled: -noise, noise };
         let stop = deepen(&mut staircase, root, effort).err();
         let mut stairs = std::mem::take(&mut staircase.stairs);
@@ -182,26 +181,26 @@ impl Segment {
     }
 }
 
-/// Searches ever larger cores, until one holds every flow that could reach a notch.
+/// Searches ever larger cores, until one holds every flow that could reach a local upper bound.
 fn deepen(staircase: &mut Staircase, root: &Root<'_>, effort: &mut Effort<'_>) -> Result<(), StopReason> {
     // Each row has twice its objective's weight, and half of the multipliers.
     let minimax =
         [0, 1].map(|k| (Row { objective: k, scale: 2.0 * staircase.weights[k], bound: 0.0, minimax: true }, 0.5));
     loop {
-        let notches = staircase.notches(staircase.limits);
-        let Some(highest) = notches.iter().map(|&notch| staircase.height(notch) + staircase.noise).reduce(f64::max)
+        let bounds = staircase.upper_bounds(staircase.limits);
+        let Some(highest) = bounds.iter().map(|&bound| staircase.height(bound) + staircase.noise).reduce(f64::max)
         else {
             return Ok(());
         };
-        // The ties alone come first. Their points are on the edge, and where they are many they leave only low notches.
+        // The ties alone come first. Their points are on the edge, and where they are many they leave only low bounds.
         let threshold = match staircase.settled < 0.0 {
             true => staircase.noise,
-            false => (2.0 * staircase.settled).max(FIRST_SHARE * highest).min(highest),
+            false => (THRESHOLD_GROWTH * staircase.settled).max(FIRST_THRESHOLD_SHARE * highest).min(highest),
         };
         let core = effort.core(root, threshold, staircase.bytes)?;
         let mut relaxation = Relaxation::new(&core, root, &[0.0; 2], &minimax, &[f64::INFINITY; 2]);
         let (mut start, before) = (relaxation.state.clone(), effort.nodes);
-        for group in notches.chunks(GROUP) {
+        for group in bounds.chunks(BOUNDS_PER_TREE) {
             // The next group starts from this one's first optimum.
             relaxation.state = start;
             (0..2).for_each(|k| relaxation.bounds[k] = 2.0 * staircase.weights[k] * group[group.len() - 1][k]);
@@ -210,10 +209,10 @@ fn deepen(staircase: &mut Staircase, root: &Root<'_>, effort: &mut Effort<'_>) -
             effort.search(&mut relaxation, staircase, group.into())?;
         }
         log::debug!(
-            "core at {:.2} of the height: {} links, {} notches, {} nodes of search",
+            "core at {:.2} of the height: {} links, {} bounds, {} nodes of search",
             threshold / highest,
             core.links.len(),
-            notches.len(),
+            bounds.len(),
             effort.nodes - before
         );
         staircase.settled = threshold;

@@ -1,6 +1,6 @@
 //! The nodes of a depth-first search that wait their turn.
 //!
-//! A node keeps its parent's basis while there is room. Otherwise it is rebuilt in its turn, by replaying the branches
+//! A node keeps its parent's basis while memory allows. Otherwise it is rebuilt in its turn, by replaying the branches
 //! that lead to it on the last basis that was kept.
 
 use super::relaxation::{Branching, Relaxation, State};
@@ -32,8 +32,8 @@ impl<T> Waiting<T> {
     }
 
     /// Adds a child of the node in hand, and returns whether it has kept the basis. `open` holds `bytes`.
-    pub fn push(&mut self, state: &State, has_room: bool, branch: Branching, open: T, bytes: usize) -> bool {
-        let parent = (has_room || self.nodes.is_empty()).then(|| Box::new(state.clone()));
+    pub fn push(&mut self, state: &State, basis_fits: bool, branch: Branching, open: T, bytes: usize) -> bool {
+        let parent = (basis_fits || self.nodes.is_empty()).then(|| Box::new(state.clone()));
         let (is_kept, bytes) =
             (parent.is_some(), bytes + size_of::<Node<T>>() + parent.as_deref().map_or(0, State::bytes));
         self.nodes.push(Node { parent, depth: self.path.len(), branch, open, bytes });

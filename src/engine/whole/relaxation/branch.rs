@@ -1,51 +1,19 @@
 //! What a search does with an optimal basic solution: round it, fix links by their reduced costs, and split it.
 
-use super::pivot::Basic;
-use super::{Column, FLOW_TOLERANCE, Relaxation, State};
-use crate::engine::whole::Changes;
+use super::state::{Basic, Branching, Column, State};
+use super::{Relaxation, UNLIMITED};
+use crate::engine::whole::root::Changes;
 
 /// Of the cycles that carry a fraction, this many are rounded both ways.
 const ROUNDED_BOTH_WAYS: usize = 3;
 /// The links whose branches are tried by a ratio test.
-const TRIALS: usize = 6;
+const STRONG_BRANCHING_TRIALS: usize = 6;
+/// In the score of a branch, each side's rise counts as this share of the gap to the cutoff more, so that a rise of 0 on
+/// one side does not hide the other.
+const MIN_RISE_SHARE: f64 = 0.01;
 
-/// A basic link with a fraction, and what each of its two branches adds to the value at least.
-pub(in crate::engine::whole) struct Split {
-    link: u32,
-    /// The most of the lower branch.
-    below: f64,
-    pub rises: [f64; 2],
-}
-
-/// One side of a split.
-#[derive(Clone, Copy)]
-pub(in crate::engine::whole) struct Branching {
-    link: u32,
-    is_upper: bool,
-    below: f64,
-}
-
-impl Split {
-    /// The lower (0) or the upper (1) branch.
-    pub fn branch(&self, side: usize) -> Branching {
-        Branching { link: self.link, is_upper: side == 1, below: self.below }
-    }
-}
-
-impl Branching {
-    /// Confines a state to it, and returns whether the link has any flow left to take.
-    pub fn apply(self, state: &mut State) -> bool {
-        let own = &mut state.flows[self.link as usize];
-        match self.is_upper {
-            true => own.lower = own.lower.max(self.below + 1.0),
-            false => own.upper = own.upper.min(self.below),
-        }
-        own.lower <= own.upper
-    }
-}
-
-fn is_split(amount: f64) -> bool {
-    (amount - amount.round()).abs() > FLOW_TOLERANCE
+fn fraction(amount: f64) -> f64 {
+    (amount - amount.round()).abs()
 }
 
 impl Relaxation<'_> {
@@ -59,6 +27,8 @@ impl Relaxation<'_> {
     ) {
         let (objectives, mut values, mut amounts) =
             (self.objectives, std::mem::take(&mut self.scratch[1]), std::mem::take(&mut self.scratch[2]));
+        let flow_error = self.flow_error();
+        let is_split = |amount: f64| fraction(amount) > flow_error;
         let is_link = |place: &usize| matches!(self.state.basics[*place], Column::Link(_));
         let count = (0..self.size)
             .filter(is_link)
@@ -104,8 +74,8 @@ impl Relaxation<'_> {
         fits.then(|| self.core.changes(&gains))
     }
 
-    /// Narrows each candidate to the units whose reduced cost is within `room`.
-    pub fn fix(&mut self, room: f64) {
+    /// Narrows each candidate to the units whose reduced cost is within the `gap` to the cutoff.
+    pub fn fix(&mut self, gap: f64) {
         let objectives = self.objectives;
         for position in (0..self.state.candidates.len()).rev() {
             let (own, costs) =
@@ -119,8 +89,8 @@ impl Relaxation<'_> {
                 [true, false] => -cost,
                 _ => continue,
             };
-            if cost * (flow.upper - flow.lower) > room {
-                let units = (room / cost).floor();
+            if cost * (flow.upper - flow.lower) > gap {
+                let units = (gap / cost).floor();
                 (flow.lower, flow.upper) = (flow.lower.max(flow.whole - units), flow.upper.min(flow.whole + units));
                 if units == 0.0 {
                     self.remove_candidate(position);
@@ -152,8 +122,9 @@ impl Relaxation<'_> {
         true
     }
 
-    /// The branch that raises the value most, among a few. `None` if the solution is whole.
-    pub fn split(&mut self, room: f64) -> Option<Split> {
+    /// The two sides of the branch that raises the value most among a few, each with its least rise, the lesser first.
+    /// `None` if the solution is whole.
+    pub fn split(&mut self, gap: f64) -> Option<[(Branching, f64); 2]> {
         let mut options = Vec::new();
         for (place, (&basic, &amount)) in self.state.basics.iter().zip(&self.solution).enumerate() {
             if let Column::Link(link) = basic {
@@ -168,24 +139,29 @@ impl Relaxation<'_> {
                 self.state.flows[link as usize].whole + self.shifts[node as usize],
             ));
         }
-        options.retain(|option| is_split(option.2));
+        // A branch must leave out the solution on both sides, which one on a flow just beyond its bound would not.
+        let flows = &self.state.flows;
+        options.retain(|&(_, link, amount)| flows[link as usize].lower < amount && amount < flows[link as usize].upper);
+        // The solution did not round to a flow that closes the node. So if no fraction is clear, the slightest one matters.
+        let flow_error = self.flow_error();
+        let least = if options.iter().any(|option| fraction(option.2) > flow_error) { flow_error } else { 0.0 };
+        options.retain(|option| fraction(option.2) > least);
         // A branch on a link without costs could be met for ever by flow that circles.
         if options.iter().any(|option| !self.is_free[option.1 as usize]) {
             options.retain(|option| !self.is_free[option.1 as usize]);
         }
-        let mut best: Option<(f64, Split)> = None;
-        for _ in 0..TRIALS.min(options.len()) {
+        let mut best: Option<(f64, _)> = None;
+        for _ in 0..STRONG_BRANCHING_TRIALS.min(options.len()) {
             let (basic, link, amount) = options.swap_remove(self.random.usize(..options.len()));
             let (below, moves) = (amount.floor(), self.moves(basic, false));
-            let split = Split {
-                link,
-                below,
-                rises: [moves[0].ratio * (amount - below), moves[1].ratio * (below + 1.0 - amount)],
-            };
-            if split.rises.iter().any(|&rise| rise > room) {
+            let rises = [moves[0].ratio * (amount - below), moves[1].ratio * (below + 1.0 - amount)];
+            let is_upper_nearer = rises[1] < rises[0];
+            let split = [is_upper_nearer, !is_upper_nearer]
+                .map(|is_upper| (Branching { link, is_upper, below }, rises[usize::from(is_upper)]));
+            if split[1].1 > gap {
                 return Some(split);
             }
-            let score = split.rises.iter().map(|rise| rise + 0.01 * room.min(1e100)).product();
+            let score = rises.iter().map(|rise| rise + MIN_RISE_SHARE * gap.min(UNLIMITED)).product();
             if best.as_ref().is_none_or(|best| score > best.0) {
                 best = Some((score, split));
             }

@@ -1,9 +1,8 @@
 //! The change of basis, which keeps the whole circulation and the cycles' costs up to date.
 
+use super::Relaxation;
 use super::forest::Branch;
-use super::pivot::Basic;
-use super::ratio::Entering;
-use super::{Candidate, Column, Relaxation};
+use super::state::{Basic, Candidate, Column, Entering};
 use crate::math::tolerance::add_or_cancel;
 
 impl Relaxation<'_> {

@@ -16,70 +16,35 @@ mod forest;
 mod perturbation;
 mod pivot;
 mod ratio;
+mod state;
 
 use fastrand::Rng;
 
 use self::forest::{Forest, Marks};
 use self::perturbation::Perturbation;
-use super::Root;
+use self::state::{Candidate, Column, Flow, Logical};
 use super::core::Core;
 use super::lattice::greatest_common_divisor;
+use super::root::Root;
 use crate::math::lp::Row;
-use crate::math::tolerance::add_or_cancel;
+use crate::math::tolerance::{CANCELLATION_TOLERANCE, add_or_cancel};
 
-pub(super) use branch::{Branching, Split};
+pub(super) use state::{Branching, State};
 
-/// A flow this near a bound, or a whole number, is on it.
-const FLOW_TOLERANCE: f64 = 1e-7;
+/// A flow this near a bound, or a whole number, is on it. Large costs lower that to the second figure, since so much
+/// flow must not be worth a step of any objective.
+const MAX_FLOW_TOLERANCE: f64 = 1e-7;
+const MIN_FLOW_TOLERANCE: f64 = 1e-12;
+/// The share of a step that the flow tolerance may be worth.
+const MAX_STEP_SHARE: f64 = 0.01;
+/// A value may pass its bound by this share of its step, and by the second share of the dearest cycle's cost.
+const STEP_TOLERANCE: f64 = 1e-6;
+const CYCLE_COST_TOLERANCE: f64 = 1e-13;
+/// The round-off of a basic variable, as a share of its terms.
+const SOLUTION_ERROR: f64 = 1e-14;
 
-/// A column that is no link: each `y`, then α and each `s`, then a fixed one for each row that the first basis is made of.
-#[derive(Clone, Copy)]
-struct Logical {
-    /// While it is not basic.
-    value: f64,
-    lower: f64,
-    upper: f64,
-    is_basic: bool,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Column {
-    Link(u32),
-    Logical(usize),
-}
-
-#[derive(Clone, Copy)]
-struct Flow {
-    whole: f64,
-    lower: f64,
-    upper: f64,
-}
-
-/// A link that is not basic, and not fixed.
-#[derive(Clone, Copy)]
-struct Candidate {
-    link: u32,
-    tail: u32,
-    head: u32,
-    /// Whether its flow can fall, and whether it can rise.
-    moves: [bool; 2],
-}
-
-/// All that a node of the search has of its own.
-#[derive(Clone)]
-pub(super) struct State {
-    flows: Vec<Flow>,
-    /// The objectives' values at the whole circulation.
-    values: Vec<f64>,
-    forest: Forest,
-    candidates: Vec<Candidate>,
-    /// Candidate by candidate, the costs of its cycle.
-    cycle_costs: Vec<f64>,
-    basics: Vec<Column>,
-    /// The same for the basic columns that are links.
-    basic_costs: Vec<f64>,
-    logicals: Vec<Logical>,
-}
+/// Stands for no bound where ∞ would lead to ∞ − ∞, or to products that all tie.
+pub(super) const UNLIMITED: f64 = 1e100;
 
 /// How a solve ended.
 #[derive(PartialEq)]
@@ -99,6 +64,7 @@ pub(super) struct Relaxation<'a> {
     columns: Vec<f64>,
     costs: Vec<f64>,
     tolerances: Vec<f64>,
+    flow_tolerance: f64,
     /// What each `y` is a multiple of, or 0.
     steps: Vec<f64>,
     /// Whether each link costs nothing, so that no branch on it can change a value.
@@ -123,16 +89,6 @@ pub(super) struct Relaxation<'a> {
     pub pivots: usize,
 }
 
-impl State {
-    pub fn bytes(&self) -> usize {
-        size_of_val(&self.flows[..])
-            + size_of_val(&self.forest.0[..])
-            + size_of_val(&self.candidates[..])
-            + 8 * self.cycle_costs.len()
-            + 500
-    }
-}
-
 impl<'a> Relaxation<'a> {
     /// Everything is in the lattice's units, and counts from the root's flow. Each minimax row comes with its multiplier
     /// at the root, and `limits` has the most of each value.
@@ -143,9 +99,12 @@ impl<'a> Relaxation<'a> {
         let steps: Vec<f64> = (0..objectives)
             .map(|k| if root.lattice.is_whole[k] { greatest_common_divisor(of(k)) } else { 0.0 })
             .collect();
-        let noise = |k: usize| {
-            if steps[k] > 0.0 { 1e-6 * steps[k] } else { 1e-10 * of(k).fold(0.0, |most, cost| cost.abs().max(most)) }
-        };
+        let dearest = |k: usize| of(k).fold(0.0, |most, cost| cost.abs().max(most));
+        let noise = |k: usize| (STEP_TOLERANCE * steps[k]).max(CYCLE_COST_TOLERANCE * dearest(k));
+        let flow_tolerance = (0..objectives)
+            .map(|k| MAX_STEP_SHARE * steps[k].max(root.lattice.scaled(k, root.lattice.step(k, 0.0))) / dearest(k))
+            .fold(MAX_FLOW_TOLERANCE, f64::min)
+            .max(MIN_FLOW_TOLERANCE);
         let noise: Vec<f64> =
             (0..objectives).map(noise).chain(minimax.iter().map(|(row, _)| row.scale * noise(row.objective))).collect();
 
@@ -166,7 +125,8 @@ impl<'a> Relaxation<'a> {
                 .iter()
                 .filter(|(row, _)| row.objective == k)
                 .fold(linear[k], |sum, (row, own)| sum + row.scale * own);
-            let binds = most.is_finite() && root.weights[k] / root.lattice.multiples[k] > unlimited * (1.0 + 1e-12);
+            let binds = most.is_finite()
+                && root.weights[k] / root.lattice.multiples[k] > unlimited * (1.0 + CANCELLATION_TOLERANCE);
             add(&entry, linear[k], noise[k], [f64::NEG_INFINITY, if binds { most } else { most.min(0.0) }, most]);
         }
         add(
@@ -199,6 +159,7 @@ impl<'a> Relaxation<'a> {
             columns,
             costs,
             tolerances,
+            flow_tolerance,
             steps,
             is_free: link_costs.chunks(objectives).map(|costs| costs.iter().all(|&cost| cost == 0.0)).collect(),
             bounds: minimax.iter().map(|(row, _)| row.bound).collect(),
@@ -229,6 +190,12 @@ impl<'a> Relaxation<'a> {
 
     fn column(&self, logical: usize) -> &[f64] {
         &self.columns[logical * self.size..][..self.size]
+    }
+
+    /// How near a bound, or a whole number, a flow of the last basic solution must be to be on it.
+    fn flow_error(&self) -> f64 {
+        let cycles = self.state.basics.iter().zip(&self.solution).filter(|(basic, _)| matches!(basic, Column::Link(_)));
+        self.flow_tolerance + SOLUTION_ERROR * cycles.map(|(_, amount)| amount.abs()).sum::<f64>()
     }
 
     /// The most that a whole flow in this core can have of an objective, without having more than `value`.

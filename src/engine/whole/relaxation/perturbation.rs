@@ -4,7 +4,7 @@
 
 use fastrand::Rng;
 
-use super::ratio::Entering;
+use super::state::Entering;
 
 /// A variable that could enter without raising the value.
 pub(super) struct Tie {

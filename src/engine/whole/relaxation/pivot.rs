@@ -1,22 +1,22 @@
 //! The dual simplex method's loop: the basic solution, and the variable that leaves the basis.
 
-use super::ratio::Entering;
-use super::{Column, End, FLOW_TOLERANCE, Relaxation};
+use super::state::{Basic, Column, Entering};
+use super::{End, Relaxation, SOLUTION_ERROR};
 use crate::control::{Control, StopReason};
 use crate::math::linalg::inverse::invert;
 use crate::math::tolerance::add_or_cancel;
 
 /// After this many pivots in one solve, ties are broken by a perturbation.
-const PATIENCE: usize = 20;
-/// After this many, the variable that leaves is chosen with the care that takes a pass over the forest.
-const HASTE: usize = 4;
-
-/// A basic variable: the branch of a node, or the column at a place of the basis.
-#[derive(Clone, Copy)]
-pub(super) enum Basic {
-    Branch(u32),
-    Place(usize),
-}
+const PIVOTS_BEFORE_PERTURBING: usize = 20;
+/// After this many, the variable that leaves is chosen by steepest edge, which takes a pass over the forest.
+const PIVOTS_BEFORE_STEEPEST_EDGE: usize = 4;
+/// A solve that takes more than so many pivots for each link, and for 10 more, is cycling on round-off.
+const MAX_PIVOTS_PER_LINK: usize = 100;
+/// The pivots between two reports of work, and between two looks at the clock.
+const PIVOTS_PER_PAUSE: usize = 8;
+const PIVOTS_PER_CHECK: usize = 32;
+/// Added to a logical variable's score, it outranks any link's.
+const LOGICAL_PRIORITY: f64 = 1e30;
 
 impl Relaxation<'_> {
     /// Pivots until the basic solution is feasible, or its value is above `cutoff`. `pause` is told of each
@@ -27,24 +27,26 @@ impl Relaxation<'_> {
         control: &Control,
         mut pause: impl FnMut(usize) -> Option<f64>,
     ) -> Result<End, StopReason> {
-        for pivots in 0..1000 + 100 * self.core.links.len() {
+        for pivots in 0..MAX_PIVOTS_PER_LINK * (self.core.links.len() + 10) {
             match self.size {
                 4 => self.evaluate(4),
                 size => self.evaluate(size),
             }
             .ok_or(StopReason::Numerics)?;
-            if pivots % 8 == 0 {
-                cutoff = pause(8).unwrap_or(cutoff);
+            if pivots % PIVOTS_PER_PAUSE == 0 {
+                cutoff = pause(PIVOTS_PER_PAUSE).unwrap_or(cutoff);
             }
             if self.value > cutoff {
                 return Ok(End::CutOff);
             }
             self.trace_cycles();
             let Some((basic, rises)) = self.most_infeasible(pivots) else { return Ok(End::Optimal) };
-            let Some(entering) = self.entering(basic, rises, pivots >= PATIENCE) else { return Ok(End::Infeasible) };
+            let Some(entering) = self.entering(basic, rises, pivots >= PIVOTS_BEFORE_PERTURBING) else {
+                return Ok(End::Infeasible);
+            };
             self.exchange(basic, rises, entering);
             self.pivots += 1;
-            if pivots % 32 == 31 {
+            if (pivots + 1) % PIVOTS_PER_CHECK == 0 {
                 control.check()?;
             }
         }
@@ -120,18 +122,18 @@ impl Relaxation<'_> {
     /// A variable beyond its bounds, and whether it must rise. The logical ones go first. A branch counts for less the more
     /// nodes it cuts off, which is the steepest edge of a plain network.
     fn most_infeasible(&mut self, pivots: usize) -> Option<(Basic, bool)> {
-        let (mut worst, mut found) = (0.0, None);
-        let sizes = (pivots >= HASTE).then(|| self.state.forest.sizes());
-        let mut consider = |basic: Basic, value: f64, lower: f64, upper: f64, tolerance: f64, urgency: f64| {
+        let (mut worst, mut found, flow_error) = (0.0, None, self.flow_error());
+        let sizes = (pivots >= PIVOTS_BEFORE_STEEPEST_EDGE).then(|| self.state.forest.sizes());
+        let mut consider = |basic: Basic, value: f64, lower: f64, upper: f64, tolerance: f64, priority: f64| {
             let excess = (lower - value).max(value - upper);
-            if excess > tolerance + 1e-14 * value.abs() {
+            if excess > tolerance + SOLUTION_ERROR * value.abs() {
                 let weight = match (basic, &sizes) {
                     (Basic::Branch(node), Some(sizes)) => {
                         sizes[node as usize].min(sizes.len() as u32 - sizes[node as usize])
                     }
                     _ => 1,
                 };
-                let score = excess * excess / f64::from(weight) + urgency;
+                let score = excess * excess / f64::from(weight) + priority;
                 if score > worst {
                     (worst, found) = (score, Some((basic, value < lower)));
                 }
@@ -141,17 +143,24 @@ impl Relaxation<'_> {
             match *basic {
                 Column::Logical(logical) => {
                     let own = self.state.logicals[logical];
-                    consider(Basic::Place(place), amount, own.lower, own.upper, self.tolerances[logical], 1e30);
+                    consider(
+                        Basic::Place(place),
+                        amount,
+                        own.lower,
+                        own.upper,
+                        self.tolerances[logical],
+                        LOGICAL_PRIORITY,
+                    );
                 }
                 Column::Link(link) => {
                     let own = self.state.flows[link as usize];
-                    consider(Basic::Place(place), own.whole + amount, own.lower, own.upper, FLOW_TOLERANCE, 0.0);
+                    consider(Basic::Place(place), own.whole + amount, own.lower, own.upper, flow_error, 0.0);
                 }
             }
         }
         for ((branch, shift), node) in self.state.forest.0.iter().zip(&self.shifts).zip(0..) {
             let Some(own) = self.state.flows.get(branch.link as usize) else { continue };
-            consider(Basic::Branch(node), own.whole + shift, own.lower, own.upper, FLOW_TOLERANCE, 0.0);
+            consider(Basic::Branch(node), own.whole + shift, own.lower, own.upper, flow_error, 0.0);
         }
         found
     }

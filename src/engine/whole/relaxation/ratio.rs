@@ -1,16 +1,12 @@
 //! The ratio test, which chooses the variable that enters the basis.
 
+use super::Relaxation;
 use super::perturbation::Tie;
-use super::pivot::Basic;
-use super::{Column, Relaxation};
-use crate::math::tolerance::{CANCELLATION_TOLERANCE, add_or_cancel};
+use super::state::{Basic, Column, Entering};
+use crate::math::tolerance::{CANCELLATION_TOLERANCE, REDUCED_COST_TOLERANCE, add_or_cancel};
 
-/// A variable that is not basic: a candidate by its position, or a logical one.
-#[derive(Clone, Copy)]
-pub(super) enum Entering {
-    Candidate(usize),
-    Logical(usize),
-}
+/// An entry of the pivot row below this share of its terms is too uncertain to pivot on.
+const PIVOT_TOLERANCE: f64 = 1e-9;
 
 /// The cheapest way to move a basic variable in one direction.
 #[derive(Clone, Copy)]
@@ -106,12 +102,12 @@ impl Relaxation<'_> {
                 (effect, size) = (effect + row[k] * costs[k], size + (row[k] * costs[k]).abs());
                 (cost, cost_size) = (cost + weights[k] * costs[k], cost_size + (weights[k] * costs[k]).abs());
             }
-            if effect.abs() <= 100.0 * CANCELLATION_TOLERANCE * size {
+            if effect.abs() <= PIVOT_TOLERANCE * size {
                 continue;
             }
             // The sign of a reduced cost is that of the one way in which its link can move.
             let (cost, rises) =
-                (if cost.abs() <= 0.01 * CANCELLATION_TOLERANCE * cost_size { 0.0 } else { cost.abs() }, own.moves[1]);
+                (if cost.abs() <= REDUCED_COST_TOLERANCE * cost_size { 0.0 } else { cost.abs() }, own.moves[1]);
             let (entering, is_free) = (Entering::Candidate(position), own.moves == [true; 2]);
             let mut offer = |effect: f64| {
                 moves[usize::from(effect > 0.0)].offer(cost, effect.abs(), effect.abs(), entering);

@@ -41,7 +41,7 @@ impl Corners {
         let mut most = [f64::INFINITY; 2];
         for row in &limits.rows {
             let k = row.objective;
-            most[k] = row.bound + 0.5 * presolved.settings.ipm.feasibility * (sizes[k] + offsets[k].abs());
+            most[k] = lattice.threshold(k, row.bound, sizes[k] + offsets[k].abs());
         }
         // Of two corners that are level to within a step, the one that is better in the other objective stays.
         let mut marks: Vec<Mark> = Vec::new();
