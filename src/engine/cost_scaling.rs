@@ -15,7 +15,7 @@ impl Engine for CostScaling {
     }
 
     fn minimize(&self, engines: &Engines<'_>, program: &Program, _: Start<'_>) -> Result<Run, Error> {
-        let scaling::Run { point, stop } = scaling::solve(engines.problem, program, self.0, engines.control);
+        let scaling::ScaledFlow { point, stop } = scaling::solve(engines.problem, program, self.0, engines.control);
         Ok(Run { point, stop, ..Run::default() })
     }
 }

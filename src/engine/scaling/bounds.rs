@@ -2,12 +2,15 @@
 
 use crate::math::lp::FlowProblem;
 
+/// The round-off in an excess, as a share of the largest capacity.
+const EXCESS_ERROR: f64 = 16.0 * f64::EPSILON;
+
 pub(super) struct Bounds<'a> {
     problem: &'a FlowProblem,
     /// Twice the most that can leave each node, and enter it.
     through: Vec<[f64; 2]>,
     /// An excess up to this is the round-off of filling arcs.
-    pub dust: f64,
+    pub negligible: f64,
 }
 
 impl<'a> Bounds<'a> {
@@ -28,8 +31,8 @@ impl<'a> Bounds<'a> {
             .as_flattened_mut()
             .iter_mut()
             .for_each(|bound| *bound = 2.0 * if *bound > 0.0 { bound.min(most) } else { most });
-        let mut bounds = Self { problem, through, dust: 0.0 };
-        bounds.dust = 16.0 * f64::EPSILON * (0..problem.arcs()).map(|arc| bounds.capacity(arc)).fold(0.0, f64::max);
+        let mut bounds = Self { problem, through, negligible: 0.0 };
+        bounds.negligible = EXCESS_ERROR * (0..problem.arcs()).map(|arc| bounds.capacity(arc)).fold(0.0, f64::max);
         bounds
     }
 

@@ -5,13 +5,14 @@
 
 use std::collections::VecDeque;
 
-use super::graph::Graph;
-use super::{Meter, NODE_WORK, NONE};
+use super::meter::Meter;
 use crate::control::StopReason;
+use crate::math::graph::NONE;
+use crate::math::graph::residual::{NODE_WORK, Residual};
 use crate::math::tolerance::PATH_COST_TOLERANCE;
 
 /// Descendants get this share of a correction at once, which spares them lesser ones on the way.
-const ADVANCE: f64 = 1.0 - 1.0 / 1024.0;
+const DESCENDANT_SHARE: f64 = 1.0 - 1.0 / 1024.0;
 
 /// The forest under an added root, threaded in preorder.
 #[derive(Clone, Copy)]
@@ -25,7 +26,7 @@ struct Node {
 }
 
 struct Search<'a> {
-    graph: &'a mut Graph,
+    graph: &'a mut Residual<f32>,
     rise: Vec<f64>,
     nodes: Vec<Node>,
     queue: VecDeque<u32>,
@@ -37,7 +38,7 @@ struct Search<'a> {
 /// The rises that prove the flow optimal on this graph, or `None` if they take more than `budget` work to find. The flow
 /// may have improved either way.
 pub(super) fn cancel(
-    graph: &mut Graph,
+    graph: &mut Residual<f32>,
     rise: &[f64],
     budget: usize,
     meter: &mut Meter,
@@ -87,11 +88,11 @@ impl Search<'_> {
             let edge = self.graph.edges[index];
             let (to, wanted) = (edge.to(), own - edge.cost());
             let correction = wanted - self.rise[to];
-            if edge.has_room() & (correction > PATH_COST_TOLERANCE * (own.abs() + edge.cost().abs())) {
-                while self.graph.room[index] > 0.0 && !self.disassemble(to, node, correction) {
+            if edge.is_open(true) & (correction > PATH_COST_TOLERANCE * (own.abs() + edge.cost().abs())) {
+                while self.graph.capacity[index] > 0.0 && !self.disassemble(to, node, correction) {
                     self.cancel_cycle(index, node);
                 }
-                if self.graph.room[index] > 0.0 {
+                if self.graph.capacity[index] > 0.0 {
                     (self.rise[to], self.nodes[to].edge) = (wanted, index as u32);
                     self.hang(to, node);
                 }
@@ -117,7 +118,7 @@ impl Search<'_> {
         }
         for &node in &self.descendants {
             self.nodes[node as usize].depth = NONE;
-            self.rise[node as usize] += ADVANCE * correction;
+            self.rise[node as usize] += DESCENDANT_SHARE * correction;
         }
         self.join(previous, next);
         true
@@ -125,12 +126,12 @@ impl Search<'_> {
 
     /// Sends all that fits along `closing`, which leaves `from`, and down the forest back to there.
     fn cancel_cycle(&mut self, closing: usize, from: usize) {
-        let (top, mut amount) = (self.graph.edges[closing].to(), self.graph.room[closing]);
+        let (top, mut amount) = (self.graph.edges[closing].to(), self.graph.capacity[closing]);
         self.descendants.clear();
         let mut node = from;
         while node != top {
             let edge = self.nodes[node].edge as usize;
-            amount = amount.min(self.graph.room[edge]);
+            amount = amount.min(self.graph.capacity[edge]);
             self.descendants.push(node as u32);
             node = self.graph.edges[self.graph.twin(edge)].to();
         }
@@ -140,7 +141,7 @@ impl Search<'_> {
             let node = self.descendants[at];
             let edge = self.nodes[node as usize].edge as usize;
             self.graph.push(edge, amount);
-            if self.graph.room[edge] <= 0.0 {
+            if self.graph.capacity[edge] <= 0.0 {
                 self.move_to_root(node);
             }
         }

@@ -7,43 +7,29 @@
 
 mod bounds;
 mod cycles;
-mod graph;
+mod meter;
 mod phases;
 mod refine;
 
 use std::borrow::Cow;
 
 use crate::control::{Control, StopReason};
+use crate::math::graph::residual::NODE_WORK;
 use crate::math::linalg::vector::add_scaled;
 use crate::math::lp::{FlowProblem, Point, Program, TieDuals};
 use bounds::Bounds;
+use meter::Meter;
 use phases::Stage;
 
-const NONE: u32 = u32::MAX;
-
-/// Work is counted in edges looked at, and a visit to a node costs this many.
-const NODE_WORK: usize = 4;
+/// Each tie multiplies the work allowed by this, since giving up would waste the stages that are done.
+const WORK_GROWTH_PER_TIE: usize = 4;
 
 /// The end of a run.
-pub(crate) struct Run {
-    /// The flow after the last whole phase, if there was one. It is feasible up to round-off.
+pub(crate) struct ScaledFlow {
+    /// The flow after the last complete phase, if there was one. It is feasible up to round-off.
     pub point: Option<Point>,
     /// [`StopReason::Iterations`] if the work allowed ran out.
     pub stop: Option<StopReason>,
-}
-
-/// Counts work, and heeds a stop.
-struct Meter<'a> {
-    control: &'a Control,
-    spent: usize,
-    allowed: usize,
-}
-
-impl Meter<'_> {
-    fn add(&mut self, work: usize) -> Result<(), StopReason> {
-        self.spent += work;
-        if self.spent > self.allowed { Err(StopReason::Iterations) } else { self.control.check() }
-    }
 }
 
 /// Bytes that [`solve`] allocates at most, its result included.
@@ -54,7 +40,7 @@ pub(crate) fn memory(nodes: usize, arcs: usize, objectives: usize) -> u64 {
 /// Minimizes a program without rows, and then each of its ties. The first stage may take the work of so many `passes`
 /// over the network.
 /// The point has an entry of `tie_duals` for every tie.
-pub(crate) fn solve(problem: &FlowProblem, program: &Program, passes: usize, control: &Control) -> Run {
+pub(crate) fn solve(problem: &FlowProblem, program: &Program, passes: usize, control: &Control) -> ScaledFlow {
     let pass = 2 * problem.arcs() + NODE_WORK * problem.nodes();
     let mut meter = Meter { control, spent: 0, allowed: passes.saturating_mul(pass) };
     let (cost, weight) = weighted(problem, &program.linear);
@@ -64,8 +50,7 @@ pub(crate) fn solve(problem: &FlowProblem, program: &Program, passes: usize, con
     let mut earlier = &cost[..];
     for &objective in &program.ties {
         if end.is_ok() {
-            // Giving up now would waste the stages that are done.
-            meter.allowed = meter.allowed.saturating_mul(4);
+            meter.allowed = meter.allowed.saturating_mul(WORK_GROWTH_PER_TIE);
             stage.hold_priced_arcs(earlier);
             earlier = problem.cost_row(objective);
             end = stage.minimize(earlier, &mut meter);
@@ -73,7 +58,7 @@ pub(crate) fn solve(problem: &FlowProblem, program: &Program, passes: usize, con
         }
     }
     log::debug!("cost scaling did the work of {} passes", meter.spent / pass.max(1));
-    Run { point: stage.into_flow().map(|flow| Point { flow, ..point }), stop: end.err() }
+    ScaledFlow { point: stage.into_flow().map(|flow| Point { flow, ..point }), stop: end.err() }
 }
 
 /// Costs, and the positive weight that makes them the weighted ones. One objective's need no copy, and stay whole numbers.

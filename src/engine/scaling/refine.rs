@@ -6,23 +6,26 @@
 use std::collections::VecDeque;
 use std::hint::select_unpredictable;
 
-use super::graph::Graph;
-use super::{Meter, NODE_WORK, NONE};
+use super::meter::Meter;
 use crate::control::StopReason;
+use crate::math::graph::NONE;
+use crate::math::graph::residual::{NODE_WORK, Residual};
 
 /// Edges in a path.
-const PATH: usize = 4;
+const MAX_PATH_EDGES: usize = 4;
 /// How much ε grows when some excess is too many steps of it from every deficit.
-const GROWTH: f64 = 16.0;
+const EPSILON_GROWTH: f64 = 16.0;
+/// Too many is this many more than two a node.
+const SPARE_BUCKETS: u32 = 4096;
 
 pub(super) struct Refine<'a> {
-    graph: &'a mut Graph,
+    graph: &'a mut Residual<f32>,
     excess: &'a mut [f64],
     /// How far each potential has risen in this phase.
     rise: &'a mut [f64],
     epsilon: f64,
     /// An excess up to this is round-off.
-    dust: f64,
+    negligible: f64,
     /// Where each node's scan goes on.
     current: Vec<u32>,
     search: Buckets,
@@ -31,18 +34,20 @@ pub(super) struct Refine<'a> {
 
 /// Refines to an ε of 1. Returns the ε reached, which may have had to grow.
 pub(super) fn refine(
-    graph: &mut Graph,
+    graph: &mut Residual<f32>,
     excess: &mut [f64],
     rise: &mut [f64],
-    dust: f64,
+    negligible: f64,
     meter: &mut Meter,
 ) -> Result<f64, StopReason> {
     let nodes = 0..graph.nodes();
-    let mut active: VecDeque<u32> = nodes.clone().filter(|&node| excess[node] > dust).map(|node| node as u32).collect();
+    let mut active: VecDeque<u32> =
+        nodes.clone().filter(|&node| excess[node] > negligible).map(|node| node as u32).collect();
     let (current, pass) = (nodes.map(|node| graph.range(node).start as u32).collect(), graph.pass());
-    let mut state = Refine { graph, excess, rise, epsilon: 1.0, dust, current, search: Buckets::default(), work: 0 };
+    let mut state =
+        Refine { graph, excess, rise, epsilon: 1.0, negligible, current, search: Buckets::default(), work: 0 };
     while let Some(node) = active.pop_front() {
-        while state.excess[node as usize] > dust {
+        while state.excess[node as usize] > negligible {
             state.augment(node as usize, &mut active);
             if state.work > pass + pass / 2 {
                 state.reprice();
@@ -58,8 +63,8 @@ impl Refine<'_> {
     /// Moves excess from `start` along one path, or else raises its potential.
     #[inline(always)]
     fn augment(&mut self, start: usize, active: &mut VecDeque<u32>) {
-        let (mut nodes, mut edges, mut length) = ([start; PATH + 1], [0; PATH], 0);
-        while length < PATH && self.excess[nodes[length]] >= 0.0 {
+        let (mut nodes, mut edges, mut length) = ([start; MAX_PATH_EDGES + 1], [0; MAX_PATH_EDGES], 0);
+        while length < MAX_PATH_EDGES && self.excess[nodes[length]] >= 0.0 {
             match self.way_on(nodes[length]) {
                 Some(edge) => {
                     let next = self.graph.edges[edge].to();
@@ -74,16 +79,16 @@ impl Refine<'_> {
                 None => length -= 1,
             }
         }
-        let was_idle = nodes.map(|node| self.excess[node] <= self.dust);
+        let was_idle = nodes.map(|node| self.excess[node] <= self.negligible);
         for (ends, &edge) in nodes.windows(2).zip(&edges[..length]) {
-            let amount = self.excess[ends[0]].min(self.graph.room[edge]);
+            let amount = self.excess[ends[0]].min(self.graph.capacity[edge]);
             self.graph.push(edge, amount);
             self.excess[ends[0]] -= amount;
             self.excess[ends[1]] += amount;
         }
         self.work += length;
         for (&node, was_idle) in nodes[..=length].iter().zip(was_idle) {
-            if was_idle && self.excess[node] > self.dust {
+            if was_idle && self.excess[node] > self.negligible {
                 active.push_back(node as u32);
             }
         }
@@ -96,7 +101,7 @@ impl Refine<'_> {
         let mut best = f64::INFINITY;
         for part in [current..range.end, range.start..current] {
             for (index, edge) in part.clone().zip(&self.graph.edges[part]) {
-                let offer = select_unpredictable(edge.has_room(), edge.cost() + self.rise[edge.to()], f64::INFINITY);
+                let offer = select_unpredictable(edge.is_open(true), edge.cost() + self.rise[edge.to()], f64::INFINITY);
                 if offer < own {
                     self.current[node] = index as u32;
                     return Some(index);
@@ -117,18 +122,18 @@ impl Refine<'_> {
     /// Raises each potential by its distance from the deficits, in whole steps of ε, as far out as there is excess.
     fn reprice(&mut self) {
         let Self { graph, excess, rise, search, .. } = self;
-        let (limit, steps) = (2 * excess.len() as u32 + 4096, 1.0 / self.epsilon);
+        let (limit, steps) = (2 * excess.len() as u32 + SPARE_BUCKETS, 1.0 / self.epsilon);
         search.rank.clear();
         search.rank.resize(excess.len(), NONE);
         (0..excess.len()).filter(|&node| excess[node] < 0.0).for_each(|node| search.offer(node, 0));
-        let mut left = excess.iter().filter(|&&excess| excess > self.dust).count();
+        let mut left = excess.iter().filter(|&&excess| excess > self.negligible).count();
         let (mut level, mut overflows) = (0, false);
         while let Some(node) = search.next(&mut level).filter(|_| left > 0) {
-            left -= usize::from(excess[node] > self.dust);
+            left -= usize::from(excess[node] > self.negligible);
             let own = rise[node];
-            for edge in &graph.edges[graph.range(node)] {
+            for edge in graph.leaving(node) {
                 let known = search.rank[edge.to()];
-                if edge.twin_has_room() & (known > level) {
+                if edge.is_open(false) & (known > level) {
                     let rank = level.saturating_add(((own - edge.cost() - rise[edge.to()]) * steps + 1.0) as u32);
                     overflows |= rank >= limit;
                     if rank < known.min(limit) {
@@ -142,7 +147,7 @@ impl Refine<'_> {
             self.current[node] = graph.range(node).start as u32;
         }
         if left > 0 && overflows {
-            self.epsilon *= GROWTH;
+            self.epsilon *= EPSILON_GROWTH;
         } else if left > 0 {
             // The problem is feasible, so excess that can reach no deficit is round-off.
             excess

@@ -11,15 +11,12 @@ use ordered_float::OrderedFloat;
 use super::prices::Prices;
 use crate::control::{Control, StopReason};
 use crate::math::graph::grouped::Grouped;
+use crate::math::graph::{NONE, STEPS_PER_CHECK};
 use crate::math::lp::FlowProblem;
 
 /// Arc lengths are understated by this share. The arcs of a path then have reduced costs clearly above 0, and do not
 /// count as ties when later objectives are minimized.
-const SHORTFALL: f64 = 1e-7;
-/// Nodes settled between two looks at the clock.
-const POLL: usize = 1 << 16;
-
-const NONE: u32 = u32::MAX;
+const LENGTH_DISCOUNT: f64 = 1e-7;
 
 pub(super) struct ShortestPaths {
     /// The arcs out of the nodes that were idle at the start, by head.
@@ -52,7 +49,7 @@ impl ShortestPaths {
     ) -> Result<(), StopReason> {
         let known = idle.iter().zip(&prices.potential);
         let mut least: Vec<f64> = known.map(|(&idle, &own)| if idle { f64::INFINITY } else { own }).collect();
-        let short = |arc: u32| prices.cost[arc as usize] - SHORTFALL * prices.cost[arc as usize].abs();
+        let short = |arc: u32| prices.cost[arc as usize] - LENGTH_DISCOUNT * prices.cost[arc as usize].abs();
         self.order.retain(|&node| idle[node as usize]);
         for &node in &self.order {
             let arc = self.first[node as usize];
@@ -75,7 +72,7 @@ impl ShortestPaths {
         while let Some(Reverse((_, node))) = heap.pop() {
             if std::mem::take(&mut open[node as usize]) {
                 self.order.push(node);
-                if self.order.len().is_multiple_of(POLL) {
+                if self.order.len().is_multiple_of(STEPS_PER_CHECK) {
                     control.check()?;
                 }
                 for &arc in self.entering.of(node as usize) {

@@ -9,10 +9,9 @@ use std::ops::Range;
 
 use super::root::{Changes, Root};
 use crate::control::{Control, StopReason};
+use crate::math::graph::NONE;
 use crate::math::graph::components::strong_components;
 use crate::math::graph::grouped::Grouped;
-
-pub(super) const NONE: u32 = u32::MAX;
 
 /// Up to this many nodes × links, the cheapest cycle through each link is found.
 const MAX_PATH_WORK: usize = 3_000_000;

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::{NONE, STEPS_PER_CHECK};
 use crate::control::{Control, StopReason};
 
 /// Numbers the components so that every edge between two of them leads to the lower number.
@@ -13,7 +14,6 @@ pub fn strong_components(
     target: impl Fn(usize, usize) -> Option<u32>,
     control: &Control,
 ) -> Result<Vec<u32>, StopReason> {
-    const NONE: u32 = u32::MAX;
     const UNSEEN: u32 = 0;
     // While a node is open this is its place in `open`, from 1. Afterwards it is NONE − component,
     // which is larger than any place, so finished nodes never lower a link.
@@ -29,7 +29,7 @@ pub fn strong_components(
                 mark[node as usize] = open.len() as u32;
                 path.push((node, edges(node as usize).start as u32, open.len() as u32));
                 visits += 1;
-                if visits % (1 << 16) == 0 {
+                if visits % STEPS_PER_CHECK == 0 {
                     control.check()?;
                 }
             }

@@ -2,25 +2,38 @@
 
 use std::ops::Range;
 
-pub struct Grouped {
+pub struct Grouped<T = u32> {
     first: Vec<u32>,
-    pub items: Vec<u32>,
+    pub items: Vec<T>,
 }
 
-impl Grouped {
+impl<T: Copy + Default> Grouped<T> {
     /// Sorts `(group, item)` pairs, keeping the order within each group.
-    pub fn new(groups: usize, pairs: impl Iterator<Item = (u32, u32)> + Clone) -> Self {
-        let mut first = starts(groups, pairs.clone().map(|(group, _)| group));
-        let mut items = vec![0; first[groups + 1] as usize];
+    pub fn new(groups: usize, pairs: impl Iterator<Item = (u32, T)> + Clone) -> Self {
+        Self::with_members(groups, pairs.clone().map(|(group, _)| group), pairs)
+    }
+
+    /// The same for items that are costly to make twice. `members` repeats the pairs' groups.
+    pub fn with_members(
+        groups: usize,
+        members: impl Iterator<Item = u32>,
+        pairs: impl Iterator<Item = (u32, T)>,
+    ) -> Self {
+        let mut first = starts(groups, members);
+        let mut items = vec![T::default(); first[groups + 1] as usize];
         pairs.for_each(|(group, item)| items[claim(&mut first, group)] = item);
         Self { first, items }
+    }
+
+    pub fn groups(&self) -> usize {
+        self.first.len() - 2
     }
 
     pub fn range(&self, group: usize) -> Range<usize> {
         self.first[group] as usize..self.first[group + 1] as usize
     }
 
-    pub fn of(&self, group: usize) -> &[u32] {
+    pub fn of(&self, group: usize) -> &[T] {
         &self.items[self.range(group)]
     }
 }
@@ -32,7 +45,7 @@ pub fn counting_order(len: usize, keys: usize, key: impl Fn(usize) -> usize) -> 
 
 /// The first half of a counting sort. Once each member has [`claim`]ed its place, group g holds
 /// the places from entry g to entry g + 1. The last entry is the number of members.
-pub fn starts(groups: usize, members: impl Iterator<Item = u32>) -> Vec<u32> {
+pub(super) fn starts(groups: usize, members: impl Iterator<Item = u32>) -> Vec<u32> {
     let mut first = vec![0; groups + 2];
     members.for_each(|group| first[group as usize + 2] += 1);
     for group in 2..first.len() {
@@ -43,7 +56,7 @@ pub fn starts(groups: usize, members: impl Iterator<Item = u32>) -> Vec<u32> {
 
 /// The next free place in `group`.
 #[inline]
-pub fn claim(first: &mut [u32], group: u32) -> usize {
+pub(super) fn claim(first: &mut [u32], group: u32) -> usize {
     let next = &mut first[group as usize + 1];
     *next += 1;
     *next as usize - 1

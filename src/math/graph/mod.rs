@@ -4,3 +4,11 @@ pub mod adjacency;
 pub mod components;
 pub mod decompose;
 pub mod grouped;
+pub mod links;
+pub mod residual;
+
+/// No node, arc or component.
+pub const NONE: u32 = u32::MAX;
+
+/// The nodes or arcs that a search handles between two looks at the clock.
+pub const STEPS_PER_CHECK: usize = 1 << 16;

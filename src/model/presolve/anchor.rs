@@ -5,7 +5,7 @@ use crate::math::lp::Sum;
 
 /// A lower bound this many supplies below 0 stands for "no bound". Measuring from it would
 /// round away three digits of the flow or more.
-const FAR: f64 = 1e3;
+const MAX_DEPTH_IN_SUPPLIES: f64 = 1e3;
 
 /// An arc's anchor is its lower bound, unless that is far below 0. Then it is the allowed flow
 /// nearest to 0, and the arc can change in both directions.
@@ -19,7 +19,7 @@ impl Anchors {
         let supply = network.supply.iter().fold(0.0, |largest: f64, supply| largest.max(supply.abs()));
         let forced = network.lower.iter().zip(&network.upper).map(|(lower, upper)| lower.max(-upper));
         let scale = forced.fold(supply, f64::max);
-        Self { far_below: -FAR * if scale > 0.0 { scale } else { 1.0 } }
+        Self { far_below: -MAX_DEPTH_IN_SUPPLIES * if scale > 0.0 { scale } else { 1.0 } }
     }
 
     #[inline]

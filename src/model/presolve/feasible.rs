@@ -3,31 +3,58 @@
 use petgraph::unionfind::UnionFind;
 
 use super::anchor::{Anchors, remaining_supply};
-use super::residual::Residual;
-use super::{Obstacle, max_flow};
+use super::max_flow;
 use crate::control::{Control, StopReason};
 use crate::data::network::Network;
+use crate::math::graph::STEPS_PER_CHECK;
 use crate::math::graph::components::strong_components;
+use crate::math::graph::residual::Residual;
 use crate::math::lp::Sum;
 use crate::math::tolerance::BALANCE_TOLERANCE;
 
 /// Flow below this share of a part's largest supply is what a few dozen additions can round in.
-const DUST: f64 = 1e-14;
+const FLOW_ERROR: f64 = 1e-14;
+/// A direction with this share of its twin's capacity is open, however narrow the arc.
+const MIN_OPEN_SHARE: f64 = 0.25;
 
 /// Sets of nodes, as masks, whose supplies the arcs around them cannot balance.
 pub(crate) struct Shortage {
-    /// All that stranded supply can reach. No edge out of it has room.
+    /// All that stranded supply can reach. No edge out of it is open.
     pub shipping: Vec<bool>,
-    /// All that can reach unmet demand. No edge into it has room.
+    /// All that can reach unmet demand. No edge into it is open.
     pub receiving: Vec<bool>,
     /// The smallest connected part whose supply and demand differ, if there is one.
     pub unbalanced: Option<Vec<bool>>,
 }
 
+/// Why there is nothing to solve.
+pub(crate) enum Obstacle {
+    Infeasible(Shortage),
+    Stopped(StopReason),
+}
+
+impl From<StopReason> for Obstacle {
+    fn from(reason: StopReason) -> Self {
+        Self::Stopped(reason)
+    }
+}
+
 /// A maximum flow, with what it leaves at each node, and the passes that it took.
 fn ship(network: &Network, anchors: Anchors, control: &Control) -> Result<(Residual, Vec<f64>, f64), StopReason> {
     let mut excess = remaining_supply(network, |arc| anchors.at(network.bounds(arc)));
-    let mut graph = Residual::new(network, anchors, control)?;
+    // Every arc starts at its anchor. Self-loops and arcs that cannot change are left out.
+    let arcs = (0..network.arc_count())
+        .map(|arc| ([network.tail[arc], network.head[arc]], network.bounds(arc)))
+        .filter(|&([tail, head], (lower, upper))| tail != head && lower < upper);
+    let mut graph = Residual::default();
+    graph.reset(network.node_count(), arcs.clone().map(|(ends, _)| ends));
+    for (count, (ends, (lower, upper))) in arcs.enumerate() {
+        if count.is_multiple_of(STEPS_PER_CHECK) {
+            control.check()?;
+        }
+        let anchor = anchors.at((lower, upper));
+        graph.add(ends, [(); 2], [upper - anchor, anchor - lower]);
+    }
     let passes = max_flow::route(&mut graph, &mut excess, control)?;
     Ok((graph, excess, passes))
 }
@@ -47,7 +74,7 @@ pub(super) fn residual_components(
 ) -> Result<(Vec<u32>, f64), Obstacle> {
     let (graph, excess, passes) = ship(network, anchors, control)?;
     let exact = is_whole(network, anchors);
-    let dust = if exact && excess.iter().all(|&excess| excess == 0.0) {
+    let noise = if exact && excess.iter().all(|&excess| excess == 0.0) {
         Vec::new()
     } else {
         let parts = Parts::new(network, anchors, &excess, if exact { 0.0 } else { BALANCE_TOLERANCE });
@@ -55,25 +82,25 @@ pub(super) fn residual_components(
         if let Some(shortage) = parts.shortage(&graph, &excess) {
             return Err(Obstacle::Infeasible(shortage));
         }
-        parts.dust()
+        parts.noise()
     };
     let target = |node: usize, index: usize| {
-        let edge = graph.edge(index);
-        // An arc narrower than the dust must still be open one way.
-        let clear =
-            |&dust: &f64| graph.room[index] > dust || 4.0 * graph.room[index] > graph.room[graph.twin[index] as usize];
-        (edge.has_room(true) && dust.get(node).is_none_or(clear)).then(|| edge.to() as u32)
+        let edge = graph.edges[index];
+        let clear = |&noise: &f64| {
+            graph.capacity[index] > noise || graph.capacity[index] > MIN_OPEN_SHARE * graph.capacity[graph.twin(index)]
+        };
+        (edge.is_open(true) && noise.get(node).is_none_or(clear)).then(|| edge.to() as u32)
     };
     Ok((strong_components(network.node_count(), |node| graph.range(node), target, control)?, passes))
 }
 
 /// Whether a maximum flow on this network involves no rounding.
 fn is_whole(network: &Network, anchors: Anchors) -> bool {
-    const EXACT: f64 = (1u64 << 52) as f64;
-    let whole = |numbers: &[f64]| numbers.iter().all(|&x| x.abs() >= EXACT || x as i64 as f64 == x);
+    const MAX_EXACT: f64 = (1u64 << 52) as f64;
+    let whole = |numbers: &[f64]| numbers.iter().all(|&x| x.abs() >= MAX_EXACT || x as i64 as f64 == x);
     let moved = (0..network.lower.len()).map(|arc| anchors.at(network.bounds(arc)));
     let total: f64 = network.supply.iter().copied().chain(moved).map(f64::abs).sum();
-    total < EXACT && whole(&network.supply) && whole(&network.lower) && whole(&network.upper)
+    total < MAX_EXACT && whole(&network.supply) && whole(&network.lower) && whole(&network.upper)
 }
 
 /// The connected parts of a network, each judged on its own scale.
@@ -140,9 +167,9 @@ impl Parts {
         })
     }
 
-    /// For each node, the room that may be round-off alone.
-    fn dust(&self) -> Vec<f64> {
-        let dust = |part: &Totals| DUST * part.largest + 2.0 * part.stranded.max(part.unmet);
-        (0..self.root.len()).map(|node| dust(self.of(node))).collect()
+    /// For each node, the capacity that may be round-off alone.
+    fn noise(&self) -> Vec<f64> {
+        let noise = |part: &Totals| FLOW_ERROR * part.largest + 2.0 * part.stranded.max(part.unmet);
+        (0..self.root.len()).map(|node| noise(self.of(node))).collect()
     }
 }

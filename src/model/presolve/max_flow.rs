@@ -7,25 +7,22 @@
 
 use std::collections::VecDeque;
 
-use super::NONE;
-use super::residual::{Edge, Residual};
 use crate::control::{Control, StopReason};
+use crate::math::graph::NONE;
+use crate::math::graph::residual::{Edge, NODE_WORK, Residual};
 
 /// After this many turns each, only supply moves. Distances then never fall, which bounds the work.
-const TURNS: usize = 100;
-
-/// Work is counted in edges looked at, and a visit to a node costs this many.
-const NODE_WORK: usize = 4;
+const MAX_TURNS: usize = 100;
 
 /// Sends as much positive `excess` to negative `excess` as `graph` carries, and leaves the rest there. Returns the work of
 /// its searches, in passes over the graph.
 pub(super) fn route(graph: &mut Residual, excess: &mut [f64], control: &Control) -> Result<f64, StopReason> {
-    let (nodes, pass) = (excess.len(), graph.twin.len() + NODE_WORK * excess.len());
+    let (nodes, pass) = (excess.len(), graph.pass());
     settle_neighbours(graph, excess);
     let (label, order) = (vec![0; nodes], vec![0; nodes + 1]);
     let mut state = State { graph, excess, label, order, active: VecDeque::new(), work: 0 };
     let mut turns = 0;
-    while !(state.round::<true>(control)? || (turns < TURNS && state.round::<false>(control)?)) {
+    while !(state.round::<true>(control)? || (turns < MAX_TURNS && state.round::<false>(control)?)) {
         turns += 1;
     }
     Ok(state.work as f64 / pass.max(1) as f64)
@@ -38,8 +35,8 @@ fn settle_neighbours(graph: &mut Residual, excess: &mut [f64]) {
             if excess[node] <= 0.0 {
                 break;
             }
-            let to = graph.edge(index).to();
-            let amount = excess[node].min(-excess[to]).min(graph.room[index]);
+            let to = graph.edges[index].to();
+            let amount = excess[node].min(-excess[to]).min(graph.capacity[index]);
             if amount > 0.0 {
                 graph.push(index, amount);
                 excess[node] -= amount;
@@ -115,9 +112,9 @@ impl State<'_> {
                 label.iter_mut().for_each(|label| *label = distance.min(*label));
                 break;
             }
-            searched += self.graph.edges(node).len();
-            for edge in self.graph.edges(node) {
-                if edge.has_room(!SUPPLY) & (label[edge.to()] == NONE) {
+            searched += self.graph.leaving(node).len();
+            for edge in self.graph.leaving(node) {
+                if edge.is_open(!SUPPLY) & (label[edge.to()] == NONE) {
                     label[edge.to()] = distance;
                     order[found] = edge.to() as u32;
                     found += 1;
@@ -133,10 +130,10 @@ impl State<'_> {
     fn discharge<const SUPPLY: bool>(&mut self, node: usize, activate: bool) -> bool {
         let Some(below) = self.label[node].checked_sub(1) else { return false };
         for index in self.graph.range(node) {
-            let edge = self.graph.edge(index);
-            if edge.has_room(SUPPLY) & (self.label[edge.to()] == below) {
-                let used = if SUPPLY { index } else { self.graph.twin[index] as usize };
-                let amount = self.excess[node].abs().min(self.graph.room[used]);
+            let edge = self.graph.edges[index];
+            if edge.is_open(SUPPLY) & (self.label[edge.to()] == below) {
+                let used = if SUPPLY { index } else { self.graph.twin(index) };
+                let amount = self.excess[node].abs().min(self.graph.capacity[used]);
                 self.graph.push(used, amount);
                 let before = sign(SUPPLY) * self.excess[edge.to()];
                 if activate && before <= 0.0 && before + amount > 0.0 {
@@ -155,14 +152,14 @@ impl State<'_> {
     /// Lifts a node that cannot pass on its load. Returns the edges looked at.
     #[inline]
     fn relabel<const SUPPLY: bool>(&mut self, node: usize) -> usize {
-        let offered = |edge: Edge| std::hint::select_unpredictable(edge.has_room(SUPPLY), self.label[edge.to()], NONE);
-        let lowest = self.graph.edges(node).map(offered).min().unwrap_or(NONE);
+        let offered = |edge: &Edge| std::hint::select_unpredictable(edge.is_open(SUPPLY), self.label[edge.to()], NONE);
+        let lowest = self.graph.leaving(node).iter().map(offered).min().unwrap_or(NONE);
         if (lowest as usize) < self.label.len() {
             self.label[node] = lowest + 1;
             self.active.push_back(node as u32);
         } else {
             self.label[node] = NONE;
         }
-        self.graph.edges(node).len()
+        self.graph.leaving(node).len()
     }
 }

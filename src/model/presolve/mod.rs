@@ -13,20 +13,16 @@ mod feasible;
 mod max_flow;
 mod postsolve;
 mod reduce;
-mod residual;
 
 pub(crate) use cycle::Cycle;
-pub(crate) use feasible::{Shortage, unshippable};
+pub(crate) use feasible::{Obstacle, Shortage, unshippable};
 pub(crate) use postsolve::Postsolve;
 
-use crate::control::{Control, StopReason};
+use crate::control::Control;
 use crate::data::network::Network;
 use crate::math::linalg::numbering::number;
 use crate::math::lp::FlowProblem;
 use anchor::Anchors;
-
-/// No node, arc or component.
-const NONE: u32 = u32::MAX;
 
 pub(crate) struct Reduction {
     pub problem: FlowProblem,
@@ -35,18 +31,6 @@ pub(crate) struct Reduction {
     pub negative_cycles: Vec<Cycle>,
     /// The work of finding a feasible flow, in passes over the network.
     pub max_flow_passes: f64,
-}
-
-/// Why there is nothing to solve.
-pub(crate) enum Obstacle {
-    Infeasible(Shortage),
-    Stopped(StopReason),
-}
-
-impl From<StopReason> for Obstacle {
-    fn from(reason: StopReason) -> Self {
-        Self::Stopped(reason)
-    }
 }
 
 /// Bytes that stay allocated after [`presolve`], and the most that it holds besides.

@@ -1,8 +1,8 @@
 //! From a point of the reduced problem back to flows and potentials of the network.
 
-use super::NONE;
 use super::anchor::Anchors;
 use crate::data::network::Network;
+use crate::math::graph::NONE;
 use crate::math::graph::grouped::Grouped;
 use crate::math::lp::FlowProblem;
 
@@ -102,7 +102,7 @@ impl Postsolve {
     /// Each component is raised as far as the fixed arcs out of it allow, so their reduced costs
     /// have the right signs and their shadow prices are no larger than they need be.
     pub fn potential(&self, network: &Network, reduced: &[f64], cost: impl Fn(usize) -> f64) -> Vec<f64> {
-        // Only differences within a component matter, and a large common part would blur the shifts.
+        // Only differences within a component matter, and a large common part would drown the shifts in round-off.
         let mut origin = vec![None; self.components()];
         let centred = |(&node, &component): (&u32, &u32)| {
             let own = if node == NONE { 0.0 } else { reduced[node as usize] };

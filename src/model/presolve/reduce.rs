@@ -2,11 +2,11 @@
 
 use ndarray::Array2;
 
-use super::NONE;
 use super::anchor::{Anchors, remaining_supply};
 use super::postsolve::{Piece, Postsolve};
 use crate::control::{Control, StopReason};
 use crate::data::network::Network;
+use crate::math::graph::NONE;
 use crate::math::linalg::numbering::Numbering;
 use crate::math::linalg::vector::par_fill;
 use crate::math::lp::{FlowProblem, Sum};

@@ -7,6 +7,7 @@ use crate::error::Error;
 use crate::math::graph::components::strong_components;
 use crate::math::graph::grouped::Grouped;
 use crate::math::lp::unit;
+use crate::math::tolerance::PATH_COST_TOLERANCE;
 use crate::model::Model;
 use crate::model::halt::Halt;
 
@@ -21,7 +22,10 @@ pub(super) fn check(model: &Model<'_>, problem: &Problem, control: &Control) -> 
         if problem.arcs_of(class).all(|arc| length(arc) >= 0.0) {
             continue;
         }
-        if let Err(cycle) = Links::new(problem, problem.arcs_of(class), length).distances(vec![0.0; problem.nodes()]) {
+        let zeros = vec![0.0; problem.nodes()];
+        if let Err(cycle) =
+            Links::new(problem, problem.arcs_of(class), length).distances(zeros, PATH_COST_TOLERANCE, control)?
+        {
             let given = cycle.into_iter().map(|arc| arc as usize).filter(|&arc| problem.added(arc).is_none());
             let nodes = list(given.map(|arc| model.node_name(model.given.ends(arc).0)));
             return refuse(format!(
@@ -38,7 +42,7 @@ pub(super) fn check(model: &Model<'_>, problem: &Problem, control: &Control) -> 
             length,
         );
         if problem.origins.iter().any(is_endless)
-            && unlimited.distances(first).is_ok_and(|distance| distance[drain] < 0.0)
+            && unlimited.distances(first, PATH_COST_TOLERANCE, control)?.is_ok_and(|distance| distance[drain] < 0.0)
         {
             let product = quote(&model.given.products[class].name);
             return refuse(format!(

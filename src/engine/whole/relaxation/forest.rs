@@ -1,6 +1,7 @@
 //! A spanning forest of the core, by its parents alone, which is quick to copy.
 
-use crate::engine::whole::core::{Core, NONE};
+use crate::engine::whole::core::Core;
+use crate::math::graph::NONE;
 
 #[derive(Clone, Copy)]
 pub(super) struct Branch {
