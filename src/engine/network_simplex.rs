@@ -14,7 +14,7 @@ impl Engine for NetworkSimplex {
     }
 
     fn minimize(&self, engines: &Engines<'_>, program: &Program, start: Start<'_>) -> Result<Run, Error> {
-        let simplex::Run { end, pivots, refused_start } =
+        let simplex::Pivoted { end, pivots, refused_start } =
             simplex::solve(engines.problem, program, start, engines.control);
         let work =
             Work { pivots, retries: Vec::from_iter(refused_start.then_some(Retry::ColdStart)), ..Work::default() };

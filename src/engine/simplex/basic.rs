@@ -83,7 +83,7 @@ pub(super) struct BasicFlow<'a> {
     /// Basic arcs outside the tree, with their flows.
     pub superbasic: Vec<(u32, f64)>,
     /// A flow this small may be round-off. It is 0 while all amounts are whole.
-    pub dust: f64,
+    pub negligible: f64,
 }
 
 impl BasicFlow<'_> {

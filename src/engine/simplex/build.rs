@@ -56,14 +56,14 @@ impl<'a> BasicFlow<'a> {
         let supply_noise =
             excess.iter_mut().zip(&problem.supply).map(|(excess, &supply)| excess.add(supply, DATA_ERROR));
         let floor = ERROR_GROWTH * supply_noise.fold(0.0, f64::max);
-        let mut dust = floor;
+        let mut negligible = floor;
         let full = state.iter().zip(0..).filter(|(state, _)| state.is_full());
         let full = full.map(|(_, arc)| (arc, problem.capacity[arc], DATA_ERROR));
         for (arc, flow, noise) in
             full.chain(superbasic.iter().map(|&(arc, flow)| (arc as usize, flow, SUPERBASIC_ERROR)))
         {
             excess[problem.tail[arc] as usize].add(-flow, noise);
-            dust = dust.max(ERROR_GROWTH * excess[problem.head[arc] as usize].add(flow, noise));
+            negligible = negligible.max(ERROR_GROWTH * excess[problem.head[arc] as usize].add(flow, noise));
         }
 
         let artificial_root = problem.nodes() as u32;
@@ -103,7 +103,7 @@ impl<'a> BasicFlow<'a> {
             };
         }
         drop(excess);
-        Self { problem, tree: Tree::new(nodes, &order), state, superbasic, dust }
+        Self { problem, tree: Tree::new(nodes, &order), state, superbasic, negligible }
     }
 
     /// Computes the tree's flows afresh, which clears the round-off that pivots gather.

@@ -17,7 +17,7 @@ use crate::control::StopReason;
 use crate::math::lp::FlowProblem;
 
 /// The penalty on unmet demand grows with each round of `balance`. A deficit that outlasts this many is round-off.
-const MOST_PENALTIES: usize = 16;
+const MAX_PENALTY_ROUNDS: usize = 16;
 
 pub(super) struct IdleNodes {
     nodes: Vec<bool>,
@@ -45,7 +45,7 @@ impl IdleNodes {
 
     /// Pivots until every demand is met, admitting paths through idle nodes where the active ones cannot meet it.
     pub fn balance(&mut self, simplex: &mut Simplex<'_>, budget: usize) -> Result<(), StopReason> {
-        for _ in 0..MOST_PENALTIES {
+        for _ in 0..MAX_PENALTY_ROUNDS {
             simplex.improve(budget)?;
             if simplex.is_balanced() {
                 return Ok(());

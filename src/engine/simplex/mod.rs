@@ -5,7 +5,7 @@
 //!
 //! The result is basic: a forest, plus at most one arc for each row beyond α. Flows conserve to the
 //! round-off of the data, and are whole when the data are whole and there are no rows. No reduced cost
-//! has the wrong sign by more than [`prices::ZERO`] of its terms.
+//! has the wrong sign by more than [`prices::OPTIMALITY_TOLERANCE`] of its terms.
 
 mod basic;
 mod build;
@@ -24,33 +24,14 @@ mod tree;
 pub(crate) use parametric::Walk;
 pub(crate) use prices::Scales;
 use solver::Solver;
-pub(crate) use start::{Basis, Face};
+pub(crate) use solver::Vertex;
+pub(crate) use start::{Basis, Face, Start};
 
 use crate::control::{Control, StopReason};
-use crate::math::lp::{FlowProblem, Point, Program};
-
-/// Where a run begins.
-#[derive(Clone, Copy)]
-pub(crate) enum Start<'a> {
-    /// From nothing.
-    Cold,
-    /// From an earlier vertex of the same problem, under any program.
-    Basis(&'a Basis),
-    /// From a point of this program, however rough. The better it is, the fewer pivots follow.
-    Point(&'a Point),
-    /// From a vertex of the face that this program's limits confine the flow to.
-    Face(&'a Face),
-}
-
-/// An optimal basic solution.
-pub(crate) struct Vertex {
-    /// The flow, with the duals that prove it optimal for the program.
-    pub point: Point,
-    pub basis: Basis,
-}
+use crate::math::lp::{FlowProblem, Program};
 
 /// The end of a run.
-pub(crate) struct Run {
+pub(crate) struct Pivoted {
     pub end: Result<Vertex, StopReason>,
     pub pivots: usize,
     /// Whether the start was a point that had diverged, so that the run began from nothing.
@@ -63,12 +44,12 @@ pub(crate) fn memory(nodes: usize, arcs: usize, objectives: usize) -> u64 {
 }
 
 /// Minimizes `program`, then each objective of its ties in turn among the flows that are still optimal.
-pub(crate) fn solve(problem: &FlowProblem, program: &Program, start: Start<'_>, control: &Control) -> Run {
+pub(crate) fn solve(problem: &FlowProblem, program: &Program, start: Start<'_>, control: &Control) -> Pivoted {
     if let Err(reason) = control.check() {
-        return Run { end: Err(reason), pivots: 0, refused_start: false };
+        return Pivoted { end: Err(reason), pivots: 0, refused_start: false };
     }
     let refused_start = matches!(start, Start::Point(point) if !start::is_plausible(problem, program, point));
     let mut solver = Solver::new(problem, program, if refused_start { Start::Cold } else { start }, control);
     let duals = solver.minimize();
-    Run { pivots: solver.pivots(), end: duals.map(|duals| solver.into_vertex(duals)), refused_start }
+    Pivoted { pivots: solver.pivots(), end: duals.map(|duals| solver.into_vertex(duals)), refused_start }
 }

@@ -8,10 +8,10 @@
 //! of 0 inside it. It closes before any potential has strayed `radius` from the line it had at the
 //! opening, so no other arc can have crossed 0. The radius is steered to balance the two kinds of work.
 
-use super::Basis;
 use super::basic::{BasicFlow, Edge, State};
-use super::prices::{Prices, Scales, ZERO};
-use super::primal::{POLL, Simplex};
+use super::prices::{OPTIMALITY_TOLERANCE, Prices, Scales};
+use super::primal::{MIN_CANDIDATES, PIVOTS_PER_CHECK, Simplex};
+use super::start::Basis;
 use super::tree::{ARTIFICIAL, Link, arc_of, cost_of};
 use crate::control::{Control, StopReason};
 use crate::math::lp::{FlowProblem, Point};
@@ -24,11 +24,21 @@ type Line = [f64; 2];
 const REFRESH_PIVOTS: usize = 10_000;
 const REFRESH_CHANGE: f64 = 1e4;
 /// Adding this many typical costs to a potential would cost it digits that matter.
-const PROHIBITIVE: f64 = 1e6;
+const MAX_POTENTIAL_CHANGE: f64 = 1e6;
 /// Rates within this share of each other are one breakpoint, where arcs may enter in any order.
-const SAME_RATE: f64 = 1e-13;
+const RATE_TOLERANCE: f64 = 1e-13;
 /// An arc whose line is below 0 by this share of its terms when a window opens disproves the walk.
-const DISPROOF: f64 = 1e-9;
+const MAX_DUAL_INFEASIBILITY: f64 = 1e-9;
+/// The first window's radius in typical costs, and its width as a share of the rate.
+const FIRST_RADIUS: f64 = 0.01;
+const FIRST_WIDTH: f64 = 1e-3;
+/// A window is planned this many times as wide as the last one got, but with at least so much of that one's plan.
+const WIDTH_GROWTH: f64 = 1.5;
+const MIN_WIDTH_KEPT: f64 = 0.5;
+/// The radius shrinks by this factor when candidates take more work than a pass, and else grows by it when it binds.
+const RADIUS_STEP: f64 = 0.8;
+/// The solve before a walk begins with one arc in so many as a candidate.
+const ARCS_PER_CANDIDATE: usize = 32;
 
 #[derive(Clone, Copy)]
 struct Candidate {
@@ -71,12 +81,12 @@ impl<'a> Walk<'a> {
         let mut prices = Prices::new(problem, Scales::new(problem), &weights);
         let flow = BasicFlow::build(problem, basis.guess(&mut prices));
         let mut simplex = Simplex { flow, penalty: prices.typical, prices, control, pivots: 0 };
-        simplex.minimize(problem.arcs() / 32 + 256)?;
+        simplex.minimize(problem.arcs() / ARCS_PER_CANDIDATE + MIN_CANDIDATES)?;
         Ok([[0, 1], [1, 0]].map(|[gain, loss]| {
             let rate = weights[loss] / weights[gain];
             let potential: Vec<Line> = simplex
                 .prices
-                .whole_potentials()
+                .unfolded_potentials()
                 .iter()
                 .chain(&[0.0])
                 .map(|value| [value / weights[gain], 0.0])
@@ -116,7 +126,7 @@ impl<'a> Walk<'a> {
     pub fn run<E: From<StopReason>>(&mut self, mut record: impl FnMut(f64, &[Link]) -> Result<(), E>) -> Result<(), E> {
         let typical = self.scales.typical[self.objectives[0]];
         let pass_work = self.flow.state.len() + self.potential.len();
-        let (mut radius, mut width) = (0.01 * typical, 1e-3 * self.rate);
+        let (mut radius, mut width) = (FIRST_RADIUS * typical, FIRST_WIDTH * self.rate);
         loop {
             self.control.check()?;
             let is_last = self.rate == 0.0;
@@ -132,13 +142,14 @@ impl<'a> Walk<'a> {
             }
             self.rate = self.close;
             self.close_window();
-            width = if self.close == planned { 1.5 * width } else { (1.5 * (opening - self.close)).max(0.5 * width) };
+            let covered = if self.close == planned { width } else { opening - self.close };
+            width = (WIDTH_GROWTH * covered).max(MIN_WIDTH_KEPT * width);
             if work > pass_work {
-                (radius, width) = (0.8 * radius, 0.8 * width);
+                (radius, width) = (RADIUS_STEP * radius, RADIUS_STEP * width);
             } else if self.close > planned {
-                radius *= 1.25;
+                radius *= RADIUS_STEP.recip();
             }
-            width = width.max(SAME_RATE * self.rate);
+            width = width.max(RATE_TOLERANCE * self.rate);
         }
     }
 
@@ -189,7 +200,7 @@ impl<'a> Walk<'a> {
             let (now, later) = (value + rate * slope, value + close * slope);
             if (if now < later { now } else { later }) <= 2.0 * radius {
                 let (candidate, size) = self.candidate(self.flow.open_edge(arc));
-                if now < -DISPROOF * (size + self.scales.typical[self.objectives[0]]) {
+                if now < -MAX_DUAL_INFEASIBILITY * (size + self.scales.typical[self.objectives[0]]) {
                     return Err(StopReason::Numerics);
                 }
                 candidates.push(candidate);
@@ -210,10 +221,10 @@ impl<'a> Walk<'a> {
                 let (from, to) = (strayed[candidate.edge.from as usize], strayed[candidate.edge.to as usize]);
                 let line = [candidate.line[0] - (from[0] - to[0]), candidate.line[1] - (from[1] - to[1])];
                 if line[0] + bar * line[1] < 0.0
-                    && line[0] < -ZERO * (f64::from(candidate.noise) * typical + self.drift.0)
+                    && line[0] < -OPTIMALITY_TOLERANCE * (f64::from(candidate.noise) * typical + self.drift.0)
                 {
                     bar = if line[1] > 0.0 { -line[0] / line[1] } else { self.rate };
-                    if bar >= self.rate * (1.0 - SAME_RATE) {
+                    if bar >= self.rate * (1.0 - RATE_TOLERANCE) {
                         *work += index - range.start;
                         return Some((index, line, self.rate));
                     }
@@ -235,7 +246,7 @@ impl<'a> Walk<'a> {
         while let Some((index, line, rate)) = self.next_crossing(start, &mut work) {
             (self.rate, start) = (rate.max(self.close), index);
             self.pivots += 1;
-            if self.pivots.is_multiple_of(POLL) {
+            if self.pivots.is_multiple_of(PIVOTS_PER_CHECK) {
                 self.control.check()?;
             }
             let edge = self.candidates[index].edge;
@@ -247,7 +258,7 @@ impl<'a> Walk<'a> {
                 self.candidates.swap_remove(index);
                 continue;
             }
-            if cycle.amount > self.flow.dust {
+            if cycle.amount > self.flow.negligible {
                 links.clear();
                 links.push(edge.link);
                 let tree = &self.flow.tree;
@@ -264,7 +275,7 @@ impl<'a> Walk<'a> {
                 None => drop(self.candidates.swap_remove(index)),
             }
             if let Some((root, sign)) = exchange.moved {
-                if line[0].abs() > PROHIBITIVE * self.scales.typical[self.objectives[0]] {
+                if line[0].abs() > MAX_POTENTIAL_CHANGE * self.scales.typical[self.objectives[0]] {
                     // The tree has changed, and the next window begins by computing potentials from it.
                     (self.close, self.drift.0) = (self.rate, f64::INFINITY);
                     break;

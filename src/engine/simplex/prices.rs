@@ -2,7 +2,7 @@
 //!
 //! An edge's reduced cost is `cost − potential[from] + potential[to]`. It is judged against the sizes
 //! of its own three terms, never against the largest cost in the network, so a prohibitive cost on one
-//! arc does not blur the others.
+//! arc does not drown the others in round-off.
 
 use ordered_float::OrderedFloat;
 
@@ -12,13 +12,16 @@ use crate::math::lp::{FlowProblem, Sum};
 
 /// The share of its terms' sizes below which a reduced cost is 0. It covers the round-off of decimal
 /// costs summed around a cycle of thousands of arcs.
-pub(super) const ZERO: f64 = 5e-14;
+pub(super) const OPTIMALITY_TOLERANCE: f64 = 5e-14;
 
 /// The median size of the finite non-zero values in a sample, or in all if the sample has none.
 pub(super) fn typical(values: &[f64]) -> Option<f64> {
-    [(values.len() / 256) | 1, 1].into_iter().find_map(|stride| {
+    /// A sample looks at about so many values, and holds at most so many.
+    const SAMPLED: usize = 256;
+    const MAX_SAMPLED: usize = 1024;
+    [(values.len() / SAMPLED) | 1, 1].into_iter().find_map(|stride| {
         let sizes = values.iter().step_by(stride).map(|value| value.abs());
-        let mut sizes: Vec<f64> = sizes.filter(|size| size.is_normal()).take(1024).collect();
+        let mut sizes: Vec<f64> = sizes.filter(|size| size.is_normal()).take(MAX_SAMPLED).collect();
         let middle = sizes.len().checked_sub(1)? / 2;
         Some(*sizes.select_nth_unstable_by(middle, f64::total_cmp).1)
     })
@@ -110,7 +113,7 @@ impl Prices {
     }
 
     /// The potentials for the costs as they were weighed.
-    pub fn whole_potentials(&self) -> Vec<f64> {
+    pub fn unfolded_potentials(&self) -> Vec<f64> {
         let nodes = self.potential[..self.potential.len() - 1].iter().enumerate();
         nodes.map(|(node, own)| own + self.folded(node)).collect()
     }
@@ -122,24 +125,24 @@ impl Prices {
 
     /// If fresh potentials are large enough to hide the least cost, as beyond a prohibitive arc, replaces
     /// the costs by the reduced costs and the potentials by 0. Returns whether it did, which is at most once.
-    pub fn fold_if_blurred(&mut self, problem: &FlowProblem) -> bool {
+    pub fn fold_large_potentials(&mut self, problem: &FlowProblem) -> bool {
         /// The tolerance should stay this many times below the least cost.
-        const MARGIN: f64 = 1e3;
-        let limit = self.floor / (MARGIN * ZERO);
+        const MIN_COST_RATIO: f64 = 1e3;
+        let limit = self.floor / (MIN_COST_RATIO * OPTIMALITY_TOLERANCE);
         if !self.folded.is_empty() || self.floor == 0.0 || self.potential.iter().all(|value| value.abs() <= limit) {
             return false;
         }
-        let whole = |node: u32, sign: f64| Sum {
+        let exact = |node: u32, sign: f64| Sum {
             rounded: sign * self.potential[node as usize],
             lost: sign * self.low[node as usize],
         };
         for ((cost, &tail), &head) in self.cost.iter_mut().zip(&problem.tail).zip(&problem.head) {
-            *cost = whole(head, 1.0).plus_sum(whole(tail, -1.0)).plus(*cost).value();
+            *cost = exact(head, 1.0).plus_sum(exact(tail, -1.0)).plus(*cost).value();
         }
         let folded = self.potential.clone();
         self.clear_potentials();
         // The costs' own round-off no longer shows in the terms of a reduced cost.
-        (self.folded, self.floor) = (folded, MARGIN * self.floor);
+        (self.folded, self.floor) = (folded, MIN_COST_RATIO * self.floor);
         true
     }
 
@@ -162,7 +165,7 @@ impl Prices {
     #[inline]
     pub fn tolerance(&self, edge: Edge, cost: f64) -> f64 {
         let ends = self.potential[edge.from as usize].abs() + self.potential[edge.to as usize].abs();
-        ZERO * (cost.abs() + ends + self.floor + self.drift)
+        OPTIMALITY_TOLERANCE * (cost.abs() + ends + self.floor + self.drift)
     }
 
     /// Every arc's reduced cost in its own direction.

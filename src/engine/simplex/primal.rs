@@ -16,9 +16,18 @@ use crate::math::lp::Sum;
 /// How much the penalty grows at a time.
 const PENALTY_GROWTH: f64 = 4.0;
 /// Pivots between two looks at the clock. One pivot takes up to a few milliseconds on 10⁷ arcs.
-pub(super) const POLL: usize = 32;
+pub(super) const PIVOTS_PER_CHECK: usize = 32;
 /// Pivots allowed for each arc and node. Runs take under 10, so only round-off could reach this.
-const PIVOT_LIMIT: usize = 2000;
+const MAX_PIVOTS_PER_ARC: usize = 2000;
+/// Potentials are computed afresh after about a pivot a node, but no more often than this. A power of two.
+const MIN_PIVOTS_PER_REFRESH: usize = 1024;
+/// A shorter list of candidates would not pay for the pass that makes it. Ties may lengthen one by the second factor.
+pub(super) const MIN_CANDIDATES: usize = 256;
+pub(super) const MAX_LIST_GROWTH: usize = 4;
+/// A block has √candidates times so much for each arc a node, up to the greatest factor, and at least so many arcs.
+const BLOCK_FACTOR_PER_DENSITY: f64 = 0.1;
+const MAX_BLOCK_FACTOR: f64 = 3.0;
+const MIN_BLOCK: usize = 16;
 
 #[derive(Clone, Copy)]
 pub(super) struct Candidate {
@@ -64,9 +73,9 @@ impl Simplex<'_> {
                     Some(cost) => self.penalty = self.penalty.max(2.0 * cost),
                     None => break,
                 }
-            } else if self.prices.fold_if_blurred(self.flow.problem) {
+            } else if self.prices.fold_large_potentials(self.flow.problem) {
                 continue;
-            } else if self.flow.dust > 0.0 && self.pivots > 0 && !rebuilt {
+            } else if self.flow.negligible > 0.0 && self.pivots > 0 && !rebuilt {
                 self.flow.rebuild();
                 rebuilt = true;
                 if self.is_balanced() {
@@ -94,7 +103,7 @@ impl Simplex<'_> {
 
     fn deficit_roots(&self) -> impl Iterator<Item = u32> {
         let tree = &self.flow.tree;
-        tree.roots().filter(|&root| tree.lacks(root) && tree.nodes[root as usize].branch.up > self.flow.dust)
+        tree.roots().filter(|&root| tree.lacks(root) && tree.nodes[root as usize].branch.up > self.flow.negligible)
     }
 
     fn raise_penalty(&mut self) {
@@ -140,7 +149,7 @@ impl Simplex<'_> {
                 let candidate = self.candidate(self.flow.open_edge(arc));
                 let improves = reduced < -self.prices.tolerance(candidate.edge, candidate.cost);
                 improving += usize::from(improves);
-                if improves || candidates.len() / 4 < budget {
+                if improves || candidates.len() / MAX_LIST_GROWTH < budget {
                     candidates.push(candidate);
                 }
             }
@@ -151,24 +160,29 @@ impl Simplex<'_> {
     /// An estimate from a sample.
     fn reduced_cost_at_rank(&self, rank: usize) -> f64 {
         /// Sampled arcs below the rank, which put the estimate within about a quarter of it.
-        const HITS: usize = 16;
+        const SAMPLE_HITS: usize = 16;
         let arcs = self.flow.state.len();
         if rank >= arcs / 2 {
             return f64::INFINITY;
         }
         let mut random = fastrand::Rng::with_seed(self.pivots as u64);
-        let sample = (0..HITS * arcs / rank).map(|_| random.usize(..arcs));
+        let sample = (0..SAMPLE_HITS * arcs / rank).map(|_| random.usize(..arcs));
         let open = sample.filter(|&arc| !self.flow.state[arc].sign().is_nan());
         let open = open.map(|arc| self.candidate(self.flow.open_edge(arc)));
         let mut reduced: Vec<f64> = open.map(|arc| self.prices.reduced(arc.edge, arc.cost)).collect();
-        if reduced.len() > HITS { *reduced.select_nth_unstable_by(HITS, f64::total_cmp).1 } else { f64::INFINITY }
+        if reduced.len() > SAMPLE_HITS {
+            *reduced.select_nth_unstable_by(SAMPLE_HITS, f64::total_cmp).1
+        } else {
+            f64::INFINITY
+        }
     }
 
     /// Pivots until no candidate improves, taking the best of one block of them at a time.
     fn pivot_among(&mut self, candidates: &mut Vec<Candidate>) -> Result<(), StopReason> {
         // In a sparse network the best arcs move the largest subtrees, so a quick choice pays there.
         let density = self.flow.state.len() as f64 / self.flow.tree.nodes.len() as f64;
-        let block = (((candidates.len() as f64).sqrt() * (0.1 * density).min(3.0)) as usize).max(16);
+        let factor = (BLOCK_FACTOR_PER_DENSITY * density).min(MAX_BLOCK_FACTOR);
+        let block = (((candidates.len() as f64).sqrt() * factor) as usize).max(MIN_BLOCK);
         let (mut next, mut idle) = (0, 0);
         while idle < candidates.len() {
             let start = if next < candidates.len() { next } else { 0 };
@@ -190,7 +204,7 @@ impl Simplex<'_> {
                 Entered::Swapped(Some(left)) => candidates[best] = self.candidate(Edge::new(self.flow.problem, left)),
                 Entered::Swapped(None) => drop(candidates.swap_remove(best)),
                 Entered::Repriced => {}
-                Entered::Endless => {
+                Entered::Unbounded => {
                     // Presolve has judged the cost of this cycle to be round-off.
                     self.flow.state[arc_of(edge.link)] = State::HeldEmpty;
                     candidates.swap_remove(best);
@@ -205,17 +219,17 @@ impl Simplex<'_> {
         let problem = self.flow.problem;
         for (arc, flow) in std::mem::take(&mut self.flow.superbasic) {
             let forwards = Branch { link: arc as Link, up: problem.capacity[arc as usize] - flow, down: flow };
-            let mut endless = false;
+            let mut unbounded = false;
             loop {
                 let Candidate { edge, cost } = self.candidate(Edge::new(problem, forwards.link));
                 let reduced = self.prices.reduced(edge, cost);
                 let is_tie = reduced.abs() <= self.prices.tolerance(edge, cost);
-                let rises = !endless && if is_tie { forwards.up < forwards.down } else { reduced < 0.0 };
+                let rises = !unbounded && if is_tie { forwards.up < forwards.down } else { reduced < 0.0 };
                 let (branch, reduced) = if rises { (forwards, reduced) } else { (forwards.reversed(), -reduced) };
                 match self.enter(Edge::new(problem, branch.link), branch, reduced)? {
                     Entered::Swapped(_) => break,
-                    Entered::Repriced => endless = false,
-                    Entered::Endless => endless = true,
+                    Entered::Repriced => unbounded = false,
+                    Entered::Unbounded => unbounded = true,
                 }
             }
         }
@@ -231,16 +245,16 @@ impl Simplex<'_> {
             self.raise_penalty();
             return Ok(Entered::Repriced);
         } else if cycle.amount == f64::INFINITY {
-            return Ok(Entered::Endless);
+            return Ok(Entered::Unbounded);
         }
         let exchange = self.flow.pivot(edge, branch, cycle);
-        self.flow.dust = self.flow.dust.max(f64::EPSILON * Sum::inexact_size(cycle.amount));
+        self.flow.negligible = self.flow.negligible.max(f64::EPSILON * Sum::inexact_size(cycle.amount));
         if let Some((root, sign)) = exchange.moved.filter(|_| reduced != 0.0) {
             let (potential, rise) = (&mut self.prices.potential[..], sign * reduced);
             self.flow.tree.visit_smaller_side(root, |node| potential[node] += rise);
             self.prices.drift = self.prices.drift.max(reduced.abs());
         }
-        if self.pivots & (self.prices.potential.len().next_power_of_two().max(1024) - 1) == 0 {
+        if self.pivots & (self.prices.potential.len().next_power_of_two().max(MIN_PIVOTS_PER_REFRESH) - 1) == 0 {
             self.prices.refresh(&self.flow.tree);
         }
         Ok(Entered::Swapped(exchange.left))
@@ -249,9 +263,9 @@ impl Simplex<'_> {
     #[inline]
     pub fn count_pivot(&mut self) -> Result<(), StopReason> {
         self.pivots += 1;
-        if !self.pivots.is_multiple_of(POLL) {
+        if !self.pivots.is_multiple_of(PIVOTS_PER_CHECK) {
             Ok(())
-        } else if self.pivots / PIVOT_LIMIT > self.flow.state.len() + self.flow.tree.nodes.len() {
+        } else if self.pivots / MAX_PIVOTS_PER_ARC > self.flow.state.len() + self.flow.tree.nodes.len() {
             Err(StopReason::Numerics)
         } else {
             self.control.check()
@@ -280,5 +294,5 @@ enum Entered {
     /// The penalty was too low to keep the edge from unbalancing two trees, and has been raised.
     Repriced,
     /// Nothing limits the flow around its cycle.
-    Endless,
+    Unbounded,
 }

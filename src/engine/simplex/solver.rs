@@ -3,11 +3,24 @@
 use super::basic::BasicFlow;
 use super::idle::IdleNodes;
 use super::prices::{Prices, Scales};
-use super::primal::Simplex;
+use super::primal::{MIN_CANDIDATES, Simplex};
 use super::rows::{self, Rows};
-use super::{Basis, Start, Vertex, start};
+use super::start::{self, Basis, Start};
 use crate::control::{Control, StopReason};
 use crate::math::lp::{FlowProblem, Point, Program, TieDuals, unit};
+
+/// The first candidates are one arc in so many, after a basis and after an interior point.
+const ARCS_PER_CANDIDATE_AT_BASIS: usize = 8;
+const ARCS_PER_CANDIDATE_AT_POINT: usize = 50;
+/// The first penalty after an interior point, in typical costs. Its potentials are nearly right.
+const PENALTY_AT_POINT: f64 = 0.03;
+
+/// An optimal basic solution.
+pub(crate) struct Vertex {
+    /// The flow, with the duals that prove it optimal for the program.
+    pub point: Point,
+    pub basis: Basis,
+}
 
 pub(super) struct Solver<'a> {
     program: &'a Program,
@@ -38,9 +51,13 @@ impl<'a> Solver<'a> {
         // The first penalty is in typical costs.
         let (mut guess, penalty, budget) = match start {
             Start::Cold => (start::cold(problem), problem.nodes() as f64, problem.arcs()),
-            Start::Basis(basis) => (basis.guess(&mut prices), 1.0, problem.arcs() / 8),
-            Start::Face(face) => (face.basis.guess(&mut prices), 1.0, problem.arcs() / 8),
-            Start::Point(point) => (start::crossover(problem, point, &mut prices), 0.03, problem.arcs() / 50),
+            Start::Basis(basis) => (basis.guess(&mut prices), 1.0, problem.arcs() / ARCS_PER_CANDIDATE_AT_BASIS),
+            Start::Face(face) => (face.basis.guess(&mut prices), 1.0, problem.arcs() / ARCS_PER_CANDIDATE_AT_BASIS),
+            Start::Point(point) => (
+                start::crossover(problem, point, &mut prices),
+                PENALTY_AT_POINT,
+                problem.arcs() / ARCS_PER_CANDIDATE_AT_POINT,
+            ),
         };
         let idle = match start {
             Start::Point(point) if point.narrowed => IdleNodes::new(problem, &mut guess.state, &mut prices),
@@ -48,7 +65,7 @@ impl<'a> Solver<'a> {
         };
         let flow = BasicFlow::build(problem, guess);
         let simplex = Simplex { flow, penalty: penalty * prices.typical, prices, control, pivots: 0 };
-        Self { program, start, simplex, multiplier, budget: budget.max(256), idle, rows: None }
+        Self { program, start, simplex, multiplier, budget: budget.max(MIN_CANDIDATES), idle, rows: None }
     }
 
     pub fn pivots(&self) -> usize {
@@ -72,7 +89,7 @@ impl<'a> Solver<'a> {
             rows.lower_limit_multipliers(&mut self.simplex)?;
         }
 
-        let (potential, typical_cost) = (self.simplex.prices.whole_potentials(), self.simplex.prices.typical);
+        let (potential, typical_cost) = (self.simplex.prices.unfolded_potentials(), self.simplex.prices.typical);
         let multiplier = self.rows.iter().flat_map(Rows::multipliers).map(|multiplier| multiplier.max(0.0)).collect();
         let tie_duals = self.break_ties()?;
         Ok(Duals(Point { potential, multiplier, tie_duals, is_vertex: true, ..Point::default() }, typical_cost))
@@ -105,8 +122,8 @@ impl<'a> Solver<'a> {
     /// Computes the rows' values afresh and pivots on, for as long as they have drifted from the flow.
     fn refine(&mut self) -> Result<(), StopReason> {
         /// Each pass gains about ten digits.
-        const PASSES: usize = 4;
-        for _ in 0..PASSES {
+        const MAX_PASSES: usize = 4;
+        for _ in 0..MAX_PASSES {
             let Some(rows) = self.rows.take_if(|rows| rows.have_drifted(&self.simplex.flow)) else { break };
             let multiplier = rows::first_multipliers(self.program, &rows.finish(&mut self.simplex.flow));
             self.simplex.prices.weigh(self.simplex.flow.problem, &self.program.weights(&multiplier));
@@ -149,7 +166,7 @@ impl<'a> Solver<'a> {
             }
             if needs_duals {
                 let multiplier = rows.iter().flat_map(Rows::multipliers).copied().collect();
-                duals.push(TieDuals { potential: simplex.prices.whole_potentials(), multiplier });
+                duals.push(TieDuals { potential: simplex.prices.unfolded_potentials(), multiplier });
             }
         }
         Ok(duals)

@@ -9,6 +9,19 @@ use super::rows::first_multipliers;
 use crate::math::linalg::vector::dot;
 use crate::math::lp::{FlowProblem, Point, Program};
 
+/// Where a run begins.
+#[derive(Clone, Copy)]
+pub(crate) enum Start<'a> {
+    /// From nothing.
+    Cold,
+    /// From an earlier vertex of the same problem, under any program.
+    Basis(&'a Basis),
+    /// From a point of this program, however rough. The better it is, the fewer pivots follow.
+    Point(&'a Point),
+    /// From a vertex of the face that this program's limits confine the flow to.
+    Face(&'a Face),
+}
+
 /// Enough of a vertex to start from it again.
 #[derive(Clone, Debug)]
 pub(crate) struct Basis {
@@ -56,7 +69,7 @@ impl Basis {
     }
 }
 
-/// A face of the feasible flows that the limits leave little or no room around, as when one is at its objective's
+/// A face of the feasible flows that the limits confine the flow to, or nearly, as when one is at its objective's
 /// best value.
 #[derive(Clone)]
 pub(crate) struct Face {
@@ -70,14 +83,14 @@ impl Face {
     /// Multipliers under which the limits outweigh the rest of the cost, so that the first pivots stay near the face.
     pub(super) fn first_multipliers(&self, program: &Program, scales: &Scales) -> Vec<f64> {
         /// About one tree arc in this many is then exchanged for an arc off the face, to be pivoted back later.
-        const DOMINANCE: f64 = 1e4;
+        const LIMIT_COST_RATIO: f64 = 1e4;
         let typical_cost = |multiplier: &[f64]| dot(&program.weights(multiplier), &scales.typical);
         let mut multiplier = first_multipliers(program, &[]);
         let own = typical_cost(&multiplier);
         let limits = || program.rows.iter().enumerate().filter(|(_, row)| !row.minimax).zip(&self.limit_weights);
         let of_limits: f64 =
             limits().map(|((_, row), weight)| weight * row.scale * scales.typical[row.objective]).sum();
-        limits().for_each(|((index, _), weight)| multiplier[index] = DOMINANCE * own / of_limits * weight);
+        limits().for_each(|((index, _), weight)| multiplier[index] = LIMIT_COST_RATIO * own / of_limits * weight);
         multiplier
     }
 }
@@ -92,9 +105,9 @@ pub(super) fn cold(problem: &FlowProblem) -> Guess {
 /// round-off would drown the costs or the supplies.
 pub(super) fn is_plausible(problem: &FlowProblem, program: &Program, point: &Point) -> bool {
     /// How many times the data's own size a point may be and still leave enough digits.
-    const MARGIN: f64 = 1e3;
+    const MAX_POTENTIAL_RATIO: f64 = 1e3;
     /// The same for a weight or a flow, whose sizes the data only suggest.
-    const WIDE_MARGIN: f64 = 1e9;
+    const MAX_SIZE_RATIO: f64 = 1e9;
     let total = |values: &[f64]| values.iter().map(|value| value.abs()).sum::<f64>();
     let costs: Vec<f64> = (0..problem.objectives()).map(|objective| total(problem.cost_row(objective))).collect();
     // No path costs more than all arcs together.
@@ -106,9 +119,12 @@ pub(super) fn is_plausible(problem: &FlowProblem, program: &Program, point: &Poi
         (reach(&point.multiplier), total(&problem.supply).max(typical(&problem.capacity).unwrap_or(1.0).min(1.0)));
     // Where nothing costs anything, 1 stands in for a typical cost.
     let or_unit = |cost: f64| if cost > 0.0 { cost } else { 1.0 };
-    let is_modest = |(&amount, &capacity): (&f64, &f64)| amount.min(capacity - amount) <= WIDE_MARGIN * flow;
-    path <= WIDE_MARGIN * or_unit(reach(&[]))
-        && point.potential.iter().all(|potential| (potential - point.potential[0]).abs() <= MARGIN * or_unit(path))
+    let is_modest = |(&amount, &capacity): (&f64, &f64)| amount.min(capacity - amount) <= MAX_SIZE_RATIO * flow;
+    path <= MAX_SIZE_RATIO * or_unit(reach(&[]))
+        && point
+            .potential
+            .iter()
+            .all(|potential| (potential - point.potential[0]).abs() <= MAX_POTENTIAL_RATIO * or_unit(path))
         && point.flow.iter().zip(&problem.capacity).all(|arc| arc.0.is_finite() && is_modest(arc))
 }
 

@@ -5,6 +5,11 @@
 
 use ndarray::Array2;
 
+/// The shares by which the diagonal is raised, tried in turn.
+const REGULARIZATIONS: [f64; 5] = [0.0, 1e-14, 1e-11, 1e-8, 1e-4];
+/// A pivot below this share of its diagonal entry is round-off, whatever its sign.
+const MIN_PIVOT_SHARE: f64 = 4e-15;
+
 /// The lower triangular factor.
 #[derive(Default)]
 pub struct DenseCholesky(Array2<f64>);
@@ -12,12 +17,12 @@ pub struct DenseCholesky(Array2<f64>);
 impl DenseCholesky {
     /// Factors the symmetric matrix with this lower triangle. `None` if it is far from semidefinite.
     pub fn new(matrix: &Array2<f64>) -> Option<Self> {
-        [0.0, 1e-14, 1e-11, 1e-8, 1e-4].into_iter().find_map(|raise| {
+        REGULARIZATIONS.into_iter().find_map(|raise| {
             let mut raised = matrix.clone();
             raised.diag_mut().mapv_inplace(|entry| if entry == 0.0 { 1.0 } else { entry * (1.0 + raise) });
             let factor = lower_factor(raised)?;
-            // A pivot below round-off of its diagonal entry is noise, whatever its sign.
-            let sound = factor.diag().iter().zip(matrix.diag()).all(|(pivot, entry)| pivot * pivot > 4e-15 * entry);
+            let sound =
+                factor.diag().iter().zip(matrix.diag()).all(|(pivot, entry)| pivot * pivot > MIN_PIVOT_SHARE * entry);
             sound.then_some(Self(factor))
         })
     }

@@ -127,7 +127,10 @@ impl Forest {
 
     /// Adds pushed flows to their arcs. Each thread reads them all and writes its own arcs, as the writes miss the cache.
     pub fn add_flows(&self, upward: &[f64], flow: &mut [f64]) {
-        let len = flow.len().div_ceil(rayon::current_num_threads().min(4)).max(16 * PIECE);
+        /// More threads, or smaller parts, would spend more on reading than they save on writing.
+        const MAX_THREADS: usize = 4;
+        const MIN_PART: usize = 16 * PIECE;
+        let len = flow.len().div_ceil(rayon::current_num_threads().min(MAX_THREADS)).max(MIN_PART);
         parallel::each(flow.chunks_mut(len).enumerate(), |(part, flow)| {
             let mut elsewhere = [0.0; 8];
             for (place, upward) in upward[..self.link.len()].iter().enumerate() {

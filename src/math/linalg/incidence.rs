@@ -15,7 +15,7 @@ pub const CHUNK: usize = 256;
 const PAGE: usize = 1 << 12;
 
 /// A part with fewer arcs than this takes less time than waking a thread.
-const LEAST_PART: usize = 1 << 13;
+const MIN_PART_ARCS: usize = 1 << 13;
 
 /// The edge list and its division among threads.
 pub struct Incidence<'a> {
@@ -32,7 +32,7 @@ pub struct Sums(Vec<Vec<f64>>);
 
 impl<'a> Incidence<'a> {
     pub fn new(nodes: usize, tail: &'a [u32], head: &'a [u32]) -> Self {
-        let mut parts = rayon::current_num_threads().min(tail.len() / LEAST_PART).max(1);
+        let mut parts = rayon::current_num_threads().min(tail.len() / MIN_PART_ARCS).max(1);
         loop {
             let part_len = tail.len().div_ceil(parts).next_multiple_of(CHUNK).max(CHUNK);
             let pages_of = |(tail, head): (&[u32], &[u32])| {

@@ -100,9 +100,10 @@ impl Kruskal {
 /// The first round's last bucket and its share of that bucket, out of `u32::MAX`. Judged from a sample,
 /// that makes 1.5 arcs a node: enough to connect most nodes.
 fn first_round(theta: &[f32], nodes: usize) -> (usize, u32) {
+    const SAMPLED_ARCS: usize = 4096;
     let mut wanted = 3 * nodes / 2;
     if theta.len() > wanted + nodes {
-        let (stride, mut counts) = ((theta.len() >> 12) | 1, [0; BUCKETS]);
+        let (stride, mut counts) = ((theta.len() / SAMPLED_ARCS) | 1, [0; BUCKETS]);
         theta.iter().step_by(stride).for_each(|&theta| counts[bucket(theta)] += stride);
         for (bucket, &count) in counts.iter().enumerate() {
             if count > wanted {

@@ -9,6 +9,13 @@ const HEAD_BLOCK: usize = 1 << 13;
 /// Where tails repeat, neighbouring arcs are drawn this far apart, so that they add into different sums.
 const SPREAD: usize = 16;
 
+/// The given numbers stay if at most one arc in so many joins nodes that are more than one part in so many apart.
+const ARCS_PER_FAR_ARC: usize = 256;
+const NEAR_DIVISOR: usize = 64;
+
+/// So many arcs a node show the graph's shape.
+const SAMPLED_ARCS_PER_NODE: usize = 3;
+
 /// A numbering of a problem's nodes and arcs that makes passes fast. Any other is correct too.
 pub struct Numbering {
     /// The new number of each node.
@@ -19,8 +26,13 @@ pub struct Numbering {
 
 /// Numbers the nodes and arcs of the graph with these arc ends.
 pub fn number(nodes: usize, tail: &[u32], head: &[u32]) -> Numbering {
-    let far = tail.iter().zip(head).filter(|(tail, head)| tail.abs_diff(**head) as usize > nodes / 64).count();
-    let node = if far <= tail.len() / 256 { (0..nodes as u32).collect() } else { breadth_first(nodes, tail, head) };
+    let far =
+        tail.iter().zip(head).filter(|(tail, head)| tail.abs_diff(**head) as usize > nodes / NEAR_DIVISOR).count();
+    let node = if far <= tail.len() / ARCS_PER_FAR_ARC {
+        (0..nodes as u32).collect()
+    } else {
+        breadth_first(nodes, tail, head)
+    };
     let by_tail = counting_order(tail.len(), nodes, |arc| node[tail[arc] as usize] as usize);
     let block = |place: usize| node[head[by_tail[place] as usize] as usize] as usize / HEAD_BLOCK;
     let mut arcs = counting_order(tail.len(), nodes.div_ceil(HEAD_BLOCK), block);
@@ -37,8 +49,7 @@ pub fn number(nodes: usize, tail: &[u32], head: &[u32]) -> Numbering {
 
 /// Numbers each connected part by distance from a node on its rim, so that arcs join near numbers.
 fn breadth_first(nodes: usize, tail: &[u32], head: &[u32]) -> Vec<u32> {
-    // Three arcs a node show the graph's shape.
-    let stride = (tail.len() / (3 * nodes + 1)).max(1);
+    let stride = (tail.len() / (SAMPLED_ARCS_PER_NODE * nodes + 1)).max(1);
     let [tail, head] = [tail, head].map(|ends| ends.iter().copied().step_by(stride).collect::<Vec<_>>());
     let graph = Adjacency::new(nodes, &tail, &head);
     let (mut order, mut visits) = (Vec::with_capacity(nodes), vec![0u8; nodes]);

@@ -30,7 +30,8 @@ pub fn each<I: Send>(items: impl IntoIterator<Item = I>, work: impl Fn(I) + Sync
 }
 
 fn run(count: usize, work: &(dyn Fn(usize) + Sync)) {
-    // A few items may each be long, so no two of them wait for the same thread.
-    let most_in_turn = (count / (4 * rayon::current_num_threads())).max(1);
+    /// A few items may each be long, so up to this many a thread are handed out singly.
+    const BATCHES_PER_THREAD: usize = 4;
+    let most_in_turn = (count / (BATCHES_PER_THREAD * rayon::current_num_threads())).max(1);
     (0..count).into_par_iter().with_max_len(most_in_turn).for_each(work);
 }

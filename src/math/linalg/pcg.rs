@@ -15,10 +15,14 @@ use super::vector::{PIECE, add_scaled, dot, par_clear, par_dot, scale_and_add, s
 use crate::control::{Control, StopReason};
 
 /// An iteration seldom gains more than this factor, so a residual far from its tolerance can wait.
-const FASTEST_GAIN: f64 = 3.0;
+const MAX_GAIN: f64 = 3.0;
+
+/// It waits at most so many iterations, or in a long solve one part in so many of those done.
+const MAX_WAIT: f64 = 6.0;
+const WAIT_DIVISOR: usize = 8;
 
 /// The test comes early if the energy has fallen this much further than the error had to.
-const SURE: f64 = 3.0;
+const ENERGY_MARGIN: f64 = 3.0;
 
 pub trait Equations {
     /// `out += L vector`
@@ -94,13 +98,14 @@ impl Pcg {
                 if excess <= 1.0 {
                     return Ok(End { converged: true, iterations });
                 }
-                next_test = iterations + (excess.log(FASTEST_GAIN).ceil().min(6.0) as usize).max(iterations / 8);
+                next_test =
+                    iterations + (excess.log(MAX_GAIN).ceil().min(MAX_WAIT) as usize).max(iterations / WAIT_DIVISOR);
             }
             goal.control.check()?;
             equations.precondition(&self.residual, &mut self.product);
             let (amounts, energy) = self.energy(correction);
             if tested {
-                enough = energy / (SURE * excess).powi(2);
+                enough = energy / (ENERGY_MARGIN * excess).powi(2);
             } else if energy < enough {
                 // Iterating on a residual that is only round-off would ruin the solution.
                 next_test = iterations;

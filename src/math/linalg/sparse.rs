@@ -11,6 +11,9 @@ use faer::{Conj, MatMut, Par, Side};
 
 use super::incidence::Incidence;
 
+/// The shares by which the diagonal is raised in turn, until round-off leaves every pivot positive.
+const REGULARIZATIONS: [f64; 4] = [1e-15, 1e-13, 1e-11, 1e-8];
+
 /// The lower triangle's pattern and its symbolic factor: enough to predict the memory.
 pub struct Pattern {
     /// Each column starts with its diagonal entry.
@@ -93,7 +96,7 @@ impl SparseCholesky {
             let diagonal = &mut self.matrix[start[root as usize]];
             *diagonal = if *diagonal > 0.0 { 2.0 * *diagonal } else { 1.0 };
         }
-        [1e-15, 1e-13, 1e-11, 1e-8].into_iter().find_map(|raise| {
+        REGULARIZATIONS.into_iter().find_map(|raise| {
             start[..graph.nodes].iter().for_each(|&diagonal| self.matrix[diagonal] *= 1.0 + raise);
             let lower = SymbolicSparseColMatRef::new_checked(graph.nodes, graph.nodes, start, None, row);
             let (matrix, stack) = (SparseColMatRef::new(lower, &self.matrix), MemStack::new(&mut self.workspace));

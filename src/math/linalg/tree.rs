@@ -7,6 +7,9 @@ use super::forest::Forest;
 use super::incidence::{Incidence, Sums};
 use super::vector::{par_clear, par_fill, par_gather};
 
+/// A root with a smaller diagonal is left out, since its inverse would overflow an `f32` in use.
+const MIN_DIAGONAL: f64 = 1e-30;
+
 /// The share of the other arcs' diagonal that suits a graph, from how far apart its arcs' ends are numbered.
 ///
 /// In a random graph every node is near every other, the other arcs act much as their diagonal does, and
@@ -15,7 +18,9 @@ use super::vector::{par_clear, par_fill, par_gather};
 pub fn diagonal_share(graph: &Incidence) -> f64 {
     let apart: u64 = graph.tail.iter().zip(graph.head).map(|(tail, head)| u64::from(tail.abs_diff(*head))).sum();
     let span = apart as f64 / (graph.arcs() as f64 * graph.nodes as f64);
-    (span * (0.5 + 4.0 * span)).min(0.5)
+    const MAX_SHARE: f64 = 0.5;
+    const CURVATURE: f64 = 4.0;
+    (span * (MAX_SHARE + CURVATURE * span)).min(MAX_SHARE)
 }
 
 /// The factor, by place in the forest.
@@ -69,7 +74,7 @@ impl TreeFactor {
             (self.leak[place], self.inverse[place]) = (leak as f32, inverse as f32);
         }
         for (inverse, &diagonal) in self.inverse.iter_mut().zip(&*diagonal).skip(forest.parent.len()) {
-            *inverse = if diagonal > 1e-30 { diagonal.recip() as f32 } else { 0.0 };
+            *inverse = if diagonal > MIN_DIAGONAL { diagonal.recip() as f32 } else { 0.0 };
         }
     }
 

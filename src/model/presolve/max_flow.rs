@@ -14,6 +14,10 @@ use crate::math::graph::residual::{Edge, NODE_WORK, Residual};
 /// After this many turns each, only supply moves. Distances then never fall, which bounds the work.
 const MAX_TURNS: usize = 100;
 
+/// Between searches, pushes get this part of a search's work and a unit for so many nodes: fastest on tight grids.
+const SEARCH_WORK_DIVISOR: usize = 2;
+const NODES_PER_EXTRA_WORK: usize = 8;
+
 /// Sends as much positive `excess` to negative `excess` as `graph` carries, and leaves the rest there. Returns the work of
 /// its searches, in passes over the graph.
 pub(super) fn route(graph: &mut Residual, excess: &mut [f64], control: &Control) -> Result<f64, StopReason> {
@@ -79,8 +83,7 @@ impl State<'_> {
             }
         }
         control.check()?;
-        // Half a search's work between searches was fastest on tight grids.
-        let (mut work, budget) = (0, searched / 2 + self.label.len() / 8);
+        let (mut work, budget) = (0, searched / SEARCH_WORK_DIVISOR + self.label.len() / NODES_PER_EXTRA_WORK);
         while work <= budget {
             let Some(node) = self.active.pop_front() else { return Ok(true) };
             work += NODE_WORK;

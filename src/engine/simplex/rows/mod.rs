@@ -18,36 +18,41 @@
 //! Pivots come in rounds. A round weighs the costs by the current multipliers, prices all arcs, and pivots among the
 //! best of them. Each round starts from reduced costs computed afresh, so round-off does not accumulate.
 
+mod crossings;
 mod pivot;
 mod pool;
 mod values;
 mod working_basis;
 
-use pivot::Workspace;
+use crossings::Workspace;
 use pool::{Column, Kind, Pool};
-use values::measure;
 
 use super::prices::Prices;
-use super::primal::Simplex;
+use super::primal::{MAX_LIST_GROWTH, Simplex};
 use super::tree::cost_of;
 use crate::control::StopReason;
-use crate::math::lp::{Program, Row};
+use crate::math::lp::{FlowProblem, Program, Row, Sum};
 
 /// The box's first half-width, as a share of [`Side::unit`]. An interior point's multipliers are nearly right, and any
 /// others are a guess.
 const TRUSTED_RADIUS: f64 = 1e-4;
 const GUESSED_RADIUS: f64 = 0.02;
+/// A box that binds grows by this factor, and twice over if it allowed no pivot.
+const RADIUS_GROWTH: f64 = 4.0;
+/// A round's pool has so many arcs, and from 1 up to so many times √arcs more.
+const MIN_POOL: usize = 64;
+const MAX_POOL_FACTOR: usize = 16;
 /// A row is met when it is off by this share of its terms, which is the round-off of adding them.
-const MET: f64 = 2e-15;
+const ROW_TOLERANCE: f64 = 2e-15;
 /// A limit that was set to a computed optimum may be out of reach by this share of its terms.
-const NEARLY_MET: f64 = 1e-11;
+const LOOSE_ROW_TOLERANCE: f64 = 1e-11;
 /// A box this wide that still binds means that the rows cannot be met.
-const WIDEST: f64 = 1e30;
+const MAX_RADIUS: f64 = 1e30;
 /// When new multipliers shrink the weighted costs to this share, the roots' potentials are reset to 0. The old ones
 /// would be so much larger than the costs that their round-off would hide them.
 const RESET_POTENTIALS_BELOW: f64 = 1e-3;
 /// Multipliers come from a dense solve, so ties are judged this many times more loosely than without rows.
-const TIE_SLACK: f64 = 20.0;
+const TIE_TOLERANCE_FACTOR: f64 = 20.0;
 
 /// Multipliers to begin with: `known` if it fits the program, with those of the minimax rows summing to 1.
 pub(super) fn first_multipliers(program: &Program, known: &[f64]) -> Vec<f64> {
@@ -147,14 +152,14 @@ impl Rows {
             self.minimize_in_box(simplex)?;
             let is_stuck = simplex.pivots == pivots;
             let violation = self.basis.iter().filter_map(|column| self.box_violation(column)).fold(0.0, f64::max);
-            if violation <= MET || (violation <= NEARLY_MET && is_stuck && radius >= 1.0) {
+            if violation <= ROW_TOLERANCE || (violation <= LOOSE_ROW_TOLERANCE && is_stuck && radius >= 1.0) {
                 return Ok(());
-            } else if radius > WIDEST {
+            } else if radius > MAX_RADIUS {
                 return Err(StopReason::Numerics);
             } else if radius >= GUESSED_RADIUS && open(simplex)? {
                 continue;
             }
-            radius *= if is_stuck { 16.0 } else { 4.0 };
+            radius *= if is_stuck { RADIUS_GROWTH * RADIUS_GROWTH } else { RADIUS_GROWTH };
         }
     }
 
@@ -164,19 +169,19 @@ impl Rows {
     /// one says what loosening the limit is worth. A multiplier is above it while the box alone holds it up.
     pub fn lower_limit_multipliers(&mut self, simplex: &mut Simplex<'_>) -> Result<(), StopReason> {
         /// Each step divides by this, so that it passes few breakpoints. The last one goes to 0.
-        const FACTOR: f64 = 4.0;
-        const STEPS: usize = 16;
-        for step in 1..=STEPS {
+        const DIVISOR: f64 = 4.0;
+        const MAX_STEPS: usize = 16;
+        for step in 1..=MAX_STEPS {
             let mut lowered = false;
             for column in &mut self.basis {
                 if let Kind::Excess(row) = column.kind
-                    && column.behind <= NEARLY_MET * self.sides[row].size
+                    && column.behind <= LOOSE_ROW_TOLERANCE * self.sides[row].size
                 {
                     *column = Column::of_row(Kind::Slack(row), &self.program, 0.0, column.perturbation.abs());
                 }
                 let Kind::Slack(row) = column.kind else { continue };
                 if !self.program.rows[row].minimax && self.multiplier[row] > 0.0 {
-                    self.sides[row].bounds[0] = if step < STEPS { self.multiplier[row] / FACTOR } else { 0.0 };
+                    self.sides[row].bounds[0] = if step < MAX_STEPS { self.multiplier[row] / DIVISOR } else { 0.0 };
                     lowered = true;
                 }
             }
@@ -234,18 +239,19 @@ impl Rows {
     /// Rounds of pivots, until one finds nothing to do. The prices are then those of the multipliers.
     fn minimize_in_box(&mut self, simplex: &mut Simplex<'_>) -> Result<(), StopReason> {
         let problem = simplex.flow.problem;
-        let mut budget = problem.arcs().isqrt() + 64;
+        let mut budget = problem.arcs().isqrt() + MIN_POOL;
         let mut candidates = Vec::new();
         simplex.sift(budget, &mut candidates);
         // Whether the prices are those of the present basis and box.
         let mut is_settled = false;
         loop {
             simplex.control.check()?;
-            let mut pool = Pool::new(simplex, &self.program, &mut candidates, 4 * budget, &mut self.basis)?;
+            let mut pool =
+                Pool::new(simplex, &self.program, &mut candidates, MAX_LIST_GROWTH * budget, &mut self.basis)?;
             let pivots = simplex.pivots;
             let finished = self.pivot_among(simplex, &mut pool)?;
             let was_reset = self.reprice(simplex);
-            budget = (budget + budget / 2).min(16 * problem.arcs().isqrt() + 64);
+            budget = (budget + budget / 2).min(MAX_POOL_FACTOR * problem.arcs().isqrt() + MIN_POOL);
             let improving = simplex.sift(budget, &mut candidates);
             // Arcs that seemed to improve and led to no pivot did so within the multipliers' round-off.
             let is_noise = is_settled && simplex.pivots == pivots;
@@ -259,7 +265,7 @@ impl Rows {
     /// Confines later pivots to the flows that are optimal now. Returns whether any choice is left.
     pub fn hold_optimum(&mut self, simplex: &mut Simplex<'_>) -> bool {
         for (side, multiplier) in self.sides.iter_mut().zip(&self.multiplier) {
-            side.held |= *multiplier > NEARLY_MET * side.unit;
+            side.held |= *multiplier > LOOSE_ROW_TOLERANCE * side.unit;
         }
         let mut free_slacks = self.sides.iter().filter(|side| !side.held).count();
         for column in &mut self.basis {
@@ -269,7 +275,7 @@ impl Rows {
                 Kind::Alpha | Kind::Arc(_) => {}
             }
         }
-        simplex.hold_priced_arcs(TIE_SLACK) || free_slacks > 0
+        simplex.hold_priced_arcs(TIE_TOLERANCE_FACTOR) || free_slacks > 0
     }
 
     /// Minimizes another weighted sum over what [`hold_optimum`](Self::hold_optimum) has left free.
@@ -283,4 +289,10 @@ impl Rows {
         self.set_units(simplex);
         self.minimize_in_box(simplex)
     }
+}
+
+/// How far a flow takes a row past its bound, and the sum of the sizes of the row's terms.
+fn measure(problem: &FlowProblem, row: &Row, flow: &[f64]) -> (f64, f64) {
+    let (value, size) = Sum::dot(problem.cost_row(row.objective), flow);
+    (row.scale * value.value() - row.bound, row.scale * size + row.bound.abs())
 }

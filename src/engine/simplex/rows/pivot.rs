@@ -8,69 +8,22 @@
 //! to the rows. The infinitesimal flow up a branch is the size of its subtree plus those of the cycles through it.
 
 use super::Rows;
+use super::crossings::Crossing;
 use super::pool::{Column, Kind, Pool};
-use super::working_basis::{Inverse, unless_cancelled};
+use super::working_basis::Inverse;
 use crate::control::StopReason;
 use crate::engine::simplex::basic::{BasicFlow, Edge, State};
 use crate::engine::simplex::primal::Simplex;
 use crate::engine::simplex::tree::{Branch, arc_of};
 
 /// Steps within this share of each other tie.
-const TIE: f64 = 1e-12;
+const STEP_TIE_TOLERANCE: f64 = 1e-12;
+/// Columns gather round-off and the pool grows stale, so a round has a pivot for each of its arcs and so many a row.
+const ROUND_PIVOTS_PER_ROW: usize = 8;
 
-/// A branch that lies on the cycle of a superbasic or entering arc.
-#[derive(Clone, Copy)]
-struct Crossing {
-    node: u32,
-    /// The rate of the flow up it, and the sum of the sizes of that rate's terms.
-    rate: f64,
-    size: f64,
-    perturbation: f64,
-    /// The column with the greatest rate among the cycles through it.
-    owner: usize,
-}
-
-pub(super) struct Workspace {
-    crossings: Vec<Crossing>,
-    /// Each node's place in `crossings`, where the entry there agrees.
-    place: Vec<u32>,
-    /// The last pivot in which each node was on the side whose potentials moved.
-    mark: Vec<u32>,
-}
-
-impl Workspace {
-    pub fn new(nodes: usize) -> Self {
-        Self { crossings: Vec::new(), place: vec![0; nodes + 1], mark: vec![0; nodes + 1] }
-    }
-
-    /// Lists the branches on the columns' cycles.
-    fn cross(&mut self, flow: &BasicFlow<'_>, columns: &[Column], rates: &[f64]) {
-        self.crossings.clear();
-        for (index, (column, &rate)) in columns.iter().zip(rates).enumerate() {
-            let Kind::Arc(edge) = column.kind else { continue };
-            flow.tree.path(edge.to, edge.from, |node, climbs| {
-                let place = &mut self.place[node as usize];
-                if self.crossings.get(*place as usize).is_none_or(|crossing| crossing.node != node) {
-                    *place = self.crossings.len() as u32;
-                    let perturbation = f64::from(flow.tree.nodes[node as usize].size);
-                    self.crossings.push(Crossing { node, rate: 0.0, size: 0.0, perturbation, owner: index });
-                }
-                let (crossing, sign) = (&mut self.crossings[*place as usize], if climbs { 1.0 } else { -1.0 });
-                crossing.rate += sign * rate;
-                crossing.size += rate.abs();
-                crossing.perturbation += sign * column.perturbation;
-                if rate.abs() >= rates[crossing.owner].abs() {
-                    crossing.owner = index;
-                }
-            });
-        }
-        self.crossings.iter_mut().for_each(|crossing| crossing.rate = unless_cancelled(crossing.rate, crossing.size));
-    }
-}
-
-/// Moves `change` from the room `ahead` to the room `behind`, leaving no round-off at a bound.
+/// Moves `change` from the residual capacity `ahead` to that `behind`, leaving no round-off at a bound.
 fn advance(ahead: &mut f64, behind: &mut f64, change: f64) {
-    let settle = |room: f64| if room <= 2.0 * TIE * change.abs() { 0.0 } else { room };
+    let settle = |residual: f64| if residual <= 2.0 * STEP_TIE_TOLERANCE * change.abs() { 0.0 } else { residual };
     (*ahead, *behind) = (settle(*ahead - change), settle(*behind + change));
 }
 
@@ -84,8 +37,7 @@ impl Rows {
         let mut basis = std::mem::take(&mut self.basis);
         basis.iter_mut().for_each(|column| self.set_cost(column));
         self.basis = basis;
-        // Columns gather round-off and the pool grows stale, so a round is kept short.
-        let last_pivot = simplex.pivots + pool.edges.len() + 8 * count;
+        let last_pivot = simplex.pivots + pool.edges.len() + ROUND_PIVOTS_PER_ROW * count;
         let (shift, finished) = loop {
             let columns: Vec<&[f64]> = self.basis.iter().map(|column| &column.entries[..count]).collect();
             let inverse = Inverse::new(&columns, &row_size).ok_or(StopReason::Numerics)?;
@@ -144,7 +96,7 @@ impl Rows {
             let (mut reduced, mut noise) = (0.0, 0.0);
             for (column, rate) in self.basis.iter().chain([column]).zip(&rates) {
                 reduced += rate * column.entries[count];
-                noise += rate.abs() * (column.noise + TIE * column.entries[count].abs());
+                noise += rate.abs() * (column.noise + STEP_TIE_TOLERANCE * column.entries[count].abs());
             }
             (reduced < -noise).then_some(rates)
         };
@@ -196,9 +148,9 @@ impl Rows {
             (index, if rate > 0.0 { ahead / rate } else { -behind / rate }, -perturbation / rate)
         });
         let step = limits.clone().map(|limit| limit.1).fold(f64::INFINITY, f64::min);
-        let blocking = limits.filter(|limit| step.is_finite() && limit.1 <= step * (1.0 + TIE));
+        let blocking = limits.filter(|limit| step.is_finite() && limit.1 <= step * (1.0 + STEP_TIE_TOLERANCE));
         let Some((blocker, _, perturbation_step)) = blocking.min_by(|a, b| a.2.total_cmp(&b.2)) else {
-            // Only round-off makes an endless cycle look as if it paid.
+            // Only round-off makes an unbounded cycle look as if it paid.
             let Some(Kind::Arc(edge)) = basis.pop().map(|column| column.kind) else { return Err(StopReason::Numerics) };
             flow.state[arc_of(edge.link)] = flow.state[arc_of(edge.link)].held();
             return Ok(());

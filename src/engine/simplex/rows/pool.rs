@@ -5,13 +5,15 @@ use rayon::prelude::*;
 use super::working_basis::unless_cancelled;
 use crate::control::StopReason;
 use crate::engine::simplex::basic::Edge;
-use crate::engine::simplex::prices::ZERO;
+use crate::engine::simplex::prices::OPTIMALITY_TOLERANCE;
 use crate::engine::simplex::primal::{Candidate, Simplex};
 use crate::engine::simplex::tree::cost_of;
 use crate::math::lp::{Program, Row};
 
 /// Potentials of this many nodes are worth a thread.
-const SIDE_BY_SIDE: usize = 1 << 14;
+const MIN_NODES_PER_THREAD: usize = 1 << 14;
+/// One update of a column adds this share of the error that a column may have in all.
+const UPDATE_ERROR_SHARE: f64 = 0.01;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Kind {
@@ -93,12 +95,12 @@ impl Pool {
                 let (cost, from, to) =
                     (cost_of(edge.link, cost), potential[edge.from as usize], potential[edge.to as usize]);
                 let (reduced, size) = (cost - (from - to), cost.abs() + from.abs() + to.abs());
-                let is_zero = reduced.abs() <= ZERO * (size + prices.scales.least[row.objective]);
+                let is_zero = reduced.abs() <= OPTIMALITY_TOLERANCE * (size + prices.scales.least[row.objective]);
                 if is_zero { 0.0 } else { row.scale * reduced }
             };
             Ok(edges.iter().map(entry).collect())
         };
-        let rows = program.rows.par_iter().with_min_len(SIDE_BY_SIDE / tree.nodes.len() + 1);
+        let rows = program.rows.par_iter().with_min_len(MIN_NODES_PER_THREAD / tree.nodes.len() + 1);
         for (index, row) in rows.map(of_row).collect::<Result<Vec<Vec<f64>>, StopReason>>()?.into_iter().enumerate() {
             entries.chunks_exact_mut(width).zip(row).for_each(|(entries, entry)| entries[index] = entry);
         }
@@ -156,7 +158,7 @@ impl Pool {
             if from != to {
                 let sign = if to { sign } else { -sign };
                 for (entry, term) in entries.iter_mut().zip(&entered.entries) {
-                    *entry = unless_cancelled(*entry + sign * term, 0.01 * term.abs());
+                    *entry = unless_cancelled(*entry + sign * term, UPDATE_ERROR_SHARE * term.abs());
                 }
                 *noise = noise.max(entered.noise);
             }

@@ -1,13 +1,12 @@
 //! The values of the working basis, against the flow that they describe.
 
 use super::pool::Kind;
-use super::{MET, Rows};
+use super::{ROW_TOLERANCE, Rows, measure};
 use crate::engine::simplex::basic::BasicFlow;
 use crate::engine::simplex::tree::arc_of;
-use crate::math::lp::{FlowProblem, Row, Sum};
 
 /// A slack that is off by this share of its row's terms must be computed afresh.
-const DRIFT: f64 = 1e-10;
+const MAX_SLACK_ERROR: f64 = 1e-10;
 
 impl Rows {
     /// Whether the slacks no longer agree with the flow.
@@ -33,7 +32,8 @@ impl Rows {
         // An error in α counts in full, however little its row is priced.
         let priced_size: f64 = self.sides.iter().zip(&self.multiplier).map(|(side, v)| v.abs() * side.size).sum();
         for ((row, side), residual) in self.program.rows.iter().zip(&self.sides).zip(residual) {
-            let tolerance = DRIFT * if row.minimax { side.size.min(priced_size) } else { side.size } + MET * side.size;
+            let tolerance = MAX_SLACK_ERROR * if row.minimax { side.size.min(priced_size) } else { side.size }
+                + ROW_TOLERANCE * side.size;
             if row.minimax {
                 (least_alpha, most_alpha) =
                     (least_alpha.max(residual - tolerance), most_alpha.min(residual + tolerance));
@@ -42,16 +42,17 @@ impl Rows {
             }
         }
         least_alpha > most_alpha
-            || self.basis.iter().filter_map(|column| self.box_violation(column)).any(|by| by > DRIFT)
+            || self.basis.iter().filter_map(|column| self.box_violation(column)).any(|by| by > MAX_SLACK_ERROR)
     }
 
     /// Each superbasic arc, with its flow.
     fn superbasic(&self, flow: &BasicFlow<'_>) -> impl Iterator<Item = (u32, f64)> {
         self.basis.iter().filter_map(|column| {
             let link = column.edge()?.link;
-            let (amount, room) = if link < 0 { (column.ahead, column.behind) } else { (column.behind, column.ahead) };
+            let (amount, residual) =
+                if link < 0 { (column.ahead, column.behind) } else { (column.behind, column.ahead) };
             let capacity = flow.problem.capacity[arc_of(link)];
-            Some((arc_of(link) as u32, if room == 0.0 { capacity } else { amount.min(capacity) }))
+            Some((arc_of(link) as u32, if residual == 0.0 { capacity } else { amount.min(capacity) }))
         })
     }
 
@@ -61,10 +62,4 @@ impl Rows {
         flow.rebuild();
         self.multiplier
     }
-}
-
-/// How far a flow takes a row past its bound, and the sum of the sizes of the row's terms.
-pub(super) fn measure(problem: &FlowProblem, row: &Row, flow: &[f64]) -> (f64, f64) {
-    let (value, size) = Sum::dot(problem.cost_row(row.objective), flow);
-    (row.scale * value.value() - row.bound, row.scale * size + row.bound.abs())
 }

@@ -7,12 +7,12 @@ use crate::math::linalg::inverse::invert;
 
 /// The share of its terms below which a sum is round-off. Columns are differences of potentials, which
 /// may be 10⁴ times their size, so they carry errors well above the machine's.
-const CANCELLED: f64 = 1e-10;
+const COLUMN_ERROR: f64 = 1e-10;
 
 /// `sum`, or 0 if it is only the round-off of terms whose sizes add up to `size`.
 #[inline]
 pub(super) fn unless_cancelled(sum: f64, size: f64) -> f64 {
-    if sum.abs() <= CANCELLED * size { 0.0 } else { sum }
+    if sum.abs() <= COLUMN_ERROR * size { 0.0 } else { sum }
 }
 
 pub(super) struct Inverse {

@@ -4,20 +4,28 @@
 //! of 2⁻²⁴ and the heaviest neighbour takes the rest: a node's shares sum to exactly 1 although they
 //! are single precision, and no flow leaks from heavy arcs to light ones.
 
-use super::Sampling;
 use super::fill::{Edge, Fill};
 use super::star::Star;
 
 /// A neighbour with less than this part of an even share is left to the heaviest. The error's energy is
 /// that share of the edge's own, and near the optimum most nodes then have a single share.
-const LEAST_SHARE: f32 = 0.3;
+const MIN_SHARE: f32 = 0.3;
 
 /// The same when edges are split.
-const LEAST_SPLIT_SHARE: f32 = 0.03;
+const MIN_SPLIT_SHARE: f32 = 0.03;
 
 /// From this share up, an edge gives the heaviest neighbour its exact part, and only the rest is drawn. On grids and
 /// roads that halves PCG's iterations.
 const EXACT_SHARE: f32 = 0.05;
+
+/// How closely the random graph follows the clique.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Sampling {
+    /// One draw an edge.
+    Single,
+    /// Every arc is split into two parallel edges, with a draw each: a larger factor that is closer to the Laplacian.
+    Split,
+}
 
 /// The part of an eliminated node's residual that goes to a neighbour.
 #[derive(Clone, Copy)]
@@ -73,7 +81,7 @@ impl Domain {
         // How many parallel edges lead to each neighbour, up to 2. An arc counts as 2 and a drawn edge as 1, so that
         // splitting does not double the edges again at each elimination.
         let mut multiplicity = vec![0u8; if SPLIT { self.fill.nodes() } else { 0 }];
-        let least_share = if SPLIT { LEAST_SPLIT_SHARE } else { LEAST_SHARE };
+        let least_share = if SPLIT { MIN_SPLIT_SHARE } else { MIN_SHARE };
         let mut random = fastrand::Rng::with_seed(self.nodes.len() as u64);
         let (mut next_arc, mut handled) = (0, 0);
         self.inverse.clear();

@@ -14,16 +14,8 @@ use super::incidence::Incidence;
 use super::parallel;
 use super::vector::{add_scaled, gather, par_gather};
 use domain::Domain;
+pub use domain::Sampling;
 use fill::Edge;
-
-/// How closely the random graph follows the clique.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Sampling {
-    /// One draw an edge.
-    Single,
-    /// Every arc is split into two parallel edges, with a draw each: a larger factor that is closer to the Laplacian.
-    Split,
-}
 
 pub struct Elimination {
     domains: Vec<Domain>,

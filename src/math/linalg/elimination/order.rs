@@ -8,13 +8,16 @@ use crate::math::graph::grouped::counting_order;
 use crate::math::linalg::incidence::Incidence;
 
 /// Every domain keeps a copy of the whole separator, which stops paying beyond this many.
-const MOST_DOMAINS: usize = 8;
+const MAX_DOMAINS: usize = 8;
 
 /// A smaller domain takes less time than waking a thread.
-const LEAST_DOMAIN: usize = 1 << 11;
+const MIN_DOMAIN_NODES: usize = 1 << 11;
+
+/// The separator is eliminated by one thread, so domains are merged until it is this small a part.
+const MIN_NODES_PER_SEPARATOR_NODE: usize = 8;
 
 /// A round draws on this share of the nodes, those of least degree.
-const CANDIDATES: f64 = 0.3;
+const CANDIDATE_SHARE: f64 = 0.3;
 
 /// The first rounds sweep the nodes together, each a tile behind the one before, so that the edges one
 /// round makes are still in cache for the next. A tile is this many times a square grid's side.
@@ -23,7 +26,7 @@ const TILE_WIDTH: usize = 4;
 
 /// Each node's domain, and each domain's nodes in order of elimination; the separator comes last.
 pub fn domains(graph: &Incidence) -> (Vec<u8>, Vec<Vec<u32>>) {
-    let mut count = rayon::current_num_threads().min(MOST_DOMAINS).min(graph.nodes / LEAST_DOMAIN).max(1);
+    let mut count = rayon::current_num_threads().min(MAX_DOMAINS).min(graph.nodes / MIN_DOMAIN_NODES).max(1);
     let domain = loop {
         let size = graph.nodes.div_ceil(count) as u32;
         let mut domain: Vec<u8> = (0..graph.nodes as u32).map(|node| (node / size) as u8).collect();
@@ -32,7 +35,10 @@ pub fn domains(graph: &Incidence) -> (Vec<u8>, Vec<Vec<u32>>) {
                 domain[tail.max(head) as usize] = count as u8;
             }
         }
-        if count == 1 || 8 * domain.iter().filter(|&&domain| domain == count as u8).count() <= graph.nodes {
+        if count == 1
+            || MIN_NODES_PER_SEPARATOR_NODE * domain.iter().filter(|&&domain| domain == count as u8).count()
+                <= graph.nodes
+        {
             break domain;
         }
         count /= 2;
@@ -64,7 +70,7 @@ fn rounds(graph: &Incidence) -> Vec<u8> {
         }
         let around = |node: usize| adjacency.around(node);
         let by_degree = counting_order(alive.len(), alive.len(), |node| around(node).len());
-        let limit = around(by_degree[(alive.len() as f64 * CANDIDATES) as usize] as usize).len();
+        let limit = around(by_degree[(alive.len() as f64 * CANDIDATE_SHARE) as usize] as usize).len();
         // What each node becomes: itself if it stays, else the neighbour it merges into.
         let mut becomes = vec![u32::MAX; alive.len()];
         for node in by_degree {

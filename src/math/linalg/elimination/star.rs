@@ -6,7 +6,7 @@
 use super::fill::Edge;
 
 /// Stars up to this size are sorted by counting; a power of two.
-const SMALL: usize = 16;
+const MAX_COUNTED_SIZE: usize = 16;
 
 pub struct Star {
     /// The weight gathered so far towards each node.
@@ -25,8 +25,8 @@ impl Star {
             weight: vec![0.0; nodes],
             neighbours: vec![0; room],
             len: 0,
-            edges: vec![Edge::default(); SMALL],
-            heavier: vec![0.0; SMALL],
+            edges: vec![Edge::default(); MAX_COUNTED_SIZE],
+            heavier: vec![0.0; MAX_COUNTED_SIZE],
         }
     }
 
@@ -45,16 +45,16 @@ impl Star {
         let len = std::mem::take(&mut self.len);
         let edges =
             self.neighbours[..len].iter().map(|&to| Edge { to, weight: std::mem::take(&mut self.weight[to as usize]) });
-        if len <= SMALL {
-            let (mut unsorted, mut keys) = ([Edge::default(); SMALL], [-1; SMALL]);
+        if len <= MAX_COUNTED_SIZE {
+            let (mut unsorted, mut keys) = ([Edge::default(); MAX_COUNTED_SIZE], [-1; MAX_COUNTED_SIZE]);
             for (index, edge) in edges.enumerate() {
                 // The index in the last bits makes all keys differ.
                 (unsorted[index], keys[index]) =
-                    (edge, (edge.weight.to_bits() as usize / SMALL * SMALL + index) as i32);
+                    (edge, (edge.weight.to_bits() as usize / MAX_COUNTED_SIZE * MAX_COUNTED_SIZE + index) as i32);
             }
-            let mut ranks = [0; SMALL];
+            let mut ranks = [0; MAX_COUNTED_SIZE];
             for &key in &keys[..len] {
-                (0..SMALL).for_each(|index| ranks[index] += u32::from(key > keys[index]));
+                (0..MAX_COUNTED_SIZE).for_each(|index| ranks[index] += u32::from(key > keys[index]));
             }
             unsorted[..len].iter().zip(ranks).for_each(|(&edge, rank)| self.edges[rank as usize] = edge);
         } else {
