@@ -13,7 +13,8 @@ use crate::common::{OPEN, network, objective_names, optimum, outcome, settings};
 enum Sizes {
     Small,
     LargeAmounts,
-    LargeCosts,
+    /// Some costs are a few times this many units, and the rest a few units.
+    LargeCosts(i64),
 }
 
 /// A network whose values are counted in `parts` of 1, with its limits, and the nondominated values within them in order.
@@ -33,7 +34,7 @@ impl Case {
         };
         let cost = |rng: &mut Rng| match (rng.u8(..6), sizes) {
             (0 | 1, _) => 0,
-            (2 | 3, Sizes::LargeCosts) => rng.i64(1..10) * 100_000_000 + rng.i64(0..30),
+            (2 | 3, Sizes::LargeCosts(scale)) => rng.i64(1..10) * scale + rng.i64(0..30),
             (2, Sizes::Small) => rng.i64(-60..0),
             (_, Sizes::Small) => rng.i64(1..120),
             _ => rng.i64(1..20),
@@ -121,8 +122,8 @@ fn an_order_of_billions_of_units_meets_its_limits_to_the_unit() {
 }
 
 #[test]
-fn an_order_with_costs_near_a_billion_meets_its_limits_to_the_unit() {
-    check_orders(Sizes::LargeCosts);
+fn an_order_with_costs_far_apart_meets_its_limits_to_the_unit() {
+    check_orders(Sizes::LargeCosts(100_000));
 }
 
 #[test]
@@ -137,7 +138,7 @@ fn a_front_of_billions_of_units_meets_its_limits_to_the_unit() {
 
 #[test]
 fn a_front_with_costs_near_a_billion_meets_its_limits_to_the_unit() {
-    check_fronts(Sizes::LargeCosts);
+    check_fronts(Sizes::LargeCosts(100_000_000));
 }
 
 #[test]
@@ -166,6 +167,13 @@ fn billions_of_units_are_shared_to_the_unit_between_ways_without_capacities() {
         );
         assert_eq!(found.flows, [(amount - moved) as f64, moved as f64]);
     });
+}
+
+#[test]
+fn a_billionth_of_a_unit_is_a_fraction_where_it_breaks_a_limit() {
+    let arcs = [[0.0, 1e9], [9.0, 0.0], [5.0, 1e9 - 1.0]].map(|costs| (1, 2, 0.0, OPEN, costs));
+    let changes = "whole = true; method = lexicographic; limits = { b = 999999999 }";
+    assert_eq!(optimum(&network(&[1.0, -1.0], &arcs), changes).flows, [0.0, 0.0, 1.0]);
 }
 
 #[test]

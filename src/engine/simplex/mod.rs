@@ -49,7 +49,19 @@ pub(crate) fn solve(problem: &FlowProblem, program: &Program, start: Start<'_>, 
         return Pivoted { end: Err(reason), pivots: 0, refused_start: false };
     }
     let refused_start = matches!(start, Start::Point(point) if !start::is_plausible(problem, program, point));
-    let mut solver = Solver::new(problem, program, if refused_start { Start::Cold } else { start }, control);
-    let duals = solver.minimize();
-    Pivoted { pivots: solver.pivots(), end: duals.map(|duals| solver.into_vertex(duals)), refused_start }
+    let run = |program: &Program| {
+        let mut solver = Solver::new(problem, program, if refused_start { Start::Cold } else { start }, control);
+        let duals = solver.minimize();
+        Pivoted { pivots: solver.pivots(), end: duals.map(|duals| solver.into_vertex(duals)), refused_start }
+    };
+    let first = run(program);
+    if !matches!(first.end, Err(StopReason::Numerics)) || program.rows.is_empty() {
+        return first;
+    }
+    // Limits that leave a single flow may contradict each other by the round-off of the largest, which is no round-off
+    // to a small one. So each is given its own.
+    let mut loosened = program.clone();
+    loosened.rows.iter_mut().for_each(|row| row.bound += rows::ROW_TOLERANCE * row.bound.abs());
+    let second = run(&loosened);
+    Pivoted { pivots: first.pivots + second.pivots, ..second }
 }

@@ -43,7 +43,7 @@ const RADIUS_GROWTH: f64 = 4.0;
 const MIN_POOL: usize = 64;
 const MAX_POOL_FACTOR: usize = 16;
 /// A row is met when it is off by this share of its terms, which is the round-off of adding them.
-const ROW_TOLERANCE: f64 = 2e-15;
+pub(super) const ROW_TOLERANCE: f64 = 2e-15;
 /// A limit that was set to a computed optimum may be out of reach by this share of its terms.
 const LOOSE_ROW_TOLERANCE: f64 = 1e-11;
 /// A box this wide that still binds means that the rows cannot be met.
