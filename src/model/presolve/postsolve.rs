@@ -6,6 +6,9 @@ use crate::math::graph::NONE;
 use crate::math::graph::grouped::Grouped;
 use crate::math::lp::FlowProblem;
 
+/// A flow below this share of its anchor is the round-off of cancelling it, and would break a limit of 0.
+const ANCHOR_ERROR: f64 = 16.0 * f64::EPSILON;
+
 /// One direction in which an arc can leave its anchor.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Piece(u32);
@@ -88,7 +91,9 @@ impl Postsolve {
                 // lower + (upper − lower) need not round to upper. An artificial capacity is no bound of the arc.
                 let full =
                     amount == capacity && *flow == self.anchors.at(bounds) && piece.far_bound(bounds).is_finite();
-                *flow = if full { piece.far_bound(bounds) } else { *flow + piece.sign() * amount } + 0.0;
+                let moved = *flow + piece.sign() * amount;
+                let moved = if moved.abs() < ANCHOR_ERROR * flow.abs() { 0.0 } else { moved };
+                *flow = if full { piece.far_bound(bounds) } else { moved } + 0.0;
                 if (0.0..=capacity).contains(&amount) {
                     *flow = flow.clamp(bounds.0, bounds.1);
                 }
