@@ -28,7 +28,7 @@ impl<C> Edge<C> {
 
     /// Whether this edge has capacity left if `along`, and otherwise whether its twin has.
     #[inline(always)]
-    pub fn is_open(self, along: bool) -> bool {
+    pub fn is_open(&self, along: bool) -> bool {
         self.to & if along { OPEN } else { TWIN_OPEN } != 0
     }
 }
