@@ -77,11 +77,14 @@ impl Scaled<'_> {
         if effect > 0.0 && lot >= MIN_LOT { lot } else { 1.0 }
     }
 
+    /// A limit counts in lots as the equations do, since round-off in a huge bound would pass a solver's tolerance.
     fn factor(&self, row: &Row) -> f64 {
-        let sizes = self.model.columns().map(|column| (self.lot * row.scale * column.costs[row.objective]).abs());
+        let base = if row.minimax { 1.0 } else { 1.0 / self.lot };
+        let sizes =
+            self.model.columns().map(|column| (base * self.lot * row.scale * column.costs[row.objective]).abs());
         let sizes = sizes.filter(|&size| size > 0.0);
         let (least, most) = sizes.fold((1.0, 1.0), |(least, most): (f64, f64), size| (least.min(size), most.max(size)));
-        if least >= MIN_ENTRY { 1.0 } else { power_of_two_below((1.0 / least).min(MAX_ENTRY / most)).max(1.0) }
+        if least >= MIN_ENTRY { base } else { base * power_of_two_below((1.0 / least).min(MAX_ENTRY / most)).max(1.0) }
     }
 
     /// The columns that the program is stated in. In lots, `x7` becomes `y7`, and `f2_7` becomes `yf2_7`.
