@@ -105,15 +105,26 @@ impl Job {
     }
 
     /// Writes a file. A failure waits for [`Job::end`].
-    pub fn write(&self, output: &Output, content: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) {
+    fn write(&self, output: &Output, content: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) {
         progress::phase("writing");
         self.remember(output.write(content));
     }
 
-    /// Writes a CSV file, after a byte-order mark if that was asked for.
-    pub fn write_csv(&self, output: &Output, content: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) {
+    /// Writes a result as CSV if that was asked for, after any byte-order mark, or says why there is none.
+    pub fn write_csv<T>(
+        &self,
+        output: Option<&Output>,
+        result: Result<T, &str>,
+        content: impl FnOnce(T, &mut dyn Write) -> std::io::Result<()>,
+    ) {
         let mark = if self.settings.output.bom { "\u{feff}" } else { "" };
-        self.write(output, |out| out.write_all(mark.as_bytes()).and_then(|()| content(out)));
+        match (output, result) {
+            (Some(output), Ok(result)) => {
+                self.write(output, |out| out.write_all(mark.as_bytes()).and_then(|()| content(result, out)))
+            }
+            (Some(output), Err(why)) => output.skip(why),
+            (None, _) => {}
+        }
     }
 
     /// Keeps a failure for [`Job::end`].
@@ -123,55 +134,36 @@ impl Job {
         }
     }
 
-    /// Writes a flow to `output`, or says why there is none.
     pub fn write_flows(&self, output: Option<&Output>, flows: Result<&[f64], &str>) {
-        match (output, flows) {
-            (Some(output), Ok(flows)) => self.write_csv(output, |out| io::write_flows(&self.network, flows, out)),
-            (Some(output), Err(why)) => output.skip(why),
-            (None, _) => {}
-        }
+        self.write_csv(output, flows, |flows, out| io::write_flows(&self.network, flows, out));
     }
 
-    /// Writes what each node does under a flow, with prices if `priced` has them, or says why there is no flow.
+    /// Writes what each node does under a flow, with prices if `priced` has them.
     pub fn write_node_flows(&self, output: Option<&Output>, flows: Result<&[f64], &str>, priced: &[NodeFlow]) {
-        match (output, flows) {
-            (Some(output), Ok(_)) if !priced.is_empty() => {
-                self.write_csv(output, |out| io::write_node_flows(priced, true, out))
-            }
-            (Some(output), Ok(flows)) => {
-                self.write_csv(output, |out| io::write_node_flows(&node_flows(&self.network, flows), false, out))
-            }
-            (Some(output), Err(why)) => output.skip(why),
-            (None, _) => {}
-        }
+        self.write_csv(output, flows, |flows, out| match priced {
+            [] => io::write_node_flows(&node_flows(&self.network, flows), false, out),
+            _ => io::write_node_flows(priced, true, out),
+        });
     }
 
-    /// Writes the flow of each product or origin and its routes, or says why there is no flow.
+    /// Writes the flow of each product or origin, and its routes.
     pub fn write_routing(&self, [by_product, routes]: [Option<&Output>; 2], solution: Result<&Solution, &str>) {
-        let solution = match solution {
-            Ok(solution) => solution,
-            Err(why) => return by_product.into_iter().chain(routes).for_each(|output| output.skip(why)),
-        };
-        let (network, (product, origin)) = (&self.network, self.sole.clone());
-        if !network.products().is_empty() {
-            let flows = solution.routing.iter().map(Routing::flows);
-            by_product
-                .into_iter()
-                .for_each(|output| self.write_csv(output, |out| io::write_product_flows(network, flows.clone(), out)));
-            return routes
-                .into_iter()
-                .for_each(|output| self.write_csv(output, |out| io::write_routes(network, &solution.routing, out)));
-        }
-        if let Some(output) = by_product {
+        let (network, (product, origin)) = (&self.network, &self.sole);
+        self.write_csv(by_product, solution, |solution, out| {
+            if !network.products().is_empty() {
+                return io::write_product_flows(network, solution.routing.iter().map(Routing::flows), out);
+            }
             let used = solution.flows.iter().copied().enumerate().filter(|flow| flow.1 != 0.0);
-            let flows = ProductFlows::new(product.clone(), origin, used.collect());
-            self.write_csv(output, |out| io::write_product_flows(network, [flows], out));
-        }
-        if let Some(output) = routes {
+            io::write_product_flows(network, [ProductFlows::new(product.clone(), origin.clone(), used.collect())], out)
+        });
+        self.write_csv(routes, solution, |solution, out| {
+            if !network.products().is_empty() {
+                return io::write_routes(network, &solution.routing, out);
+            }
             let mut routing = decompose(network, &solution.flows);
-            routing.product = product;
-            self.write_csv(output, |out| io::write_routes(network, &[routing], out));
-        }
+            routing.product = product.clone();
+            io::write_routes(network, &[routing], out)
+        });
     }
 
     /// Writes the page that `page` makes from a title, if one was asked for.

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use ordered_float::OrderedFloat;
 
 use crate::data::network::Network;
-use crate::data::outcome::Solution;
+use crate::data::outcome::{NodeFlow, Solution};
 use crate::solve::front::public::Front;
 
 /// An objective's name, split into what is measured and its unit: `CO2 (kg)` or `CO2 [kg]`.
@@ -121,6 +121,18 @@ pub fn currency(solution: &Solution) -> usize {
     let most = says.iter().copied().fold(0.0, f64::max);
     let counts = |k: usize| solution.prices[k] != 0.0 && says[k] >= 0.005 * most;
     (0..says.len()).find(|&k| counts(k)).unwrap_or(0)
+}
+
+/// A price in the unit of the objective that prices are quoted in.
+pub fn priced(solution: &Solution, price: f64) -> String {
+    let paid = currency(solution);
+    Quantity::of(&solution.objectives[paid]).amount(price / solution.prices[paid].abs(), 3)
+}
+
+/// What one more unit of a node's limit is worth, if anything.
+pub fn worth(solution: &Solution, node: &NodeFlow) -> Option<String> {
+    let price = || (node.shadow_price > 0.0).then(|| priced(solution, node.shadow_price));
+    node.is_blocking.then(|| "ships more".into()).or_else(price)
 }
 
 /// The nodes that have a rule, most telling first: by what their limits hold back, then by throughput.

@@ -33,9 +33,8 @@ impl Columns {
             .collect::<Result<Vec<_>, _>>()
             .map_err(|cause| sheet.header_fault(format!("--objectives: {cause}")))?;
         let mut columns = Self::with_roles(sheet, chosen)?;
-        let (grid, ends) = (sheet.grid, columns.ends);
-        sheet.drop_units(&ends, notes);
-        sheet.drop_total(|row| ends.iter().all(|&column| !grid.cell(row, column).is_empty()), notes);
+        let ends = columns.ends;
+        sheet.drop_units_and_total(ends, notes);
         if sheet.row_count() == 0 {
             return Err(sheet.header_fault("the table has no rows under its header"));
         }

@@ -108,7 +108,7 @@ impl<'a> Rows<'a> {
         let bounds = columns.lower.into_iter().chain(columns.capacity);
         let mut numeric: Vec<usize> = columns.objectives.iter().copied().chain(bounds).collect();
         numeric.extend(columns.reverse.iter().flatten().filter(|column| !numeric.contains(column)).collect::<Vec<_>>());
-        let numbers = Numbers::settle(sheet, &numeric, sheet.options.parsed_decimal()?, None, notes)?;
+        let numbers = Numbers::settle(sheet, &numeric, None, notes)?;
         numbers.warn_of_dashes(numeric.into_iter().filter(|&column| Some(column) != columns.lower), notes);
         let mut rows = Self { sheet, columns, numbers, minus_one_is_none: false };
         rows.settle_minus_one(notes);

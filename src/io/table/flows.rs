@@ -74,12 +74,11 @@ fn load(mut source: Source, network: &Network, options: &ReadOptions) -> Result<
     let ends = sheet.ends()?;
     let [flow, number] = sheet.columns([FLOW, ARC], &ends)?;
     let flow = sheet.required(FLOW, flow)?;
-    sheet.drop_units(&ends, &mut notes);
-    sheet.drop_total(|row| ends.iter().all(|&column| !grid.cell(row, column).is_empty()), &mut notes);
+    sheet.drop_units_and_total(ends, &mut notes);
 
     let matcher = Matcher::new(network, &sheet, ends)?;
     let mut uses = vec![(FROM.name, vec![ends[0]]), (TO.name, vec![ends[1]]), (FLOW.name, vec![flow])];
-    let numbers = Numbers::settle(&sheet, &[flow], options.parsed_decimal()?, None, &mut notes)?;
+    let numbers = Numbers::settle(&sheet, &[flow], None, &mut notes)?;
     let mut values = Vec::with_capacity(sheet.row_count());
     sheet.each_row(|row| numbers.amount(row, flow, "flow", None).map(|value| values.push(value)))?;
     let origin = ORIGIN.ranked(&sheet.headers).into_iter().find(|column| !ends.contains(column));

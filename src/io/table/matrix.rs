@@ -147,7 +147,6 @@ impl Matrix {
         let numbers = Numbers::settle(
             sheet,
             &columns.iter().copied().filter(|&at| at < sheet.headers.len()).collect::<Vec<_>>(),
-            sheet.options.parsed_decimal()?,
             None,
             notes,
         )?;

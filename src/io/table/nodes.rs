@@ -24,7 +24,7 @@ pub(super) fn read(mut sheet: Sheet, draft: &mut Draft, related: Option<Mark>, n
     let uses = columns.uses();
     notes.push(sheet.usage(&uses));
     let numeric: Vec<usize> = uses[2..uses.len() - 1].iter().flat_map(|(_, columns)| columns).copied().collect();
-    let numbers = Numbers::settle(&sheet, &numeric, sheet.options.parsed_decimal()?, related, notes)?;
+    let numbers = Numbers::settle(&sheet, &numeric, related, notes)?;
     let rows = Rows { sheet: &sheet, columns: &columns, numbers, objectives: network.objectives.len() };
 
     let mut products =

@@ -34,15 +34,14 @@ pub(super) struct Numbers<'a> {
 }
 
 impl<'a> Numbers<'a> {
-    /// `given` is the user's mark, and `related` one that another table of the same user proved.
+    /// `related` is a mark that another table of the same user proved.
     pub fn settle(
         sheet: &'a Sheet<'a>,
         columns: &[usize],
-        given: Option<Mark>,
         related: Option<Mark>,
         notes: &mut Notes,
     ) -> Result<Self, Error> {
-        let grid = sheet.grid;
+        let (grid, given) = (sheet.grid, sheet.options.parsed_decimal()?);
         let surveys = columns.iter().map(|&column| survey(sheet, column, given.is_none()));
         let surveys = surveys.collect::<Result<Vec<_>, _>>()?;
         let seen =

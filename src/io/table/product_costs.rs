@@ -50,7 +50,7 @@ pub(in crate::io) fn read(
     let is_unused = |column: &usize| !unchosen.contains(column) && uses.iter().all(|(_, used)| !used.contains(column));
     let advice = "A product has only costs of its own here, each under its objective's name.";
     contents::warn_of_unused(&sheet, (0..sheet.width()).filter(is_unused), advice, notes);
-    let numbers = Numbers::settle(&sheet, &columns, options.parsed_decimal()?, None, notes)?;
+    let numbers = Numbers::settle(&sheet, &columns, None, notes)?;
     numbers.warn_of_dashes(columns, notes);
 
     let mut owners = FxHashMap::default();

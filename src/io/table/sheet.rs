@@ -248,6 +248,13 @@ impl<'a> Sheet<'a> {
         }
     }
 
+    /// Leaves out both in a table whose rows of data each name two ends.
+    pub fn drop_units_and_total(&mut self, ends: [usize; 2], notes: &mut Notes) {
+        let grid = self.grid;
+        self.drop_units(&ends, notes);
+        self.drop_total(|row| ends.iter().all(|&column| !grid.cell(row, column).is_empty()), notes);
+    }
+
     /// Says which column serves each purpose, and which serve none.
     pub fn usage(&self, uses: &[(&str, Vec<usize>)]) -> String {
         let headers = |columns: &[usize]| {

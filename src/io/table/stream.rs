@@ -88,7 +88,7 @@ fn plan(path: &Path, options: &ReadOptions, notes: &mut Notes) -> Result<Option<
     };
     notes.push(sheet.usage(&columns.uses("objectives")));
     let numeric: Vec<usize> = columns.objectives.iter().copied().chain(columns.lower).chain(columns.capacity).collect();
-    let numbers = Numbers::settle(&sheet, &numeric, options.parsed_decimal()?, None, notes)?;
+    let numbers = Numbers::settle(&sheet, &numeric, None, notes)?;
     Ok(Some(Plan {
         unchosen: headers(&sheet, &columns.unchosen),
         width: sheet.headers.len(),

@@ -75,8 +75,7 @@ fn listed(mut sheet: Sheet, index: &NodeIndex, mark: Option<Mark>, notes: &mut N
     let [from, to, amount] = sheet.columns([FROM, TO, AMOUNT], &[])?;
     let (ends, product, grid) =
         ([sheet.required(FROM, from)?, sheet.required(TO, to)?], sheet.product_column(), sheet.grid);
-    sheet.drop_units(&ends, notes);
-    sheet.drop_total(|row| ends.iter().all(|&column| !grid.cell(row, column).is_empty()), notes);
+    sheet.drop_units_and_total(ends, notes);
     let mut others: Vec<usize> =
         (0..sheet.width()).filter(|&at| ![from, to, amount, product].contains(&Some(at))).collect();
     let only_numbers = || {
@@ -94,7 +93,7 @@ fn listed(mut sheet: Sheet, index: &NodeIndex, mark: Option<Mark>, notes: &mut N
     }
     contents::warn_of_unused(&sheet, others.into_iter(), "--column amount=HEADER names the trips.", notes);
 
-    let numbers = Numbers::settle(&sheet, &[amount], sheet.options.parsed_decimal()?, mark, notes)?;
+    let numbers = Numbers::settle(&sheet, &[amount], mark, notes)?;
     let (mut table, mut positions) = (TripTable::default(), FxHashMap::default());
     sheet.each_row(|row| {
         let name = product.map_or("", |column| grid.cell(row, column));

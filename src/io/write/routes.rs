@@ -5,6 +5,7 @@ use std::fmt::Write as _;
 use std::io::{self, Write};
 
 use super::cell::safe_cell;
+use super::flows::ArcRows;
 use super::{Decimal, buffered, invalid};
 use crate::data::network::Network;
 use crate::data::outcome::{ProductFlows, Routing};
@@ -32,21 +33,17 @@ pub fn write_product_flows(
         let wanted = [(product, has_product), (origin, has_origin)].into_iter().filter(|cell| cell.1);
         wanted.map(|(cell, _)| format!("{},", safe_cell(cell))).collect()
     };
-    let names: Vec<String> = (0..network.node_count()).map(|node| safe_cell(&network.node_name(node)).into()).collect();
-    let labelled = !network.labels.is_empty();
+    let rows = ArcRows::new(network);
     buffered(out, |out| {
-        writeln!(out, "{}from,to,flow,arc{}", cells("product", "origin"), if labelled { ",label" } else { "" })?;
+        write!(out, "{}", cells("product", "origin"))?;
+        rows.write_header(out)?;
         for own in flows {
             let ProductFlows { product, origin, flows } = own.borrow();
             check(network, flows.iter().map(|flow| flow.0))?;
             let whose = cells(product.as_deref().unwrap_or_default(), origin.as_deref().unwrap_or_default());
             for &(arc, flow) in flows {
-                let (tail, head) = network.ends(arc);
-                write!(out, "{whose}{},{},{},{}", names[tail], names[head], Decimal(flow), arc + 1)?;
-                if labelled {
-                    write!(out, ",{}", safe_cell(network.arc_label(arc).unwrap_or_default()))?;
-                }
-                out.write_all(b"\n")?;
+                out.write_all(whose.as_bytes())?;
+                rows.write(out, arc, flow)?;
             }
         }
         Ok(())

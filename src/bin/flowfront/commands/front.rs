@@ -75,24 +75,14 @@ impl Front {
         replace(&mut wanted.at, &self.at);
         replace(&mut wanted.report, &self.report);
         let full = has_partner("full", self.full, self.full || wanted.full, "json", wanted.json)?;
-        has_partner(
-            "at",
-            self.at.is_some(),
-            wanted.at.is_some(),
-            "flows",
-            wanted.flows.is_some() || wanted.node_flows.is_some(),
-        )?;
-        if !has_partner("flows", self.flows.is_some(), wanted.flows.is_some(), "at", wanted.at.is_some())? {
-            wanted.flows = None;
-        }
-        if !has_partner(
-            "node-flows",
-            self.node_flows.is_some(),
-            wanted.node_flows.is_some(),
-            "at",
-            wanted.at.is_some(),
-        )? {
-            wanted.node_flows = None;
+        let has_flows = wanted.flows.is_some() || wanted.node_flows.is_some();
+        has_partner("at", self.at.is_some(), wanted.at.is_some(), "flows", has_flows)?;
+        for (key, flag, file) in
+            [("flows", &self.flows, &mut wanted.flows), ("node-flows", &self.node_flows, &mut wanted.node_flows)]
+        {
+            if !has_partner(key, flag.is_some(), file.is_some(), "at", wanted.at.is_some())? {
+                *file = None;
+            }
         }
         wanted.at.take_if(|_| wanted.flows.is_none() && wanted.node_flows.is_none());
         if let Some(at) = wanted.at.filter(|at| settings.preferences.whole && at.fract() != 0.0) {
@@ -117,11 +107,7 @@ impl Front {
 
         let front = outcome.result();
         job.show_stages(front.map_or(&[], flowfront::Front::stages));
-        match (&csv, front) {
-            (Some(output), Some(front)) => job.write_csv(output, |out| front.write_csv(out)),
-            (Some(output), None) => output.skip("there is no front"),
-            (None, _) => {}
-        }
+        job.write_csv(csv.as_ref(), front.ok_or("there is no front"), |front, out| front.write_csv(out));
         if let Some(at) = job.settings.output.at {
             let flow = front.and_then(|front| front.flow_between(at as usize - 1, at.ceil() as usize - 1, at.fract()));
             if let (Outcome::Optimal(front), None) = (&outcome, &flow) {

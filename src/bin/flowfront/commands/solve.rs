@@ -107,16 +107,11 @@ impl Solve {
                 |own: &&Solution| (matches!(outcome, Outcome::Optimal(_)) && !own.whole) || !own.products.is_empty();
             let priced = solution.ok().filter(has_nodes).map_or(&[][..], |solution| &solution.nodes);
             job.write_node_flows(node_flows.get(run), solution.map(|solution| &solution.flows[..]), priced);
-            match (potentials.get(run), solution) {
-                (Some(output), Ok(solution)) if solution.potentials.is_empty() && job.network.node_count() > 0 => {
-                    output.skip("this plan has no potentials, since several products each have their own")
-                }
-                (Some(output), Ok(solution)) => {
-                    job.write_csv(output, |out| write_potentials(&job.network, solution, out))
-                }
-                (Some(output), Err(why)) => output.skip(why),
-                (None, _) => {}
-            }
+            let with_potentials = solution.and_then(|own| match own.potentials.len() < job.network.node_count() {
+                true => Err("this plan has no potentials, since several products each have their own"),
+                false => Ok(own),
+            });
+            job.write_csv(potentials.get(run), with_potentials, |own, out| write_potentials(&job.network, own, out));
             let needed = full || count == 1 || (run == 0 && page.is_some());
             outcomes.push(if needed { outcome } else { outcome.map(|solution| solution.summary()) });
         }

@@ -61,14 +61,13 @@ impl Verify {
         };
         job.show_stages(&checked.stages);
 
-        match (&checked.dominance, &improved) {
-            (Dominance::Dominated { better, .. }, Some(output)) if !given.products.is_empty() => job
-                .write_csv(output, |out| {
-                    io::write_product_flows(&job.network, better.routing.iter().map(Routing::flows), out)
-                }),
-            (Dominance::Dominated { better, .. }, _) => job.write_flows(improved.as_ref(), Ok(&better.flows)),
-            _ => job.write_flows(improved.as_ref(), Err("no better flow was found")),
-        }
+        let better = if let Dominance::Dominated { better, .. } = &checked.dominance { Some(better) } else { None };
+        job.write_csv(improved.as_ref(), better.ok_or("no better flow was found"), |better, out| {
+            match given.products.is_empty() {
+                true => io::write_flows(&job.network, &better.flows, out),
+                false => io::write_product_flows(&job.network, better.routing.iter().map(Routing::flows), out),
+            }
+        });
         job.answer(&checked.summary(), || report::verification_text(&job.network, &checked));
         job.end(match checked.dominance {
             Dominance::Infeasible => Exit::Infeasible,

@@ -144,14 +144,7 @@ fn node_table(study: &Study, chosen: &Solution) -> Vec<[String; 7]> {
     let shown = |amount: f64| if amount > dust { words::rounded(amount, 5) } else { "–".into() };
     let row = |node: usize| {
         let flow = &chosen.nodes[node];
-        let worth = match &study.chosen_prices {
-            Some(_) if flow.is_blocking => "ships more".into(),
-            Some(Prices { objective, .. }) if flow.shadow_price > 0.0 => {
-                let price = flow.shadow_price / chosen.prices[*objective].abs();
-                Quantity::of(&chosen.objectives[*objective]).amount(price, 3)
-            }
-            _ => "–".into(),
-        };
+        let worth = words::worth(chosen, flow).filter(|_| study.chosen_prices.is_some()).unwrap_or_else(|| "–".into());
         let limit = words::node_limit(network, node).map_or_else(|| "–".into(), number);
         let [ships, receives, short, passes] = [flow.shipment, flow.receipt, flow.shortage, flow.throughput].map(shown);
         [shortened(&flow.node), ships, receives, short, passes, limit, worth]

@@ -5,8 +5,8 @@ use crate::data::network::Network;
 use crate::data::outcome::{NodeAmount, Outcome, Solution};
 use crate::data::settings::Method;
 use crate::io::report::words::{
-    Quantity, counted, currency, dust, effort, highest, node_limit, number, rounded, shortened, significant,
-    telling_nodes,
+    Quantity, counted, currency, dust, effort, highest, node_limit, number, priced, rounded, shortened, significant,
+    telling_nodes, worth,
 };
 
 /// What a planner wants to know of a solve: the values, the trade-offs, the main flows and the binding capacities,
@@ -123,12 +123,6 @@ fn trade_offs(solution: &Solution) -> String {
     section("Trade-offs from here", &lines.collect::<String>())
 }
 
-/// A price in the unit of the objective that prices are quoted in.
-fn priced(solution: &Solution, price: f64) -> String {
-    let paid = currency(solution);
-    Quantity::of(&solution.objectives[paid]).amount(price / solution.prices[paid].abs(), 3)
-}
-
 fn limits(solution: &Solution) -> String {
     let paid = Quantity::of(&solution.objectives[currency(solution)]).label;
     let lines = solution.limits.iter().map(|limit| {
@@ -161,11 +155,7 @@ fn nodes(network: &Network, solution: &Solution, with_prices: bool) -> String {
     let shown = |amount: f64| if amount > dust(&solution.flows) { rounded(amount, 5) } else { String::new() };
     let rows = ruled.iter().take(2 * ROWS).map(|&node| {
         let flow = &solution.nodes[node];
-        let worth = match with_prices {
-            true if flow.is_blocking => "ships more".into(),
-            true if flow.shadow_price > 0.0 => priced(solution, flow.shadow_price),
-            _ => String::new(),
-        };
+        let worth = worth(solution, flow).filter(|_| with_prices).unwrap_or_default();
         let amounts = [flow.shipment, flow.receipt, flow.throughput].map(shown);
         row(&flow.node, amounts.into_iter().chain([node_limit(network, node).map_or_else(String::new, number), worth]))
     });
