@@ -12,6 +12,8 @@ pub(crate) enum Retry {
     Widened,
     SlowNewtonSolves,
     SlowScaling,
+    SlowSimplex,
+    UnprovedVertex,
     Stalled,
     IterationLimit,
     UnprovedPoint,
@@ -33,6 +35,8 @@ impl Retry {
             Self::Widened => "widened",
             Self::SlowNewtonSolves => "slow-newton-solves",
             Self::SlowScaling => "slow-scaling",
+            Self::SlowSimplex => "slow-simplex",
+            Self::UnprovedVertex => "unproved-vertex",
             Self::Stalled => "stalled",
             Self::IterationLimit => "iteration-limit",
             Self::UnprovedPoint => "unproved-point",
@@ -55,6 +59,10 @@ impl fmt::Display for Retry {
             Self::Widened => "narrowing left out too many arcs; going on from where it left the wider problem",
             Self::SlowNewtonSolves => "the Newton equations are slow to solve here; going on by cost scaling",
             Self::SlowScaling => "cost scaling has used up the work allowed; going on with another engine",
+            Self::SlowSimplex => {
+                "the simplex master has used up the rows or the work allowed; going on with the interior point one"
+            }
+            Self::UnprovedVertex => "the simplex master reached no proof; going on with the interior point one",
             Self::Stalled => "the interior point method stalled; finishing by simplex",
             Self::IterationLimit => {
                 "the interior point method reached its default iteration limit; finishing by simplex"

@@ -1,78 +1,101 @@
-//! Whether a flow is feasible, and its objectives' values, by compensated sums.
+//! What a plan alone shows: its objectives' values, and how far it is from feasible.
 
-use crate::data::outcome::Residuals;
-use crate::math::lp::{Row, Sum};
-use crate::model::Model;
+use crate::data::outcome::{Residuals, Routing};
+use crate::math::lp::{GAP_FLOOR, Row, Sum};
 
-/// What a flow alone shows.
+/// A flow on the user's network, with its audit.
+#[derive(Clone, Default)]
+pub(crate) struct Plan {
+    /// By arc: of the model's network for a single flow, and of all products together.
+    pub flow: Vec<f64>,
+    pub audit: Audit,
+    /// The rest is empty for a single flow. This and the next are by commodity and by product.
+    pub routing: Vec<Routing>,
+    pub shares: Vec<Share>,
+    pub nodes: Vec<Activity>,
+}
+
+#[derive(Clone, Default)]
 pub(crate) struct Audit {
-    /// Each objective's value in minimization form.
+    /// Each objective's value in minimization form. With products and `ship-most`, what is left unmet or unshipped follows.
     pub values: Vec<f64>,
     /// Each objective's Σ |cost × flow|.
     pub sizes: Vec<f64>,
-    /// Each node's outflow less its inflow and its supply.
-    pub imbalance: Vec<f64>,
-    /// The largest supply or flow.
+    /// Each objective's least cost in use that is not 0, or else infinity.
+    pub(super) least_costs: Vec<f64>,
+    /// The largest supply, demand or flow.
     pub scale: f64,
     pub residuals: Residuals,
 }
 
-impl Audit {
-    pub fn new(model: &Model<'_>, flow: &[f64]) -> Self {
-        let network = model.network();
-        let mut values = vec![Sum::default(); model.senses.len()];
-        let mut sizes = vec![0.0; model.senses.len()];
-        let mut balance: Vec<Sum> = network.supply.iter().map(|&supply| (-supply).into()).collect();
-        let mut residuals = Residuals::default();
-        let mut largest: f64 = 0.0;
-        // Unless cycles pay, no vertex has a larger flow. So flow that circles without need cannot loosen a tolerance.
-        let mut possible: f64 = network.supply.iter().map(|supply| supply.abs()).sum();
-        possible += if model.has_negative_cycle { f64::INFINITY } else { 0.0 };
-        for (arc, &flow) in flow.iter().enumerate() {
-            let ((tail, head), (lower, upper)) = (network.ends(arc), network.bounds(arc));
-            residuals.bounds = worse(residuals.bounds, (lower - flow).max(flow - upper));
-            possible += lower.abs() + if upper.is_finite() { upper.abs() } else { 0.0 };
-            if flow == 0.0 {
-                continue;
-            }
-            if tail != head {
-                balance[tail] += flow;
-                balance[head] += -flow;
-                largest = largest.max(flow.abs());
-            }
-            for (objective, (value, size)) in values.iter_mut().zip(&mut sizes).enumerate() {
-                let term = network.cost(arc, objective) * flow;
-                *value += term;
-                *size += term.abs();
-            }
-        }
-        let values = model.sign_adjusted(&values.into_iter().map(Sum::value).collect::<Vec<_>>());
-        let imbalance: Vec<f64> = balance.iter().map(|sum| sum.value()).collect();
-        residuals.conservation = imbalance.iter().map(|off| off.abs()).fold(0.0, worse);
-        residuals.limits = model.limits.iter().map(|row| values[row.objective] - row.bound).fold(0.0, worse);
-        let scale = flow_scale(&network.supply, &network.upper).max(largest.min(possible));
-        Self { values, sizes, imbalance, scale, residuals }
-    }
+/// What one product adds up to.
+#[derive(Clone)]
+pub(crate) struct Share {
+    /// In minimization form.
+    pub values: Vec<Sum>,
+    pub delivered: f64,
+    pub unmet: f64,
+}
 
-    /// The objectives that pass their limits among `rows` by more than `tolerance` of their size.
-    pub fn broken_limits(&self, rows: &[Row], tolerance: f64) -> impl Iterator<Item = usize> {
-        let is_broken = move |row: &&Row| row.excess(&self.values) > tolerance * row.scale * self.sizes[row.objective];
-        rows.iter().filter(|row| !row.minimax).filter(is_broken).map(|row| row.objective)
-    }
+/// What all products together do at a node.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Activity {
+    pub shipment: f64,
+    pub receipt: f64,
+    pub throughput: f64,
+    pub shortage: f64,
+    pub unshipped: f64,
+}
 
-    /// Whether conservation and bounds hold, within `tolerance` of the largest supply or flow.
-    pub fn is_flow(&self, tolerance: f64) -> bool {
-        self.residuals.conservation.max(self.residuals.bounds) <= tolerance * self.scale
+impl Plan {
+    /// Whether every amount is a whole number, and conservation and the bounds hold exactly.
+    pub fn is_whole(&self) -> bool {
+        let routes = self.routing.iter().flat_map(|own| &own.tree.routes).map(|route| &route.3);
+        self.audit.is_flow(f64::EPSILON)
+            && self.flow.iter().chain(routes).all(|&flow| flow == 0.0 || flow.fract() == 0.0)
     }
 }
 
-/// The size of flows that the data suggest: the largest supply, else 1 or a smaller capacity.
-pub(crate) fn flow_scale(supply: &[f64], capacity: &[f64]) -> f64 {
-    let largest = supply.iter().fold(0.0, |largest: f64, supply| largest.max(supply.abs()));
-    if largest > 0.0 {
-        return largest;
+impl Audit {
+    pub(super) fn new(objectives: usize) -> Self {
+        let (values, sizes) = (vec![0.0; objectives], vec![0.0; objectives]);
+        Self { values, sizes, least_costs: vec![f64::INFINITY; objectives], ..Self::default() }
     }
-    capacity.iter().copied().filter(|&capacity| capacity > 0.0).fold(1.0, f64::min)
+
+    /// Counts an amount at a cost in one objective's size, and gives the term.
+    #[inline]
+    pub(super) fn count(&mut self, objective: usize, cost: f64, amount: f64) -> f64 {
+        let term = cost * amount;
+        self.sizes[objective] += term.abs();
+        if term != 0.0 && cost.abs() < self.least_costs[objective] {
+            self.least_costs[objective] = cost.abs();
+        }
+        term
+    }
+
+    /// Notes how far the values pass the user's limits.
+    pub(super) fn compare(&mut self, limits: &[Row]) {
+        self.residuals.limits = limits.iter().map(|row| row.excess(&self.values)).fold(0.0, worse);
+    }
+
+    /// The objectives that pass their limits among `rows` by more than `tolerance` of their size. An objective that holds
+    /// only the round-off of some flow has no size of its own, so a share of its least cost on the largest flow stands in.
+    pub fn broken_limits(&self, rows: &[Row], tolerance: f64) -> impl Iterator<Item = usize> {
+        let floor = |k: usize| Some(GAP_FLOOR * self.scale * self.least_costs[k]).filter(|floor| floor.is_finite());
+        let size = move |k: usize| self.sizes[k].max(floor(k).unwrap_or(0.0));
+        let is_broken = move |row: &&Row| row.excess(&self.values) > tolerance * row.scale * size(row.objective);
+        rows.iter().filter(|row| !row.minimax).filter(is_broken).map(|row| row.objective)
+    }
+
+    /// Whether conservation and bounds hold, within `tolerance` of the scale.
+    pub fn is_flow(&self, tolerance: f64) -> bool {
+        self.residuals.conservation.max(self.residuals.bounds) <= tolerance * self.scale
+    }
+
+    /// Whether it is a flow that meets the limits among `rows`.
+    pub fn is_feasible(&self, rows: &[Row], tolerance: f64) -> bool {
+        self.is_flow(tolerance) && self.broken_limits(rows, tolerance).next().is_none()
+    }
 }
 
 /// The larger error. One that is not finite counts as the largest that JSON can hold.

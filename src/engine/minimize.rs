@@ -24,7 +24,9 @@ use crate::retry::Retry;
 pub(crate) struct Minimum<T> {
     /// What the check made of the point that it accepted.
     pub end: Result<T, Halt>,
-    /// That point's basis, if it is a vertex.
+    /// That point, or after a stop the last one.
+    pub point: Option<Point>,
+    /// The last vertex's basis.
     pub basis: Option<Basis>,
     /// The totals over all steps.
     pub work: Work,
@@ -74,8 +76,8 @@ struct Attempt<'a, T> {
     engines: &'a Engines<'a>,
     task: &'a Task<'a>,
     /// The next step, with the retry that it is; or else the end.
-    state: ControlFlow<Result<T, Halt>, (Step, Option<Retry>)>,
-    /// The last point that is no vertex.
+    state: Next<T>,
+    /// The last point that is no vertex, and in the end the one that was accepted.
     point: Option<Point>,
     basis: Option<Basis>,
     /// Why the run would end now.
@@ -96,12 +98,6 @@ impl<'a, T> Attempt<'a, T> {
             && goes_on(step)
         {
             self.state = self.take(step, retry, &check).unwrap_or_else(|error| Break(Err(error.into())));
-        }
-        if self.state.is_break() {
-            let best = self.point.take().map(Box::new);
-            if let Break(Err(Halt::Stopped(_, point @ None))) = &mut self.state {
-                *point = best;
-            }
         }
     }
 
@@ -139,7 +135,10 @@ impl<'a, T> Attempt<'a, T> {
                     Vec::from_iter(retry.filter(|_| step == Step::KeepInteriorPoint).map(|r| r.name().into()));
                 self.stages.push(Stage { retries, ..self.task.stage.timed("certifier", began) });
                 match verdict {
-                    Ok(accepted) => return Ok(Break(Ok(accepted))),
+                    Ok(accepted) => {
+                        self.point = vertex.or(self.point.take());
+                        return Ok(Break(Ok(accepted)));
+                    }
                     Err(rejection) => Failure::Rejected(rejection),
                 }
             }
@@ -200,6 +199,6 @@ impl<'a, T> Attempt<'a, T> {
     fn finish(self) -> Minimum<T> {
         self.stages.into_iter().for_each(|stage| self.engines.log.add(stage));
         let end = self.state.break_value().expect("the attempt was advanced to its end");
-        Minimum { end, basis: self.basis, work: self.work }
+        Minimum { end, point: self.point, basis: self.basis, work: self.work }
     }
 }

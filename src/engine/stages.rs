@@ -11,6 +11,8 @@ use crate::retry::Retry;
 pub(crate) struct StageName(pub &'static str, pub Option<String>);
 
 impl StageName {
+    pub const FRONT: Self = Self("front", None);
+
     /// One run of `engine`, from `began` until now.
     pub fn timed(&self, engine: &str, began: Instant) -> Stage {
         let (name, objective, engine) = (self.0.into(), self.1.clone(), engine.into());

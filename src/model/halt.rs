@@ -3,15 +3,13 @@
 use crate::control::StopReason;
 use crate::data::outcome::{Infeasibility, NegativeCycle, Outcome};
 use crate::error::Error;
-use crate::math::lp::Point;
 
 #[derive(Debug)]
 pub(crate) enum Halt {
     Error(Error),
     Infeasible(Box<Infeasibility>),
     Unbounded(Box<NegativeCycle>),
-    /// With the best point of the reduced problem so far, if there is one.
-    Stopped(StopReason, Option<Box<Point>>),
+    Stopped(StopReason),
     /// An artificial capacity holds the answer back, so the solve must run again with a larger one.
     ArtificialCapacity,
 }
@@ -19,7 +17,7 @@ pub(crate) enum Halt {
 impl Halt {
     /// The reason, if this is a stop.
     pub fn into_stop(self) -> Result<StopReason, Self> {
-        if let Self::Stopped(reason, _) = self { Ok(reason) } else { Err(self) }
+        if let Self::Stopped(reason) = self { Ok(reason) } else { Err(self) }
     }
 
     pub fn into_outcome<T>(self) -> Result<Outcome<T>, Error> {
@@ -27,7 +25,7 @@ impl Halt {
             Self::Error(error) => Err(error),
             Self::Infeasible(evidence) => Ok(Outcome::Infeasible(*evidence)),
             Self::Unbounded(cycle) => Ok(Outcome::Unbounded(*cycle)),
-            Self::Stopped(reason, _) => Ok(Outcome::Stopped { reason, best: None }),
+            Self::Stopped(reason) => Ok(Outcome::Stopped { reason, best: None }),
             Self::ArtificialCapacity => Ok(Outcome::Stopped { reason: StopReason::Numerics, best: None }),
         }
     }
@@ -41,7 +39,7 @@ impl From<Error> for Halt {
 
 impl From<StopReason> for Halt {
     fn from(reason: StopReason) -> Self {
-        Self::Stopped(reason, None)
+        Self::Stopped(reason)
     }
 }
 

@@ -42,14 +42,10 @@ impl Iterator for Batch<'_> {
         let solved = shared.run(|shared| pipeline::answer(shared, &goal));
         let own_time = |solution: Solution| Solution { seconds: solution.seconds - began, ..solution };
         let outcome = solved.or_else(Halt::into_outcome).map(|outcome| outcome.map(own_time));
-        let goes_on = matches!(
-            outcome,
-            Ok(Outcome::Optimal(_)
-                | Outcome::Stopped {
-                    reason: StopReason::Iterations | StopReason::Numerics | StopReason::Rounding,
-                    ..
-                })
-        );
+        let goes_on = match outcome {
+            Ok(Outcome::Stopped { reason, .. }) => !matches!(reason, StopReason::Time | StopReason::Interrupt),
+            _ => matches!(outcome, Ok(Outcome::Optimal(_))),
+        };
         if !goes_on || !shared.is_presolved() {
             self.goals = Default::default();
         }

@@ -4,8 +4,9 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::pipeline::{self, Minimizer};
-use super::present::Solved;
+use super::backend::arcs::Arcs;
+use super::backend::{Backend, Context, Minimum, Task};
+use super::pipeline;
 use super::request::{Request, with_time_limit};
 use super::shared::Shared;
 use crate::control::Control;
@@ -60,7 +61,8 @@ impl<'a> Comparison<'a> {
     /// Runs the stages that every trial shares: presolve, the payoff table and the check of the limits.
     pub fn new(network: &'a Network, settings: &'a Settings, control: &Control) -> Result<Self, Error> {
         if !network.products.is_empty() {
-            return Err(super::products::unsupported("a comparison of Newton solvers"));
+            let cause = "a comparison of Newton solvers is not supported with several products or a whole trip table";
+            return Err(Error::Network(cause.into()));
         }
         if settings.preferences.whole {
             return Err(Error::setting("preferences.whole", "a comparison of Newton solvers is of continuous flows"));
@@ -91,21 +93,40 @@ impl<'a> Comparison<'a> {
         control: &Control,
     ) -> Result<Trial, Error> {
         if let Some(outcome) = &self.halted {
-            return Ok(Trial::new(Solved { outcome: outcome.clone(), iterations: Vec::new() }));
+            return Ok(Trial::new((outcome.clone(), Vec::new())));
         }
         let given = self.shared.request.settings;
         let newton =
             Newton { solver, preconditioner, preconditioner_fallback: false, direct_fallback: false, ..given.newton };
         let (settings, control) = (&Settings { newton, ..given.clone() }, &with_time_limit(control, given));
-        let minimizer = Minimizer { purpose: Purpose::Comparison, settings, control };
-        let solved = self.shared.run(|shared| pipeline::solve(shared, &self.goal, &minimizer));
-        let unsolved = |halt: Halt| halt.into_outcome().map(|outcome| Solved { outcome, iterations: Vec::new() });
+        let solved = self.shared.run(|shared| {
+            let arcs = shared.arcs.get().expect("the shared stages have run on a single flow");
+            pipeline::solve(shared, &self.goal, (&WithSolver { arcs, settings, control }, Purpose::Comparison))
+        });
+        let unsolved = |halt: Halt| halt.into_outcome().map(|outcome| (outcome, Vec::new()));
         solved.or_else(unsolved).map(Trial::new)
     }
 }
 
+/// The backend, with a trial's own settings and time limit.
+struct WithSolver<'a> {
+    arcs: &'a Arcs<'a>,
+    settings: &'a Settings,
+    control: &'a Control,
+}
+
+impl Backend for WithSolver<'_> {
+    fn context(&self) -> &Context<'_> {
+        self.arcs
+    }
+
+    fn minimize(&self, task: &Task<'_>) -> Minimum {
+        self.arcs.minimize_with(self.settings, self.control, std::slice::from_ref(task)).remove(0)
+    }
+}
+
 impl Trial {
-    fn new(Solved { outcome, iterations }: Solved) -> Self {
+    fn new((outcome, iterations): (Outcome, Vec<Iteration>)) -> Self {
         let own_time = |solution: Solution| {
             let own =
                 solution.stages.iter().filter(|stage| stage.name == "minimize" && stage.engine == "interior-point");

@@ -2,7 +2,6 @@
 
 use std::borrow::Cow;
 
-use super::products::Routed;
 use super::request::Request;
 use super::shared::Shared;
 use crate::control::Control;
@@ -12,8 +11,8 @@ use crate::data::settings::Settings;
 use crate::error::Error;
 use crate::math::lp::{Program, Row};
 use crate::math::sparse_program::SparseProgram;
-use crate::model::Goal;
 use crate::model::halt::Halt;
+use crate::model::{Goal, Normalization};
 
 /// Hands `write` the model and the program that a solve would minimize over it.
 pub(crate) fn with_scalarized(
@@ -22,24 +21,13 @@ pub(crate) fn with_scalarized(
     control: &Control,
     write: impl FnOnce(&dyn SparseProgram, &Program) -> Result<(), Error>,
 ) -> Result<Outcome<()>, Error> {
-    Request::serve(network, settings, control, |mut request| {
-        let goal = Goal::single(request.model.given, &settings.preferences)?;
-        if !network.products.is_empty() {
-            let program = |routed: &mut Routed| {
-                let payoff = if goal.needs_payoff() { Some(routed.payoff()?.clone().split().0) } else { None };
-                let mut program = goal.target(&routed.model, payoff.as_ref()).program;
-                program.rows.extend(routed.shipping_row());
-                Ok(program)
-            };
-            return of_products(request, program, write);
-        }
-        let (model, payoff) = if goal.needs_payoff() {
-            Shared::new(request)?
-                .run(|shared| Ok((shared.presolve()?.model.clone(), shared.payoff_for(&goal)?.map(Cow::into_owned))))
-        } else {
-            request.model.lower(&request.control).map(|()| (request.model, None)).map_err(Halt::from)
-        }?;
-        Ok(Outcome::Optimal(write(&model, &goal.target(&model, payoff.as_ref()).program)?))
+    Request::serve(network, settings, control, |request| {
+        let (goal, model) = (Goal::single(network, &settings.preferences)?, request.model.clone());
+        with_model(request, Some(&goal), |columns, payoff, required| {
+            let mut program = goal.target(&model, payoff).program;
+            program.rows.extend(required);
+            write(columns, &program)
+        })
     })
 }
 
@@ -50,25 +38,33 @@ pub(crate) fn with_all_objectives(
     control: &Control,
     write: impl FnOnce(&dyn SparseProgram, &[f64], &[Row]) -> Result<(), Error>,
 ) -> Result<Outcome<()>, Error> {
-    Request::serve(network, settings, control, |mut request| {
-        let senses = request.model.senses.clone();
-        if !network.products.is_empty() {
-            let limits =
-                |routed: &mut Routed| Ok(routed.model.limits.iter().copied().chain(routed.shipping_row()).collect());
-            return of_products(request, limits, |model, limits: &Vec<Row>| write(model, &senses, limits));
-        }
-        request.model.lower(&request.control)?;
-        Ok(Outcome::Optimal(write(&request.model, &senses, &request.model.limits)?))
+    Request::serve(network, settings, control, |request| {
+        let model = request.model.clone();
+        with_model(request, None, |columns, _, required| {
+            write(columns, &model.senses, &[&model.limits, required].concat())
+        })
     })
 }
 
-/// Writes what `prepare` finds for a network with products.
-fn of_products<T: Send>(
-    request: Request<'_>,
-    prepare: impl Fn(&mut Routed<'_>) -> Result<T, Halt> + Sync,
-    write: impl FnOnce(&dyn SparseProgram, &T) -> Result<(), Error>,
+/// Hands `write` the model, what the goal takes from the payoff table, and the rows that the model requires. A single flow
+/// that needs no table is not presolved, so that one without a flow can be written too.
+fn with_model(
+    mut request: Request<'_>,
+    goal: Option<&Goal>,
+    write: impl FnOnce(&dyn SparseProgram, Option<&Normalization>, &[Row]) -> Result<(), Error>,
 ) -> Result<Outcome<()>, Halt> {
+    let goal = goal.filter(|goal| goal.needs_payoff());
+    if goal.is_none() && request.model.given.products.is_empty() {
+        request.model.lower(&request.control)?;
+        return Ok(Outcome::Optimal(write(&request.model, None, &[])?));
+    }
     let mut shared = Shared::new(request)?;
-    let found = shared.run(|shared| shared.routed(|routed| routed.prepare().and_then(|()| prepare(routed))))?;
-    shared.routed(|routed| Ok(Outcome::Optimal(write(&routed.router.problem, &found)?)))
+    let payoff = shared.run(|shared| {
+        shared.required()?;
+        Ok(goal.map(|goal| shared.payoff_for(goal)).transpose()?.flatten().map(Cow::into_owned))
+    })?;
+    Ok(Outcome::Optimal(match shared.routes.get() {
+        Some(routes) => write(&routes.router().problem, payoff.as_ref(), shared.required()?)?,
+        None => write(&shared.formulation()?.context().model, payoff.as_ref(), &[])?,
+    }))
 }

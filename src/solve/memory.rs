@@ -10,9 +10,6 @@ use crate::model::presolve;
 /// Code and stacks, measured at 9 MiB, and the freed blocks that the allocator keeps.
 const PROCESS: u64 = 14 << 20;
 
-/// A name's `String` and the allocator's smallest block.
-const NAME: usize = 56;
-
 /// A node rule in its map, with its result.
 const RULE: usize = 300;
 
@@ -20,27 +17,30 @@ const RULE: usize = 300;
 pub(super) fn spare(request: &Request<'_>) -> Result<Option<u64>, Error> {
     let (network, settings) = (request.model.given, request.settings);
     let Some(limit) = settings.run.memory() else { return Ok(None) };
+    let (resident, working) =
+        if network.products.is_empty() { of_a_flow(network, settings) } else { (of_products(network), 0) };
+    let resident = resident + PROCESS + (1 + u64::from(request.is_copy)) * network.bytes();
+    let needed = resident + working;
+    if needed > limit { Err(Error::Memory { needed, limit }) } else { Ok(Some(limit - resident)) }
+}
+
+/// The bytes that a single flow keeps besides its network, and the least that its stages need in turn.
+fn of_a_flow(network: &Network, settings: &Settings) -> (u64, u64) {
     let objectives = network.objectives().len();
-    let (mut nodes, mut arcs) = (network.node_count(), network.arc_count());
-    let stored = |nodes: usize, arcs: usize| {
-        let per_arc = 16 + 8 * objectives + if network.lower.is_empty() { 0 } else { 8 };
-        (per_arc * arcs + 8 * nodes + NAME * network.names.len() + size_of_val(&network.coordinates[..])) as u64
-    };
-    let mut resident = PROCESS + (1 + u64::from(request.is_copy)) * stored(nodes, arcs);
+    let (mut nodes, mut arcs, mut resident) = (network.node_count(), network.arc_count(), 0);
     if settings.preferences.imbalance != Imbalance::Refuse || !network.rules.is_empty() {
         // A rule adds at most a node and three arcs.
         nodes += network.rules.len();
         arcs += 3 * network.rules.len() + network.supply.iter().filter(|&&supply| supply != 0.0).count();
         resident += (network.rules.len() * (RULE + 16 * objectives)) as u64;
-        resident += stored(nodes, arcs);
+        resident += ((16 + 8 * objectives + if network.lower.is_empty() { 0 } else { 8 }) * arcs + 8 * nodes) as u64;
     }
     let (reduced, presolving) = presolve::memory(nodes, arcs, objectives);
-    // The allocator also keeps a freed vector that the next phase finds too small.
-    resident += reduced + 8 * arcs as u64;
     let rows = objectives + settings.preferences.limits.len();
+    // The allocator also keeps a freed vector that the next phase finds too small, and each shared stage its basis.
+    resident += reduced + ((8 + rows) * arcs) as u64;
     let solving = ipm::least_memory(nodes, arcs, rows, &settings.newton).max(crossover(nodes, arcs, objectives));
-    let needed = resident + solving.max(presolving);
-    if needed > limit { Err(Error::Memory { needed, limit }) } else { Ok(Some(limit - resident)) }
+    (resident, solving.max(presolving))
 }
 
 /// Bytes of one simplex run and of the point that it starts from.
@@ -48,22 +48,20 @@ pub(super) fn crossover(nodes: usize, arcs: usize, objectives: usize) -> u64 {
     simplex::memory(nodes, arcs, objectives) + 8 * (nodes + arcs) as u64
 }
 
-/// Bytes that stay in use while whole flows are searched: the continuous optimum, its rounding with the reduced costs,
+/// Bytes that stay in use while whole flows are searched: the continuous optimum in both forms, its rounding with the reduced costs,
 /// the best plan, and the one that is to replace it.
 pub(super) fn around_a_search(nodes: usize, arcs: usize) -> u64 {
-    (41 * arcs + 24 * nodes) as u64
+    (49 * arcs + 32 * nodes) as u64
 }
 
-/// Bytes of the limit that are left for routes and masters, if there is a limit.
-pub(super) fn spare_for_products(network: &Network, settings: &Settings) -> Result<Option<u64>, Error> {
-    /// A pair as it is given, as it is solved, and as a route in the pool, in its copies and in the result.
-    const PAIR: usize = 160;
-    let Some(limit) = settings.run.memory() else { return Ok(None) };
+/// The bytes that several products take besides their network, routes and masters.
+fn of_products(network: &Network) -> u64 {
+    let objectives = network.objectives().len();
+    // A pair as it is solved, and as a route in the pool, in its copies, in each payoff row and in the result.
+    let per_pair = 136 + 32 * objectives;
     let amounts =
         network.products.iter().map(|product| product.trips.len() + product.supplies.len() + product.rules.len());
     // Sixteen parts each add up their own loads, and eight their own nodes.
-    let (per_arc, per_node) = (300 + 16 * network.objectives().len(), 500 + NAME);
-    let needed = PROCESS
-        + (per_arc * network.arc_count() + per_node * network.node_count() + PAIR * amounts.sum::<usize>()) as u64;
-    if needed > limit { Err(Error::Memory { needed, limit }) } else { Ok(Some(limit - needed)) }
+    let (per_arc, per_node) = (284 + 16 * objectives, 492);
+    (per_arc * network.arc_count() + per_node * network.node_count() + per_pair * amounts.sum::<usize>()) as u64
 }

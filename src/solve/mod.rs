@@ -1,30 +1,21 @@
-//! From a network and preferences to a proved answer. Start reading at `pipeline`.
+//! From a network and preferences to a proved answer. Start reading at `pipeline`, and then `backend`.
 
+mod backend;
 mod batch;
-mod blocking;
-mod boundedness;
 mod compare;
 mod decompose;
-mod explain;
 pub(crate) mod export;
 pub(crate) mod front;
 mod limits;
+mod listing;
 mod memory;
-mod node_flows;
 mod payoff;
 mod pipeline;
 mod present;
-mod presolved;
-mod products;
 pub(crate) mod public;
 mod request;
-mod scalarize;
+mod seen;
 mod shared;
+mod shipping;
+mod ties;
 mod verify;
-pub(crate) mod whole;
-
-pub(crate) use limits::Limits;
-pub(crate) use presolved::Presolved;
-pub(crate) use products::{Routed, unsupported};
-pub(crate) use request::Request;
-pub(crate) use shared::Shared;

@@ -2,15 +2,14 @@
 
 use std::borrow::Cow;
 
+pub use super::backend::arcs::node_flows::node_flows;
 pub use super::batch::Batch;
 pub use super::compare::{Comparison, Trial};
 pub use super::decompose::decompose;
-pub use super::node_flows::node_flows;
 use super::pipeline;
-pub use super::products::verify_products;
 use super::request::Request;
 use super::shared::Shared;
-pub use super::verify::verify;
+pub use super::verify::{verify, verify_products};
 use crate::control::Control;
 use crate::data::network::Network;
 use crate::data::outcome::{Outcome, PayoffTable};
@@ -59,9 +58,7 @@ pub fn solve_batch<'a>(network: &'a Network, settings: &'a Settings, control: &C
     }
     match tightened(network, settings) {
         Ok(Cow::Borrowed(_)) => batch(Request::new(network, settings, control)?),
-        Ok(Cow::Owned(tight)) => {
-            Ok(Batch::finished(batch(Request { is_copy: true, ..Request::new(&tight, settings, control)? })?.collect()))
-        }
+        Ok(tight) => Ok(Batch::finished(batch(Request::on(&tight, settings, control)?)?.collect())),
         Err(halt) => Ok(Batch::finished(vec![Ok(halt.into_outcome()?)])),
     }
 }
@@ -69,12 +66,8 @@ pub fn solve_batch<'a>(network: &'a Network, settings: &'a Settings, control: &C
 /// Finds the payoff table, and with it the ideal and nadir points. Limits on objectives play no part.
 pub fn payoff_table(network: &Network, settings: &Settings, control: &Control) -> Result<Outcome<PayoffTable>, Error> {
     let tabulate = |shared: &Shared<'_>| {
-        let table = match shared.has_products() {
-            true => shared.routed(|routed| Ok(routed.payoff()?.as_ref().map(|payoff| payoff.table.clone())))?,
-            false => shared.payoff_table()?.as_ref().map(|payoff| payoff.normalization.table.clone()),
-        };
-        let stages = shared.take_stages();
-        Ok(table.map(|table| PayoffTable { stages, ..table.expect("every row was found") }).into_outcome())
+        let table = shared.payoff_table()?.table.clone().expect("every row was found");
+        Ok(Outcome::Optimal(PayoffTable { stages: shared.take_stages(), ..table }))
     };
     Request::serve(network, settings, control, |request| Shared::new(request)?.run(tabulate))
 }

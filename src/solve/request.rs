@@ -30,6 +30,12 @@ impl<'a> Request<'a> {
         Ok(Self { model, settings, control, started: Instant::now(), is_copy: false })
     }
 
+    /// The same for a network that may be a tightened copy.
+    #[expect(clippy::ptr_arg, reason = "whether it is owned counts against the memory limit")]
+    pub fn on(network: &'a Cow<'_, Network>, settings: &'a Settings, control: &Control) -> Result<Self, Error> {
+        Ok(Self { is_copy: matches!(network, Cow::Owned(_)), ..Self::new(network, settings, control)? })
+    }
+
     /// Hands `work` the request, on a network whose bounds are tightened if whole flows are asked for.
     pub fn serve<T>(
         network: &Network,
@@ -37,9 +43,7 @@ impl<'a> Request<'a> {
         control: &Control,
         work: impl FnOnce(Request<'_>) -> Result<Outcome<T>, Halt>,
     ) -> Result<Outcome<T>, Error> {
-        let served = tightened(network, settings).and_then(|tight| {
-            work(Request { is_copy: matches!(tight, Cow::Owned(_)), ..Request::new(&tight, settings, control)? })
-        });
+        let served = tightened(network, settings).and_then(|tight| work(Request::on(&tight, settings, control)?));
         served.or_else(Halt::into_outcome)
     }
 }

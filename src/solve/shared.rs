@@ -1,31 +1,36 @@
-//! What every solve of one request shares: the threads, and the stages that do not depend on the weights.
+//! What every solve of one request shares: the threads, the backend, and the stages that do not depend on the weights.
 
 use std::borrow::Cow;
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::OnceLock;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::limits::{Limits, check_limits};
-use super::payoff::{self, Payoff};
-use super::presolved::Presolved;
-use super::products::Routed;
+use super::backend::Formulation;
+use super::backend::arcs::Arcs;
+use super::backend::routes::Routes;
+use super::limits::Limits;
+use super::payoff;
 use super::request::Request;
-use crate::certify::Certified;
+use super::seen::Seen;
+use super::shipping::Shipping;
 use crate::data::outcome::Stage;
 use crate::error::Error;
+use crate::math::lp::Row;
 use crate::model::halt::Halt;
 use crate::model::{Goal, Normalization};
 
 /// Each stage runs when it is first asked for.
 pub(crate) struct Shared<'a> {
     pub(super) request: Request<'a>,
+    pub(super) seen: Seen,
     /// A pool of the run's own ends with the run, which keeps a later `fork` safe.
     pool: Option<ThreadPool>,
-    presolved: OnceLock<Presolved<'a>>,
-    payoff: OnceLock<Certified<Payoff>>,
-    limits: OnceLock<Limits>,
-    /// In place of those three, for a network with products.
-    routed: Mutex<Option<Routed<'a>>>,
+    /// At most one of these two is set.
+    pub(super) arcs: OnceLock<Arcs<'a>>,
+    pub(super) routes: OnceLock<Routes<'a>>,
+    pub(super) shipping: OnceLock<Option<Shipping>>,
+    pub(super) payoff: OnceLock<Normalization>,
+    pub(super) limits: OnceLock<Limits>,
 }
 
 impl<'a> Shared<'a> {
@@ -34,14 +39,8 @@ impl<'a> Shared<'a> {
         let is_in_callers_pool = threads == 0 && rayon::current_thread_index().is_some();
         let pool = (!is_in_callers_pool).then(|| ThreadPoolBuilder::new().num_threads(threads).build()).transpose();
         let pool = pool.map_err(|error| Error::setting("run.threads", error.to_string()))?;
-        Ok(Self {
-            request,
-            pool,
-            presolved: OnceLock::new(),
-            payoff: OnceLock::new(),
-            limits: OnceLock::new(),
-            routed: Mutex::new(None),
-        })
+        let (seen, arcs, routes, shipping, payoff, limits) = Default::default();
+        Ok(Self { request, seen, pool, arcs, routes, shipping, payoff, limits })
     }
 
     /// Does `work` on the run's threads, and again with a larger artificial capacity for as long as that binds.
@@ -49,10 +48,10 @@ impl<'a> Shared<'a> {
         loop {
             let done = self.install(|| work(self));
             let binds = matches!(done, Err(Halt::ArtificialCapacity));
-            if !(binds && self.presolved.get_mut().is_some_and(Presolved::raise_artificial_capacity)) {
+            if !(binds && self.arcs.get_mut().is_some_and(Arcs::raise_artificial_capacity)) {
                 return done;
             }
-            self.limits.take();
+            (self.limits, self.seen) = Default::default();
         }
     }
 
@@ -64,61 +63,49 @@ impl<'a> Shared<'a> {
         }
     }
 
-    pub fn has_products(&self) -> bool {
-        !self.request.model.given.products.is_empty()
+    /// The backend that holds the model, presolved.
+    pub(super) fn formulation(&self) -> Result<&dyn Formulation, Halt> {
+        Ok(match self.request.model.given.products.is_empty() {
+            true => once(&self.arcs, || Arcs::new(&self.request))?,
+            false => once(&self.routes, || Routes::new(&self.request))?,
+        })
     }
 
-    /// Does `work` on a network with products.
-    pub fn routed<T>(&self, work: impl FnOnce(&mut Routed<'a>) -> Result<T, Halt>) -> Result<T, Halt> {
-        match &mut *self.lock_routed() {
-            Some(routed) => work(routed),
-            none => work(none.insert(Routed::new(&self.request)?)),
-        }
+    /// What every plan must meet besides the network's own bounds.
+    pub(super) fn required(&self) -> Result<&[Row], Halt> {
+        let shipping = once(&self.shipping, || Shipping::find(self.formulation()?, &self.seen))?;
+        Ok(shipping.as_ref().map_or(&[], |shipping| std::slice::from_ref(&shipping.row)))
     }
 
-    fn lock_routed(&self) -> MutexGuard<'_, Option<Routed<'a>>> {
-        self.routed.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    pub fn presolve(&self) -> Result<&Presolved<'a>, Halt> {
-        once(&self.presolved, || Presolved::new(&self.request))
-    }
-
-    pub(super) fn payoff_table(&self) -> Result<&Certified<Payoff>, Halt> {
-        once(&self.payoff, || payoff::table(self.presolve()?))
+    pub(super) fn payoff_table(&self) -> Result<&Normalization, Halt> {
+        once(&self.payoff, || payoff::table(self.formulation()?, self.required()?, &self.seen))
     }
 
     /// The ideal point and the scales, if `goal` needs them. They come from the payoff table wherever that exists.
     pub(super) fn payoff_for(&self, goal: &Goal) -> Result<Option<Cow<'_, Normalization>>, Halt> {
-        let presolved = self.presolve()?;
+        let formulation = self.formulation()?;
         Ok(if !goal.needs_payoff() {
             None
-        } else if presolved.model.has_negative_cycle && !goal.normalize {
-            Some(Cow::Owned(payoff::missing_ideals(presolved, goal)?))
+        } else if formulation.context().model.has_negative_cycle && !goal.normalize {
+            Some(Cow::Owned(payoff::missing_ideals(formulation, goal, &self.seen)?))
         } else {
-            Some(Cow::Borrowed(&self.payoff_table()?.normalization))
+            Some(Cow::Borrowed(self.payoff_table()?))
         })
     }
 
     /// The limits, once it is known that some flow meets them all and that no objective is unbounded within them.
     pub fn limits(&self) -> Result<&Limits, Halt> {
-        once(&self.limits, || check_limits(self.presolve()?, self.payoff.get().map(|payoff| &**payoff)))
+        once(&self.limits, || Limits::checked(self.formulation()?, self.required()?, &self.seen))
+    }
+
+    pub(super) fn is_presolved(&self) -> bool {
+        self.arcs.get().is_some() || self.routes.get().is_some()
     }
 
     /// What has run since the last call.
     pub(super) fn take_stages(&self) -> Vec<Stage> {
-        let routed = self.lock_routed();
-        let log = self.presolved.get().map(|presolved| &presolved.log).or(routed.as_ref().map(|routed| &routed.log));
-        log.map_or_else(Vec::new, |log| log.take())
-    }
-
-    pub(super) fn is_presolved(&self) -> bool {
-        self.presolved.get().is_some() || self.lock_routed().is_some()
-    }
-
-    /// As [`payoff_for`](Self::payoff_for), but only if the table has been found already.
-    pub(super) fn known_payoff(&self, goal: &Goal) -> Option<&Normalization> {
-        self.payoff.get().filter(|_| goal.needs_payoff()).map(|payoff| &payoff.normalization)
+        let formulation = self.is_presolved().then(|| self.formulation().ok()).flatten();
+        formulation.map_or_else(Vec::new, |formulation| formulation.context().log.take())
     }
 }
 

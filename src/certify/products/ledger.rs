@@ -2,16 +2,19 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::certify::audit::worse;
-use crate::data::outcome::{Residuals, Routing};
+use crate::certify::audit::{Activity, Share, worse};
+use crate::certify::{Audit, Plan};
+use crate::data::outcome::Routing;
 use crate::math::linalg::parallel;
 use crate::math::linalg::vector::add_scaled;
-use crate::math::lp::{Row, Sum};
+use crate::math::lp::Sum;
 use crate::model::Model;
 use crate::model::products::{Amounts, Commodity, End};
 
 /// The commodities are audited in this many parts at most, whatever the threads.
 const PARTS: usize = 8;
+/// A fault below this share of the largest flow is round-off. It counts in the residuals, and is not listed.
+const MIN_FAULT: f64 = 1e-13;
 
 /// What one commodity does. Each list may name an arc or a node more than once.
 #[derive(Default)]
@@ -40,38 +43,11 @@ pub(crate) enum Fault {
     Arc,
 }
 
-/// What all products together do at a node.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Activity {
-    pub shipment: f64,
-    pub receipt: f64,
-    pub throughput: f64,
-    pub shortage: f64,
-    pub unshipped: f64,
-}
-
-#[derive(Clone)]
-pub(crate) struct Share {
-    /// In minimization form.
-    pub values: Vec<Sum>,
-    pub delivered: f64,
-    pub unmet: f64,
-}
-
+/// A plan while it is added up, with its faults.
 pub(crate) struct Ledger {
-    /// In minimization form. Under `ship-most`, what is left unmet or unshipped follows.
-    pub values: Vec<f64>,
-    pub sizes: Vec<f64>,
-    /// By arc.
-    pub totals: Vec<f64>,
-    pub nodes: Vec<Activity>,
-    /// By product.
-    pub shares: Vec<Share>,
+    pub plan: Plan,
     /// Each with its commodity unless it is of all together, its node or arc, and its amount.
     pub faults: Vec<(Fault, Option<usize>, usize, f64)>,
-    /// The largest demand or flow.
-    pub scale: f64,
-    pub residuals: Residuals,
 }
 
 /// One commodity at one node.
@@ -106,38 +82,40 @@ impl Ledger {
 
     fn empty(model: &Model<'_>) -> Self {
         let (network, count) = (model.given, model.senses.len() + usize::from(model.ships_most()));
-        Self {
-            values: vec![0.0; count],
-            sizes: vec![0.0; count],
-            totals: vec![0.0; network.arc_count()],
+        let share = Share { values: vec![Sum::default(); count], delivered: 0.0, unmet: 0.0 };
+        let plan = Plan {
+            flow: vec![0.0; network.arc_count()],
+            audit: Audit::new(count),
+            routing: Vec::new(),
+            shares: vec![share; network.products.len()],
             nodes: vec![Activity::default(); network.node_count()],
-            shares: vec![
-                Share { values: vec![Sum::default(); count], delivered: 0.0, unmet: 0.0 };
-                network.products.len()
-            ],
-            faults: Vec::new(),
-            scale: 0.0,
-            residuals: Residuals::default(),
-        }
+        };
+        Self { plan, faults: Vec::new() }
     }
 
-    fn charge(&mut self, class: usize, terms: impl Iterator<Item = f64>) {
-        for ((value, size), term) in self.shares[class].values.iter_mut().zip(&mut self.sizes).zip(terms) {
-            *value += term;
-            *size += term.abs();
+    /// `costs` are in minimization form.
+    fn charge(&mut self, class: usize, amount: f64, costs: impl Iterator<Item = f64>) {
+        for (k, (value, cost)) in self.plan.shares[class].values.iter_mut().zip(costs).enumerate() {
+            *value += self.plan.audit.count(k, cost, amount);
         }
     }
 
     fn fault(&mut self, fault: Fault, commodity: Option<usize>, at: usize, amount: f64) {
-        let residual =
-            if fault == Fault::Balance { &mut self.residuals.conservation } else { &mut self.residuals.bounds };
+        let residual = if fault == Fault::Balance {
+            &mut self.plan.audit.residuals.conservation
+        } else {
+            &mut self.plan.audit.residuals.bounds
+        };
         *residual = worse(*residual, amount.abs());
-        self.faults.extend((amount.abs() > 1e-13 * self.scale).then_some((fault, commodity, at, amount)));
+        self.faults
+            .extend((amount.abs() > MIN_FAULT * self.plan.audit.scale).then_some((fault, commodity, at, amount)));
     }
 
     /// What `ship-most` counts of a range that is missed by this much.
     fn count_left(&mut self, range: Amounts, missed: f64) {
-        if let (true, Some(value), Some(size)) = (range.counts, self.values.last_mut(), self.sizes.last_mut()) {
+        if let (true, Some(value), Some(size)) =
+            (range.counts, self.plan.audit.values.last_mut(), self.plan.audit.sizes.last_mut())
+        {
             *value += missed;
             *size += range.stated;
         }
@@ -155,17 +133,12 @@ impl Ledger {
         locals.fill(Local::default());
         for &(arc, flow) in &moved.flows {
             let (tail, head) = network.ends(arc);
-            (locals[tail].outflow, self.totals[arc]) = (locals[tail].outflow + flow, self.totals[arc] + flow);
+            (locals[tail].outflow, self.plan.flow[arc]) = (locals[tail].outflow + flow, self.plan.flow[arc] + flow);
             locals[head].inflow += flow;
-            self.scale = self.scale.max(flow);
+            self.plan.audit.scale = self.plan.audit.scale.max(flow);
             let own = product.costs.get(&arc);
-            self.charge(
-                class,
-                senses
-                    .iter()
-                    .enumerate()
-                    .map(|(k, sense)| sense * flow * own.map_or_else(|| network.cost(arc, k), |own| own[k])),
-            );
+            let cost = |k: usize| own.map_or_else(|| network.cost(arc, k), |own| own[k]);
+            self.charge(class, flow, senses.iter().enumerate().map(|(k, sense)| sense * cost(k)));
             if flow < 0.0 || owners[arc].is_some_and(|owner| owner as usize != class) {
                 self.fault(Fault::Arc, Some(number), arc, flow);
             }
@@ -181,7 +154,7 @@ impl Ledger {
                 continue;
             }
             let End { ships, receives, penalty, .. } = if is_end[node] { ends[&node] } else { End::default() };
-            self.scale = self.scale.max(receives.stated);
+            self.plan.audit.scale = self.plan.audit.scale.max(receives.stated);
             let errors = [outflow - inflow - shipment + receipt, outside(shipment, ships), -outside(receipt, receives)];
             errors
                 .into_iter()
@@ -189,15 +162,15 @@ impl Ledger {
                 .for_each(|error| self.fault(Fault::Balance, Some(number), node, error));
             let (throughput, shortage, unshipped) =
                 (inflow + shipment, (receives.stated - receipt).max(0.0), (ships.stated - shipment).max(0.0));
-            self.nodes[node].add(Activity { shipment, receipt, throughput, shortage, unshipped });
-            let share = &mut self.shares[class];
+            self.plan.nodes[node].add(Activity { shipment, receipt, throughput, shortage, unshipped });
+            let share = &mut self.plan.shares[class];
             (share.delivered, share.unmet) = (share.delivered + receipt, share.unmet + shortage);
             self.count_left(ships, unshipped);
             self.count_left(receives, shortage);
-            self.charge(class, penalty.iter().map(|penalty| penalty * shortage));
+            self.charge(class, shortage, penalty.iter().copied());
             let own = product.rules.get(&node);
             for rule in own.into_iter().chain(network.node_rule(node)) {
-                self.charge(class, rule.costs.iter().zip(senses).map(|(cost, sense)| sense * cost * throughput));
+                self.charge(class, throughput, rule.costs.iter().zip(senses).map(|(cost, sense)| sense * cost));
             }
             let is_zone = outflow > shipment && network.zones.binary_search(&node).is_ok();
             let excess =
@@ -209,32 +182,35 @@ impl Ledger {
         }
     }
 
-    fn join(mut self, other: Self) -> Self {
-        add_scaled(&mut self.values, 1.0, &other.values);
-        add_scaled(&mut self.sizes, 1.0, &other.sizes);
-        add_scaled(&mut self.totals, 1.0, &other.totals);
-        self.nodes.iter_mut().zip(other.nodes).for_each(|(own, other)| own.add(other));
-        for (own, other) in self.shares.iter_mut().zip(other.shares) {
+    fn join(mut self, Self { plan: other, faults }: Self) -> Self {
+        let Plan { flow, audit, shares, nodes, .. } = &mut self.plan;
+        add_scaled(flow, 1.0, &other.flow);
+        add_scaled(&mut audit.values, 1.0, &other.audit.values);
+        add_scaled(&mut audit.sizes, 1.0, &other.audit.sizes);
+        audit.least_costs.iter_mut().zip(other.audit.least_costs).for_each(|(own, other)| *own = own.min(other));
+        audit.scale = audit.scale.max(other.audit.scale);
+        audit.residuals.conservation = audit.residuals.conservation.max(other.audit.residuals.conservation);
+        audit.residuals.bounds = audit.residuals.bounds.max(other.audit.residuals.bounds);
+        nodes.iter_mut().zip(other.nodes).for_each(|(own, other)| own.add(other));
+        for (own, other) in shares.iter_mut().zip(other.shares) {
             own.values.iter_mut().zip(other.values).for_each(|(own, other)| *own = own.plus_sum(other));
             (own.delivered, own.unmet) = (own.delivered + other.delivered, own.unmet + other.unmet);
         }
-        self.faults.extend(other.faults);
-        self.scale = self.scale.max(other.scale);
-        self.residuals.conservation = self.residuals.conservation.max(other.residuals.conservation);
-        self.residuals.bounds = self.residuals.bounds.max(other.residuals.bounds);
+        self.faults.extend(faults);
         self
     }
 
     /// Checks what the products share.
     fn close(&mut self, model: &Model<'_>) {
         let network = model.given;
-        for (arc, &total) in self.totals.iter().enumerate() {
+        for (arc, &total) in self.plan.flow.iter().enumerate() {
             let (lower, upper) = network.bounds(arc);
-            self.residuals.bounds = worse(self.residuals.bounds, (lower - total).max(total - upper));
-            self.scale = self.scale.max(total).max(lower);
+            self.plan.audit.residuals.bounds =
+                worse(self.plan.audit.residuals.bounds, (lower - total).max(total - upper));
+            self.plan.audit.scale = self.plan.audit.scale.max(total).max(lower);
         }
         for (node, rule) in network.node_rules() {
-            let Activity { shipment, receipt, throughput, .. } = self.nodes[node];
+            let Activity { shipment, receipt, throughput, .. } = self.plan.nodes[node];
             let excess = rule.capacity.map_or(0.0, |capacity| (throughput - capacity).max(0.0));
             self.fault(Fault::Throughput, None, node, excess);
             for (range, amount, sign) in [(rule.supply, shipment, 1.0), (rule.demand, receipt, -1.0)] {
@@ -242,25 +218,17 @@ impl Ledger {
                 let missed = (range.stated - amount).max(0.0);
                 self.fault(Fault::Balance, None, node, sign * outside(amount, range));
                 self.count_left(range, missed);
-                *(if sign > 0.0 { &mut self.nodes[node].unshipped } else { &mut self.nodes[node].shortage }) += missed;
+                *(if sign > 0.0 {
+                    &mut self.plan.nodes[node].unshipped
+                } else {
+                    &mut self.plan.nodes[node].shortage
+                }) += missed;
             }
         }
-        for (k, value) in self.values.iter_mut().enumerate() {
-            *value += self.shares.iter().fold(Sum::default(), |sum, share| sum.plus_sum(share.values[k])).value();
+        for (k, value) in self.plan.audit.values.iter_mut().enumerate() {
+            *value += self.plan.shares.iter().fold(Sum::default(), |sum, share| sum.plus_sum(share.values[k])).value();
         }
-        self.residuals.limits = model.limits.iter().map(|row| self.values[row.objective] - row.bound).fold(0.0, worse);
-    }
-
-    /// Whether conservation and bounds hold, within `tolerance` of the largest demand or flow.
-    pub fn is_flow(&self, tolerance: f64) -> bool {
-        self.residuals.conservation.max(self.residuals.bounds) <= tolerance * self.scale
-    }
-
-    /// The objectives that pass their limits among `rows` by more than `tolerance` of their size, or of `floors`.
-    pub fn broken_limits(&self, rows: &[Row], tolerance: f64, floors: &[f64]) -> impl Iterator<Item = usize> {
-        let size = move |k: usize| self.sizes[k].max(floors.get(k).copied().unwrap_or(0.0));
-        let is_broken = move |row: &&Row| row.excess(&self.values) > tolerance * row.scale * size(row.objective);
-        rows.iter().filter(|row| !row.minimax).filter(is_broken).map(|row| row.objective)
+        self.plan.audit.compare(&model.limits);
     }
 }
 

@@ -9,7 +9,6 @@ const BLOCK_OVERHEAD: usize = 24;
 
 impl Network {
     /// All that it holds: its arrays, names, labels, coordinates, rules and products.
-    #[expect(dead_code, reason = "the memory estimate is to count it")]
     pub(crate) fn bytes(&self) -> u64 {
         let by_arc = list(&self.tail) + list(&self.head) + list(&self.lower) + list(&self.upper) + self.labels.bytes();
         let by_node = list(&self.supply) + list(&self.coordinates) + list(&self.zones) + rules(&self.rules);

@@ -140,11 +140,11 @@ impl Solution {
         }
     }
 
-    /// The same solution as one of whole flows, with the proved gap in the program's unit and the size that it is a share of.
-    pub(crate) fn of_whole_flows(self, gap: f64, size: f64) -> Self {
+    /// The same solution as one of whole flows, with the proved gap in the program's unit.
+    pub(crate) fn of_whole_flows(self, gap: f64) -> Self {
         let trade_offs = vec![vec![None; self.values.len()]; self.values.len()];
-        let (bound, gap) = (Some(self.scalarized - gap).filter(|bound| bound.is_finite()), (gap / size).min(f64::MAX));
-        Self { whole: true, prices_are_continuous: true, bound, gap, trade_offs, bottlenecks: Vec::new(), ..self }
+        let bound = Some(self.scalarized - gap).filter(|bound| bound.is_finite());
+        Self { whole: true, prices_are_continuous: true, bound, trade_offs, bottlenecks: Vec::new(), ..self }
     }
 
     /// A copy without the lists by arc, the potentials and the routes, small enough to print for any network.

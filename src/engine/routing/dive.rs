@@ -1,7 +1,7 @@
-//! Whole flows of several products, by rounding routes up and routing the rest anew.
+//! A first whole plan of a large problem, by rounding routes up and routing the rest anew.
 //!
 //! What is fixed is taken out of the problem, whose remainder is solved by column generation. That repairs what the rounding
-//! broke, or shows that it cannot be repaired, and then another route is tried.
+//! broke, or shows that it cannot be repaired, and then other routes are tried.
 
 use super::pool::{Pool, Route};
 use super::{Router, Stop, Work};
@@ -10,16 +10,15 @@ use crate::math::lp::Program;
 use crate::model::products::Problem;
 
 /// A flow this near a whole number is one.
-const WHOLE: f64 = 1e-6;
-/// The closest that a remainder is solved.
-const LEAST_GAP: f64 = 1e-7;
-/// The routes that are tried in turn at one step.
-const CHOICES: usize = 6;
-/// The most remainders that one dive solves, and those that it may solve once it has a plan.
-const MOST_SOLVES: usize = 300;
-const FURTHER_SOLVES: usize = 60;
-/// Up to this many pairs, a second dive fixes nothing in bulk.
-const FEW_PAIRS: usize = 100;
+const MIN_FRACTION: f64 = 1e-6;
+/// A remainder is solved to this share of the gap that is asked for, and no closer than the other.
+const GAP_SHARE: f64 = 0.1;
+const MIN_GAP: f64 = 1e-7;
+/// A step rounds up one route in this many, and after each failure as many times fewer. Then it tries so many alone.
+const BATCH_DIVISOR: usize = 4;
+const SINGLE_TRIALS: usize = 6;
+/// The most remainders that one dive solves.
+const MAX_SOLVES: usize = 300;
 
 /// Whole units on a route.
 #[derive(Clone)]
@@ -30,84 +29,43 @@ struct Leg {
     flow: f64,
 }
 
-pub(crate) struct Dive<'a> {
+pub(super) struct Dive<'a> {
     program: &'a Program,
     router: &'a Router,
     control: &'a Control,
-    /// A plan of this value is good enough.
-    enough: f64,
     /// The relative gap to which remainders are solved.
     gap: f64,
-    /// Whether each step also fixes the whole part of every route, and rounds up many.
-    is_bulk: bool,
     fixed: Vec<Leg>,
-    found: Option<Vec<Leg>>,
-    value: f64,
-    left: usize,
     /// The bytes that are left for remainders, if there is a limit.
     memory: Option<u64>,
     pub solves: usize,
 }
 
 impl<'a> Dive<'a> {
-    /// Looks for a plan that is better than `value`.
-    pub fn new(
-        router: &'a Router,
-        program: &'a Program,
-        value: f64,
-        enough: f64,
-        gap: f64,
-        control: &'a Control,
-    ) -> Self {
-        Self {
-            program,
-            router,
-            control,
-            enough,
-            gap: gap.max(LEAST_GAP),
-            is_bulk: true,
-            fixed: Vec::new(),
-            found: None,
-            value,
-            left: 0,
-            memory: router.memory,
-            solves: 0,
-        }
+    pub fn new(router: &'a Router, program: &'a Program, gap: f64, control: &'a Control) -> Self {
+        let gap = (GAP_SHARE * gap).max(MIN_GAP);
+        Self { program, router, control, gap, fixed: Vec::new(), memory: router.memory, solves: 0 }
     }
 
-    /// The best whole plan that it finds from this continuous one, and why it stopped early if it did.
-    pub fn run(&mut self, continuous: &Pool) -> (Option<Pool>, Option<StopReason>) {
-        let (problem, mut best) = (&self.router.problem, None);
+    /// A whole plan near this continuous one, if it finds any.
+    pub fn run(&mut self, continuous: &Pool) -> Result<Option<Pool>, StopReason> {
+        let problem = &self.router.problem;
         // The continuous flow is held by the caller, as its two parts here, and as the plans that are made of it.
-        let held = self.router.pool.bytes() + 6 * continuous.bytes() + problem.bytes();
-        if let Err(reason) = self.hold(held) {
-            return (None, Some(reason));
+        self.hold(self.router.pool.bytes() + 6 * continuous.bytes() + problem.bytes())?;
+        // The whole parts stay in the pool, since there may be millions of them.
+        let (mut base, mut rest, mut remainder) = (continuous.clone(), continuous.clone(), problem.clone());
+        for (whole, left) in base.routes_mut().zip(rest.routes_mut()) {
+            whole.flow = (whole.flow + MIN_FRACTION).floor();
+            left.flow -= whole.flow;
         }
-        for is_bulk in [true, false] {
-            if !is_bulk && (self.value <= self.enough || problem.pairs().count() > FEW_PAIRS) {
-                break;
-            }
-            // The whole parts stay in the pool, since there may be millions of them.
-            let (mut base, mut rest, mut remainder) = (continuous.clone(), continuous.clone(), problem.clone());
-            for (whole, left) in base.routes_mut().zip(rest.routes_mut()) {
-                whole.flow = if is_bulk { (whole.flow + WHOLE).floor() } else { 0.0 };
-                left.flow = Some(left.flow - whole.flow).filter(|&left| left > WHOLE).unwrap_or(0.0);
-            }
-            let (usage, legs) = (base.usage(problem), legs(problem, &rest));
-            for (origin, bundle) in remainder.origins.iter_mut().zip(&base.0) {
-                bundle.routes.iter().for_each(|route| origin.pairs[route.pair as usize].amount -= route.flow);
-                origin.pairs.retain(|pair| pair.amount > 0.0);
-            }
-            usage.loads.iter().enumerate().for_each(|(arc, &load)| load_arc(&mut remainder, arc, load));
-            remainder.offsets = usage.values;
-            (self.is_bulk, self.left, self.fixed) = (is_bulk, MOST_SOLVES, Vec::new());
-            let stop = self.descend(&remainder, legs).err();
-            best = self.found.take().map(|legs| joined(problem, base, legs)).or(best);
-            if stop.is_some() {
-                return (best, stop);
-            }
+        let (usage, legs) = (base.usage(problem), legs(problem, &rest));
+        for (origin, bundle) in remainder.origins.iter_mut().zip(&base.0) {
+            bundle.routes.iter().for_each(|route| origin.pairs[route.pair as usize].amount -= route.flow);
+            origin.pairs.retain(|pair| pair.amount > 0.0);
         }
-        (best, None)
+        usage.loads.iter().enumerate().for_each(|(arc, &load)| load_arc(&mut remainder, arc, load));
+        remainder.offsets = usage.values;
+        Ok(self.descend(remainder, legs)?.then(|| joined(problem, base, std::mem::take(&mut self.fixed))))
     }
 
     fn hold(&mut self, bytes: u64) -> Result<(), StopReason> {
@@ -115,82 +73,56 @@ impl<'a> Dive<'a> {
         Ok(())
     }
 
-    /// `legs` are an optimal flow of `problem`.
-    fn descend(&mut self, problem: &Problem, mut legs: Vec<Leg>) -> Result<(), StopReason> {
-        let fraction = |leg: &Leg| leg.flow - (leg.flow + WHOLE).floor();
+    /// `legs` are an optimal flow of `problem`. Returns whether every unit has been fixed.
+    fn descend(&mut self, mut problem: Problem, mut legs: Vec<Leg>) -> Result<bool, StopReason> {
         let (memory, of_legs) = (self.memory, legs.iter().map(|leg| size_of::<Leg>() + size_of_val(&leg.arcs[..])));
         self.hold(2 * problem.bytes() + 2 * of_legs.sum::<usize>() as u64)?;
-        let (mut problem, depth) = (problem.clone(), self.fixed.len());
-        let is_whole = legs.iter().all(|leg| fraction(leg) <= WHOLE);
-        if self.is_bulk || is_whole {
-            for leg in &mut legs {
-                let whole = Leg { flow: (leg.flow + WHOLE).floor(), ..leg.clone() };
-                if whole.flow > 0.0 && take(&mut problem, &whole) {
-                    leg.flow -= whole.flow;
-                    self.fixed.push(whole);
-                }
+        for leg in &mut legs {
+            let whole = Leg { flow: (leg.flow + MIN_FRACTION).floor(), ..leg.clone() };
+            if whole.flow > 0.0 && take(&mut problem, &whole) {
+                leg.flow -= whole.flow;
+                self.fixed.push(whole);
             }
         }
-        let meets_limits =
-            self.program.rows.iter().all(|row| {
-                row.minimax || row.excess(&problem.offsets) <= 0.1 * self.router.feasibility * row.bound.abs()
-            });
-        if is_whole
-            && meets_limits
-            && problem.pairs().all(|pair| pair.amount == 0.0)
-            && self.program.value(&problem.offsets) < self.value
-        {
-            self.left = if self.value.is_infinite() { self.left.min(FURTHER_SOLVES) } else { self.left };
-            (self.value, self.found) = (self.program.value(&problem.offsets), Some(self.fixed.clone()));
+        if problem.pairs().all(|pair| pair.amount == 0.0) {
+            return Ok(true);
         }
-        legs.retain(|leg| fraction(leg) > WHOLE);
-        legs.sort_by(|a, b| fraction(b).total_cmp(&fraction(a)));
-        let batches = std::iter::successors(Some(legs.len() / 4), |size| Some(size / 4))
-            .take_while(|&size| size > 1 && self.is_bulk);
-        let choices: Vec<_> =
-            batches.map(|size| 0..size).chain((0..legs.len().min(CHOICES)).map(|own| own..own + 1)).collect();
+        legs.retain(|leg| leg.flow > MIN_FRACTION);
+        legs.sort_by(|a, b| b.flow.total_cmp(&a.flow));
+        let sizes = std::iter::successors(Some(legs.len() / BATCH_DIVISOR), |size| Some(size / BATCH_DIVISOR));
+        let singles = (0..legs.len().min(SINGLE_TRIALS)).map(|own| own..own + 1);
         let shared = self.fixed.len();
-        for choice in choices {
-            // On a large problem, the first plan is all that is affordable.
-            if self.left == 0 || self.value <= self.enough || (self.found.is_some() && legs.len() > FEW_PAIRS) {
-                break;
-            }
+        for choice in sizes.take_while(|&size| size > 1).map(|size| 0..size).chain(singles) {
             let mut remainder = problem.clone();
             let raised = legs[choice].iter().map(|leg| Leg { flow: leg.flow.ceil(), ..leg.clone() });
             self.fixed.extend(raised.filter(|leg| take(&mut remainder, leg)));
             if self.fixed.len() > shared
+                && self.solves < MAX_SOLVES
                 && let Some((remainder, legs)) = self.solve(remainder)?
+                && self.descend(remainder, legs)?
             {
-                self.descend(&remainder, legs)?;
+                return Ok(true);
             }
             self.fixed.truncate(shared);
         }
-        self.fixed.truncate(depth);
         self.memory = memory;
-        Ok(())
+        Ok(false)
     }
 
-    /// `None` if the remainder has no flow that could be better than the best.
+    /// `None` if no flow of the remainder is found.
     fn solve(&mut self, mut problem: Problem) -> Result<Option<(Problem, Vec<Leg>)>, StopReason> {
-        (self.left, self.solves) = (self.left - 1, self.solves + 1);
+        self.solves += 1;
         problem.close_empty_arcs();
         problem.origins.iter_mut().for_each(|origin| origin.pairs.retain(|pair| pair.amount > 0.0));
-        let mut router = Router::new(problem, self.router.feasibility, self.memory);
-        match router.minimize(
-            self.program,
-            &self.program.even_multipliers(),
-            self.gap,
-            &mut Work::default(),
-            self.control,
-        ) {
-            Ok(plan) if self.program.value(&plan.pool.usage(&router.problem).values) < self.value => {
-                let legs = legs(&router.problem, &plan.pool);
-                Ok(Some((router.problem, legs)))
-            }
+        let (mut router, guess) =
+            (Router::new(problem, self.router.feasibility, self.memory), self.program.even_multipliers());
+        let accept = |problem: &Problem, plan: &super::Plan| Some(legs(problem, &plan.pool));
+        match router.solve(self.program, &guess, self.gap, &mut Work::default(), self.control, accept) {
+            Ok((legs, _)) => Ok(Some((router.problem, legs))),
             Err(Stop::Stopped(reason @ (StopReason::Time | StopReason::Interrupt | StopReason::Memory), _)) => {
                 Err(reason)
             }
-            _ => Ok(None),
+            Err(_) => Ok(None),
         }
     }
 }
@@ -203,7 +135,7 @@ fn legs(problem: &Problem, pool: &Pool) -> Vec<Leg> {
             arcs: bundle.arcs(route),
             flow: route.flow,
         };
-        bundle.routes.iter().filter(|route| route.flow > WHOLE).map(leg)
+        bundle.routes.iter().filter(|route| route.flow > MIN_FRACTION).map(leg)
     });
     of_origin.collect()
 }
@@ -237,10 +169,7 @@ fn joined(problem: &Problem, mut pool: Pool, legs: Vec<Leg>) -> Pool {
             (&mut pool.0[origin], problem.origins[origin].pairs.iter().position(|pair| pair.sink == sink).unwrap_or(0));
         match bundle.routes.iter().position(|route| route.pair as usize == pair && bundle.arcs(route) == arcs) {
             Some(known) => bundle.routes[known].flow += flow,
-            None => {
-                let step = arcs.iter().fold(0, |step, &arc| bundle.step(step, arc));
-                bundle.routes.push(Route { flow, ..Route::new(pair, step) });
-            }
+            None => bundle.add(pair, &arcs, flow),
         }
     }
     pool.in_use()

@@ -1,22 +1,30 @@
 //! Several products, by column generation.
 //!
 //! Each round searches shortest paths under the current prices (`pricing`), which gives a bound and new routes (`pool`),
-//! and then solves the `master` on the known routes and the bounds that matter (`rows`), which gives new prices. The
-//! routes stay from one program to the next.
+//! and then solves a master on the known routes, which gives new prices. The routes stay from one program to the next.
+//!
+//! `choice` picks the master: the interior point one (`generation`, `master`, `rows`) or the `simplex` one. Whole flows
+//! come from `branch` and price, after a `dive` where the problem is large.
 
-pub(crate) mod dive;
+mod branch;
+mod choice;
+mod dive;
 mod generation;
 mod master;
 pub(crate) mod pool;
 mod pricing;
+mod rounding;
 mod rows;
 mod search;
+mod simplex;
 
+pub(crate) use self::branch::Search;
 use self::generation::Generation;
 use self::pool::Pool;
 use crate::control::{Control, StopReason};
-use crate::math::lp::{GAP_FLOOR, Program};
+use crate::math::lp::Program;
 use crate::model::products::Problem;
+use crate::retry::Retry;
 
 /// A flow, and the duals that bound the optimum best. Nothing in it is proved yet.
 #[derive(Clone)]
@@ -38,6 +46,8 @@ pub(crate) enum Stop {
     },
     /// Arc prices under which the demand's shortest routes cost more than all the capacity is worth.
     Overload(Vec<f64>),
+    /// No flow meets the program's own rows.
+    UnmetRows,
     /// With the best flow so far, or else the last one, which passes some bound.
     Stopped(StopReason, Option<Box<Plan>>),
 }
@@ -55,9 +65,9 @@ pub(crate) struct Work {
     /// Of the masters' interior point method.
     pub iterations: usize,
     pub pcg_iterations: usize,
+    pub pivots: usize,
     pub pricing_seconds: f64,
-    /// Whether the flow is an interior point, because no projection of it passed.
-    pub kept_interior_point: bool,
+    pub retries: Vec<Retry>,
 }
 
 /// A problem, with what has been learned of it.
@@ -68,7 +78,10 @@ pub(crate) struct Router {
     /// The error allowed in a bound, as a share of the largest flow.
     feasibility: f64,
     /// Bytes that routes and masters may take, if there is a limit.
-    memory: Option<u64>,
+    pub memory: Option<u64>,
+    /// Whether the simplex master is tried first, and its state if it solved the last program.
+    pub prefers_simplex: bool,
+    simplex: Option<simplex::Simplex>,
     pool: Pool,
     /// The weights and the arc prices of some programs that were solved.
     solved: Vec<(Vec<f64>, Vec<f64>)>,
@@ -80,18 +93,22 @@ impl Router {
     pub fn new(problem: Problem, feasibility: f64, memory: Option<u64>) -> Self {
         let (units, pool, solved) =
             (problem.units(), Pool::new(&problem), vec![Default::default(); problem.objectives()]);
-        Self { problem, units, feasibility, memory, pool, solved, fits: false }
-    }
-
-    /// The least that a gap of a program with these weights is taken against.
-    pub fn gap_floor(&self, weights: &[f64]) -> f64 {
-        let floor = GAP_FLOOR * weights.iter().zip(&self.units).map(|(weight, unit)| weight * unit).sum::<f64>();
-        if floor.is_normal() { floor } else { 1.0 }
+        Self {
+            prefers_simplex: choice::suits_simplex(&problem),
+            simplex: None,
+            problem,
+            units,
+            feasibility,
+            memory,
+            pool,
+            solved,
+            fits: false,
+        }
     }
 
     /// Minimizes `program` to this relative gap, leaving its ties aside. Its rows must be known to hold together.
     /// `multipliers` are a guess.
-    pub fn minimize(
+    fn minimize(
         &mut self,
         program: &Program,
         multipliers: &[f64],
@@ -108,7 +125,7 @@ impl Router {
     }
 
     /// Finds a flow within the arcs' bounds, by minimizing the share by which they must be stretched.
-    pub fn fit(&mut self, work: &mut Work, control: &Control) -> Result<(), Stop> {
+    fn fit(&mut self, work: &mut Work, control: &Control) -> Result<(), Stop> {
         let program = Program::weighted_sum(vec![0.0; self.problem.objectives()], 1.0);
         Generation::stretching(self, &program, work, control).run().map(drop)
     }

@@ -69,6 +69,14 @@ impl Bundle {
         self.steps.len() as u32 - 1
     }
 
+    /// Adds a route with steps of its own, if it has any flow.
+    pub fn add(&mut self, pair: usize, arcs: &[u32], flow: f64) {
+        if flow > 0.0 {
+            let step = arcs.iter().fold(0, |step, &arc| self.step(step, arc));
+            self.routes.push(Route { flow, ..Route::new(pair, step) });
+        }
+    }
+
     /// A route's arcs, in the order of travel.
     pub fn arcs(&self, route: &Route) -> Vec<u32> {
         let steps = std::iter::successors(Some(route.step), |&step| Some(self.steps[step as usize].parent));
@@ -126,6 +134,14 @@ pub(crate) struct Usage {
     pub values: Vec<f64>,
     /// The sum of the sizes of each value's terms.
     pub sizes: Vec<f64>,
+}
+
+/// A route's flow as 0, or as a number of six decimals, if it is that but for round-off. `amount` is its pair's.
+pub(super) fn without_dust(flow: f64, amount: f64) -> f64 {
+    const DECIMALS: f64 = 1e6;
+    const MAX_DUST: f64 = 1e-12;
+    let round = (flow * DECIMALS).round() / DECIMALS;
+    if (flow - round).abs() <= MAX_DUST * amount.min(flow.max(1.0)) { round } else { flow }
 }
 
 /// How many origins to take at a time, where all together are this much work.

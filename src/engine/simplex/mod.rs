@@ -22,7 +22,7 @@ mod tests;
 mod tree;
 
 pub(crate) use parametric::Walk;
-pub(crate) use prices::Scales;
+pub(crate) use prices::{Scales, typical};
 use solver::Solver;
 pub(crate) use solver::Vertex;
 pub(crate) use start::{Basis, Face, Start};

@@ -15,7 +15,7 @@ use crate::math::lp::{FlowProblem, Sum};
 pub(super) const OPTIMALITY_TOLERANCE: f64 = 5e-14;
 
 /// The median size of the finite non-zero values in a sample, or in all if the sample has none.
-pub(super) fn typical(values: &[f64]) -> Option<f64> {
+pub(crate) fn typical(values: &[f64]) -> Option<f64> {
     /// A sample looks at about so many values, and holds at most so many.
     const SAMPLED: usize = 256;
     const MAX_SAMPLED: usize = 1024;

@@ -15,27 +15,18 @@ const FIRST_CORE_SHARE: f64 = 1.0 / 16.0;
 const THRESHOLD_GROWTH_WITHOUT_PLAN: f64 = 4.0;
 /// A core within this factor of the one that is needed would save too little, so that one is searched at once.
 const MIN_LAST_GROWTH: f64 = 1.5;
-/// The round-off of a plan's value, as a share of it.
-const VALUE_ERROR: f64 = 1e-14;
 /// A core below the gap that is asked for proves nothing that is needed, so its search is given up after this many pivots.
 const MAX_TRIAL_PIVOTS: usize = 2000;
 
-/// A whole flow, with its values.
-#[derive(Clone)]
-pub(crate) struct Plan {
-    pub flow: Vec<f64>,
-    pub values: Vec<f64>,
-}
-
-/// Improves `best` until it is within the gap. Gives the bound that is proved, which is infinite if there is no whole flow,
-/// and why the search ended early if it did.
+/// Looks for a whole flow below `value`, until the best is within the gap. Gives that flow, the bound that is proved,
+/// which is infinite if there is no whole flow, and why the search ended early if it did.
 pub(crate) fn minimize(
     root: &Root<'_>,
     program: &Program,
     aim: &Aim<'_>,
-    best: &mut Option<Plan>,
+    value: f64,
     effort: &mut Effort<'_>,
-) -> (f64, Option<StopReason>) {
+) -> (Option<Vec<f64>>, f64, Option<StopReason>) {
     let multiples = &root.lattice.multiples;
     let shifted =
         |row: &Row| Row { scale: row.scale / multiples[row.objective], bound: -row.excess(&root.values), ..*row };
@@ -57,20 +48,9 @@ pub(crate) fn minimize(
         offset: program.value(&root.values) - program.alpha(&root.values),
         ..program.clone()
     };
-    let value = best.as_ref().map_or(f64::INFINITY, |plan| program.value(&plan.values));
     let mut incumbent = Incumbent::new(root, scaled, limits, value, aim);
     let stop = deepen(&mut incumbent, &minimax, aim, effort).err();
-    if let Some(changes) = &incumbent.found {
-        let flow = root.changed(changes);
-        *best = Some(Plan {
-            values: (0..multiples.len()).map(|k| root.problem.value_and_size(k, &flow).0).collect(),
-            flow,
-        });
-    }
-    // A plan may be so far above the continuous optimum that the gap asked for is less than its own round-off.
-    let value = best.as_ref().map_or(f64::INFINITY, |plan| program.value(&plan.values));
-    let is_closed = value.is_finite() && value - incumbent.bound <= VALUE_ERROR * value.abs();
-    (if is_closed { value } else { incumbent.bound.min(incumbent.value) }, stop)
+    (incumbent.found.as_ref().map(|changes| root.changed(changes)), incumbent.bound.min(incumbent.value), stop)
 }
 
 /// Searches ever larger cores.

@@ -93,7 +93,7 @@ impl Lattice {
 }
 
 /// The least power of ten that makes all these numbers whole.
-pub(crate) fn decimal_multiple(numbers: impl Iterator<Item = f64>) -> Option<f64> {
+fn decimal_multiple(numbers: impl Iterator<Item = f64>) -> Option<f64> {
     let (mut decimals, mut multiple, mut largest) = (0, 1.0, 0.0_f64);
     for number in numbers {
         largest = largest.max(number.abs());

@@ -15,9 +15,9 @@ mod search;
 mod staircase;
 mod waiting;
 
-pub(crate) use compromise::{Plan, minimize};
+pub(crate) use compromise::minimize;
 pub(crate) use incumbent::Aim;
-pub(crate) use lattice::{Lattice, decimal_multiple};
+pub(crate) use lattice::Lattice;
 pub(crate) use root::{Root, round};
 pub(crate) use search::Effort;
 pub(crate) use staircase::{POINT_BYTES, Segment};

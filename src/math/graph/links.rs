@@ -46,12 +46,21 @@ impl Links {
     /// plus that of its end. Also gives the total that lengths had to be raised by, which is round-off unless a cycle is
     /// negative.
     pub fn reduce(&mut self) -> (Vec<f64>, f64) {
-        let zeros = || vec![0.0; self.0.groups()];
+        self.try_reduce().unwrap_or_else(|_| self.reduce_by(vec![0.0; self.0.groups()]))
+    }
+
+    /// The same, or else the arcs of a negative cycle.
+    pub fn try_reduce(&mut self) -> Result<(Vec<f64>, f64), Vec<u32>> {
+        let zeros = vec![0.0; self.0.groups()];
         if !self.has_negative_length() {
-            return (zeros(), 0.0);
+            return Ok((zeros, 0.0));
         }
-        let found = self.distances(zeros(), PATH_COST_TOLERANCE, &Control::new());
-        let (potential, mut raised) = (found.ok().and_then(Result::ok).unwrap_or_else(zeros), 0.0);
+        let found = self.distances(zeros, PATH_COST_TOLERANCE, &Control::new()).expect("nothing stops a new control");
+        found.map(|potential| self.reduce_by(potential))
+    }
+
+    fn reduce_by(&mut self, potential: Vec<f64>) -> (Vec<f64>, f64) {
+        let mut raised = 0.0;
         for tail in 0..potential.len() {
             let range = self.0.range(tail);
             for link in &mut self.0.items[range] {

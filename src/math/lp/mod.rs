@@ -21,6 +21,18 @@ pub(crate) use sum::Sum;
 /// default gap that asks for 11 digits of a program whose value is 0.
 pub(crate) const GAP_FLOOR: f64 = 1e-3;
 
+/// A gap below this share of the weighted objectives' size is round-off.
+pub(crate) const GAP_ROUND_OFF: f64 = 1e-11;
+
+/// A gain below this share of an objective's size does not make one flow dominate another.
+pub(crate) const DOMINANCE: f64 = 1e-6;
+
+/// The share of its size by which an objective of little or no weight may miss its best. Whoever loosens the gap accepts
+/// as much slack in each objective, over the usual ρ.
+pub(crate) fn tie_tolerance(gap: f64) -> f64 {
+    DOMINANCE.max(100.0 * gap)
+}
+
 /// In a duality gap, a bound more than this many flow scales away counts as one flow scale away.
 /// Capacities such as 1e15 stand for "none", and would magnify round-off beyond any tolerance.
 pub(crate) const FAR: f64 = 1e3;
@@ -77,6 +89,11 @@ pub(crate) struct Row {
 }
 
 impl Row {
+    /// The most that an objective may be.
+    pub fn limit(objective: usize, bound: f64) -> Self {
+        Self { objective, scale: 1.0, bound, minimax: false }
+    }
+
     /// The left side less the bound, without α, at these objective values.
     pub fn excess(&self, values: &[f64]) -> f64 {
         self.scale * values[self.objective] - self.bound
@@ -113,9 +130,14 @@ impl Program {
         self.ties.iter().copied().filter(|&tie| self.linear[tie] == 0.0)
     }
 
-    /// The objectives that have a weight.
-    pub fn weighted(&self) -> impl Iterator<Item = usize> {
-        (0..self.linear.len()).filter(|&objective| self.linear[objective] > 0.0)
+    /// Whether the program's value depends on an objective.
+    pub fn counts(&self, objective: usize) -> bool {
+        self.linear[objective] > 0.0 || self.rows.iter().any(|row| row.minimax && row.objective == objective)
+    }
+
+    /// The rows that are not minimax rows.
+    pub fn limits(&self) -> impl Iterator<Item = &Row> {
+        self.rows.iter().filter(|row| !row.minimax)
     }
 
     /// The weight of each objective in the Lagrangian with these row multipliers.

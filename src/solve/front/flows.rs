@@ -7,10 +7,6 @@ use ordered_float::OrderedFloat;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::engine::simplex;
-use crate::error::Error;
-use crate::solve::Presolved;
-
 /// Adding and removing the same amounts in another order leaves about this share of them behind.
 const REPLAY_NOISE: f64 = 1e-13;
 
@@ -33,13 +29,9 @@ impl Move {
         size_of::<Self>() + size_of_val(&self.arcs[..]).next_multiple_of(16) + 16
     }
 
-    /// The move on the user's arcs that a move on the reduced problem's stands for.
-    pub fn of_reduced(presolved: &Presolved<'_>, amount: f64, reduced: &[i32]) -> Self {
-        let mut arcs = Vec::with_capacity(reduced.len());
-        let on_network = reduced.iter().map(|&link| presolved.arc_of(decode(link)));
-        let given = on_network.filter(|&(arc, _)| arc < presolved.model.given.arc_count());
-        arcs.extend(given.map(|(arc, sign)| encode(arc, sign)));
-        Self { amount, arcs }
+    /// The same amount along each of these arcs, or against it if its sign is negative.
+    pub fn along(amount: f64, arcs: impl Iterator<Item = (usize, f64)>) -> Self {
+        Self { amount, arcs: arcs.map(|(arc, sign)| encode(arc, sign)).collect::<Box<[i32]>>().into() }
     }
 
     /// The moves that give each arc its gain.
@@ -53,11 +45,10 @@ impl Move {
         gains.chunk_by(|a, b| a.0 == b.0).map(moved).collect()
     }
 
-    /// The moves on the user's arcs that turn one reduced flow into another.
-    pub fn between(presolved: &Presolved<'_>, from: &[f64], to: &[f64]) -> Vec<Self> {
+    /// The moves that turn one flow into another, on the arcs of the first.
+    pub fn between(from: &[f64], to: &[f64]) -> Vec<Self> {
         let gains = from.iter().zip(to).map(|(&from, &to)| without_noise(to - from, from)).enumerate();
-        let moves = Self::grouped(gains.filter(|gain| gain.1 != 0.0));
-        moves.iter().map(|moved| Self::of_reduced(presolved, moved.amount, &moved.arcs)).collect()
+        Self::grouped(gains.filter(|gain| gain.1 != 0.0))
     }
 }
 
@@ -68,16 +59,6 @@ fn encode(arc: usize, gain: f64) -> i32 {
 #[inline]
 pub(super) fn decode(arc: i32) -> (usize, f64) {
     ((arc ^ (arc >> 31)) as usize, f64::from(1 | (arc >> 31)))
-}
-
-/// Fails if a front that has stored so many bytes no longer fits the memory limit.
-pub(super) fn check_memory(presolved: &Presolved<'_>, stored: usize) -> Result<(), Error> {
-    let Some((spare, limit)) = presolved.spare_memory.zip(presolved.settings.run.memory()) else { return Ok(()) };
-    let working = simplex::memory(presolved.problem.nodes(), presolved.problem.arcs(), presolved.problem.objectives());
-    match (stored as u64 + working).saturating_sub(spare) {
-        0 => Ok(()),
-        over => Err(Error::Memory { needed: limit + over, limit }),
-    }
 }
 
 /// A flow, given by how it differs from an earlier one.

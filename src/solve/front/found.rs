@@ -2,14 +2,12 @@
 
 use super::flows::Flows;
 use super::result::{Data, Front};
-use crate::certify::Certified;
 use crate::control::StopReason;
 use crate::data::outcome::Outcome;
-use crate::data::outcome::Stage;
 use crate::math::lp::Sum;
-use crate::model::Model;
+use crate::solve::backend::Context;
 
-/// A point of the front.
+/// A point of the front. It is certified, or a checked move leads to it from one that is.
 #[derive(Clone, Debug)]
 pub(super) struct Mark {
     /// The reduced problem's values.
@@ -44,9 +42,8 @@ pub(super) struct Found {
     pub partial: bool,
     /// Whether the points are those of whole flows, which have no weights.
     pub is_whole: bool,
+    /// A point that fails its check is not kept, and sets this.
     pub stop: Option<StopReason>,
-    /// That the points which the front rests on were proved. A point that fails is not kept, and sets `stop`.
-    pub proof: Option<Certified<()>>,
     pub solves: usize,
     pub pivots: usize,
 }
@@ -56,31 +53,23 @@ pub(super) fn positive_range(range: f64, value: f64) -> f64 {
     [range, value.abs()].into_iter().find(|&size| size > 0.0).unwrap_or(1.0)
 }
 
-/// The run that a front was found in.
-pub(super) struct Run<'a> {
-    pub model: &'a Model<'a>,
-    /// What each objective's reduced value lacks.
-    pub offsets: &'a [f64],
-    pub seconds: f64,
-    pub stages: Vec<Stage>,
-}
-
 impl Found {
     /// Notes the first reason to stop.
     pub fn halt(&mut self, reason: StopReason) {
         self.stop.get_or_insert(reason);
     }
 
-    pub fn into_outcome(mut self, run: Run<'_>) -> Outcome<Front> {
-        let (stop, proof, has_points) = (self.stop, self.proof.take(), !self.marks.is_empty());
-        let front = Front::new(self.into_data(run));
-        match (stop, proof) {
-            (None, Some(proof)) => proof.map(|()| front).into_outcome(),
+    /// `offsets` are what each objective's values lack.
+    pub fn into_outcome(self, context: &Context<'_>, offsets: &[f64]) -> Outcome<Front> {
+        let (stop, has_points) = (self.stop, !self.marks.is_empty());
+        let front = Front::new(self.into_data(context, offsets));
+        match stop {
+            None if has_points => Outcome::Optimal(front),
             _ => Outcome::Stopped { reason: stop.unwrap_or(StopReason::Numerics), best: has_points.then_some(front) },
         }
     }
 
-    fn into_data(mut self, Run { model, offsets, seconds, stages }: Run<'_>) -> Data {
+    fn into_data(mut self, context @ Context { model, .. }: &Context<'_>, offsets: &[f64]) -> Data {
         let senses = &model.senses;
         let shown = |mark: Mark| {
             let values = mark.values.iter().zip(offsets).zip(senses);
@@ -113,7 +102,7 @@ impl Found {
         if self.is_whole {
             weight_intervals.clear();
             if senses.len() == 2 && self.error_bound == Some(0.0) {
-                supported = super::whole::supported(
+                supported = supported_points(
                     &points.iter().map(|point| [0, 1].map(|k| senses[k] * point[k])).collect::<Vec<_>>(),
                 );
             }
@@ -139,8 +128,8 @@ impl Found {
             ranges,
             solves: self.solves,
             pivots: self.pivots,
-            seconds,
-            stages,
+            seconds: context.seconds(),
+            stages: context.log.take(),
             whole: self.is_whole,
             supported,
             weights: marks.iter().filter(|_| !self.is_whole).map(normalized).collect(),
@@ -150,4 +139,25 @@ impl Found {
             flows: Some(self.flows),
         }
     }
+}
+
+/// For each point of a complete front of two objectives, in minimization form and in order, whether some weighted sum is
+/// least there: whether it is on their convex hull.
+fn supported_points(points: &[[f64; 2]]) -> Vec<bool> {
+    let is_above = |a: usize, b: usize, c: usize| {
+        let ([a, b, c], round_off) = ([a, b, c].map(|point| points[point]), 4.0 * f64::EPSILON);
+        let weights = [(a[1] - c[1]).abs(), (c[0] - a[0]).abs()];
+        let size = |k: usize| weights[k] * (a[k].abs() + b[k].abs() + c[k].abs());
+        weights[0] * (b[0] - a[0]) + weights[1] * (b[1] - a[1]) > round_off * (size(0) + size(1))
+    };
+    let mut hull: Vec<usize> = Vec::new();
+    for point in 0..points.len() {
+        while let [.., a, b] = hull[..]
+            && is_above(a, b, point)
+        {
+            hull.pop();
+        }
+        hull.push(point);
+    }
+    (0..points.len()).map(|point| hull.binary_search(&point).is_ok()).collect()
 }

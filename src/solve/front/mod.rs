@@ -1,13 +1,11 @@
 //! Pareto fronts.
 //!
-//! Two objectives are swept exactly by parametric pivots (`sweep`). Any other front, and any front with
-//! a tolerance or a limit on its points, is refined by weighted sums (`refine`), as is that of `products`. Whole flows
-//! have methods of their own (`whole`).
+//! Any backend's front is refined by weighted sums (`refine`), or for whole flows by Tchebycheff programs (`whole`). Two
+//! objectives of a single flow have a shortcut to the exact one, by parametric pivots (`sweep`).
 
 mod envelope;
 mod flows;
 mod found;
-mod products;
 mod refine;
 mod result;
 mod sampler;
@@ -20,9 +18,13 @@ use crate::data::outcome::Outcome;
 use crate::data::settings::{FrontSettings, Settings};
 use crate::error::Error;
 use crate::model::halt::Halt;
-use crate::solve::{Request, Shared};
-use found::Run;
+use crate::solve::request::Request;
+use crate::solve::shared::Shared;
+use found::Found;
 use result::Front;
+
+/// The default error of two objectives where no front is exact, which takes a few dozen solves.
+const TOLERANCE_OF_TWO: f64 = 1e-3;
 
 pub(crate) mod public {
     pub use super::flows::FlowCursor;
@@ -62,25 +64,25 @@ pub fn front_with(network: &Network, settings: &Settings, control: &Control) -> 
 }
 
 fn find(shared: &Shared<'_>) -> Result<Outcome<Front>, Halt> {
-    if shared.has_products() {
-        return shared.routed(products::front);
+    let (formulation, limits) = (shared.formulation()?, shared.limits()?);
+    let (context, asked) = (formulation.context(), &formulation.context().settings.front);
+    context.control.report(Progress::Phase("front".into()));
+    let wants_all = context.objectives() == 2 && asked.points.is_none() && asked.tolerance.is_none_or(|own| own == 0.0);
+    let stop = shared.shipping.get().and_then(|shipping| shipping.as_ref()?.stop);
+    if context.settings.preferences.whole {
+        let found = whole::front(formulation, shared.arcs.get(), limits, wants_all)?;
+        // The values are those of the check on the user's network.
+        return Ok(Found { stop: found.stop.or(stop), ..found }.into_outcome(context, &vec![0.0; context.objectives()]));
     }
-    let (presolved, limits) = (shared.presolve()?, shared.limits()?);
-    let settings = presolved.settings;
-    presolved.control.report(Progress::Phase("front".into()));
-    let asks_for_all = settings.front.points.is_none() && settings.front.tolerance.is_none_or(|error| error == 0.0);
-    if settings.preferences.whole {
-        return whole::front(presolved, limits, asks_for_all);
-    }
-    let is_exact_pair = presolved.problem.objectives() == 2 && asks_for_all;
-    // The sweep meets the limits only afterwards, so it cannot follow a front that they alone bound.
-    let found = if is_exact_pair && !presolved.model.has_negative_cycle {
-        sweep::sweep(presolved, &limits.rows)?
-    } else {
-        let tolerance = if is_exact_pair { Some(0.0) } else { settings.front.tolerance };
-        let asked = FrontSettings { tolerance, ..settings.front };
-        refine::refine(sampler::Sampler::new(presolved, limits), asked, &presolved.control)?
+    let found = match shared.arcs.get() {
+        // The sweep meets the limits only afterwards, so it cannot follow a front that they alone bound.
+        Some(arcs) if wants_all && !context.model.has_negative_cycle => sweep::sweep(arcs, &limits.rows)?,
+        _ => {
+            let sampler = sampler::Sampler::new(formulation, limits);
+            let of_two = if sampler.traits.is_exact { 0.0 } else { TOLERANCE_OF_TWO };
+            let tolerance = asked.tolerance.or(wants_all.then_some(of_two));
+            refine::refine(sampler, FrontSettings { tolerance, ..*asked })?
+        }
     };
-    let (model, offsets) = (&presolved.model, presolved.offsets());
-    Ok(found.into_outcome(Run { model, offsets, seconds: presolved.seconds(), stages: presolved.log.take() }))
+    Ok(found.into_outcome(context, &context.offsets))
 }

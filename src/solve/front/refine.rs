@@ -12,7 +12,8 @@
 
 use super::envelope::{Corner, Cut, Envelope, JITTER};
 use super::found::{Found, positive_range};
-use crate::control::{Control, Progress, StopReason};
+use super::sampler::{Query, Sample, Sampler};
+use crate::control::{Progress, StopReason};
 use crate::data::settings::FrontSettings;
 use crate::math::lp::unit;
 use crate::model::halt::Halt;
@@ -25,51 +26,6 @@ const BATCH: usize = 16;
 /// The corners of the envelope multiply with each objective, and are kept within this many bytes.
 const ENVELOPE_BYTES: u64 = 128 << 20;
 
-/// A weighted sum to minimize.
-pub(super) struct Query {
-    /// In the objectives' own units.
-    pub weights: Vec<f64>,
-    /// A point to start from, and the share of the total weight that has moved from its weights to these.
-    pub near: Option<(usize, f64)>,
-}
-
-/// A point of the front, proved optimal for its query on the user's network.
-pub(super) struct Sample<Flow> {
-    pub values: Vec<f64>,
-    /// The sum of the sizes of each value's terms.
-    pub sizes: Vec<f64>,
-    pub weights: Vec<f64>,
-    /// How much less the weighted sum may be at another flow.
-    pub gap: f64,
-    pub flow: Flow,
-}
-
-/// What the refinement must know of its samples.
-pub(super) struct Traits {
-    /// One for each objective.
-    pub typical_costs: Vec<f64>,
-    /// The relative error of a value.
-    pub value_noise: f64,
-    /// Whether samples are vertices, so that a front can be exact.
-    pub is_exact: bool,
-    pub spare_memory: Option<u64>,
-}
-
-/// A way to minimize weighted sums, and to store their flows.
-pub(super) trait Sampling {
-    type Flow;
-
-    fn traits(&self) -> Traits;
-
-    fn found(&mut self) -> &mut Found;
-
-    /// The answer to each query, but for those that a stop cut short. The stop is noted in `found`.
-    fn solve(&mut self, queries: &[Query]) -> Result<Vec<Option<Sample<Self::Flow>>>, Halt>;
-
-    /// Makes a sample the next point.
-    fn keep(&mut self, sample: Sample<Self::Flow>) -> Result<(), Halt>;
-}
-
 /// The ideal point and the ranges, which map values into the unit box.
 struct Frame {
     ideal: Vec<f64>,
@@ -80,8 +36,8 @@ struct Frame {
 
 impl Frame {
     /// `rows[k]` minimizes objective `k`.
-    fn new<F>(rows: &[Sample<F>], typical_cost: &[f64], value_noise: f64) -> Self {
-        let greatest = |of: &dyn Fn(&Sample<F>) -> f64| rows.iter().map(of).fold(0.0, f64::max);
+    fn new(rows: &[Sample], typical_cost: &[f64], value_noise: f64) -> Self {
+        let greatest = |of: &dyn Fn(&Sample) -> f64| rows.iter().map(of).fold(0.0, f64::max);
         let objectives = || 0..rows.len();
         let ideal: Vec<f64> = objectives().map(|k| rows[k].values[k]).collect();
         let noise: Vec<f64> = objectives().map(|k| value_noise * greatest(&|row| row.sizes[k])).collect();
@@ -117,9 +73,8 @@ impl Frame {
     }
 }
 
-struct Refinement<'a, S> {
-    control: &'a Control,
-    sampler: S,
+struct Refinement<'a> {
+    sampler: Sampler<'a>,
     frame: Frame,
     envelope: Envelope,
     /// The gap to get below.
@@ -127,32 +82,33 @@ struct Refinement<'a, S> {
     most_points: usize,
     /// Whether the envelope has refused a point for its size.
     is_full: bool,
+    /// Whether every point in the envelope was kept.
+    is_bounded: bool,
 }
 
-pub(super) fn refine<S: Sampling>(mut sampler: S, asked: FrontSettings, control: &Control) -> Result<Found, Halt> {
+pub(super) fn refine(mut sampler: Sampler<'_>, asked: FrontSettings) -> Result<Found, Halt> {
     let (tolerance, most_points, most_solves) = match (asked.tolerance, asked.points) {
         (None, None) => (Some(DEFAULTS.0), DEFAULTS.1, DEFAULTS.2),
         (tolerance, points) => (tolerance, points.unwrap_or(usize::MAX), usize::MAX),
     };
-    let traits = sampler.traits();
-    let count = traits.typical_costs.len();
+    let (context, count) = (sampler.context, sampler.context.objectives());
     let alone = |objective| Query { weights: unit(count, objective), near: None };
     let mut rows: Vec<_> = sampler.solve(&(0..count).map(alone).collect::<Vec<_>>())?.into_iter().flatten().collect();
     if rows.len() < count {
         rows.sort_by(|a, b| a.values.partial_cmp(&b.values).expect("values are finite"));
         rows.dedup_by(|a, b| a.values == b.values);
-        rows.into_iter().take(most_points).try_for_each(|row| sampler.keep(row))?;
-        return Ok(std::mem::take(sampler.found()));
+        rows.into_iter().take(most_points).for_each(|row| _ = sampler.keep(row));
+        return Ok(sampler.found);
     }
 
-    let frame = Frame::new(&rows, &traits.typical_costs, traits.value_noise);
-    let bytes = traits.spare_memory.map_or(ENVELOPE_BYTES, |spare| ENVELOPE_BYTES.min(spare / 4));
+    let frame = Frame::new(&rows, &sampler.traits.typical_costs, sampler.traits.value_noise);
+    let bytes = context.free_memory().map_or(ENVELOPE_BYTES, |spare| ENVELOPE_BYTES.min(spare / 4));
     let envelope = Envelope::new(&frame.place(&rows[0].values), bytes as usize);
     let target = (tolerance.unwrap_or(0.0) - frame.noise).max(frame.noise);
-    sampler.keep(rows.remove(0))?;
-    let mut run = Refinement { control, sampler, frame, envelope, target, most_points, is_full: false };
+    let is_bounded = sampler.keep(rows.remove(0));
+    let mut run = Refinement { sampler, frame, envelope, target, most_points, is_full: false, is_bounded };
     for row in rows {
-        run.offer(row, None, run.frame.noise)?;
+        run.offer(row, None, run.frame.noise);
     }
     run.narrow(most_solves)?;
     if run.is_full && asked.points.is_some() {
@@ -164,52 +120,50 @@ pub(super) fn refine<S: Sampling>(mut sampler: S, asked: FrontSettings, control:
     if missed && run.is_full {
         log::warn!("with {count} objectives, no error bound below {gap:.3} can be proved within memory");
         if asked.tolerance.is_some() && asked.points.is_none() {
-            run.sampler.found().halt(StopReason::Memory);
+            run.sampler.found.halt(StopReason::Memory);
         }
     }
-    let error_bound = Some(if gap <= run.frame.noise && traits.is_exact { 0.0 } else { gap + run.frame.noise });
-    Ok(Found {
-        error_bound,
-        frame: Some((run.frame.ideal, run.frame.ranges)),
-        partial: missed,
-        ..std::mem::take(run.sampler.found())
-    })
+    let error_bound = run.is_bounded.then_some(if gap <= run.frame.noise && run.sampler.traits.is_exact {
+        0.0
+    } else {
+        gap + run.frame.noise
+    });
+    Ok(Found { error_bound, frame: Some((run.frame.ideal, run.frame.ranges)), partial: missed, ..run.sampler.found })
 }
 
-impl<S: Sampling> Refinement<'_, S> {
-    fn points(&mut self) -> usize {
-        self.sampler.found().marks.len()
+impl Refinement<'_> {
+    fn points(&self) -> usize {
+        self.sampler.found.marks.len()
     }
 
-    fn has_room(&mut self) -> bool {
-        !self.is_full && self.points() < self.most_points
+    fn has_room(&self) -> bool {
+        self.is_bounded && !self.is_full && self.points() < self.most_points
     }
 
     /// Keeps a sample if there is room and it improves the inner approximation by more than `depth`.
-    fn offer(&mut self, sample: Sample<S::Flow>, corner: Option<Corner>, depth: f64) -> Result<(), Halt> {
+    fn offer(&mut self, sample: Sample, corner: Option<Corner>, depth: f64) {
         if self.has_room() {
             match self.envelope.cut(&self.frame.place(&sample.values), corner, depth) {
-                Cut::Made => self.sampler.keep(sample)?,
+                Cut::Made => self.is_bounded = self.sampler.keep(sample),
                 Cut::Shallow => {}
                 Cut::TooLarge => self.is_full = true,
             }
         }
-        Ok(())
     }
 
     /// Solves the widest corners until none is wider than the target. Once no point can be added, about
     /// as many solves again go to tightening the bound.
     fn narrow(&mut self, most_solves: usize) -> Result<(), Halt> {
         let mut spare_solves = 0;
-        while self.sampler.found().stop.is_none() && spare_solves < self.points() + BATCH {
-            let size = (self.points() / 4).clamp(2, BATCH).min(most_solves.saturating_sub(self.sampler.found().solves));
+        while self.sampler.found.stop.is_none() && spare_solves < self.points() + BATCH {
+            let size = (self.points() / 4).clamp(2, BATCH).min(most_solves.saturating_sub(self.sampler.found.solves));
             let corners: Vec<Corner> =
                 std::iter::from_fn(|| self.envelope.take_wider(self.target)).take(size).collect();
             if corners.is_empty() {
                 break;
             }
             spare_solves += if self.has_room() { 0 } else { corners.len() };
-            let (envelope, found) = (&self.envelope, &*self.sampler.found());
+            let (envelope, found) = (&self.envelope, &self.sampler.found);
             let query = |&corner: &Corner| self.frame.query(envelope.weights(corner), envelope.points(corner), found);
             let queries: Vec<Query> = corners.iter().map(query).collect();
             let samples = self.sampler.solve(&queries)?;
@@ -219,14 +173,14 @@ impl<S: Sampling> Refinement<'_, S> {
                     .put_back(corner, sample.as_ref().map(|sample| self.frame.place(&sample.values)).as_deref());
             }
             for (corner, sample) in corners.into_iter().zip(samples) {
-                if let Err(reason) = self.control.check() {
-                    self.sampler.found().halt(reason);
+                if let Err(reason) = self.sampler.context.control.check() {
+                    self.sampler.found.halt(reason);
                 } else if let Some(sample) = sample {
-                    self.offer(sample, Some(corner), self.target)?;
+                    self.offer(sample, Some(corner), self.target);
                 }
             }
             let error_bound = Some(self.envelope.widest().0 + self.frame.noise);
-            self.control.report(Progress::Front { points: self.points(), error_bound });
+            self.sampler.context.control.report(Progress::Front { points: self.points(), error_bound });
         }
         Ok(())
     }
@@ -236,25 +190,25 @@ impl<S: Sampling> Refinement<'_, S> {
     fn scatter(&mut self) -> Result<(), Halt> {
         let mut random = fastrand::Rng::with_seed(0);
         let mut before = 0;
-        while self.sampler.found().stop.is_none() && (before + 1..self.most_points).contains(&self.points()) {
+        while self.sampler.found.stop.is_none() && (before + 1..self.most_points).contains(&self.points()) {
             before = self.points();
             let query = |_| {
                 // Squares of exponential variates favour the edges of the simplex, where most vertices are.
                 let draws: Vec<f64> = self.frame.ranges.iter().map(|_| (1.0 - random.f64()).ln().powi(2)).collect();
                 let weights: Vec<f64> = draws.iter().map(|draw| draw / draws.iter().sum::<f64>()).collect();
-                self.frame.query(&weights, 0..before, self.sampler.found())
+                self.frame.query(&weights, 0..before, &self.sampler.found)
             };
             let queries: Vec<Query> = (0..BATCH).map(query).collect();
             for sample in self.sampler.solve(&queries)?.into_iter().flatten() {
-                let is_known = self.sampler.found().marks.iter().any(|mark| {
+                let is_known = self.sampler.found.marks.iter().any(|mark| {
                     let mut values = mark.values.iter().zip(&sample.values).zip(&self.frame.ranges);
                     values.all(|((known, new), range)| (known.value() - new).abs() <= self.frame.noise * range)
                 });
                 if !is_known && self.points() < self.most_points {
-                    self.sampler.keep(sample)?;
+                    self.sampler.keep(sample);
                 }
             }
-            self.control.report(Progress::Front { points: self.points(), error_bound: None });
+            self.sampler.context.control.report(Progress::Front { points: self.points(), error_bound: None });
         }
         Ok(())
     }

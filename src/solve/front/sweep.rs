@@ -12,16 +12,16 @@ use std::time::Instant;
 
 use super::flows::{Flows, Move, decode};
 use super::found::{Found, Mark, positive_range};
-use crate::certify::Certified;
 use crate::control::{Progress, StopReason};
 use crate::data::outcome::Stage;
-use crate::engine::simplex::{Scales, Walk};
+use crate::engine::StageName;
+use crate::engine::simplex::{self, Scales, Walk};
 use crate::engine::whole::POINT_BYTES;
-use crate::engine::{Hint, Minimum, Purpose, StageName, Task};
 use crate::error::Error;
 use crate::math::lp::{Row, Sum};
 use crate::model::halt::Halt;
-use crate::solve::Presolved;
+use crate::solve::backend::arcs::Arcs;
+use crate::solve::backend::{Backend, Minimum};
 
 /// The relative error of a cost read from decimal text, with room for the products that follow.
 const RISE_ERROR: f64 = 4.0 * f64::EPSILON;
@@ -43,35 +43,31 @@ struct Tally {
     bytes: AtomicUsize,
 }
 
-pub(super) fn sweep(presolved: &Presolved<'_>, limits: &[Row]) -> Result<Found, Halt> {
-    let problem = &presolved.problem;
+pub(super) fn sweep(backend: &Arcs<'_>, limits: &[Row]) -> Result<Found, Halt> {
+    let problem = &backend.problem;
     let typical = Scales::new(problem).typical;
     let weights = [1.0 / typical[0], 1.0 / typical[1]];
-    let program = presolved.weighted_sum(weights.into());
-    let stage = StageName("front", None);
-    let task = Task { stage: stage.clone(), program: &program, purpose: Purpose::Auxiliary, hint: Hint::None };
-    let Minimum { end, basis, work } =
-        presolved.engines().minimize(&task, |point| presolved.prove(&program, point).map(drop));
-    end?;
-    let (began, basis) = (Instant::now(), basis.expect("an auxiliary task ends on a vertex"));
-    let [mut left, mut right] = Walk::both_ways(problem, &basis, weights, &presolved.control)?;
-    let (flow, proof) = proved_flow(presolved, &mut left)?.split();
+    let program = backend.weighted_sum(weights.into());
+    let stage = StageName::FRONT;
+    let Minimum { end, start, work, .. } = backend.minimize(&backend.task(stage.clone(), &program));
+    drop(end?);
+    let (began, basis) = (Instant::now(), start.into_basis().expect("an auxiliary task ends on a vertex"));
+    let [mut left, mut right] = Walk::both_ways(problem, &basis, weights, &backend.control)?;
+    let (flow, mut base) = proved_flow(backend, &mut left)?;
+    base.truncate(backend.model.given.arc_count());
     let values = (0..2).map(|objective| Sum::dot(problem.cost_row(objective), &flow).0).collect();
-    let mut flows = Flows::new(presolved.user_flow(&flow));
+    let mut flows = Flows::new(base);
     drop(flow);
 
     let (tally, mut pieces) = (Tally::default(), [Vec::new(), Vec::new()]);
     let [left_pieces, right_pieces] = &mut pieces;
     let ends = rayon::join(
-        || follow(presolved, &mut left, &flows.base, &tally, left_pieces),
-        || follow(presolved, &mut right, &flows.base, &tally, right_pieces),
+        || follow(backend, &mut left, &flows.base, &tally, left_pieces),
+        || follow(backend, &mut right, &flows.base, &tally, right_pieces),
     );
     let pivots = left.pivots + right.pivots;
-    presolved.log.add(Stage { runs: 2, pivots, ..stage.timed("parametric-simplex", began) });
-    let (proof, stop) = match ends.0.and_then(|left| Ok(proof.join(left.join(ends.1?, |(), ()| ()), |(), ()| ()))) {
-        Ok(proof) => (Some(proof), None),
-        Err(halt) => (None, Some(halt.into_stop()?)),
-    };
+    backend.log.add(Stage { runs: 2, pivots, ..stage.timed("parametric-simplex", began) });
+    let stop = ends.0.and(ends.1).err().map(Halt::into_stop).transpose()?;
 
     let start = Mark { values, weights: weights.into(), step: 0 };
     let [mut chain, onward] = pieces.map(|pieces| lay(&start, pieces, &mut flows));
@@ -85,33 +81,34 @@ pub(super) fn sweep(presolved: &Presolved<'_>, limits: &[Row]) -> Result<Found, 
     }
     let frame = marks.first().zip(marks.last()).filter(|_| stop.is_none()).map(|(first, last)| {
         let ideal = vec![first.values[0].value(), last.values[1].value()];
-        let range = |k: usize| positive_range(first.rise_to(last, k).abs(), ideal[k] + presolved.offsets()[k]);
+        let range = |k: usize| positive_range(first.rise_to(last, k).abs(), ideal[k] + backend.offsets[k]);
         (ideal.clone(), vec![range(0), range(1)])
     });
     let (error_bound, pivots) = (stop.is_none().then_some(0.0), work.pivots + pivots);
-    Ok(Found { marks, flows, error_bound, frame, partial: false, stop, proof, solves: 1, pivots, is_whole: false })
+    Ok(Found { marks, flows, error_bound, frame, partial: false, stop, solves: 1, pivots, is_whole: false })
 }
 
-/// The reduced flow where a walk stands, once that is proved optimal at the walk's rate.
-fn proved_flow(presolved: &Presolved<'_>, walk: &mut Walk<'_>) -> Result<Certified<Vec<f64>>, StopReason> {
+/// The flow where a walk stands, reduced and on the model's network, once that is proved optimal at the walk's rate.
+fn proved_flow(backend: &Arcs<'_>, walk: &mut Walk<'_>) -> Result<(Vec<f64>, Vec<f64>), StopReason> {
     let point = walk.point();
-    let proof = presolved.prove(&presolved.weighted_sum(walk.weights()), &point).map_err(|_| StopReason::Numerics)?;
-    Ok(proof.map(|_| point.flow))
+    let proof = backend.prove(&backend.weighted_sum(walk.weights()), &point).map_err(|_| StopReason::Numerics)?;
+    Ok((point.flow, proof.into_measured().plan.flow))
 }
 
 /// Walks from the user's flow `base` to an end of the front, or until it is stopped. Leaves only checked `pieces`.
 fn follow(
-    presolved: &Presolved<'_>,
+    backend: &Arcs<'_>,
     walk: &mut Walk<'_>,
     base: &[f64],
     tally: &Tally,
     pieces: &mut Vec<Piece>,
-) -> Result<Certified<()>, Halt> {
-    let (network, tolerance) = (presolved.model.network(), presolved.settings.ipm.feasibility);
+) -> Result<(), Halt> {
+    let (network, tolerance) = (backend.model.network(), backend.settings.ipm.feasibility);
     let mut flow = base.to_vec();
     let mut largest = base.iter().fold(0.0, |largest: f64, flow| largest.max(flow.abs()));
     let walked = walk.run(|amount, links| -> Result<(), Halt> {
-        let moved = Move::of_reduced(presolved, amount, links);
+        let arcs = || links.iter().map(|&link| backend.arc_of(decode(link)));
+        let moved = Move::along(amount, arcs().filter(|&(arc, _)| arc < base.len()));
         let (mut cost, mut inexact, mut overrun) = ([Sum::default(); 2], [0.0; 2], 0.0);
         for (arc, sign) in moved.signed_arcs() {
             flow[arc] += sign * amount;
@@ -119,7 +116,7 @@ fn follow(
             overrun = (lower - flow[arc]).max(flow[arc] - upper).max(overrun);
         }
         // The added arcs of node rules have costs too.
-        for (arc, sign) in links.iter().map(|&link| presolved.arc_of(decode(link))) {
+        for (arc, sign) in arcs() {
             for (objective, (cost, inexact)) in cost.iter_mut().zip(&mut inexact).enumerate() {
                 let term = sign * network.cost(arc, objective);
                 *cost += term;
@@ -130,35 +127,40 @@ fn follow(
         if overrun > tolerance * largest {
             return Err(StopReason::Numerics.into());
         }
-        let rise = [0, 1].map(|k| presolved.model.senses[k] * amount * cost[k].value());
+        let rise = [0, 1].map(|k| backend.model.senses[k] * amount * cost[k].value());
         let noise = [0, 1].map(|k| RISE_ERROR * (amount * inexact[k] + Sum::inexact_size(rise[k])));
         let piece = Piece { moved, rise, noise };
-        tally.count(presolved, &piece)?;
+        tally.count(backend, &piece)?;
         pieces.push(piece);
         Ok(())
     });
     let stop = walked.err().map(Halt::into_stop).transpose()?;
-    let agrees = |end: &Certified<Vec<f64>>| {
-        presolved.user_flow(end).iter().zip(&flow).all(|(end, replayed)| (end - replayed).abs() <= tolerance * largest)
+    let agrees = |(_, end): &(_, Vec<f64>)| {
+        end.iter().zip(&flow).all(|(end, replayed)| (end - replayed).abs() <= tolerance * largest)
     };
-    match (proved_flow(presolved, walk).ok().filter(agrees), stop) {
+    match (proved_flow(backend, walk).ok().filter(agrees), stop) {
         (None, _) | (_, Some(StopReason::Numerics)) => {
             pieces.clear();
             Err(stop.unwrap_or(StopReason::Numerics).into())
         }
         (Some(_), Some(reason)) => Err(reason.into()),
-        (Some(end), None) => Ok(end.map(drop)),
+        (Some(_), None) => Ok(()),
     }
 }
 
 impl Tally {
-    fn count(&self, presolved: &Presolved<'_>, piece: &Piece) -> Result<(), Error> {
+    fn count(&self, backend: &Arcs<'_>, piece: &Piece) -> Result<(), Error> {
         let points = self.pieces.fetch_add(1, Ordering::Relaxed) + 1;
         if points.is_multiple_of(REPORT_EVERY) {
-            presolved.control.report(Progress::Front { points, error_bound: None });
+            backend.control.report(Progress::Front { points, error_bound: None });
         }
         let bytes = POINT_BYTES + size_of_val(&piece.moved.arcs[..]);
-        super::flows::check_memory(presolved, self.bytes.fetch_add(bytes, Ordering::Relaxed) + bytes)
+        let stored = (self.bytes.fetch_add(bytes, Ordering::Relaxed) + bytes) as u64;
+        let needed = stored + simplex::memory(backend.problem.nodes(), backend.problem.arcs(), 2);
+        match backend.free_memory().zip(backend.settings.run.memory()) {
+            Some((free, limit)) if needed > free => Err(Error::Memory { needed: limit + needed - free, limit }),
+            _ => Ok(()),
+        }
     }
 }
 

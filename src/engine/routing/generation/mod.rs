@@ -218,7 +218,7 @@ impl<'a> Generation<'a> {
                 return Ok(false);
             }
         }
-        self.work.kept_interior_point |= is_good;
+        self.work.retries.extend(is_good.then_some(crate::retry::Retry::KeptInteriorPoint));
         Ok(is_good)
     }
 

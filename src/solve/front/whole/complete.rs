@@ -10,19 +10,20 @@ use std::time::Instant;
 
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
-use super::STAGE;
 use super::corners::Corners;
-use crate::certify::{Certified, WholeFlow, certify_change};
+use crate::certify::Plan;
+use crate::certify::flow::audit;
+use crate::certify::whole::check_change;
 use crate::control::{Progress, StopReason};
 use crate::engine::simplex::{self, Basis};
-use crate::engine::whole::{Effort, POINT_BYTES, Root, Segment};
-use crate::engine::{Hint, Minimum, Purpose, Task};
+use crate::engine::whole::{Effort, Lattice, POINT_BYTES, Root, Segment};
+use crate::engine::{Hint, Minimum, Purpose, StageName, Task};
 use crate::math::lp::Sum;
 use crate::model::halt::Halt;
-use crate::solve::Limits;
+use crate::solve::backend::arcs::Arcs;
 use crate::solve::front::flows::{FlowCursor, Move};
 use crate::solve::front::found::{Found, Mark, positive_range};
-use crate::solve::whole::Searcher;
+use crate::solve::limits::Limits;
 
 /// A front of more points takes minutes at least.
 const MANY_POINTS: f64 = 1e6;
@@ -31,7 +32,7 @@ const MANY_POINTS: f64 = 1e6;
 struct Edge<'a> {
     left: usize,
     root: Root<'a>,
-    checked: Certified<WholeFlow>,
+    checked: Plan,
     /// From the left corner's flow to the root's.
     moves: Vec<Move>,
 }
@@ -46,7 +47,8 @@ struct Triangle {
 }
 
 struct Search<'a> {
-    searcher: &'a Searcher<'a>,
+    backend: &'a Arcs<'a>,
+    lattice: &'a Lattice,
     corners: &'a Corners,
     /// The bytes that no point or running search has taken.
     free: Mutex<usize>,
@@ -60,13 +62,13 @@ struct Search<'a> {
 }
 
 /// Stops for memory, with no points, if it is plain from the corners that the front cannot fit.
-pub(super) fn front(searcher: &Searcher<'_>, limits: &Limits) -> Result<Found, Halt> {
-    let (corners, mut found) = Corners::find(searcher, limits)?;
-    let problem = &searcher.presolved.problem;
+pub(super) fn front(backend: &Arcs<'_>, lattice: &Lattice, limits: &Limits) -> Result<Found, Halt> {
+    let (corners, mut found) = Corners::find(backend, lattice, limits)?;
+    let problem = &backend.problem;
     let roots = 24 * problem.arcs() * (rayon::current_num_threads() - 1);
     let held = found.flows.bytes() + POINT_BYTES * corners.marks.len() + roots;
     let solving = simplex::memory(problem.nodes(), problem.arcs(), 2) as usize;
-    let free = searcher.memory.saturating_sub(held + solving);
+    let free = backend.search_memory().saturating_sub(held + solving);
     let least = corners.least_points(&found.flows);
     if least * POINT_BYTES as f64 > free as f64 {
         return Err(StopReason::Memory.into());
@@ -77,7 +79,7 @@ pub(super) fn front(searcher: &Searcher<'_>, limits: &Limits) -> Result<Found, H
     }
     let (has_ended, stop, [points, solves, pivots]) = Default::default();
     let search =
-        Search { searcher, corners: &corners, free: Mutex::new(free), has_ended, stop, points, solves, pivots };
+        Search { backend, lattice, corners: &corners, free: Mutex::new(free), has_ended, stop, points, solves, pivots };
     let triangles = if found.stop.is_none() { search.triangles(FlowCursor::new(&found.flows))? } else { Vec::new() };
     let is_bounded = found.stop.is_none() && (limits.rows.is_empty() || search.stop.get().is_none());
     found.stop = found.stop.or(search.stop.get().copied());
@@ -107,21 +109,22 @@ impl<'a> Search<'a> {
     }
 
     fn edge(&self, left: usize, last: &mut Option<Basis>, cursor: &mut FlowCursor<'_>) -> Result<Edge<'a>, Halt> {
-        let (Searcher { presolved, lattice, .. }, sides) = (self.searcher, self.corners.sides(left));
+        let (backend, lattice, sides) = (self.backend, self.lattice, self.corners.sides(left));
         let weights = [0, 1].map(|k| lattice.scaled(1 - k, sides[1 - k]) * lattice.multiples[k]);
-        let program = presolved.weighted_sum(weights.into());
+        let program = backend.weighted_sum(weights.into());
         let hint = last.as_ref().map_or(Hint::None, |basis| Hint::Near(basis, 0.0));
-        let task = Task { stage: STAGE, program: &program, purpose: Purpose::Auxiliary, hint };
-        let Minimum { end, basis, work } = presolved.engines().minimize(&task, |point| {
-            let proof = presolved.prove(&program, point)?.map(drop);
-            Ok((Root::new(&presolved.problem, lattice, weights.into(), &point.flow, &point.potential), proof))
+        let task = Task { stage: StageName::FRONT, program: &program, purpose: Purpose::Auxiliary, hint };
+        let Minimum { end, basis, work, .. } = backend.engines().minimize(&task, |point| {
+            backend.prove(&program, point)?;
+            Ok(Root::new(&backend.problem, lattice, weights.into(), &point.flow, &point.potential))
         });
         *last = basis;
         self.solves.fetch_add(1, Relaxed);
         self.pivots.fetch_add(work.pivots, Relaxed);
-        let (root, proof) = end?;
-        let root = root.ok_or(StopReason::Numerics)?;
-        let checked = self.searcher.check(&root.flow, &proof, &[])?;
+        let root = end?.ok_or(StopReason::Numerics)?;
+        let checked = Some(audit(&backend.model, backend.network_flow(&root.flow)))
+            .filter(Plan::is_whole)
+            .ok_or(StopReason::Numerics)?;
         let gains =
             cursor.move_to_step(self.corners.marks[left].step).iter().zip(&checked.flow).map(|(from, to)| to - from);
         let moves = Move::grouped(gains.enumerate().filter(|gain| gain.1 != 0.0));
@@ -129,27 +132,27 @@ impl<'a> Search<'a> {
     }
 
     fn triangle(&self, Edge { left, root, checked, moves }: Edge<'_>) -> Result<Triangle, StopReason> {
-        let (presolved, Corners { limits, steps, .. }) = (self.searcher.presolved, self.corners);
+        let (backend, Corners { limits, steps, .. }) = (self.backend, self.corners);
         let free = || self.free.lock().unwrap_or_else(PoisonError::into_inner);
         let (began, share) = (Instant::now(), take_share(&mut free()));
-        let mut effort = Effort::new(&presolved.control, share);
+        let mut effort = Effort::new(&backend.control, share);
         let ends = [left, left + 1].map(|corner| self.corners.values(corner));
         let (stairs, stop) = Segment { ends, limits: *limits, steps: *steps }.search(&root, &mut effort);
-        self.searcher.log(&STAGE, &effort, began);
+        backend.log_search(&StageName::FRONT, &effort, began);
         self.pivots.fetch_add(effort.pivots, Relaxed);
         let count = self.corners.marks.len() + self.points.fetch_add(stairs.len(), Relaxed) + stairs.len();
-        presolved.control.report(Progress::Front { points: count, error_bound: None });
+        backend.control.report(Progress::Front { points: count, error_bound: None });
 
-        let (began, given, mut points) = (Instant::now(), presolved.model.given.arc_count(), Vec::new());
+        let (began, given, mut points) = (Instant::now(), backend.model.given.arc_count(), Vec::new());
         for stair in stairs {
-            let gains: Vec<_> = stair.changes.into_iter().map(|change| presolved.arc_of(change)).collect();
+            let gains: Vec<_> = stair.changes.into_iter().map(|change| backend.arc_of(change)).collect();
             let moves = Move::grouped(gains.iter().copied().filter(|gain| gain.0 < given));
-            let values = certify_change(&presolved.model, &checked, gains).map_err(|_| StopReason::Numerics)?;
-            if (0..2).all(|k| values[k] - presolved.offsets()[k] <= limits[k]) {
+            let values = check_change(&backend.model, &checked, gains).map_err(|_| StopReason::Numerics)?;
+            if (0..2).all(|k| values[k] - backend.offsets[k] <= limits[k]) {
                 points.push(([values[0], values[1]], moves));
             }
         }
-        presolved.log.add(STAGE.timed("certifier", began));
+        backend.log.add(StageName::FRONT.timed("certifier", began));
         let stored = points.iter().flat_map(|point| &point.1).chain(&moves).map(Move::bytes).sum::<usize>();
         let left_over = {
             let mut free = free();

@@ -1,14 +1,15 @@
 //! The corners of the convex front of two objectives, which are whole flows, and the edges between them.
 
 use crate::control::StopReason;
+use crate::engine::whole::Lattice;
 use crate::error::Error;
 use crate::math::lp::Sum;
 use crate::model::halt::Halt;
-use crate::solve::Limits;
+use crate::solve::backend::arcs::Arcs;
 use crate::solve::front::flows::Flows;
 use crate::solve::front::found::{Found, Mark};
 use crate::solve::front::sweep::sweep;
-use crate::solve::whole::Searcher;
+use crate::solve::limits::Limits;
 
 /// Values are the reduced problem's, unless they are called given. An edge is known by its left corner.
 pub(super) struct Corners {
@@ -22,13 +23,12 @@ pub(super) struct Corners {
 
 impl Corners {
     /// The corners, and the rest of what the sweep found.
-    pub fn find(searcher: &Searcher<'_>, limits: &Limits) -> Result<(Self, Found), Halt> {
-        let Searcher { presolved, lattice, .. } = searcher;
-        let mut found = sweep(presolved, &[]).map_err(|halt| match halt {
+    pub fn find(backend: &Arcs<'_>, lattice: &Lattice, limits: &Limits) -> Result<(Self, Found), Halt> {
+        let mut found = sweep(backend, &[]).map_err(|halt| match halt {
             Halt::Error(Error::Memory { .. }) => StopReason::Memory.into(),
             other => other,
         })?;
-        let (network, offsets) = (presolved.model.given, [presolved.offsets()[0], presolved.offsets()[1]]);
+        let (network, offsets) = (backend.model.given, [backend.offsets[0], backend.offsets[1]]);
         if !found.flows.is_whole() {
             return Err(StopReason::Numerics.into());
         }

@@ -4,19 +4,19 @@
 //! Vanderpooten 2015). The *depth* of such a bound is the most, as a share of the ranges, by which a whole flow is below it
 //! in every objective. That is a Tchebycheff program. The error is the greatest depth, so the deepest is searched next.
 
-use super::STAGE;
-use crate::certify::Certified;
+use crate::certify::Plan;
 use crate::control::{Progress, StopReason};
-use crate::engine::simplex::Basis;
-use crate::engine::whole::{POINT_BYTES, Plan};
-use crate::engine::{Hint, Purpose, Task};
+use crate::engine::StageName;
+use crate::engine::whole::POINT_BYTES;
 use crate::math::linalg::vector::dot;
 use crate::math::lp::{Program, Row, Sum, unit};
 use crate::model::halt::Halt;
-use crate::solve::Limits;
+use crate::solve::backend::whole::{Search, Until, Whole};
+use crate::solve::backend::{Backend, Context, Minimum, Start, Task};
 use crate::solve::front::flows::{Flows, Move};
 use crate::solve::front::found::{Found, Mark, positive_range};
-use crate::solve::whole::{Searched, Searcher, Wish};
+use crate::solve::limits::Limits;
+use crate::solve::ties;
 
 /// The tolerance and the most points when the user states neither.
 const DEFAULTS: (f64, usize) = (0.01, 1000);
@@ -24,6 +24,8 @@ const DEFAULTS: (f64, usize) = (0.01, 1000);
 const DEPTH_GAP: f64 = 0.2;
 /// In a guess at multipliers, no objective's share of the weight counts as less.
 const LEAST_SHARE: f64 = 1e-3;
+/// A search may end once no depth can be this share of the target, which leaves the rest to round-off.
+const TARGET_SHARE: f64 = 0.999;
 /// The bounds multiply with each objective, and the time to keep them with their square.
 const MOST_BOUNDS: usize = 50_000;
 
@@ -38,26 +40,23 @@ struct UpperBound {
     is_settled: bool,
 }
 
-/// What a front keeps of a search.
+/// A certified plan, as a front keeps it.
 struct Candidate {
-    plan: Plan,
-    proof: Certified<()>,
+    /// Less the offsets, and whole.
+    values: Vec<f64>,
+    given_values: Vec<f64>,
+    moves: Vec<Move>,
+    /// The objectives' weights at the continuous optimum that it was found from.
     weights: Vec<f64>,
 }
 
-impl Candidate {
-    fn of(searched: Searched) -> Option<Self> {
-        Some(Self { plan: searched.best?, proof: searched.proof, weights: searched.weights })
-    }
-}
-
 struct Subset<'a> {
-    searcher: Searcher<'a>,
+    whole: &'a Whole<'a>,
+    context: &'a Context<'a>,
     limits: &'a Limits,
     found: Found,
-    /// The reduced values of the points, and the flow of the first.
+    /// The points' values, less the offsets.
     points: Vec<Vec<f64>>,
-    base: Vec<f64>,
     /// For each point that was ever kept, the objectives' shares of the weighted sum that supports the continuous front there.
     weights: Vec<Vec<f64>>,
     bounds: Vec<UpperBound>,
@@ -65,58 +64,52 @@ struct Subset<'a> {
     floors: Vec<f64>,
     steps: Vec<f64>,
     ranges: Vec<f64>,
-    basis: Option<Basis>,
+    /// Where the last search ended.
+    start: Start,
 }
 
-pub(super) fn front(mut searcher: Searcher<'_>, limits: &Limits) -> Result<Found, Halt> {
-    let (presolved, count) = (searcher.presolved, searcher.presolved.problem.objectives());
-    let plan_bytes = 8 * presolved.problem.arcs();
-    let (tolerance, most_points) = match (presolved.settings.front.tolerance, presolved.settings.front.points) {
+impl Candidate {
+    /// Its moves lead on from the base of `flows`.
+    fn new(plan: &Plan, start: &Start, weights: Vec<f64>, flows: &Flows) -> Self {
+        let [values, given_values] = [&start.values, &plan.audit.values].map(|all| all[..weights.len()].to_vec());
+        Self { values, given_values, moves: Move::between(&flows.base, &plan.flow), weights }
+    }
+}
+
+pub(super) fn front(whole: &Whole<'_>, limits: &Limits, tolerance: Option<f64>) -> Result<Found, Halt> {
+    let (context, count) = (whole.context(), whole.context().objectives());
+    let (tolerance, most_points) = match (tolerance, context.settings.front.points) {
         (None, None) => (Some(DEFAULTS.0), DEFAULTS.1),
         (tolerance, points) => (tolerance, points.unwrap_or(usize::MAX)),
     };
     let (mut ends, mut floors, mut sizes) = (Vec::new(), Vec::new(), vec![0.0_f64; count]);
+    let mut found = Found { solves: count, ..Found::default() };
     for objective in 0..count {
         let ties = (0..count).filter(|&other| other != objective).collect();
-        let program = Program { rows: limits.rows.clone(), ties, ..presolved.weighted_sum(unit(count, objective)) };
-        let end = searcher.optimum(&task(&program, limits.hint()))?;
-        end.stop.map_or(Ok(()), Err)?;
-        floors.push(end.bound);
-        sizes.iter_mut().zip(&end.sizes).for_each(|(size, own)| *size = size.max(*own));
-        let Some(end) = Candidate::of(end) else { return Ok(Found::default()) };
-        ends.push(end);
-        searcher.memory = searcher.memory.saturating_sub(plan_bytes);
+        let program = Program { rows: limits.rows.clone(), ties, ..context.weighted_sum(unit(count, objective)) };
+        let task = Task { start: limits.face.as_ref(), ..context.task(StageName::FRONT, &program) };
+        let Minimum { end, start, .. } = ties::minimize(whole, &task);
+        let best = end?;
+        if objective == 0 {
+            found.flows = Flows::new(best.plan.flow[..context.model.given.arc_count()].into());
+            context.hold(found.flows.bytes(), 0)?;
+        }
+        floors.push(start.values[objective] - best.absolute_gap());
+        sizes.iter_mut().zip(&best.plan.audit.sizes).for_each(|(size, own)| *size = size.max(*own));
+        ends.push(Candidate::new(&best.plan, &start, best.weights()[..count].into(), &found.flows));
     }
-    // The ends' flows make way for the first one's, which is held reduced and as given.
-    searcher.memory = searcher.memory.saturating_add(count * plan_bytes).saturating_sub(2 * plan_bytes);
-    let values = |k: usize| ends.iter().map(move |end| end.plan.values[k]);
-    let steps: Vec<f64> = (0..count).map(|k| searcher.lattice.step(k, sizes[k])).collect();
+    let values = |k: usize| ends.iter().map(move |end| end.values[k]);
+    let steps: Vec<f64> = (0..count).map(|k| whole.step(k, sizes[k])).collect();
     let best: Vec<f64> = (0..count).map(|k| values(k).fold(f64::INFINITY, f64::min)).collect();
-    let ideal: Vec<f64> = best.iter().zip(presolved.offsets()).map(|(value, offset)| value + offset).collect();
+    let ideal: Vec<f64> = best.iter().zip(&context.offsets).map(|(value, offset)| value + offset).collect();
     let spread = |k: usize| {
         Some(values(k).fold(best[k], f64::max) - best[k]).filter(|&spread| spread > 0.5 * steps[k]).unwrap_or(0.0)
     };
     let ranges: Vec<f64> = (0..count).map(|k| positive_range(spread(k), ideal[k].abs())).collect();
-    let base = ends[0].plan.flow.clone();
-    let mut subset = Subset {
-        searcher,
-        limits,
-        found: Found { flows: Flows::new(presolved.user_flow(&base)), solves: count, ..Found::default() },
-        points: Vec::new(),
-        base,
-        bounds: vec![UpperBound {
-            values: vec![f64::INFINITY; count],
-            depth: f64::INFINITY,
-            setters: vec![usize::MAX; count],
-            is_searched: false,
-            is_settled: false,
-        }],
-        weights: Vec::new(),
-        floors,
-        steps,
-        ranges,
-        basis: None,
-    };
+    let (values, setters) = (vec![f64::INFINITY; count], vec![usize::MAX; count]);
+    let bounds = vec![UpperBound { values, depth: f64::INFINITY, setters, is_searched: false, is_settled: false }];
+    let (points, weights, start) = Default::default();
+    let mut subset = Subset { whole, context, limits, found, points, weights, bounds, floors, steps, ranges, start };
     for end in ends {
         if subset.points.len() < most_points {
             subset.keep(end)?;
@@ -128,10 +121,6 @@ pub(super) fn front(mut searcher: Searcher<'_>, limits: &Limits) -> Result<Found
     let (error, Subset { found, ranges, .. }) = (subset.error(), subset);
     let partial = tolerance.is_some_and(|tolerance| error > tolerance);
     Ok(Found { error_bound: Some(error), frame: Some((ideal, ranges)), partial, ..found })
-}
-
-fn task<'t>(program: &'t Program, hint: Hint<'t>) -> Task<'t> {
-    Task { stage: STAGE, program, purpose: Purpose::Auxiliary, hint }
 }
 
 impl Subset<'_> {
@@ -166,25 +155,21 @@ impl Subset<'_> {
 
     /// Simplex starts from the last basis under these multipliers. Its pivots without rows are by far the quickest, so a
     /// good guess saves most of the time.
-    fn search(
-        &mut self,
-        program: &Program,
-        multipliers: Vec<f64>,
-        wish: Wish,
-        best: Option<Plan>,
-    ) -> Result<Searched, Halt> {
-        self.basis = self.basis.take().map(|basis| basis.with_multipliers(multipliers));
-        let hint = match (self.limits.hint(), &self.basis) {
-            (Hint::None, Some(basis)) => Hint::Near(basis, if best.is_some() { 0.0 } else { 1.0 }),
-            (hint, _) => hint,
-        };
-        let mut searched = self.searcher.search(&task(program, hint), wish, best)?;
-        (self.basis, self.found.solves) = (searched.basis.take(), self.found.solves + 1);
-        searched.stop.map_or(Ok(searched), |reason| Err(reason.into()))
+    fn search(&mut self, program: &Program, multipliers: Vec<f64>, until: Until) -> Result<Search, Halt> {
+        let mut start = std::mem::take(&mut self.start);
+        start.guess = Some(multipliers);
+        let distance = if let Until::Optimum = until { 0.0 } else { 1.0 };
+        if let Some(face) = self.limits.face.as_ref().filter(|_| distance > 0.0) {
+            start = face.clone();
+        }
+        let task = Task { start: Some(&start), distance, ..self.context.task(StageName::FRONT, program) };
+        self.found.solves += 1;
+        let search = self.whole.search(&task, until).map_err(|halted| halted.0)?;
+        search.stop.map_or(Ok(search), |reason| Err(reason.into()))
     }
 
     fn deepen(&mut self, tolerance: Option<f64>, most_points: usize) -> Result<(), Halt> {
-        let (presolved, target) = (self.searcher.presolved, tolerance.unwrap_or(0.0).max(self.least_depth()));
+        let (context, target) = (self.context, tolerance.unwrap_or(0.0).max(self.least_depth()));
         while let Some(deepest) = (0..self.bounds.len())
             .filter(|&bound| !self.bounds[bound].is_settled)
             .max_by(|&a, &b| self.bounds[a].depth.total_cmp(&self.bounds[b].depth))
@@ -207,63 +192,65 @@ impl Subset<'_> {
             let program = Program { rows, ..Program::weighted_sum(vec![0.0; count], 1.0) };
             let near = self.weights_near(bound);
             let guess = program.rows.iter().map(|row| near[row.objective] * f64::from(row.minimax)).collect();
-            let searched =
-                self.search(&program, guess, Wish::Within { gap: DEPTH_GAP * known, cutoff: -0.999 * target }, None)?;
-            let depth = (-searched.bound).min(known);
-            // Moving it whole frees its continuous flow before the next search.
-            let Searched { best, sizes, weights, .. } = { searched };
-            let plan = best.filter(|plan| {
-                self.depth_of(&plan.values, &upper) > 0.5 * depth && self.is_below(&plan.values, &upper)
-            });
-            (self.bounds[deepest].depth, self.bounds[deepest].is_searched) = (depth, plan.is_some());
-            if let Some(plan) = plan.filter(|_| depth > target && !is_full) {
+            let until = Until::Within { gap: DEPTH_GAP * known, cutoff: -TARGET_SHARE * target };
+            let Search { relaxation, best, bound, .. } = self.search(&program, guess, until)?;
+            let (weights, sizes) =
+                (relaxation.weights()[..count].to_vec(), relaxation.into_measured().plan.audit.sizes);
+            let depth = (-bound).min(known);
+            let is_deep = |values: &[f64]| self.depth_of(values, &upper) > 0.5 * depth && self.is_below(values, &upper);
+            let is_found = best.values.get(..count).is_some_and(is_deep);
+            (self.bounds[deepest].depth, self.bounds[deepest].is_searched) = (depth, is_found);
+            if is_found && depth > target && !is_full {
                 // Among the flows that are nowhere worse, the least sum is nondominated.
-                let rows = (0..count).map(|k| self.searcher.no_worse(k, plan.values[k], sizes[k])).collect();
+                let rows = ties::no_worse(self.whole, self.limits.rows.iter(), 0..count, &best.values, &sizes);
                 let program =
-                    Program { rows, ..presolved.weighted_sum(self.ranges.iter().map(|range| 1.0 / range).collect()) };
+                    Program { rows, ..context.weighted_sum(self.ranges.iter().map(|range| 1.0 / range).collect()) };
                 // These multipliers bring the sum's weights into the proportions that hold here.
                 let shares = self.shares(&weights);
                 let least = shares.iter().fold(1.0, |least: f64, share| least.min(*share)).max(LEAST_SHARE);
                 let guess =
-                    shares.iter().zip(&self.ranges).map(|(share, range)| (share / least - 1.0).max(0.0) / range);
-                let searched = self.search(&program, guess.collect(), Wish::Optimum, Some(plan))?;
-                Candidate::of(searched).map_or(Ok(()), |point| self.keep(Candidate { weights, ..point }))?;
+                    |k: usize| shares.get(k).map_or(0.0, |share| (share / least - 1.0).max(0.0) / self.ranges[k]);
+                let guess = program.rows.iter().map(|row| guess(row.objective)).collect();
+                self.start = best;
+                let search = self.search(&program, guess, Until::Optimum)?;
+                let Minimum { end, start, .. } = self.whole.conclude(search);
+                self.keep(Candidate::new(&end?.plan, &start, weights, &self.found.flows))?;
+                self.start = start.into_hint();
             } else {
-                self.bounds[deepest].is_settled = depth >= known && !self.bounds[deepest].is_searched;
+                self.bounds[deepest].is_settled = depth >= known && !is_found;
+                self.start = best.into_hint();
             }
-            presolved.control.report(Progress::Front { points: self.points.len(), error_bound: Some(self.error()) });
+            context.control.report(Progress::Front { points: self.points.len(), error_bound: Some(self.error()) });
         }
         let is_missed = tolerance.is_some_and(|tolerance| self.error() > tolerance) && self.points.len() < most_points;
         if is_missed { Err(StopReason::Numerics.into()) } else { Ok(()) }
     }
 
     /// Makes a search's flow a point, unless a known one is as good.
-    fn keep(&mut self, Candidate { plan, proof, weights }: Candidate) -> Result<(), Halt> {
-        let presolved = self.searcher.presolved;
+    fn keep(&mut self, Candidate { values: point, given_values, moves, weights }: Candidate) -> Result<(), Halt> {
         let steps = self.steps.clone();
         let is_as_good = |a: &[f64], b: &[f64]| (0..a.len()).all(|k| a[k] < b[k] + 0.5 * steps[k]);
-        if self.points.iter().any(|known| is_as_good(known, &plan.values)) {
+        if self.points.iter().any(|known| is_as_good(known, &point)) {
             return Ok(());
         }
-        let (values, proof) =
-            self.searcher.check(&plan.flow, &proof, &presolved.model.limits)?.map(|own| own.audit.values).split();
-        let moves = Move::between(presolved, &self.base, &plan.flow);
-        let bytes = POINT_BYTES + moves.iter().map(Move::bytes).sum::<usize>();
-        self.searcher.memory = self.searcher.memory.checked_sub(bytes).ok_or(StopReason::Memory)?;
+        self.context.hold(POINT_BYTES + moves.iter().map(Move::bytes).sum::<usize>(), 0)?;
         // An earlier point may have been nondominated only within the gap.
-        while let Some(beaten) = self.points.iter().position(|known| is_as_good(&plan.values, known)) {
+        while let Some(beaten) = self.points.iter().position(|known| is_as_good(&point, known)) {
             _ = (self.points.remove(beaten), self.found.marks.remove(beaten));
         }
         let step = self.found.flows.push(0, moves);
-        self.found.marks.push(Mark { values: values.into_iter().map(Sum::from).collect(), weights: Vec::new(), step });
-        self.found.proof = Some(proof);
+        self.found.marks.push(Mark {
+            values: given_values.into_iter().map(Sum::from).collect(),
+            weights: Vec::new(),
+            step,
+        });
 
         let split: Vec<UpperBound>;
         (split, self.bounds) =
-            std::mem::take(&mut self.bounds).into_iter().partition(|bound| self.is_below(&plan.values, &bound.values));
+            std::mem::take(&mut self.bounds).into_iter().partition(|bound| self.is_below(&point, &bound.values));
         for (parent, k) in split.iter().flat_map(|parent| (0..steps.len()).map(move |k| (parent, k))) {
             let mut values = parent.values.clone();
-            values[k] = plan.values[k];
+            values[k] = point[k];
             if !self.bounds.iter().any(|other| (0..steps.len()).all(|k| values[k] <= other.values[k])) {
                 self.bounds.retain(|other| (0..steps.len()).any(|k| other.values[k] > values[k]));
                 let depth = parent.depth.min(self.depth_of(&self.floors, &values));
@@ -272,7 +259,7 @@ impl Subset<'_> {
                 self.bounds.push(UpperBound { values, depth, setters, is_searched: false, is_settled: false });
             }
         }
-        self.points.push(plan.values);
+        self.points.push(point);
         self.weights.push(self.shares(&weights));
         Ok(())
     }

@@ -7,13 +7,14 @@ const POTENTIAL_ERROR: f64 = 16.0 * f64::EPSILON;
 
 /// Potentials far larger than an arc's cost, as behind a prohibitive arc, cannot show that it ties. A tie needs a
 /// reduced cost below the first share of the cost, and round-off below the second.
-const TIE: f64 = 1e-9;
-const RESOLVED: f64 = 1e-3;
+const MAX_TIED_COST: f64 = 1e-9;
+const MAX_TIED_ERROR: f64 = 1e-3;
 
 /// A reduced cost this many times its round-off is beyond any engine's own tolerance.
-const CLEAR: f64 = 1e3;
+const MIN_CLEAR_COST: f64 = 1e3;
 
 /// Prices of the objectives, and potentials to go with them.
+#[derive(Default)]
 pub(crate) struct Pricing {
     /// Of the Lagrangian, in the user's signs.
     pub prices: Vec<f64>,
@@ -74,12 +75,13 @@ impl ReducedCost {
     /// Whether it is known to be 0, so that the arc's flow may differ between optimal flows.
     #[inline]
     pub(super) fn is_tie(&self) -> bool {
-        self.computed.abs() <= self.round_off.min(TIE * self.cost_size) && self.round_off <= RESOLVED * self.cost_size
+        self.computed.abs() <= self.round_off.min(MAX_TIED_COST * self.cost_size)
+            && self.round_off <= MAX_TIED_ERROR * self.cost_size
     }
 
     #[inline]
     pub(super) fn is_clearly_negative(&self) -> bool {
-        self.computed < -CLEAR * self.round_off
+        self.computed < -MIN_CLEAR_COST * self.round_off
     }
 }
 

@@ -6,8 +6,8 @@
 
 use ndarray::{Array2, Axis};
 
+use super::Arcs;
 use super::explain::{Route, negative_cycle, route};
-use super::presolved::Presolved;
 use crate::data::outcome::{NegativeCycle, OffsettingCycle};
 use crate::engine::{Engines, Hint, Purpose, StageName, Task};
 use crate::math::graph::decompose::decompose;
@@ -16,14 +16,14 @@ use crate::model::halt::Halt;
 use crate::model::presolve::Cycle;
 
 /// A flow below this in a circulation of at most 1, or a total below this share of its terms, is round-off.
-const ROUND_OFF: f64 = 1e-11;
+const NEGLIGIBLE_GAIN: f64 = 1e-11;
 
 /// Fails with the evidence if some objective is unbounded. The limits are known to be feasible.
-pub(super) fn check(presolved: &Presolved<'_>) -> Result<(), Halt> {
-    if presolved.negative_cycles.is_empty() {
+pub(super) fn check<'c>(backend: &Arcs<'_>, negative_cycles: impl Iterator<Item = &'c Cycle>) -> Result<(), Halt> {
+    if backend.negative_cycles.is_empty() {
         return Ok(());
     }
-    let (reduced, open) = (&presolved.problem, &presolved.open_arcs);
+    let (reduced, open) = (&backend.problem, &backend.open_arcs);
     let ends = |ends: &[u32]| open.iter().map(|&arc| ends[arc as usize]).collect();
     let circulations = FlowProblem {
         supply: vec![0.0; reduced.nodes()],
@@ -34,50 +34,46 @@ pub(super) fn check(presolved: &Presolved<'_>) -> Result<(), Halt> {
             reduced.cost[[k, open[arc] as usize]]
         }),
     };
-    for &Cycle { objective, .. } in &presolved.negative_cycles {
-        let Some(circulation) = improving_flow(presolved, &circulations, objective)? else { continue };
+    for &Cycle { objective, .. } in negative_cycles {
+        let Some(circulation) = improving_flow(backend, &circulations, objective)? else { continue };
         let cycles = cycles_of(&circulations, &circulation);
         let mixtures = parallel_arcs(&circulations, &cycles);
-        let Some(shares) = improving_flow(presolved, &mixtures, objective)? else { continue };
+        let Some(shares) = improving_flow(backend, &mixtures, objective)? else { continue };
         let mut used: Vec<usize> = (0..cycles.len()).filter(|&cycle| shares[cycle] > 0.0).collect();
         let gain = |cycle: usize| shares[cycle] * mixtures.cost[[objective, cycle]];
         used.sort_by(|&a, &b| gain(a).total_cmp(&gain(b)));
-        let network_arcs = |cycle: usize| cycles[cycle].iter().map(|&arc| presolved.map.arc_of(open[arc] as usize).0);
+        let network_arcs = |cycle: usize| cycles[cycle].iter().map(|&arc| backend.map.arc_of(open[arc] as usize).0);
         let offsetting = |&cycle: &usize| {
-            let Route { nodes, arcs, is_path } = route(&presolved.model, &network_arcs(cycle).collect::<Vec<_>>());
+            let Route { nodes, arcs, is_path } = route(&backend.model, &network_arcs(cycle).collect::<Vec<_>>());
             OffsettingCycle { nodes, arcs, amount: shares[cycle] / shares[used[0]], is_path }
         };
         let main = Cycle { objective, arcs: network_arcs(used[0]).collect() };
         let offset_by = used[1..].iter().map(offsetting).collect();
-        return Err(NegativeCycle { offset_by, ..negative_cycle(&presolved.model, &main) }.into());
+        return Err(NegativeCycle { offset_by, ..negative_cycle(&backend.model, &main) }.into());
     }
     Ok(())
 }
 
 /// The flow that is best in `objective` with no limited objective above 0, if its own value is below 0.
-fn improving_flow(
-    presolved: &Presolved<'_>,
-    problem: &FlowProblem,
-    objective: usize,
-) -> Result<Option<Vec<f64>>, Halt> {
-    let rows = presolved.model.limits.iter().map(|row| Row { bound: 0.0, ..*row }).collect();
+fn improving_flow(backend: &Arcs<'_>, problem: &FlowProblem, objective: usize) -> Result<Option<Vec<f64>>, Halt> {
+    let rows = backend.model.limits.iter().map(|row| Row { bound: 0.0, ..*row }).collect();
     let program = Program { rows, ..Program::weighted_sum(unit(problem.objectives(), objective), 1.0) };
-    let stage = StageName("boundedness", Some(presolved.model.objective_name(objective)));
+    let stage = StageName("boundedness", Some(backend.model.objective_name(objective)));
     let task = Task { stage, program: &program, purpose: Purpose::Unpresolved, hint: Hint::None };
-    let flow = Engines { problem, ..presolved.engines() }.minimize(&task, |point| Ok(point.flow.clone())).end?;
+    let flow = Engines { problem, ..backend.engines() }.minimize(&task, |point| Ok(point.flow.clone())).end?;
     let share = |objective: usize| {
         let (value, size) = problem.value_and_size(objective, &flow);
         if size > 0.0 { value / size } else { 0.0 }
     };
-    let keeps_limits = program.rows.iter().all(|row| share(row.objective) <= ROUND_OFF);
-    Ok((keeps_limits && share(objective) < -ROUND_OFF).then_some(flow))
+    let keeps_limits = program.rows.iter().all(|row| share(row.objective) <= NEGLIGIBLE_GAIN);
+    Ok((keeps_limits && share(objective) < -NEGLIGIBLE_GAIN).then_some(flow))
 }
 
 /// The cycles of a circulation, each with its arcs in the order of travel.
 fn cycles_of(problem: &FlowProblem, flow: &[f64]) -> Vec<Vec<usize>> {
     let arcs: Vec<_> = (0..problem.arcs()).map(|arc| (problem.tail[arc], problem.head[arc], flow[arc])).collect();
     let mut cycles = Vec::new();
-    decompose(problem.nodes(), &arcs, ROUND_OFF, |walk, _| {
+    decompose(problem.nodes(), &arcs, NEGLIGIBLE_GAIN, |walk, _| {
         // A path is only round-off in the circulation's balance.
         if problem.tail[walk[0]] == problem.head[walk[walk.len() - 1]] {
             cycles.push(walk.to_vec());
@@ -94,7 +90,7 @@ fn parallel_arcs(problem: &FlowProblem, cycles: &[Vec<usize>]) -> FlowProblem {
         for (objective, cost) in costs.iter_mut().enumerate() {
             let terms = cycle.iter().map(|&arc| problem.cost[[objective, arc]]);
             let (total, size) = (Sum::of(terms.clone()), terms.map(f64::abs).sum::<f64>());
-            *cost = if total.abs() > ROUND_OFF * size { total } else { 0.0 };
+            *cost = if total.abs() > NEGLIGIBLE_GAIN * size { total } else { 0.0 };
         }
     }
     FlowProblem {

@@ -16,8 +16,7 @@ fn verdict(program: &Program, point: Point) -> Result<(), Rejection> {
     }
     let network = builder.build().unwrap();
     let model = Model::new(&network, &Preferences::default()).unwrap();
-    let tolerances = Tolerances { gap: 1e-8, feasibility: 1e-9, units: vec![1.0, 2.0] };
-    certify(&model, program, point, &tolerances).map(drop)
+    certify(&model, program.clone(), point, Tolerances { gap: 1e-8, feasibility: 1e-9 }, &[1.0, 2.0]).map(drop)
 }
 
 fn cheapest() -> Program {
@@ -68,4 +67,14 @@ fn a_tie_may_not_lean_on_a_limit_that_need_not_bind() {
     let tie_duals = vec![TieDuals { potential: vec![0.0; 2], multiplier: vec![-1.0] }];
     let point = Point { multiplier: vec![0.0], tie_duals, ..vertex([1.0, 0.0, 0.0, 0.0], [1.0, 0.0]) };
     assert_eq!(verdict(&Program { rows, ties: vec![1], ..cheapest() }, point), Err(Rejection::Ties));
+}
+
+#[test]
+fn a_point_is_a_vertex_only_if_its_flow_shows_it() {
+    // The second objective weighs too little for the gap to show that the first arc is dominated.
+    let program = Program::weighted_sum(vec![1.0, 1e-10], 1e-3);
+    assert_eq!(verdict(&program, vertex([0.0, 1.0, 0.0, 0.0], [1.0 + 2e-10, 0.0])), Ok(()));
+    for flow in [[0.01, 0.99, 0.0, 0.0], [1.0, 0.0, 0.0, 0.0]] {
+        assert_eq!(verdict(&program, vertex(flow, [1.0 + 2e-10, 0.0])), Err(Rejection::Ties));
+    }
 }

@@ -1,5 +1,6 @@
 //! Why several products have no flow, in the user's names.
 
+use super::user;
 use crate::certify::products::share_that_fits;
 use crate::data::outcome::{Infeasibility, Overload, Unreachable};
 use crate::model::Model;
@@ -7,7 +8,12 @@ use crate::model::products::Problem;
 
 /// An interior point leaves less than this share of the proof on a bound that plays no part.
 const NEGLIGIBLE: f64 = 1e-6;
+/// The arcs that a message names.
 const NAMED: usize = 5;
+/// A share is given to this many digits, and as 0 below the gap that it is found to. Round-off may lower it by the last.
+const SHARE_DIGITS: i32 = 6;
+const MIN_SHARE: f64 = 1e-8;
+const SHARE_ERROR: f64 = 1e-12;
 
 pub(super) fn unreachable(model: &Model<'_>, problem: &Problem, origin: usize, pair: usize) -> Infeasibility {
     let (commodity, pair) = (model.commodities()[origin], problem.origins[origin].pairs[pair]);
@@ -29,10 +35,11 @@ pub(super) fn overload(model: &Model<'_>, problem: &Problem, lengths: &[f64]) ->
         .enumerate()
         .filter(|&(arc, _)| worth(arc) < NEGLIGIBLE * most)
         .for_each(|(_, length)| *length = 0.0);
-    let share = share_that_fits(problem, lengths)?;
+    let share_under =
+        |lengths: &[f64]| share_that_fits(model, &user::prices(problem, &vec![0.0; problem.objectives()], lengths));
+    let share = share_under(lengths)?;
     // The few lengths that matter are the evidence, if they are a proof alone.
-    let (lengths, share) =
-        share_that_fits(problem, &telling).map_or((lengths, share), |own| (&telling[..], own.min(share)));
+    let (lengths, share) = share_under(&telling).map_or((lengths, share), |own| (&telling[..], own.min(share)));
     let mut priced: Vec<usize> = (0..lengths.len()).filter(|&arc| lengths[arc] != 0.0).collect();
     priced.sort_by(|&a, &b| worth(b).total_cmp(&worth(a)));
 
@@ -60,11 +67,11 @@ pub(super) fn overload(model: &Model<'_>, problem: &Problem, lengths: &[f64]) ->
     }))
 }
 
-/// To six digits, so that the share itself fits. One that the search could not tell from 0 is 0.
+/// Downwards, so that the share itself fits.
 fn rounded_down(share: f64) -> f64 {
-    if share < 1e-8 {
+    if share < MIN_SHARE {
         return 0.0;
     }
-    let scale = 10f64.powi(5 - share.log10().floor() as i32);
-    ((share * (1.0 + 1e-12) * scale).floor() / scale).min(0.999_999)
+    let scale = 10f64.powi(SHARE_DIGITS - 1 - share.log10().floor() as i32);
+    (share * (1.0 + SHARE_ERROR) * scale).floor().min(scale - 1.0) / scale
 }

@@ -52,7 +52,7 @@ pub(super) fn priced(
     price: impl Fn(usize) -> Option<f64>,
 ) -> Vec<NodeFlow> {
     let Some(lowered) = model.lowered().filter(|_| !model.given.rules.is_empty()) else { return Vec::new() };
-    let (mut nodes, potential) = (amounts(model.given, lowered, &measured.flow), &measured.pricing.potential);
+    let (mut nodes, potential) = (amounts(model.given, lowered, &measured.plan.flow), &measured.pricing.potential);
     for (arc, node, role) in lowered.added() {
         if matches!(role, Role::Throughput | Role::Supply | Role::Demand) {
             nodes[node].shadow_price += price(arc).unwrap_or(0.0);

@@ -1,0 +1,326 @@
+//! Whole flows of several products, by branch and price.
+//!
+//! A node bounds some flows, of one origin or of all together, and is solved by the simplex master. It is closed only by
+//! its Lagrangian bound, or by the proof that it has no flow. The search plunges into the nearer child, and otherwise takes
+//! the node with the least bound. Flows are chosen by their pseudocosts, and each node's routes are rounded for a plan.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use ordered_float::OrderedFloat;
+use rustc_hash::FxHashMap;
+
+use super::dive::Dive;
+use super::pool::Pool;
+use super::rounding::{arc_flows, decomposed, rounded};
+use super::simplex::{Flow, Simplex};
+use super::{Plan, Router};
+use crate::control::{Control, Progress, StopReason};
+use crate::engine::whole::{Aim, Lattice};
+use crate::math::lp::{GAP_ROUND_OFF, Program};
+use crate::model::products::{NONE, Problem};
+
+/// The gap widens after this much of the master's work, which takes about a second. A search that has no time limit
+/// ends after the other.
+const PATIENCE: usize = 300_000_000;
+const MAX_WORK: usize = 10 * PATIENCE;
+/// A master with more tight rows, or more pairs, takes too long over a single node.
+const MAX_ORDER: usize = 2000;
+const MAX_PAIRS: usize = 20_000;
+/// A flow this near a whole number is one, unless its round-off is larger.
+const MIN_FRACTION: f64 = 1e-7;
+/// A plunge goes on while its bound is within this share of the way from the least bound to the cutoff.
+const MAX_PLUNGE: f64 = 0.5;
+/// A branch counts as raising the bound by at least this share of the mean, so that a product of two still tells.
+const MIN_RISE: f64 = 1e-6;
+/// The nodes between two reports of progress.
+const REPORT_EVERY: usize = 256;
+
+/// A node of the tree: its parent's bounds, with one flow confined to a range.
+#[derive(Clone, Copy)]
+struct Node {
+    parent: Option<usize>,
+    flow: Flow,
+    range: [f64; 2],
+    /// Whether the parent's flow must rise, and by how much it must move.
+    is_up: bool,
+    distance: f64,
+    /// The parent's own bound.
+    bound: f64,
+}
+
+pub(crate) struct Search<'a> {
+    pub best: Option<Pool>,
+    pub nodes: usize,
+    pub pivots: usize,
+    /// With its limits rounded down to values that whole flows can have.
+    program: Program,
+    aim: &'a Aim<'a>,
+    lattice: &'a Lattice,
+    control: &'a Control,
+    is_unlimited: bool,
+    value: f64,
+    gap: f64,
+    /// The least bound of the nodes that are closed, and that of the one in hand.
+    closed: f64,
+    in_hand: f64,
+    tree: Vec<Node>,
+    open: BinaryHeap<(Reverse<OrderedFloat<f64>>, usize)>,
+    /// For each flow, and with `None` for all, the sum and the number of the rises for a unit down and up.
+    pseudocosts: FxHashMap<Option<Flow>, [(f64, f64); 2]>,
+}
+
+impl<'a> Search<'a> {
+    /// Looks for a plan below `value`.
+    pub fn new(
+        program: &Program,
+        aim: &'a Aim<'a>,
+        lattice: &'a Lattice,
+        value: f64,
+        is_unlimited: bool,
+        control: &'a Control,
+    ) -> Self {
+        let mut program = program.clone();
+        for row in program.rows.iter_mut().filter(|row| !row.minimax && lattice.is_whole[row.objective]) {
+            row.bound = lattice.round_down(row.objective, row.bound + aim.slack[row.objective], 0.0);
+        }
+        let (best, [nodes, pivots], tree, open, pseudocosts) = Default::default();
+        let (gap, closed, in_hand) = (aim.gaps[0], f64::INFINITY, aim.bound);
+        Self {
+            best,
+            nodes,
+            pivots,
+            program,
+            aim,
+            lattice,
+            control,
+            is_unlimited,
+            value,
+            gap,
+            closed,
+            in_hand,
+            tree,
+            open,
+            pseudocosts,
+        }
+    }
+
+    /// What no whole plan is below.
+    pub fn bound(&self) -> f64 {
+        let least = self.least_open().min(self.closed).min(self.in_hand);
+        self.raised(least.max(self.aim.bound)).min(self.value)
+    }
+
+    fn least_open(&self) -> f64 {
+        self.open.peek().map_or(f64::INFINITY, |(Reverse(bound), _)| bound.0)
+    }
+
+    fn cutoff(&self) -> f64 {
+        (self.value - self.gap).min(self.aim.cutoff)
+    }
+
+    /// What the program's values are multiples of, if it counts one objective that has a unit.
+    fn step(&self) -> Option<f64> {
+        let mut counted = (0..self.program.linear.len()).filter(|&objective| self.program.counts(objective));
+        let only = counted.next().filter(|&only| counted.next().is_none() && self.lattice.is_whole[only])?;
+        (self.program.limits().count() == self.program.rows.len())
+            .then(|| self.program.linear[only] / self.lattice.multiples[only])
+    }
+
+    /// A bound, raised to the next value that a whole plan can have.
+    fn raised(&self, bound: f64) -> f64 {
+        let raise =
+            |step: f64| step * ((bound - self.program.offset - self.noise(step)) / step).ceil() + self.program.offset;
+        self.step().map_or(bound, |step| raise(step).max(bound))
+    }
+
+    fn noise(&self, step: f64) -> f64 {
+        (GAP_ROUND_OFF * self.aim.size).max(MIN_FRACTION * step)
+    }
+
+    fn is_proved(&self) -> bool {
+        self.bound() >= self.cutoff()
+    }
+
+    /// Keeps a whole flow if it meets every bound and limit, and is the best so far.
+    fn offer(&mut self, problem: &Problem, pool: Pool) {
+        let usage = pool.usage(problem);
+        let fits =
+            usage.loads.iter().enumerate().all(|(arc, load)| (problem.lower[arc]..=problem.upper[arc]).contains(load));
+        let limit = |k: usize, bound: f64| self.lattice.threshold(k, bound, usage.sizes[k]);
+        let meets_limits =
+            self.program.limits().all(|row| usage.values[row.objective] <= limit(row.objective, row.bound));
+        if fits && meets_limits && self.program.value(&usage.values) < self.value {
+            (self.value, self.best) = (self.program.value(&usage.values), Some(pool));
+        }
+    }
+
+    /// Searches from the continuous optimum `root`.
+    pub fn run(&mut self, router: &mut Router, root: &Plan) -> Result<(), StopReason> {
+        self.offer(&router.problem, rounded(&router.problem, root.pool.clone()));
+        if !router.prefers_simplex {
+            // The continuous optimum has taken long already, and a node would be slow to give a first plan.
+            self.gap = self.aim.gaps[1];
+            if !self.is_proved() {
+                let mut dive = Dive::new(router, &self.program, self.gap / self.aim.size, self.control);
+                let found = dive.run(&root.pool);
+                self.nodes += dive.solves;
+                found?.into_iter().for_each(|pool| self.offer(&router.problem, pool));
+            }
+        }
+        if self.is_proved() {
+            return Ok(());
+        } else if router.problem.pairs().count() > MAX_PAIRS {
+            return Err(StopReason::Rounding);
+        }
+        let problem = &router.problem;
+        let simplex = router.simplex.get_or_insert_with(|| Simplex::new(problem, &root.pool));
+        let (mut bounded, pivots) = (FxHashMap::default(), simplex.pivots());
+        let ended = self.explore(problem, simplex, router.memory, &mut bounded);
+        self.pivots += simplex.pivots() - pivots;
+        bounded.into_keys().for_each(|flow| simplex.bound(problem, flow, own_range(problem, flow)));
+        match ended {
+            _ if self.is_proved() => Ok(()),
+            Err(StopReason::Memory) if simplex.order() < MAX_ORDER => Err(StopReason::Memory),
+            Err(StopReason::Memory | StopReason::Iterations) => Err(StopReason::Rounding),
+            ended => ended.and(Err(StopReason::Numerics)),
+        }
+    }
+
+    /// `bounded` has the flows whose range in the master is not their own.
+    fn explore(
+        &mut self,
+        problem: &Problem,
+        simplex: &mut Simplex,
+        memory: Option<u64>,
+        bounded: &mut FxHashMap<Flow, [f64; 2]>,
+    ) -> Result<(), StopReason> {
+        let (began, mut next) = (simplex.work(), None::<usize>);
+        simplex.set_program(&self.program, problem);
+        loop {
+            // Both lists may double.
+            let held = 2 * (size_of_val(&self.tree[..]) + 16 * self.open.len()) as u64;
+            let memory = memory.map(|memory| memory.checked_sub(held).ok_or(StopReason::Memory)).transpose()?;
+            simplex.limit(memory, MAX_ORDER, if self.is_unlimited { usize::MAX } else { began + MAX_WORK });
+            if simplex.work() > began + PATIENCE {
+                self.gap = self.aim.gaps[1];
+            }
+            next = self.branch(problem, simplex, next, bounded)?;
+            if next.is_none() {
+                self.in_hand = f64::INFINITY;
+                if self.least_open() >= self.cutoff() || self.is_proved() {
+                    return Ok(());
+                }
+                let Some((Reverse(OrderedFloat(bound)), node)) = self.open.pop() else { return Ok(()) };
+                let ranges = self.ranges(node);
+                let freed = bounded.keys().filter(|flow| !ranges.contains_key(flow));
+                freed.for_each(|&flow| simplex.bound(problem, flow, own_range(problem, flow)));
+                ranges.iter().for_each(|(&flow, &range)| simplex.bound(problem, flow, range));
+                (*bounded, next, self.in_hand) = (ranges, Some(node), bound);
+            }
+            if self.nodes.is_multiple_of(REPORT_EVERY) {
+                let (number, gap) = (self.nodes / REPORT_EVERY, (self.value - self.bound()) / self.aim.size);
+                self.control.report(Progress::Round { number, objective: self.value, gap });
+            }
+        }
+    }
+
+    /// The range of each flow that a node's branches bound. The last branch on it is the narrowest.
+    fn ranges(&self, node: usize) -> FxHashMap<Flow, [f64; 2]> {
+        let mut ranges = FxHashMap::default();
+        for own in std::iter::successors(Some(node), |&node| self.tree[node].parent).map(|node| &self.tree[node]) {
+            ranges.entry(own.flow).or_insert(own.range);
+        }
+        ranges
+    }
+
+    /// Solves the node in hand, which is `None` at the root. Gives the child to plunge into, with its bound set.
+    fn branch(
+        &mut self,
+        problem: &Problem,
+        simplex: &mut Simplex,
+        node: Option<usize>,
+        bounded: &mut FxHashMap<Flow, [f64; 2]>,
+    ) -> Result<Option<usize>, StopReason> {
+        self.nodes += 1;
+        let cutoff =
+            self.step().map_or(self.cutoff(), |step| self.cutoff().min(self.value - step + 2.0 * self.noise(step)));
+        let bound = match simplex.minimize(problem, &self.program, cutoff, self.control, |_, _| ()) {
+            Ok(solved) => solved.bound,
+            // The node keeps its parent's bound, which the result's gap then shows.
+            Err(StopReason::Numerics) => {
+                self.closed = self.closed.min(self.in_hand);
+                simplex.refactor();
+                return Ok(None);
+            }
+            Err(reason) => return Err(reason),
+        };
+        if let Some(Node { flow, is_up, distance, bound: before, .. }) =
+            node.map(|node| self.tree[node]).filter(|_| bound.is_finite())
+        {
+            for key in [None, Some(flow)] {
+                let (sum, count) = &mut self.pseudocosts.entry(key).or_default()[usize::from(is_up)];
+                (*sum, *count) = (*sum + (bound - before).max(0.0) / distance, *count + 1.0);
+            }
+        }
+        self.in_hand = self.raised(bound).max(self.in_hand);
+        let mut chosen = None;
+        if self.in_hand < self.cutoff() {
+            self.offer(problem, rounded(problem, simplex.pool(problem)));
+            let flows = arc_flows(problem, simplex);
+            chosen = self.choose(problem, simplex, &flows, bounded);
+            if chosen.is_none() {
+                self.offer(problem, decomposed(problem, &flows));
+            }
+        }
+        let Some((flow, amount, [least, most])) = chosen.filter(|_| self.in_hand < self.cutoff()) else {
+            self.closed = self.closed.min(self.in_hand);
+            return Ok(None);
+        };
+        let child = |is_up: bool| {
+            let (range, end) =
+                if is_up { ([amount.ceil(), most], amount.ceil()) } else { ([least, amount.floor()], amount.floor()) };
+            Node { parent: node, flow, range, is_up, distance: (amount - end).abs(), bound }
+        };
+        let (is_up, nearer) = (amount.fract() >= 0.5, self.tree.len() + 1);
+        self.tree.extend([child(!is_up), child(is_up)]);
+        let least = self.least_open().min(self.in_hand);
+        self.open.push((Reverse(self.in_hand.into()), nearer - 1));
+        if self.in_hand > least + MAX_PLUNGE * (self.cutoff() - least) {
+            self.open.push((Reverse(self.in_hand.into()), nearer));
+            return Ok(None);
+        }
+        simplex.bound(problem, flow, self.tree[nearer].range);
+        bounded.insert(flow, self.tree[nearer].range);
+        Ok(Some(nearer))
+    }
+
+    /// The flow to branch on, with its amount and its range: a total if any is split, since origins may trade places.
+    fn choose(
+        &self,
+        problem: &Problem,
+        simplex: &Simplex,
+        flows: &[(Flow, f64)],
+        bounded: &FxHashMap<Flow, [f64; 2]>,
+    ) -> Option<(Flow, f64, [f64; 2])> {
+        let split = flows.iter().filter_map(|&(flow, amount)| {
+            let is_split = (amount - amount.round()).abs() > MIN_FRACTION.max(simplex.flow_error(amount));
+            let range = is_split.then(|| bounded.get(&flow).copied().unwrap_or_else(|| own_range(problem, flow)))?;
+            (range[0] < amount && amount < range[1]).then_some((flow, amount, range))
+        });
+        let rise = |key: Option<Flow>, side: usize| {
+            self.pseudocosts.get(&key).map(|own| own[side].0 / own[side].1).filter(|rise| !rise.is_nan())
+        };
+        let mean = [0, 1].map(|side| rise(None, side).filter(|&rise| rise > 0.0).unwrap_or(1.0));
+        let score = |&(flow, amount, _): &(Flow, f64, [f64; 2])| {
+            let estimate = |side: usize| rise(Some(flow), side).unwrap_or(mean[side]).max(MIN_RISE * mean[side]);
+            (flow.0 == NONE, OrderedFloat(estimate(0) * amount.fract() * estimate(1) * (1.0 - amount.fract())))
+        };
+        split.max_by_key(score)
+    }
+}
+
+/// A flow's range before any branch.
+fn own_range(problem: &Problem, (origin, arc): Flow) -> [f64; 2] {
+    if origin == NONE { [problem.lower[arc as usize], problem.upper[arc as usize]] } else { [0.0, f64::INFINITY] }
+}

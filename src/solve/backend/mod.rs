@@ -1,0 +1,14 @@
+//! The seam between what is asked and how a model is solved.
+//!
+//! A [`Backend`] minimizes one program from an optional start, and gives a certified plan. `arcs` does so for a single
+//! flow and `routes` for several products. `whole` wraps either. The rest of `solve` knows no more of them than this.
+//!
+//! Programs and values here leave out the [`offsets`](Context::offsets) that no plan can change, so that a large
+//! constant takes none of their digits. A certified plan has its whole values.
+
+pub(super) mod arcs;
+pub(super) mod routes;
+mod seam;
+pub(super) mod whole;
+
+pub(super) use seam::{Backend, Context, Formulation, Minimum, Sampling, Searched, Start, Task, Work};
