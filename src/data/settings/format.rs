@@ -27,13 +27,7 @@ pub enum Format {
 
 impl fmt::Display for Format {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Dimacs => "dimacs",
-            Self::Tntp => "tntp",
-            Self::Csv => "csv",
-            Self::Xlsx => "xlsx",
-            Self::Gr => "gr",
-        })
+        self.serialize(f)
     }
 }
 

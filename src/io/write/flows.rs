@@ -1,6 +1,5 @@
 //! Flows as CSV, by arc and by node.
 
-use std::borrow::Cow;
 use std::io::{self, Write};
 
 use super::cell::safe_cell;
@@ -15,41 +14,32 @@ pub fn write_flows(network: &Network, flows: &[f64], out: impl Write) -> io::Res
     if flows.len() != network.arc_count() {
         return Err(invalid(format!("{} flows for {} arcs", flows.len(), network.arc_count())));
     }
-    let rows = ArcRows::new(network);
     buffered(out, |out| {
-        rows.write_header(out)?;
-        flows.iter().enumerate().try_for_each(|(arc, &flow)| rows.write(out, arc, flow))
+        let write_row = begin_flows(network, out)?;
+        flows.iter().enumerate().try_for_each(|(arc, &flow)| write_row(out, arc, flow))
     })
 }
 
-/// The columns of [`write_flows`].
-pub(super) struct ArcRows<'a> {
+/// Writes the header of [`write_flows`], and gives what writes the row of an arc and its flow.
+pub(super) fn begin_flows<'a, W: Write>(
     network: &'a Network,
-    /// Empty if the nodes are numbered.
-    names: Vec<Cow<'a, str>>,
-}
-
-impl<'a> ArcRows<'a> {
-    pub fn new(network: &'a Network) -> Self {
-        Self { network, names: network.names.iter().map(|name| safe_cell(name)).collect() }
-    }
-
-    pub fn write_header(&self, out: &mut impl Write) -> io::Result<()> {
-        writeln!(out, "from,to,flow,arc{}", if self.network.labels.is_empty() { "" } else { ",label" })
-    }
-
-    pub fn write(&self, out: &mut impl Write, arc: usize, flow: f64) -> io::Result<()> {
-        let (tail, head) = self.network.ends(arc);
-        if self.names.is_empty() {
+    out: &mut W,
+) -> io::Result<impl Fn(&mut W, usize, f64) -> io::Result<()> + use<'a, W>> {
+    let names: Vec<_> = network.names.iter().map(|name| safe_cell(name)).collect();
+    let labelled = !network.labels.is_empty();
+    writeln!(out, "from,to,flow,arc{}", if labelled { ",label" } else { "" })?;
+    Ok(move |out: &mut W, arc: usize, flow: f64| {
+        let (tail, head) = network.ends(arc);
+        if names.is_empty() {
             write!(out, "{},{},{},{}", tail + 1, head + 1, Decimal(flow), arc + 1)?;
         } else {
-            write!(out, "{},{},{},{}", self.names[tail], self.names[head], Decimal(flow), arc + 1)?;
+            write!(out, "{},{},{},{}", names[tail], names[head], Decimal(flow), arc + 1)?;
         }
-        if !self.network.labels.is_empty() {
-            write!(out, ",{}", safe_cell(self.network.arc_label(arc).unwrap_or_default()))?;
+        if labelled {
+            write!(out, ",{}", safe_cell(network.arc_label(arc).unwrap_or_default()))?;
         }
         out.write_all(b"\n")
-    }
+    })
 }
 
 /// Writes a row for each node: `node`, `shipment`, `receipt`, `throughput` and `shortage`, and if `priced` also

@@ -5,7 +5,7 @@ use std::fmt::Write as _;
 use std::io::{self, Write};
 
 use super::cell::safe_cell;
-use super::flows::ArcRows;
+use super::flows::begin_flows;
 use super::{Decimal, buffered, invalid};
 use crate::data::network::Network;
 use crate::data::outcome::{ProductFlows, Routing};
@@ -33,17 +33,16 @@ pub fn write_product_flows(
         let wanted = [(product, has_product), (origin, has_origin)].into_iter().filter(|cell| cell.1);
         wanted.map(|(cell, _)| format!("{},", safe_cell(cell))).collect()
     };
-    let rows = ArcRows::new(network);
     buffered(out, |out| {
         write!(out, "{}", cells("product", "origin"))?;
-        rows.write_header(out)?;
+        let write_row = begin_flows(network, out)?;
         for own in flows {
             let ProductFlows { product, origin, flows } = own.borrow();
             check(network, flows.iter().map(|flow| flow.0))?;
             let whose = cells(product.as_deref().unwrap_or_default(), origin.as_deref().unwrap_or_default());
             for &(arc, flow) in flows {
                 out.write_all(whose.as_bytes())?;
-                rows.write(out, arc, flow)?;
+                write_row(out, arc, flow)?;
             }
         }
         Ok(())
