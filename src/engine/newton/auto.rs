@@ -13,10 +13,16 @@ const SOLVE_SHARE: f64 = 0.4;
 const FACTOR_ITERATIONS: f64 = 20.0;
 
 /// Up to this many arcs a node, as on grids and roads, the tree nearly always fails on the first weights.
-const SPARSE: f64 = 4.5;
+const SPARSE_DEGREE: f64 = 4.5;
 
-/// The tree is tried again when the factor's work has fallen to this share of what it first was.
+/// The first guess at the factor's entries, on such a graph and on any other.
+const FILL_A_NODE: f64 = 7.0;
+const FILL_AN_ARC: f64 = 6.0;
+
+/// The tree is tried again when the factor's work has fallen to this share of what it first was, or passes this multiple of
+/// what the tree was allowed.
 const RETRY_BELOW: f64 = 0.5;
+const RETRY_ABOVE: f64 = 2.0;
 
 /// Why the factor is in use.
 struct Failure {
@@ -38,8 +44,8 @@ pub struct Auto {
 impl Auto {
     pub fn new(nodes: usize, arcs: usize) -> Self {
         let (nodes, arcs) = (nodes as f64, arcs as f64);
-        let sparse = arcs <= SPARSE * nodes;
-        let fill = if sparse { 7.0 * nodes } else { 6.0 * arcs };
+        let sparse = arcs <= SPARSE_DEGREE * nodes;
+        let fill = if sparse { FILL_A_NODE * nodes } else { FILL_AN_ARC * arcs };
         let factor_work = FACTOR_EDGE * fill + FACTOR_ITERATIONS * (arcs + FACTOR_ENTRY * fill);
         let failure = sparse.then_some(Failure { allowed: factor_work, wasted: 0, first: None });
         Self { arcs, nodes, factor_work, failure }
@@ -69,8 +75,7 @@ impl Auto {
         let Some(Failure { allowed, wasted, first }) = &mut self.failure else { return };
         let iterations = (iterations - std::mem::take(wasted)) as f64;
         let work = FACTOR_EDGE * handled as f64 + iterations * (self.arcs + FACTOR_ENTRY * entries as f64);
-        // Much dearer than the tree was allowed to be, or much cheaper than it was: try the tree.
-        if work > 2.0 * *allowed || work < RETRY_BELOW * *first.get_or_insert(work) {
+        if work > RETRY_ABOVE * *allowed || work < RETRY_BELOW * *first.get_or_insert(work) {
             self.failure = None;
         }
         self.factor_work = work;

@@ -3,6 +3,12 @@
 use crate::data::settings::{Newton, NewtonSolver, Preconditioner};
 use crate::math::linalg::sparse::Pattern;
 
+/// What a sampled factor takes. It has about 2.5 entries an arc on graphs of up to this many arcs a node, which are taken
+/// for planar, and up to 7 on random ones.
+const PLANAR_DEGREE: usize = 5;
+const ARC_BYTES: [usize; 2] = [45, 100];
+const NODE_BYTES: usize = 110;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Method {
     Tree,
@@ -43,12 +49,12 @@ impl Method {
     }
 
     /// Bytes beyond the tree's, a direct solver's fill aside.
-    ///
-    /// A sampled factor has about 2.5 entries an arc on planar graphs and up to 7 on random ones.
     pub fn extra_bytes(self, nodes: usize, arcs: usize) -> u64 {
         match self {
             Self::Tree | Self::TreeDiagonal => 0,
-            Self::Elimination => (if arcs > 5 * nodes { 100 } else { 45 }) * arcs as u64 + 110 * nodes as u64,
+            Self::Elimination => {
+                (ARC_BYTES[usize::from(arcs > PLANAR_DEGREE * nodes)] * arcs + NODE_BYTES * nodes) as u64
+            }
             Self::Split => 2 * Self::Elimination.extra_bytes(nodes, arcs),
             Self::Direct => Pattern::bytes_to_build(nodes, arcs),
         }

@@ -44,10 +44,15 @@ const REFINEMENTS: usize = 12;
 /// After this many iterations with one matrix, the Schur complement's two products a row pay.
 const SCHUR_AFTER: f64 = 12.0;
 
+/// Bytes a node: the forest, its factor and PCG's vectors; and `P`, `B` and `U` for each dense row.
+const NODE_BYTES: usize = 112;
+const ROW_BYTES: usize = 3 * 8;
+
 /// Bytes that a solver with these settings cannot do without.
 pub fn least_memory(nodes: usize, arcs: usize, rows: usize, settings: &Newton) -> u64 {
     let private_sums = 8 * rows.max(1) * (rayon::current_num_threads() - 1).min(2 + arcs / nodes.max(1));
-    (nodes * (112 + 24 * rows + private_sums) + arcs) as u64 + Method::first(settings).extra_bytes(nodes, arcs)
+    (nodes * (NODE_BYTES + ROW_BYTES * rows + private_sums) + arcs) as u64
+        + Method::first(settings).extra_bytes(nodes, arcs)
 }
 
 pub struct Solver<'a> {
