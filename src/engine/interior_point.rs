@@ -24,7 +24,7 @@ impl Engine for InteriorPoint {
             }
             (other, _) => other,
         })?;
-        let ipm::Run { point, stop, iterations, pcg_iterations, narrowings, retries, .. } = run;
+        let ipm::Ending { point, stop, iterations, pcg_iterations, narrowings, retries, .. } = run;
         let work = Work { iterations, pcg_iterations, narrowings, retries, pivots: 0 };
         Ok(Run { point: Some(point), basis: None, stop, work })
     }

@@ -130,20 +130,23 @@ fn totals_that_balance_but_swap_the_trips_are_not_feasible() {
 
 #[test]
 fn an_interrupt_gives_the_best_plan_so_far() {
-    let (network, control, rounds) = (town(6, 45.0), Control::new(), AtomicUsize::new(0));
+    let network = town(6, 45.0);
     let best = optimum(&network, "order = a");
-    let (stopper, late) = (control.clone(), best.history.len() - 2);
-    let control = control.with_observer(move |progress| {
-        if matches!(progress, Progress::Round { .. }) && rounds.fetch_add(1, Ordering::Relaxed) == late {
-            stopper.interrupt();
-        }
-    });
-    let stopped = solve_with(&network, &settings("order = a"), &control).unwrap();
-    let Outcome::Stopped { reason: StopReason::Interrupt, best: Some(plan) } = stopped else { panic!("{stopped:?}") };
-    assert!(plan.gap < 0.01 && plan.values[0] * (1.0 - plan.gap) <= best.values[0]);
-    // A master may pass a capacity a little, and the plan says by how much.
-    let excess = (0..network.arc_count()).map(|arc| plan.flows[arc] - network.bounds(arc).1).fold(0.0, f64::max);
-    assert!(excess < 1e-3 && (excess > 0.0) == (plan.residuals.bounds > 0.0), "{excess} and {:?}", plan.residuals);
+    for rounds_left in 2..=4 {
+        let (control, rounds) = (Control::new(), AtomicUsize::new(0));
+        let (stopper, late) = (control.clone(), best.history.len() - rounds_left);
+        let control = control.with_observer(move |progress| {
+            if matches!(progress, Progress::Round { .. }) && rounds.fetch_add(1, Ordering::Relaxed) == late {
+                stopper.interrupt();
+            }
+        });
+        let stopped = solve_with(&network, &settings("order = a"), &control).unwrap();
+        let Outcome::Stopped { reason: StopReason::Interrupt, best: Some(plan) } = stopped else {
+            panic!("{stopped:?}")
+        };
+        assert!(plan.residuals.bounds < 1e-6 && plan.residuals.conservation < 1e-9, "{:?}", plan.residuals);
+        assert!(plan.gap < 0.01 && plan.values[0] * (1.0 - plan.gap) <= best.values[0], "{}", plan.gap);
+    }
 }
 
 #[test]

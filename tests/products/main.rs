@@ -4,5 +4,6 @@
 mod common;
 
 mod cases;
+mod numerics;
 mod properties;
 mod reading;

@@ -93,8 +93,8 @@ impl Newton<'_, '_, '_> {
                 if let Some(reduced) = part.reduced.get(chunk.clone()) {
                     add_weighted(&mut force, reduced, &minus_unit);
                 } else {
-                    let pull = pull(problem, graph, &weights, potential, first..first + flow.len());
-                    add_scaled(&mut force, 1.0, &pull);
+                    let gain = gain(problem, graph, &weights, potential, first..first + flow.len());
+                    add_scaled(&mut force, 1.0, &gain);
                 }
                 for side in &mut part.sides {
                     if last.is_some() {
@@ -133,7 +133,7 @@ impl Newton<'_, '_, '_> {
         graph.accumulate(sums, node_side, direction.flow.chunks_mut(graph.part_len()), |arcs, flow, sum| {
             for (chunk, first) in chunks(&arcs) {
                 let flow = &mut flow[chunk];
-                let force = pull(problem, graph, &weights, &direction.potential, first..first + flow.len());
+                let force = gain(problem, graph, &weights, &direction.potential, first..first + flow.len());
                 add_weighted(flow, &self.measure.theta[first..], &force);
                 if exact {
                     graph.subtract_outflow(first, flow, sum);
@@ -155,19 +155,19 @@ impl Newton<'_, '_, '_> {
 }
 
 /// Potential difference less weighted cost, on a chunk of arcs.
-fn pull(
+fn gain(
     problem: &FlowProblem,
     graph: &Incidence,
     weights: &[f64],
     potential: &[f64],
     arcs: Range<usize>,
 ) -> [f64; CHUNK] {
-    let mut pull = [0.0; CHUNK];
+    let mut gain = [0.0; CHUNK];
     for (objective, &weight) in weights.iter().enumerate().filter(|(_, weight)| **weight != 0.0) {
-        add_scaled(&mut pull, -weight, &problem.cost_row(objective)[arcs.clone()]);
+        add_scaled(&mut gain, -weight, &problem.cost_row(objective)[arcs.clone()]);
     }
-    graph.add_differences(arcs.start, 1.0, potential, &mut pull[..arcs.len()]);
-    pull
+    graph.add_differences(arcs.start, 1.0, potential, &mut gain[..arcs.len()]);
+    gain
 }
 
 /// `sum += weight · value`

@@ -1,11 +1,13 @@
 //! The loop: measure, test, factorize, choose a direction, step. Around it, the moves to narrower problems and back.
 
+use super::chooser::Chooser;
+use super::direction::Newton;
 use super::handover::Handover;
 use super::iterate::{Direction, Iterate};
 use super::measure::Measure;
 use super::narrow::{Checkpoint, Selection, Subset, Timing};
 use super::termination::{Accuracy, Termination, Tolerances};
-use super::{Finish, Options, Run, direction, start, step};
+use super::{Ending, Finish, Options, start};
 use crate::control::{Progress, StopReason};
 use crate::data::outcome::Iteration;
 use crate::engine::newton::{Solver, System};
@@ -14,18 +16,18 @@ use crate::math::lp::{FlowProblem, Program};
 use crate::retry::Retry;
 
 /// Two primal steps this short in a row show that a narrowed problem has no flow.
-const BLOCKED: f64 = 0.01;
+const BLOCKED_STEP: f64 = 0.01;
 
 /// With one arc in this many left, iterations cost less than pivots all the way to the end.
-const FEW_LEFT: usize = 3;
+const NARROW_RATIO: usize = 3;
 
 /// Where the tree takes this many PCG iterations early in a run, the graph is neither an expander, on which it stays fast,
 /// nor nearly planar, where a factor is used from the start. The factor that would follow is then slow too.
-const SLOW_TREE: usize = 60;
+const SLOW_TREE_ITERATIONS: usize = 60;
 
 /// What stays the same while a run narrows.
 pub struct Driver<'a> {
-    whole: &'a FlowProblem,
+    original: &'a FlowProblem,
     program: &'a Program,
     options: Options<'a>,
     /// Bytes that a Newton solver may take beyond its least.
@@ -33,7 +35,7 @@ pub struct Driver<'a> {
     /// Whether there is room for centrality correctors.
     corrects: bool,
     /// The record so far.
-    run: Run,
+    ending: Ending,
 }
 
 /// A narrowed problem, with what is kept of the wider one that it came from.
@@ -44,8 +46,8 @@ struct Level {
     used_tree: bool,
 }
 
-fn narrowest<'a>(whole: &'a FlowProblem, levels: &'a [Level]) -> &'a FlowProblem {
-    levels.last().map_or(whole, |level| &level.subset.problem)
+fn narrowest<'a>(original: &'a FlowProblem, levels: &'a [Level]) -> &'a FlowProblem {
+    levels.last().map_or(original, |level| &level.subset.problem)
 }
 
 /// The iterations on one problem end by handing over to a narrower one.
@@ -56,17 +58,23 @@ struct Narrowing {
 }
 
 impl<'a> Driver<'a> {
-    pub fn new(whole: &'a FlowProblem, program: &'a Program, options: Options<'a>, spare: u64, corrects: bool) -> Self {
-        Self { whole, program, options, spare, corrects, run: Run::default() }
+    pub fn new(
+        original: &'a FlowProblem,
+        program: &'a Program,
+        options: Options<'a>,
+        spare: u64,
+        corrects: bool,
+    ) -> Self {
+        Self { original, program, options, spare, corrects, ending: Ending::default() }
     }
 
     /// Fails with the bytes that a Newton solver lacks.
-    pub fn run(mut self, narrows: bool) -> Result<Run, u64> {
-        let (whole, Options { newton, control, .. }) = (self.whole, self.options);
+    pub fn run(mut self, narrows: bool) -> Result<Ending, u64> {
+        let (original, Options { newton, control, .. }) = (self.original, self.options);
         let mut levels: Vec<Level> = Vec::new();
         let (mut resumed, mut timing) = (None, narrows.then(|| Timing::after(f64::INFINITY)));
         let (mut point, stop) = loop {
-            let problem = narrowest(whole, &levels);
+            let problem = narrowest(original, &levels);
             let graph = Incidence::new(problem.nodes(), &problem.tail, &problem.head);
             let (variables, used_tree) = resumed.take().unzip();
             let variables =
@@ -82,23 +90,23 @@ impl<'a> Driver<'a> {
                     (resumed, timing) =
                         (Some((subset.variables(&iterate, self.corrects), used_tree)), Some(Timing::after(mu)));
                     levels.push(Level { subset, wider: Checkpoint::new(iterate, mu), used_tree });
-                    self.run.narrowings += 1;
+                    self.ending.narrowings += 1;
                 }
-                Err(StopReason::Numerics) if !levels.is_empty() && !self.run.is_near_optimum => {
+                Err(StopReason::Numerics) if !levels.is_empty() && !self.ending.is_near_optimum => {
                     log::info!("{}", Retry::Widened);
                     drop(iterate);
                     let Level { wider, used_tree, .. } = levels.pop().expect("there is a level");
                     timing = Some(Timing::after(wider.mu));
-                    resumed = Some((wider.into_variables(narrowest(whole, &levels), self.corrects), used_tree));
-                    self.run.retries.push(Retry::Widened);
+                    resumed = Some((wider.into_variables(narrowest(original, &levels), self.corrects), used_tree));
+                    self.ending.retries.push(Retry::Widened);
                 }
                 end => break (iterate.into_point(), end.err()),
             }
         };
         while let Some(Level { subset, wider, .. }) = levels.pop() {
-            point = subset.widen(point, narrowest(whole, &levels), wider.into_potentials());
+            point = subset.widen(point, narrowest(original, &levels), wider.into_potentials());
         }
-        Ok(Run { point, stop, ..self.run })
+        Ok(Ending { point, stop, ..self.ending })
     }
 
     /// Iterates until the tolerances are met or it is time to narrow.
@@ -113,14 +121,14 @@ impl<'a> Driver<'a> {
         let (mut direction, mut spare) = (zero(), self.corrects.then(zero));
         let (mut measure, tolerances) = (Measure::new(problem.nodes(), problem.arcs()), Tolerances::of(ipm));
         let ends_early = matches!(self.options.finish, Finish::EarlyCrossover | Finish::EarlyCrossoverIfCheap);
-        let is_wide = FEW_LEFT * problem.arcs() > self.whole.arcs();
-        let mut handover = (ends_early && is_wide).then(|| Handover::new(problem.arcs(), self.whole.arcs()));
+        let is_wide = NARROW_RATIO * problem.arcs() > self.original.arcs();
+        let mut handover = (ends_early && is_wide).then(|| Handover::new(problem.arcs(), self.original.arcs()));
         let mut termination = Termination::new(tolerances, ipm.max_iterations);
         measure.take(iterate, solver.node_side().0);
         let mut accuracy = Accuracy::new(self.program, iterate, &measure);
         let mut blocked = 0;
-        self.run.is_near_optimum = false;
-        while !termination.has_converged(&accuracy, self.run.iterations.len())? {
+        self.ending.is_near_optimum = false;
+        while !termination.has_converged(&accuracy, self.ending.iterations.len())? {
             control.check()?;
             let threshold = timing.as_mut().and_then(|timing| timing.threshold(iterate, &measure));
             if let Some(selection) = threshold.and_then(|at| Selection::new(iterate, at, measure.largest_flow)) {
@@ -129,28 +137,31 @@ impl<'a> Driver<'a> {
             let (rows, block) = iterate.variables.rows.system(problem);
             let system = System { graph, theta: &measure.theta, rows: &rows, block: &block };
             let lengths = solver.factorize(&system, |arc| iterate.room(arc)).and_then(|()| {
-                let mut equations = direction::Newton { iterate, measure: &measure, system, solver: &mut solver };
-                let least_centring = accuracy.least_centring(tolerances.gap);
-                step::choose(&mut equations, ipm, newton.pcg_tolerance, least_centring, &mut direction, spare.as_mut())
+                let (tolerance, direction, spare) = (newton.pcg_tolerance, &mut direction, spare.as_mut());
+                let newton = Newton { iterate, measure: &measure, system, solver: &mut solver };
+                let chooser = Chooser { newton, settings: ipm, tolerance, direction, spare };
+                chooser.choose(accuracy.least_centring(tolerances.gap))
             });
-            self.run.pcg_iterations += solver.iterations;
-            self.run.retries.append(&mut solver.usage.retries);
+            self.ending.pcg_iterations += solver.iterations;
+            self.ending.retries.append(&mut solver.usage.retries);
             let lengths = lengths?;
 
             iterate.advance(&direction, measure.mu, lengths);
             measure.take(iterate, solver.node_side().0);
             accuracy = Accuracy::new(self.program, iterate, &measure);
             self.record(&accuracy, lengths, &mut solver);
-            self.run.is_near_optimum = tolerances.rough().error(&accuracy) <= 1.0;
-            if handover.as_mut().is_some_and(|handover| handover.is_due(&measure)) && self.run.is_near_optimum {
+            self.ending.is_near_optimum = tolerances.rough().error(&accuracy) <= 1.0;
+            if handover.as_mut().is_some_and(|handover| handover.is_due(&measure)) && self.ending.is_near_optimum {
                 break;
             }
-            let is_slow = solver.iterations > SLOW_TREE && solver.uses_tree() && problem.arcs() == self.whole.arcs();
-            if is_slow && self.options.finish == Finish::EarlyCrossoverIfCheap && !self.run.is_near_optimum {
+            let is_slow = solver.iterations > SLOW_TREE_ITERATIONS
+                && solver.uses_tree()
+                && problem.arcs() == self.original.arcs();
+            if is_slow && self.options.finish == Finish::EarlyCrossoverIfCheap && !self.ending.is_near_optimum {
                 return Err(StopReason::Iterations);
             }
-            blocked = if lengths[0] < BLOCKED { blocked + 1 } else { 0 };
-            if blocked == 2 && problem.arcs() < self.whole.arcs() {
+            blocked = if lengths[0] < BLOCKED_STEP { blocked + 1 } else { 0 };
+            if blocked == 2 && problem.arcs() < self.original.arcs() {
                 return Err(StopReason::Numerics);
             }
         }
@@ -161,7 +172,7 @@ impl<'a> Driver<'a> {
     fn record(&mut self, accuracy: &Accuracy, [primal_step, dual_step]: [f64; 2], solver: &mut Solver) {
         let (Accuracy { objective, gap, .. }, usage) = (*accuracy, std::mem::take(&mut solver.usage));
         let (pcg_iterations, method) = (solver.iterations, solver.method());
-        self.run.iterations.push(Iteration {
+        self.ending.iterations.push(Iteration {
             objective,
             gap,
             primal_step,
@@ -172,7 +183,7 @@ impl<'a> Driver<'a> {
             solve_seconds: usage.solve.as_secs_f64(),
             factor_entries: solver.factor_entries(),
         });
-        let number = self.run.iterations.len();
+        let number = self.ending.iterations.len();
         let progress = Progress::Iteration { number, objective, gap, primal_step, dual_step, pcg_iterations, method };
         self.options.control.report(progress);
     }

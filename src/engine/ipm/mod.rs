@@ -1,5 +1,6 @@
 //! The infeasible primal-dual interior point method.
 
+mod chooser;
 mod direction;
 mod driver;
 mod handover;
@@ -7,11 +8,11 @@ mod iterate;
 mod measure;
 mod memory;
 mod narrow;
-mod pair;
+pub(super) mod pair;
 mod rows;
 mod side;
 mod start;
-mod step;
+pub(super) mod step;
 mod termination;
 #[cfg(test)]
 mod tests;
@@ -24,6 +25,11 @@ use crate::math::lp::{FlowProblem, Point, Program};
 use crate::retry::Retry;
 use driver::Driver;
 pub(crate) use memory::least_memory;
+pub(super) use termination::TOLERANCE_SHARE;
+
+/// Correctors and narrowing may each take one of this many parts of the spare memory. They save some of the time, and a
+/// better preconditioner most of it.
+const SPARE_PARTS: u64 = 6;
 
 /// What becomes of a run's end point.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -51,7 +57,7 @@ pub(crate) struct Options<'a> {
 
 /// The end of a run.
 #[derive(Default)]
-pub(crate) struct Run {
+pub(crate) struct Ending {
     /// The last point, within its bounds.
     pub point: Point,
     /// `None` if the tolerances were met.
@@ -66,15 +72,14 @@ pub(crate) struct Run {
 }
 
 /// Minimizes `program` on the current rayon pool. The only error is [`Error::Memory`].
-pub(crate) fn solve(problem: &FlowProblem, program: &Program, options: Options<'_>) -> Result<Run, Error> {
+pub(crate) fn solve(problem: &FlowProblem, program: &Program, options: Options<'_>) -> Result<Ending, Error> {
     let (nodes, arcs, rows) = (problem.nodes(), problem.arcs(), program.rows.len());
     if arcs == 0 {
-        return Ok(Run { point: without_arcs(nodes, program), ..Run::default() });
+        return Ok(Ending { point: without_arcs(nodes, program), ..Ending::default() });
     }
     let (limit, least) = (options.memory.unwrap_or(u64::MAX), least_memory(nodes, arcs, rows, options.newton));
     let mut spare = limit.checked_sub(least).ok_or(Error::Memory { needed: least, limit })?;
-    // These save some of the time, a better preconditioner most of it: it has the first claim.
-    let mut afford = |bytes: u64| (spare / 6 >= bytes).then(|| spare -= bytes).is_some();
+    let mut afford = |bytes: u64| (spare / SPARE_PARTS >= bytes).then(|| spare -= bytes).is_some();
     let corrects = options.ipm.step == Step::PredictorCorrector
         && options.ipm.correctors > 0
         && afford(memory::corrector_memory(problem));

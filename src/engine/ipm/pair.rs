@@ -1,21 +1,17 @@
 //! One complementary pair: a slack `x`, its dual `z`, and the product that a direction aims for.
 //!
-//! Arcs and rows share these rules. A direction's dual part is never stored: it follows from the
+//! Arcs, rows and routes share these rules. A direction's dual part follows from the
 //! linearized product, `z dx + x dz = target − x z`.
 
 use crate::math::linalg::vector::{larger, smaller};
-
-/// The largest second-order term, in units of μ. Where a flow must grow a hundredfold, as at a lone
-/// source, the predictor's term is in the thousands and would block the whole step.
-const MOST_CORRECTION: f64 = 30.0;
 
 /// What the next direction aims for. Products are in units of μ.
 #[derive(Clone, Copy, Debug)]
 pub enum DirectionKind {
     /// The same product everywhere; 0 is the predictor.
     Centring(f64),
-    /// Mehrotra's corrector: this product, less the last direction's second-order term.
-    Mehrotra(f64),
+    /// Mehrotra's corrector: this product, less the last direction's second-order term, which is cut to this size.
+    Mehrotra { product: f64, most_correction: f64 },
     /// Gondzio's corrector: the last targets, moved so that longer steps land within `low..high`.
     Gondzio { primal: f64, dual: f64, low: f64, high: f64 },
 }
@@ -50,9 +46,9 @@ impl DirectionKind {
     pub fn target(self, last: f64, change: Change) -> f64 {
         match self {
             Self::Centring(product) => product,
-            Self::Mehrotra(product) => {
+            Self::Mehrotra { product, most_correction } => {
                 product
-                    - smaller(larger(change.product * change.primal * change.dual, -MOST_CORRECTION), MOST_CORRECTION)
+                    - smaller(larger(change.product * change.primal * change.dual, -most_correction), most_correction)
             }
             Self::Gondzio { primal, dual, low, high } => {
                 let reached = change.after([primal, dual]);

@@ -86,7 +86,9 @@ pub fn retarget(
     }
     match kind {
         DirectionKind::Centring(product) => with!(DirectionKind::Centring(product)),
-        DirectionKind::Mehrotra(product) => with!(DirectionKind::Mehrotra(product)),
+        DirectionKind::Mehrotra { product, most_correction } => {
+            with!(DirectionKind::Mehrotra { product, most_correction })
+        }
         DirectionKind::Gondzio { primal, dual, low, high } => with!(DirectionKind::Gondzio { primal, dual, low, high }),
     }
 }

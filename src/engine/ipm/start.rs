@@ -19,6 +19,9 @@ const NO_CAPACITY: f64 = 1e3;
 /// Every arc starts with at least this share of what any node has to ship on each of its own, so that a lone source can.
 const SOURCE_SHARE: f64 = 0.4;
 
+/// About this many arcs speak for the capacities.
+const SAMPLE: usize = 4096;
+
 /// Centrality correctors and narrowing each need room of their own; without both the run is lean.
 pub fn start(problem: &FlowProblem, graph: &Incidence, program: &Program, corrects: bool, narrows: bool) -> Variables {
     let arcs = problem.arcs() as f64;
@@ -84,7 +87,7 @@ fn typical_flow(problem: &FlowProblem, weights: &[f64]) -> (f64, f64) {
     let ends = problem.supply.iter().filter(|&&supply| supply != 0.0).count().max(1) as f64;
     let pays =
         |arc: usize| weights.iter().enumerate().map(|(k, weight)| weight * problem.cost[[k, arc]]).sum::<f64>() < 0.0;
-    let sample = (0..problem.arcs()).step_by((problem.arcs() >> 12) | 1).filter(|&arc| total == 0.0 || pays(arc));
+    let sample = (0..problem.arcs()).step_by((problem.arcs() / SAMPLE) | 1).filter(|&arc| total == 0.0 || pays(arc));
     let mut capacities: Vec<f64> =
         sample.map(|arc| problem.capacity[arc]).filter(|capacity| capacity.is_finite()).collect();
     capacities.sort_by(f64::total_cmp);

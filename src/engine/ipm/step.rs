@@ -1,70 +1,67 @@
-//! Choosing an iteration's direction and its step lengths.
+//! Mehrotra's predictor and corrector, and then Gondzio's centrality correctors, for any interior point method.
+//!
+//! The predictor aims at a gap of 0. If its steps would leave a share `ρ` of the gap, the corrector aims at `σ = ρ³` of
+//! it. Each centrality corrector then pulls in the products that would cut a longer step short, and is kept if it helps.
 
-use super::direction::{Newton, Request};
-use super::iterate::Direction;
 use super::pair::{DirectionKind, Reach};
 use crate::control::StopReason;
-use crate::data::settings::{Ipm, Step};
 
-/// The range of σ. Below it, the last iterations outrun the accuracy of the solves.
-const LEAST_CENTRING: f64 = 1e-3;
-const MOST_CENTRING: f64 = 0.9;
+/// A point with its factored Newton equations, and one current direction.
+pub trait Directions {
+    /// Replaces the direction by one that builds on it. `centring` is σ, which is 0 only for the predictor.
+    fn find(&mut self, kind: DirectionKind, centring: f64) -> Result<Reach, StopReason>;
+    /// Returns to the direction before the last centrality corrector.
+    fn undo(&mut self);
+    /// The primal and dual step lengths by which a direction is judged.
+    fn lengths(&self, reach: &Reach) -> [f64; 2];
+}
 
-/// Far from the optimum, a step that goes further towards the boundary than this blocks the next.
-const CAUTIOUS_SHARE: f64 = 0.95;
+/// A method's own tuning.
+#[derive(Clone, Copy)]
+pub struct Rule {
+    /// The range of σ. Where they cross, the least holds.
+    pub least_centring: f64,
+    pub most_centring: f64,
+    /// The largest second-order term of the corrector, in units of μ.
+    pub most_correction: f64,
+    pub correctors: usize,
+    /// Steps this long need no first centrality corrector, and no further one: it would cost more than it saves.
+    pub long_enough: [f64; 2],
+    /// A centrality corrector aims for steps of `trial_factor × length + trial_increase`.
+    pub trial_factor: f64,
+    pub trial_increase: f64,
+    /// It aims for products within this factor of σμ, or if `centres_on_trial`, of their mean after those steps.
+    pub spread: f64,
+    pub centres_on_trial: bool,
+    /// It is kept if it lengthens the steps by more than this factor.
+    pub least_gain: f64,
+}
 
-/// A centrality corrector aims for steps this much longer, with products within this factor of their mean.
-const WIDEN_BY: f64 = 0.3;
-const SPREAD: f64 = 3.0;
+impl Rule {
+    /// Leaves the iteration's direction as the current one.
+    pub fn choose(&self, directions: &mut impl Directions) -> Result<Reach, StopReason> {
+        let predicted = directions.find(DirectionKind::Centring(0.0), 0.0)?;
+        let remaining = predicted.remaining(directions.lengths(&predicted));
+        let centring = remaining.powi(3).min(self.most_centring).max(self.least_centring);
+        let corrector = DirectionKind::Mehrotra { product: centring, most_correction: self.most_correction };
+        let mut reach = directions.find(corrector, centring)?;
 
-/// Steps this long need no first corrector, and no further one: it would cost more than it saves.
-const LONG_ENOUGH: [f64; 2] = [0.8, 0.5];
-
-/// Leaves the direction in `direction` and returns the primal and dual step lengths.
-/// `spare` is room for centrality correctors; without it there are none.
-pub fn choose(
-    newton: &mut Newton,
-    settings: &Ipm,
-    tolerance: f64,
-    least_centring: f64,
-    direction: &mut Direction,
-    spare: Option<&mut Direction>,
-) -> Result<[f64; 2], StopReason> {
-    let factors = [settings.primal_step_factor, settings.dual_step_factor];
-    let towards = |kind, centring| Request { kind, centring, tolerance, exact: true };
-    if settings.step == Step::Plain {
-        return Ok(newton
-            .find(towards(DirectionKind::Centring(settings.centring), settings.centring), None, direction)?
-            .steps(factors));
-    }
-    let lengths = |reach: &Reach| {
-        let share = (1.0 - reach.remaining(reach.steps(factors))).max(CAUTIOUS_SHARE);
-        reach.steps(factors.map(|factor| factor.min(share)))
-    };
-
-    let predictor = Request { exact: false, ..towards(DirectionKind::Centring(0.0), 0.0) };
-    let predicted = newton.find(predictor, None, direction)?;
-    let centring =
-        predicted.remaining(lengths(&predicted)).powi(3).max(least_centring).clamp(LEAST_CENTRING, MOST_CENTRING);
-    let mut reach = newton.find(towards(DirectionKind::Mehrotra(centring), centring), None, direction)?;
-
-    let Some(spare) = spare else { return Ok(lengths(&reach)) };
-    for corrector in 0..settings.correctors {
-        let before = lengths(&reach);
-        if before[0].min(before[1]) >= LONG_ENOUGH[corrector.min(1)] {
-            break;
+        for corrector in 0..self.correctors {
+            let before = directions.lengths(&reach);
+            if before[0].min(before[1]) >= self.long_enough[corrector.min(1)] {
+                break;
+            }
+            let [primal, dual] = before.map(|length| (self.trial_factor * length + self.trial_increase).min(1.0));
+            let mean = if self.centres_on_trial { reach.remaining([primal, dual]).max(centring) } else { centring };
+            let kind = DirectionKind::Gondzio { primal, dual, low: mean / self.spread, high: mean * self.spread };
+            let corrected = directions.find(kind, centring)?;
+            let after = directions.lengths(&corrected);
+            if !corrected.is_finite() || after[0] + after[1] <= self.least_gain * (before[0] + before[1]) {
+                directions.undo();
+                break;
+            }
+            reach = corrected;
         }
-        let [primal, dual] = before.map(|length| (length + WIDEN_BY).min(1.0));
-        let mean = reach.remaining([primal, dual]).max(centring);
-        let kind = DirectionKind::Gondzio { primal, dual, low: mean / SPREAD, high: mean * SPREAD };
-        let widened = newton.find(towards(kind, centring), Some(direction), spare)?;
-        let after = lengths(&widened);
-        if after[0] + after[1] <= before[0] + before[1] {
-            newton.iterate.swap_targets();
-            break;
-        }
-        std::mem::swap(direction, spare);
-        reach = widened;
+        Ok(reach)
     }
-    Ok(lengths(&reach))
 }

@@ -11,10 +11,11 @@ use crate::math::linalg::vector::{dot, largest_magnitude};
 use crate::math::lp::{GAP_FLOOR, Program};
 
 /// The certifier recomputes the errors with different round-off, so a run ends at this share of the tolerances.
-const MARGIN: f64 = 0.9;
+pub const TOLERANCE_SHARE: f64 = 0.9;
 
-/// A run has stalled after this many iterations in which neither its errors nor μ fell by a tenth.
+/// A run has stalled after this many iterations in which neither its errors nor μ fell to this share.
 const STALL_ITERATIONS: usize = 15;
+const PROGRESS_SHARE: f64 = 0.9;
 
 /// A run has also stalled if its error came within this factor of the tolerance and then grew by this factor:
 /// round-off has taken over.
@@ -100,7 +101,7 @@ impl Tolerances {
 pub struct Termination {
     tolerances: Tolerances,
     max_iterations: usize,
-    /// The least error and μ so far, each when it last fell by a tenth.
+    /// The least error and μ so far, each when it last fell to [`PROGRESS_SHARE`] of what it was.
     best: [f64; 2],
     /// The iteration in which each did.
     fell: [usize; 2],
@@ -114,11 +115,11 @@ impl Termination {
     /// Whether the tolerances are met after `iterations`, or why to give up.
     pub fn has_converged(&mut self, accuracy: &Accuracy, iterations: usize) -> Result<bool, StopReason> {
         let error = self.tolerances.error(accuracy);
-        if error <= MARGIN {
+        if error <= TOLERANCE_SHARE {
             return Ok(true);
         }
         for ((best, fell), now) in self.best.iter_mut().zip(&mut self.fell).zip([error, accuracy.mu]) {
-            if now < 0.9 * *best {
+            if now < PROGRESS_SHARE * *best {
                 (*best, *fell) = (now, iterations);
             }
         }

@@ -88,6 +88,7 @@ fn newton_error(iterate: &Iterate, measure: &Measure, direction: &Direction, cen
 #[test]
 fn every_direction_meets_the_unreduced_newton_equations() {
     let control = Control::new();
+    let corrector = DirectionKind::Mehrotra { product: 0.2, most_correction: chooser::RULE.most_correction };
     let widen = DirectionKind::Gondzio { primal: 0.9, dual: 0.8, low: 0.1, high: 1.0 };
     for (seed, settings) in (0..6).flat_map(|seed| every_solver().map(move |settings| (seed, settings))) {
         // However loose the solve, flows and rows hold to round-off. Only the duals carry its error.
@@ -105,9 +106,7 @@ fn every_direction_meets_the_unreduced_newton_equations() {
                 let system = System { graph: &graph, theta: &measure.theta, rows: &rows, block: &block };
                 solver.factorize(&system, |arc| iterate.room(arc)).unwrap();
                 let mut lengths = [0.0; 2];
-                for (kind, centring) in
-                    [(DirectionKind::Centring(0.0), 0.0), (DirectionKind::Mehrotra(0.2), 0.2), (widen, 0.2)]
-                {
+                for (kind, centring) in [(DirectionKind::Centring(0.0), 0.0), (corrector, 0.2), (widen, 0.2)] {
                     let mut newton =
                         direction::Newton { iterate: &mut iterate, measure: &measure, system, solver: &mut solver };
                     let request = Request { kind, centring, tolerance, exact: true };
@@ -130,7 +129,7 @@ fn run(
     ipm: &Ipm,
     newton: &Newton,
     memory: Option<u64>,
-) -> Result<(Run, f64), Error> {
+) -> Result<(Ending, f64), Error> {
     let run =
         solve(problem, program, Options { ipm, newton, memory, control: &Control::new(), finish: Finish::Interior })?;
     let values: Vec<f64> = (0..problem.objectives()).map(|k| dot(problem.cost_row(k), &run.point.flow)).collect();

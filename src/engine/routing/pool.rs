@@ -9,8 +9,8 @@ use crate::math::lp::Sum;
 use crate::model::products::{NONE, Problem};
 
 /// A route that was of no use in this many masters in a row stays out of the next, and after this many it is forgotten.
-const DORMANT: u8 = 2;
-const FORGOTTEN: u8 = 12;
+const DORMANT_AFTER: u8 = 2;
+const FORGOTTEN_AFTER: u8 = 12;
 
 /// The most parts that the origins are worked on in. It does not depend on the threads, so neither does any sum.
 const PARTS: usize = 16;
@@ -45,7 +45,7 @@ impl Route {
     }
 
     pub(super) fn is_active(&self) -> bool {
-        self.idle < DORMANT
+        self.idle < DORMANT_AFTER
     }
 }
 
@@ -86,6 +86,17 @@ impl Bundle {
         arcs
     }
 
+    /// The pair's route on these arcs, which is added if it is not known.
+    pub(super) fn route_on(&mut self, pair: u32, arcs: &[u32]) -> &mut Route {
+        let known = self.routes.iter().position(|route| route.pair == pair && self.arcs(route) == arcs);
+        let number = known.unwrap_or_else(|| {
+            let step = arcs.iter().fold(0, |step, &arc| self.step(step, arc));
+            self.routes.push(Route::new(pair as usize, step));
+            self.routes.len() - 1
+        });
+        &mut self.routes[number]
+    }
+
     /// For each step, the sum of `length` over the arcs up to it.
     pub(super) fn sums(&self, sums: &mut Vec<f64>, length: impl Fn(u32) -> f64) {
         sums.clear();
@@ -114,7 +125,7 @@ impl Bundle {
     /// Forgets the routes that have long been idle, and sorts the rest by pair, for a new master.
     pub(super) fn tidy(&mut self) {
         let before = self.routes.len();
-        self.routes.retain(|route| route.idle < FORGOTTEN || route.is_kept || route.flow != 0.0);
+        self.routes.retain(|route| route.idle < FORGOTTEN_AFTER || route.is_kept || route.flow != 0.0);
         self.routes.sort_by_key(|route| route.pair);
         self.routes.iter_mut().for_each(|route| route.is_built = route.is_active());
         if self.routes.len() < before {

@@ -9,9 +9,13 @@ use crate::math::lp::Sum;
 use crate::model::products::{Links, NONE, Origin, Problem};
 
 /// Each arc is longer by this share of a typical length, so that among equally short routes the search takes few arcs.
-const HOP: f64 = 1e-14;
+const ARC_SURCHARGE: f64 = 1e-14;
 /// A route is new only if it is shorter by this share.
-const GAIN: f64 = 1e-13;
+const LEAST_RELATIVE_GAIN: f64 = 1e-13;
+/// The typical length where all are 0. Its surcharge is still a normal number.
+const NEGLIGIBLE_LENGTH: f64 = 1e-200;
+/// A search takes as long, for each arc, as this many steps of a sweep over the pool.
+const STEPS_AN_ARC: usize = 4;
 
 pub(super) struct Pricing<'a> {
     pub problem: &'a Problem,
@@ -27,6 +31,8 @@ pub(super) struct Pricing<'a> {
 pub(super) struct Priced {
     /// Σ amount × distance.
     pub total: f64,
+    /// The most that the arcs' surcharges add to that.
+    pub excess: f64,
     /// The routes that joined the master.
     pub added: usize,
 }
@@ -40,7 +46,7 @@ struct Graph {
 
 struct Worker<'a> {
     pricing: &'a Pricing<'a>,
-    hop: f64,
+    surcharge: f64,
     /// By arc, for the current product.
     lengths: Vec<f64>,
     search: Search,
@@ -54,11 +60,21 @@ impl Pricing<'_> {
     /// A pair's first route gets its whole amount.
     pub fn run(&self, pool: &mut Pool, control: &Control) -> Result<Priced, Stop> {
         let (problem, origins) = (self.problem, &self.problem.origins);
-        let (size, hop) = (part_size(origins.len(), 4 * origins.len() * problem.arcs()), HOP * self.typical_length());
+        let (size, surcharge) = (
+            part_size(origins.len(), STEPS_AN_ARC * origins.len() * problem.arcs()),
+            ARC_SURCHARGE * self.typical_length(),
+        );
         let parts = parallel::map(pool.0.chunks_mut(size).enumerate(), |(part, bundles)| {
             let (lengths, search) = (vec![0.0; problem.arcs()], Search::new(problem.nodes()));
-            let mut worker =
-                Worker { pricing: self, hop, lengths, search, sums: Vec::new(), steps: Vec::new(), path: Vec::new() };
+            let mut worker = Worker {
+                pricing: self,
+                surcharge,
+                lengths,
+                search,
+                sums: Vec::new(),
+                steps: Vec::new(),
+                path: Vec::new(),
+            };
             let (mut graph, mut found) = (None, Vec::new());
             for (bundle, number) in bundles.iter_mut().zip(part * size..) {
                 control.check()?;
@@ -72,15 +88,20 @@ impl Pricing<'_> {
             Ok::<_, Stop>(found)
         });
         let found: Vec<Priced> = parts.into_iter().collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect();
-        Ok(Priced { total: Sum::of(found.iter().map(|own| own.total)), added: found.iter().map(|own| own.added).sum() })
+        let excess = surcharge * problem.nodes() as f64 * problem.pairs().map(|pair| pair.amount).sum::<f64>();
+        Ok(Priced {
+            total: Sum::of(found.iter().map(|own| own.total)),
+            excess,
+            added: found.iter().map(|own| own.added).sum(),
+        })
     }
 
     /// The geometric mean of the lengths that are not 0, or else a negligible one.
-    pub fn typical_length(&self) -> f64 {
+    fn typical_length(&self) -> f64 {
         let length = |arc: usize| self.problem.length(0, arc as u32, self.weights) + self.prices[arc];
         let sizes = (0..self.problem.arcs()).map(|arc| length(arc).abs()).filter(|&size| size > 0.0);
         let (count, total) = sizes.fold((0, 0), |(count, total), size| (count + 1, total + u128::from(size.to_bits())));
-        total.checked_div(count).map_or(1e-200, |mean| f64::from_bits(mean as u64))
+        total.checked_div(count).map_or(NEGLIGIBLE_LENGTH, |mean| f64::from_bits(mean as u64))
     }
 }
 
@@ -88,7 +109,7 @@ impl Worker<'_> {
     fn graph(&mut self, class: usize) -> Graph {
         let Pricing { problem, weights, prices, .. } = *self.pricing;
         let mut links = Links::new(problem, problem.arcs_of(class), |arc| {
-            self.lengths[arc as usize] = problem.length(class, arc, weights) + prices[arc as usize] + self.hop;
+            self.lengths[arc as usize] = problem.length(class, arc, weights) + prices[arc as usize] + self.surcharge;
             self.lengths[arc as usize]
         });
         let (potential, _) = links.reduce();
@@ -120,7 +141,7 @@ impl Worker<'_> {
                 *active = active.min(length);
             }
         }
-        let is_shorter = |length: f64, than: f64| length + GAIN * length.abs() < than;
+        let is_shorter = |length: f64, than: f64| length + LEAST_RELATIVE_GAIN * length.abs() < than;
         let (mut total, mut added) = (Sum::default(), 0);
         for route in &mut bundle.routes {
             if !route.is_active()
@@ -150,7 +171,7 @@ impl Worker<'_> {
             }
             total += pair.amount * known.min(distance);
         }
-        Ok(Priced { total: total.value(), added })
+        Ok(Priced { total: total.value(), excess: 0.0, added })
     }
 
     /// The last step of the search's path to `sink`. Steps that the bundle lacks are added.

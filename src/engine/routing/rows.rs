@@ -8,9 +8,9 @@ use crate::math::lp::Program;
 use crate::model::products::Problem;
 
 /// A capacity becomes a row at this share, and ceases to be one after a few rounds below the other.
-const NEAR: f64 = 0.97;
-const FAR: f64 = 0.85;
-const PATIENCE: u8 = 2;
+const ACTIVE_SHARE: f64 = 0.97;
+const SLACK_SHARE: f64 = 0.85;
+const MOST_SLACK_ROUNDS: u8 = 2;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Sense {
@@ -33,12 +33,25 @@ pub(super) struct Row {
     /// Positive on an upper bound, and negative on a lower one.
     pub price: f64,
     pub penalty: f64,
+    /// How often the penalty has been raised because it held the price back.
+    pub raises: u8,
     pub slack_rounds: u8,
 }
 
 impl Row {
     fn new(subject: usize, sense: Sense, bound: f64, alpha: f64) -> Self {
-        Self { subject, sense, bound, alpha, scale: bound, activity: 0.0, price: 0.0, penalty: 0.0, slack_rounds: 0 }
+        Self {
+            subject,
+            sense,
+            bound,
+            alpha,
+            scale: bound,
+            activity: 0.0,
+            price: 0.0,
+            penalty: 0.0,
+            raises: 0,
+            slack_rounds: 0,
+        }
     }
 
     /// What a unit below the bound costs, and a unit above it.
@@ -80,6 +93,11 @@ impl Rows {
         Self { sides: all.len(), all, stretches, is_listed, was_dropped }
     }
 
+    /// The most often that any penalty has been raised.
+    pub fn raises(&self) -> u8 {
+        self.all.iter().map(|row| row.raises).max().unwrap_or(0)
+    }
+
     pub fn of_arcs(&self) -> &[Row] {
         &self.all[self.sides..]
     }
@@ -119,7 +137,7 @@ impl Rows {
             let stretch = if self.stretches && problem.is_capacity(arc) { stretch } else { 1.0 };
             let (lower, upper) = (stretch * problem.lower[arc], stretch * problem.upper[arc]);
             for (side, is_near, is_past) in
-                [(0, load > NEAR * upper, load > upper), (1, NEAR * load < lower, load < lower)]
+                [(0, load > ACTIVE_SHARE * upper, load > upper), (1, ACTIVE_SHARE * load < lower, load < lower)]
             {
                 if is_near && self.add(problem, arc, side, 0.0) {
                     self.all.last_mut().into_iter().for_each(|row| row.activity = load);
@@ -140,9 +158,10 @@ impl Rows {
             position += 1;
             let is_slack = position > self.sides
                 && row.sense == Sense::AtMost
-                && row.activity < FAR * row.bound * if row.alpha > 0.0 { stretch } else { 1.0 };
+                && row.activity < SLACK_SHARE * row.bound * if row.alpha > 0.0 { stretch } else { 1.0 };
             row.slack_rounds = if is_slack { row.slack_rounds.saturating_add(1) } else { 0 };
-            let goes = row.slack_rounds >= PATIENCE && !std::mem::replace(&mut self.was_dropped[row.subject], true);
+            let goes =
+                row.slack_rounds >= MOST_SLACK_ROUNDS && !std::mem::replace(&mut self.was_dropped[row.subject], true);
             if goes {
                 self.is_listed[row.subject][0] = false;
             }
@@ -150,12 +169,21 @@ impl Rows {
         });
     }
 
+    /// A master's start cuts each price to the sign that its row allows.
+    pub fn set_duals(&mut self, prices: &[f64], multipliers: &[f64]) {
+        for (position, row) in self.all.iter_mut().enumerate() {
+            row.price = (if position < self.sides { multipliers } else { prices })[row.subject];
+        }
+    }
+
     /// The price of each arc, and multipliers whose minimax part sums to 1.
     pub fn duals(&self) -> (Vec<f64>, Vec<f64>) {
         let mut prices = vec![0.0; self.is_listed.len()];
         self.of_arcs().iter().for_each(|row| prices[row.subject] += row.price);
         let sides = &self.all[..self.sides];
-        let total: f64 = sides.iter().map(|row| row.alpha * row.price).sum();
-        (prices, sides.iter().map(|row| if row.alpha > 0.0 { row.price / total } else { row.price }).collect())
+        let minimax = || sides.iter().filter(|row| row.alpha > 0.0);
+        let total: f64 = minimax().map(|row| row.price).sum();
+        let share = |price: f64| if total > 0.0 { price / total } else { 1.0 / minimax().count() as f64 };
+        (prices, sides.iter().map(|row| if row.alpha > 0.0 { share(row.price) } else { row.price }).collect())
     }
 }

@@ -7,7 +7,9 @@ use crate::math::linalg::parallel;
 use crate::math::lp::FlowProblem;
 
 /// Supply below this share of the largest flow is the round-off of adding capacities.
-const DUST: f64 = 1e-11;
+const SUPPLY_TOLERANCE: f64 = 1e-11;
+/// The supplies of a connected part cancel within this many times that.
+const PART_TOLERANCE_FACTOR: f64 = 10.0;
 
 /// Dead ends are looked for again while a pass removes more than one arc in this many.
 const DEAD_SHARE: usize = 50;
@@ -43,17 +45,17 @@ impl Selection {
             supply[wide.tail[arc] as usize] -= wide.capacity[arc];
             supply[wide.head[arc] as usize] += wide.capacity[arc];
         }
-        let dust = DUST * largest_flow;
-        drop_dead_ends(wide, &supply, dust, &mut arcs);
-        drop_idle_parts(wide, &supply, dust, &mut arcs)?;
+        let tolerance = SUPPLY_TOLERANCE * largest_flow;
+        drop_dead_ends(wide, &supply, tolerance, &mut arcs);
+        drop_idle_parts(wide, &supply, tolerance, &mut arcs)?;
         (!arcs.is_empty()).then_some(Self { arcs, full, supply })
     }
 }
 
 /// Removes arcs that no flow can enter or leave.
-fn drop_dead_ends(problem: &FlowProblem, supply: &[f64], dust: f64, arcs: &mut Vec<u32>) {
-    let mut fed: Vec<u32> = supply.iter().map(|&supply| u32::from(supply > dust)).collect();
-    let mut drained: Vec<u32> = supply.iter().map(|&supply| u32::from(supply < -dust)).collect();
+fn drop_dead_ends(problem: &FlowProblem, supply: &[f64], tolerance: f64, arcs: &mut Vec<u32>) {
+    let mut fed: Vec<u32> = supply.iter().map(|&supply| u32::from(supply > tolerance)).collect();
+    let mut drained: Vec<u32> = supply.iter().map(|&supply| u32::from(supply < -tolerance)).collect();
     let ends = |arc: u32| (problem.tail[arc as usize] as usize, problem.head[arc as usize] as usize);
     for (tail, head) in arcs.iter().copied().map(ends) {
         drained[tail] += 1;
@@ -75,12 +77,12 @@ fn drop_dead_ends(problem: &FlowProblem, supply: &[f64], dust: f64, arcs: &mut V
 }
 
 /// Removes the connected parts that have no supply and no arc that pays. `None` if a part's supplies do not cancel.
-fn drop_idle_parts(problem: &FlowProblem, supply: &[f64], dust: f64, arcs: &mut Vec<u32>) -> Option<()> {
+fn drop_idle_parts(problem: &FlowProblem, supply: &[f64], tolerance: f64, arcs: &mut Vec<u32>) -> Option<()> {
     let mut parts = UnionFind::<u32>::new(problem.nodes());
     arcs.iter().for_each(|&arc| _ = parts.union(problem.tail[arc as usize], problem.head[arc as usize]));
     let part = parts.into_labeling();
     let (mut totals, mut busy) = (vec![0.0; problem.nodes()], vec![false; problem.nodes()]);
-    for (&part, &supply) in part.iter().zip(supply).filter(|(_, supply)| supply.abs() > dust) {
+    for (&part, &supply) in part.iter().zip(supply).filter(|(_, supply)| supply.abs() > tolerance) {
         totals[part as usize] += supply;
         busy[part as usize] = true;
     }
@@ -88,5 +90,5 @@ fn drop_idle_parts(problem: &FlowProblem, supply: &[f64], dust: f64, arcs: &mut 
         busy[part[problem.tail[arc as usize] as usize] as usize] = true;
     }
     arcs.retain(|&arc| busy[part[problem.tail[arc as usize] as usize] as usize]);
-    totals.iter().all(|total| total.abs() <= 10.0 * dust).then_some(())
+    totals.iter().all(|total| total.abs() <= PART_TOLERANCE_FACTOR * tolerance).then_some(())
 }

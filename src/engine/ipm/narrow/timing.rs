@@ -1,5 +1,6 @@
 //! When to narrow, and how far, judged from a sample of the arcs.
 
+use crate::engine::ipm::handover::TELLING_FALL;
 use crate::engine::ipm::iterate::Iterate;
 use crate::engine::ipm::measure::Measure;
 use crate::math::linalg::vector::dot;
@@ -32,7 +33,7 @@ pub struct Timing {
 }
 
 impl Timing {
-    /// For the problem that is left by narrowing at `mu`, which is infinite for the whole problem.
+    /// For the problem that is left by narrowing at `mu`, which is infinite for the original problem.
     pub fn after(mu: f64) -> Self {
         Self { ceiling: mu / AGAIN_AFTER, sample: Vec::new(), history: Vec::new() }
     }
@@ -52,7 +53,7 @@ impl Timing {
             return None;
         }
         // As μ falls, θ falls with it on an arc at a bound, and rises on an arc in between.
-        let (_, earlier) = self.history.iter().rev().find(|(mu, _)| *mu >= 3.0 * measure.mu)?;
+        let (_, earlier) = self.history.iter().rev().find(|(mu, _)| *mu >= TELLING_FALL * measure.mu)?;
         let between = sample.iter().zip(earlier).filter(|&(&arc, &earlier)| measure.theta[arc] > earlier).count();
         let share = (KEPT_PER_BASIC * between as f64 / SAMPLE as f64).max(LEAST_KEPT);
         if share > MOST_KEPT {

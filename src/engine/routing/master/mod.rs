@@ -15,29 +15,56 @@ mod part;
 mod purify;
 mod variable;
 
+use self::newton::Newton;
 use self::normal::Factor;
 use self::part::{Layout, Part};
-use self::variable::{Reach, Variable};
+use self::variable::Variable;
 use super::Work;
 use super::pool::Pool;
 use super::rows::{Row, Rows};
 use crate::control::{Control, StopReason};
+use crate::engine::ipm::pair::Reach;
+use crate::engine::ipm::step::Rule;
 use crate::math::linalg::parallel;
 use crate::math::linalg::vector::sum_of_parts;
 use crate::math::lp::Program;
 use crate::model::products::{NONE, Problem};
 
 const MOST_ITERATIONS: usize = 80;
-const CORRECTORS: usize = 2;
+const RULE: Rule = Rule {
+    least_centring: 1e-4,
+    most_centring: 0.5,
+    most_correction: f64::INFINITY,
+    correctors: 2,
+    long_enough: [0.8; 2],
+    trial_factor: 1.5,
+    trial_increase: 0.2,
+    spread: 10.0,
+    centres_on_trial: false,
+    least_gain: 1.05,
+};
 /// Shorter than usual, since central prices save more rounds than long steps save iterations.
 const STEP_FACTOR: f64 = 0.9;
+/// No iteration aims for a gap below this share of the target.
+const FINAL_GAP: f64 = 0.5;
+/// What the rows' residuals count in the error, and what those of a Newton solve may cost, as a share of the gap.
+const RESIDUAL_WEIGHT: f64 = 0.2;
+const SOLVE_TOLERANCE: f64 = 0.05;
+/// A solve ends after this many iterations in which its error did not fall to this share: the first while the gap is
+/// above its target, and the second once only residuals are left.
+const STALL_ITERATIONS: [usize; 2] = [10, 2];
+const PROGRESS_SHARE: f64 = 0.95;
 /// The most that a pair weighs against a typical one, and what the rows weigh against all columns.
-const HEAVIEST: f64 = 30.0;
+const MOST_PAIR_WEIGHT: f64 = 30.0;
 const ROW_WEIGHT: f64 = 0.1;
 /// A row starts with at least this share of its scale as slack.
-const ROOM: f64 = 0.02;
+const START_SLACK: f64 = 0.02;
+/// A price starts this share of its penalty inside its box, above and below, so that no dual slack is lost to round-off.
+const BOX_MARGINS: [f64; 2] = [1e-9, 1e-15];
+/// A free α is counted from at least the first of these multiples of its rows' scale below its value, and at most the other.
+const ALPHA_MARGINS: [f64; 2] = [1e-3, 2.0];
 /// A residual below this share of its row's scale is round-off.
-const ROUND_OFF: f64 = 1e-14;
+const RESIDUAL_TOLERANCE: f64 = 1e-14;
 
 pub(super) struct Master {
     /// Their bounds are less what no column can change.
@@ -48,9 +75,7 @@ pub(super) struct Master {
     part_size: usize,
     /// Each row's `below` and `above`, and then α less its least value, if there is an α.
     logicals: Vec<Variable>,
-    /// The most rows in the dense factor.
-    pub most_dense: usize,
-    factor: Factor,
+    pub factor: Factor,
     total_weight: f64,
     /// The start's gap, times the share of the columns' dual residuals that is left.
     dual_error: f64,
@@ -80,7 +105,6 @@ impl Master {
             parts,
             part_size,
             logicals: vec![Variable::default(); 2 * rows.all.len() + usize::from(has_alpha)],
-            most_dense: usize::MAX,
             factor: Factor::default(),
             total_weight: 0.0,
             dual_error: 0.0,
@@ -107,7 +131,7 @@ impl Master {
             return;
         };
         let scale = minimax().fold(0.0, |scale, (_, row)| row.scale.max(scale));
-        let floor = (least - (now - least).max(1e-3 * scale)).max(now - 2.0 * scale);
+        let floor = (least - (now - least).max(ALPHA_MARGINS[0] * scale)).max(now - ALPHA_MARGINS[1] * scale);
         self.rows.iter_mut().for_each(|row| row.bound += row.alpha * floor);
     }
 
@@ -118,7 +142,7 @@ impl Master {
         let typical = (logarithms / groups).exp();
         for Part { groups, variables, .. } in &mut self.parts {
             for group in groups {
-                let weight = (group.amount / typical).clamp(1.0 / HEAVIEST, HEAVIEST);
+                let weight = (group.amount / typical).clamp(1.0 / MOST_PAIR_WEIGHT, MOST_PAIR_WEIGHT);
                 variables[group.columns.clone()].iter_mut().for_each(|variable| variable.weight = weight);
             }
         }
@@ -145,8 +169,8 @@ impl Master {
         let alpha = needs.fold(0.0, f64::max);
         for row in &mut self.rows {
             let ([below, above], distance) = (row.costs(), (row.activity - row.bound - row.alpha * alpha).abs());
-            let margin = (product / (distance + ROOM * row.scale)).min(0.5 * (below + above));
-            row.price = row.price.max(margin - below).min(above - margin.max(1e-9 * above));
+            let margin = (product / (distance + START_SLACK * row.scale)).min(0.5 * (below + above));
+            row.price = row.price.max(margin - below).min(above - margin.max(BOX_MARGINS[0] * above));
         }
         if let Some(variable) = self.logicals.get_mut(2 * self.rows.len()) {
             let (assigned, left) =
@@ -157,7 +181,7 @@ impl Master {
         }
         for (row, pair) in self.rows.iter().zip(self.logicals.chunks_exact_mut(2)) {
             let [below, above] = row.costs();
-            (pair[0].z, pair[1].z) = ((below + row.price).max(1e-15 * below), above - row.price);
+            (pair[0].z, pair[1].z) = ((below + row.price).max(BOX_MARGINS[1] * below), above - row.price);
         }
         self.logicals.iter_mut().for_each(|variable| variable.x = product / variable.z);
         let prices: Vec<f64> = self.rows.iter().map(|row| row.price).collect();
@@ -176,7 +200,7 @@ impl Master {
     }
 
     fn reach(&mut self) -> Reach {
-        self.map(|variables| Reach::of(variables)).into_iter().fold(Reach::default(), Reach::join)
+        self.map(|variables| variable::reach(variables)).into_iter().fold(Reach::default(), Reach::join)
     }
 
     /// `sums += what the logical variables add to each row`, where `value` is their `x` or `dx`.
@@ -198,56 +222,55 @@ impl Master {
         self.rows
             .iter()
             .zip(residual)
-            .map(|(row, own)| row.penalty * (own.abs() - ROUND_OFF * row.scale).max(0.0))
+            .map(|(row, own)| row.penalty * (own.abs() - RESIDUAL_TOLERANCE * row.scale).max(0.0))
             .sum()
     }
 
     /// The sum of `x z`.
     pub fn gap(&mut self) -> f64 {
-        self.reach().gap_after([0.0; 2])
+        self.reach().sums[0]
+    }
+
+    /// How far from the master's optimum the point can be.
+    pub fn error(&mut self) -> f64 {
+        self.gap() + self.cost_of(&self.residual()) + self.dual_error
     }
 
     /// Takes predictor-corrector steps until the gap and the residuals' cost are below `target`, or no longer fall.
-    pub fn solve(&mut self, target: f64, work: &mut Work, control: &Control) -> Result<(), StopReason> {
-        let (mut gap, mut least, mut fruitless) = (self.gap(), f64::INFINITY, 0);
+    /// Returns whether they are.
+    pub fn solve(&mut self, target: f64, work: &mut Work, control: &Control) -> Result<bool, StopReason> {
+        let (mut gap, mut least, mut stalled) = (self.gap(), f64::INFINITY, 0);
+        if !gap.is_finite() {
+            return Err(StopReason::Numerics);
+        }
         for _ in 0..MOST_ITERATIONS {
             control.check()?;
-            let residual = self.residual();
-            let error = gap.max(0.2 * self.cost_of(&residual)).max(self.dual_error);
-            (least, fruitless) = if error < 0.95 * least { (error, 0) } else { (least, fruitless + 1) };
-            if error <= target || fruitless > 10 || (fruitless > 2 && gap <= target) {
-                break;
+            let residual = &self.residual();
+            let error = gap.max(RESIDUAL_WEIGHT * self.cost_of(residual)).max(self.dual_error);
+            (least, stalled) = if error < PROGRESS_SHARE * least { (error, 0) } else { (least, stalled + 1) };
+            if error <= target || stalled > STALL_ITERATIONS[usize::from(gap <= target)] {
+                return Ok(error <= target);
             }
             work.iterations += 1;
-            let tolerance = 0.05 * gap.max(target);
-            self.predict(&residual, 5.0 * tolerance, work, control)?;
-            let reach = self.reach();
-            let centring = (reach.gap_after(reach.steps(1.0)) / gap).powi(3).clamp(1e-4, 0.5);
-            let mu = (centring * gap).max((0.5 * target).min(gap)) / self.total_weight;
-            self.each(|own| own.pull = (mu * own.weight - own.dx * own.dz) / own.x - own.z);
-            let mut change = self.direction(&residual, tolerance, work, control)?;
-            let mut reach = self.reach();
-            for _ in 0..CORRECTORS {
-                let Some(longer) =
-                    self.correct_centrality(mu, reach, (&residual, tolerance), &mut change, work, control)?
-                else {
-                    break;
-                };
-                reach = longer;
-            }
+            let (mu, tolerance) = (gap / self.total_weight, SOLVE_TOLERANCE * gap.max(target));
+            let mut newton =
+                Newton { master: self, residual, mu, tolerance, changes: Default::default(), work, control };
+            let least_centring = (FINAL_GAP * target / gap).clamp(RULE.least_centring, 1.0);
+            let reach = Rule { least_centring, ..RULE }.choose(&mut newton)?;
+            let [change, _] = newton.changes;
             if !reach.is_finite() {
                 break;
             }
-            let steps @ [primal, dual] = reach.steps(STEP_FACTOR);
+            let steps @ [primal, dual] = reach.steps([STEP_FACTOR; 2]);
             self.each(|own| {
                 (own.x, own.z, own.residual) =
                     (own.x + primal * own.dx, own.z + dual * own.dz, (1.0 - dual) * own.residual)
             });
             self.dual_error *= 1.0 - dual;
             self.rows.iter_mut().zip(change).for_each(|(row, change)| row.price += dual * change);
-            gap = reach.gap_after(steps);
+            gap = reach.sums[0] * reach.remaining(steps);
         }
-        Ok(())
+        Ok(false)
     }
 
     /// Puts the flows on the routes, and the prices on the rows. If `ages`, routes of no use come nearer to leaving.
@@ -255,7 +278,7 @@ impl Master {
         self.write_flows(problem, pool, ages);
         for (row, own) in rows.all.iter_mut().zip(&self.rows) {
             let [below, above] = own.costs();
-            row.price = own.price.clamp(-below, above);
+            row.price = own.price.max(-below).min(above);
         }
     }
 

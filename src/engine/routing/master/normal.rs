@@ -14,12 +14,14 @@ use crate::math::linalg::vector::{add_scaled, dot, sum_of_parts};
 use crate::model::products::NONE;
 
 /// A row whose slack outweighs its columns this many times is served well by its diagonal.
-const SLACK: f64 = 30.0;
+const SLACK_RATIO: f64 = 30.0;
 /// Leaving rows out costs a few PCG iterations in each solve. They take about as long, for each entry of the columns, as
 /// this many multiplications of the factorization.
 const PCG_WORK: f64 = 2000.0;
 /// From this size on, a second thread pays in the factorization.
-const THREADED: usize = 300;
+const THREADED_ROWS: usize = 300;
+/// A pivot below this share of what the diagonal was raised by is only round-off.
+const LEAST_PIVOT: f64 = 0.1;
 /// Entries that are summed in registers at a time.
 const BLOCK: usize = 16;
 
@@ -106,7 +108,11 @@ fn add_variance(variance: &Variance, columns: &mut [&mut [f64]], factors: &mut V
 }
 
 #[derive(Default)]
-pub(super) struct Factor {
+pub(in crate::engine::routing) struct Factor {
+    /// The most rows in the dense block.
+    pub most_rows: usize,
+    /// Whether the block takes as many rows as it may, since PCG has been slow without them.
+    pub wants_all: bool,
     /// The rows in the dense block, in order.
     block: Vec<usize>,
     /// The factor of the block scaled to a unit diagonal, column by column.
@@ -165,19 +171,19 @@ impl Factor {
         self.block.len()
     }
 
-    /// The block has at most `most` rows. `raise` is the share that its diagonal is raised by.
-    pub fn update(&mut self, matrix: &Matrix<'_>, most: usize, raise: f64) {
-        let rows = matrix.diagonal.len();
+    /// `raise` is the share that the block's diagonal is raised by.
+    pub(super) fn update(&mut self, matrix: &Matrix<'_>, raise: f64) {
+        let (rows, most, wants_all) = (matrix.diagonal.len(), self.most_rows, self.wants_all);
         self.block = (0..rows).collect();
         let mut diagonal = vec![0.0; rows];
         let entries: usize = matrix.parts.iter().map(Part::entries).sum();
-        if rows > most || (rows as f64).powi(3) / 6.0 > PCG_WORK * entries as f64 {
+        if rows > most || (!wants_all && (rows as f64).powi(3) / 6.0 > PCG_WORK * entries as f64) {
             diagonal = matrix.diagonal_of_parts();
             let slackness = |row: usize| match row < matrix.sides {
                 true => -1.0,
                 false => matrix.diagonal[row] / diagonal[row].max(f64::MIN_POSITIVE),
             };
-            self.block.retain(|&row| slackness(row) < SLACK || matrix.alpha[row] != 0.0);
+            self.block.retain(|&row| wants_all || slackness(row) < SLACK_RATIO || matrix.alpha[row] != 0.0);
             self.block.sort_by(|&a, &b| slackness(a).total_cmp(&slackness(b)));
             self.block.truncate(most.max(matrix.sides));
             self.block.sort_unstable();
@@ -199,11 +205,13 @@ impl Factor {
             }
             column[at] = 1.0 + raise;
         }
-        let par = if size >= THREADED && rayon::current_num_threads() > 1 { Par::rayon(0) } else { Par::Seq };
+        let par = if size >= THREADED_ROWS && rayon::current_num_threads() > 1 { Par::rayon(0) } else { Par::Seq };
         let mut workspace = MemBuffer::new(cholesky_in_place_scratch::<f64>(size, par, Default::default()));
         // A pivot that is only round-off belongs to a dependent row, which a large one leaves out.
-        let regularization =
-            LltRegularization { dynamic_regularization_delta: 1.0, dynamic_regularization_epsilon: 0.1 * raise };
+        let regularization = LltRegularization {
+            dynamic_regularization_delta: 1.0,
+            dynamic_regularization_epsilon: LEAST_PIVOT * raise,
+        };
         let lower = MatMut::from_column_major_slice_mut(&mut self.lower, size, size);
         if cholesky_in_place(lower, regularization, par, MemStack::new(&mut workspace), Default::default()).is_err() {
             self.block.clear();

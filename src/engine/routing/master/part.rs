@@ -8,15 +8,21 @@ use crate::engine::routing::pool::{Bundle, Route};
 use crate::math::lp::Program;
 use crate::model::products::{NONE, Origin, Problem};
 
-/// A route that carries less than this share of its pair, and tends to 0, is of no use.
+/// A route that carries less than this share of its pair, and tends to 0, is of no use. Together, such routes carry less than
+/// the other share, so that one route stays.
 const IDLE_SHARE: f64 = 0.05;
+const MOST_IDLE_SHARE: f64 = 0.9;
 /// A route that has come back this often stays, so that the rounds cannot cycle.
-const STAYS: u8 = 2;
+const MOST_RETURNS: u8 = 2;
 /// The share of its central flow that a new route starts with, and that a known one adds to its last flow.
 const NEW_SHARE: f64 = 0.15;
 const OLD_SHARE: f64 = 0.05;
 /// No product `x z` starts further than this factor from the central path.
 const SPREAD: f64 = 100.0;
+/// Newton steps towards a group's central point, which need not be exact.
+const CENTRING_STEPS: usize = 3;
+/// A column's cost, end and route, its share of a group, and what a projection saves of it.
+const COLUMN_BYTES: usize = 52;
 
 #[derive(Default)]
 pub(super) struct Part {
@@ -136,7 +142,7 @@ impl Part {
     }
 
     pub fn bytes(&self) -> u64 {
-        (self.variables.len() * (2 * size_of::<Variable>() + 36 + 8 * self.sides)
+        (self.variables.len() * (size_of::<Variable>() + COLUMN_BYTES + 8 * self.sides)
             + 4 * (self.rows.len() + self.unions.len())) as u64
     }
 
@@ -176,8 +182,8 @@ impl Part {
     }
 
     /// Sets each column's direction for this change of the prices, keeping every group's amount, and gives the change of
-    /// the rows' activities. `pull` is 1 for a Newton direction, and 0 for the product with the normal matrix alone.
-    pub fn direct(&mut self, change: Option<&[f64]>, pull: f64, rows: usize) -> Vec<f64> {
+    /// the rows' activities. `newton` is 1 for a Newton direction, and 0 for the product with the normal matrix alone.
+    pub fn direct(&mut self, change: Option<&[f64]>, newton: f64, rows: usize) -> Vec<f64> {
         let mut sums = vec![0.0; rows];
         for group in 0..self.groups.len() {
             let columns = self.groups[group].columns.clone();
@@ -185,20 +191,20 @@ impl Part {
             for column in columns.clone() {
                 let rise = change.map_or(0.0, |change| self.gather(column, change));
                 let variable = &mut self.variables[column];
-                let rise = rise + pull * variable.residual;
+                let rise = rise + newton * variable.residual;
                 variable.dz = rise;
                 total += variable.theta;
                 if variable.theta > heaviest {
-                    (heaviest, base) = (variable.theta, rise - pull * variable.pull);
+                    (heaviest, base) = (variable.theta, rise - newton * variable.force);
                 }
             }
             // Taken from the heaviest column, the differences keep their digits.
-            let offset = |variable: &Variable| variable.dz - pull * variable.pull - base;
+            let offset = |variable: &Variable| variable.dz - newton * variable.force - base;
             let mean = self.variables[columns.clone()].iter().map(|own| own.theta * offset(own)).sum::<f64>() / total;
             for column in columns {
                 let variable = &mut self.variables[column];
                 let change = offset(variable) - mean;
-                (variable.dx, variable.dz) = (-variable.theta * change, change + pull * variable.pull);
+                (variable.dx, variable.dz) = (-variable.theta * change, change + newton * variable.force);
                 self.scatter(column, self.variables[column].dx, &mut sums);
             }
         }
@@ -217,12 +223,12 @@ impl Part {
                 (variables.iter().fold(f64::INFINITY, |least, own| least.min(own.z)), mu * variables[0].weight);
             // Newton's method on the reciprocal of the total flow, which is concave, rises to the root.
             let (mut shift, mut total) = (product / amount, 0.0);
-            for pass in 0..4 {
+            for pass in 0..=CENTRING_STEPS {
                 let inverses = variables.iter().map(|own| 1.0 / (own.z - least + shift));
                 let (sum, squares) =
                     inverses.fold((0.0, 0.0), |(sum, squares), inverse| (sum + inverse, squares + inverse * inverse));
                 total = sum;
-                shift += if pass < 3 { (product * sum / amount - 1.0) * sum / squares } else { 0.0 };
+                shift += if pass < CENTRING_STEPS { (product * sum / amount - 1.0) * sum / squares } else { 0.0 };
             }
             // A new route takes part of its central flow from the others, which keep their proportions.
             let fresh = |own: &Variable| {
@@ -234,7 +240,7 @@ impl Part {
             for variable in variables {
                 let reduced = variable.z - least + shift;
                 variable.x = kept * variable.x + grown * fresh(variable);
-                variable.z = reduced.clamp(product / (SPREAD * variable.x), SPREAD * product / variable.x);
+                variable.z = reduced.max(product / (SPREAD * variable.x)).min(SPREAD * product / variable.x);
                 variable.residual = reduced - variable.z;
             }
         }
@@ -264,12 +270,12 @@ impl Part {
             }
         }
         for Group { columns, amount, .. } in &self.groups {
-            let small = IDLE_SHARE.min(0.9 / columns.len() as f64) * amount;
+            let small = IDLE_SHARE.min(MOST_IDLE_SHARE / columns.len() as f64) * amount;
             for (variable, &[origin, at]) in self.variables[columns.clone()].iter().zip(&self.routes[columns.clone()]) {
                 let route: &mut Route = &mut bundles[origin as usize].routes[at as usize];
                 route.flow = variable.x;
                 if ages {
-                    route.idle = if variable.x < small && variable.vanishes && route.returns < STAYS {
+                    route.idle = if variable.x < small && variable.vanishes && route.returns < MOST_RETURNS {
                         route.idle + 1
                     } else {
                         0

@@ -1,5 +1,7 @@
 //! A variable of the master with its dual slack, and what a step does to them.
 
+use crate::engine::ipm::pair::{Change, DirectionKind, Reach};
+
 #[derive(Clone, Copy, Default)]
 pub(super) struct Variable {
     pub x: f64,
@@ -8,8 +10,9 @@ pub(super) struct Variable {
     pub dz: f64,
     /// `x / z`
     pub theta: f64,
-    /// The right side of `dx / theta + dz`.
-    pub pull: f64,
+    /// The right side of `dx / theta + dz`, and the one before it.
+    pub force: f64,
+    pub last_force: f64,
     /// What `z` lacks of the reduced cost.
     pub residual: f64,
     /// On the central path, `x z` is μ times this.
@@ -18,47 +21,27 @@ pub(super) struct Variable {
     pub vanishes: bool,
 }
 
-/// What a direction allows, over some variables.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Reach {
-    /// The largest share of an `x`, and of a `z`, that a full step takes away.
-    falls: [f64; 2],
-    /// The sums of `x z`, `dx z`, `x dz` and `dx dz`.
-    products: [f64; 4],
+impl Variable {
+    /// Sets the force towards the product that `kind` aims for. The current direction is the one that it builds on.
+    #[inline]
+    pub fn retarget(&mut self, kind: DirectionKind, mu: f64) {
+        let unit = mu * self.weight;
+        let change = Change { product: self.x * self.z / unit, primal: self.dx / self.x, dual: self.dz / self.z };
+        let base = if matches!(kind, DirectionKind::Gondzio { .. }) { self.force } else { -self.z };
+        (self.last_force, self.force) = (self.force, base + unit * kind.target(0.0, change) / self.x);
+    }
 }
 
-impl Reach {
-    pub fn of(variables: &[Variable]) -> Self {
-        let mut reach = Self::default();
-        for &Variable { x, z, dx, dz, .. } in variables {
-            for (fall, value, change) in [(0, x, dx), (1, z, dz)] {
-                if -change > reach.falls[fall] * value {
-                    reach.falls[fall] = -change / value;
-                }
+/// Its sums are in the program's units.
+pub(super) fn reach(variables: &[Variable]) -> Reach {
+    let mut reach = Reach::default();
+    for &Variable { x, z, dx, dz, .. } in variables {
+        for (fall, value, change) in [(&mut reach.primal_fall, x, dx), (&mut reach.dual_fall, z, dz)] {
+            if -change > *fall * value {
+                *fall = -change / value;
             }
-            reach.products.iter_mut().zip([x * z, dx * z, x * dz, dx * dz]).for_each(|(sum, term)| *sum += term);
         }
-        reach
+        reach.sums.iter_mut().zip([x * z, dx * z, x * dz, dx * dz]).for_each(|(sum, term)| *sum += term);
     }
-
-    pub fn join(self, other: Self) -> Self {
-        Self {
-            falls: [0, 1].map(|side| self.falls[side].max(other.falls[side])),
-            products: [0, 1, 2, 3].map(|term| self.products[term] + other.products[term]),
-        }
-    }
-
-    pub fn is_finite(&self) -> bool {
-        self.products.iter().all(|sum| sum.is_finite())
-    }
-
-    /// The primal and dual step lengths that go this share of the way to the boundary.
-    pub fn steps(&self, share: f64) -> [f64; 2] {
-        self.falls.map(|fall| (share / fall).min(1.0))
-    }
-
-    /// The sum of `x z` after these steps.
-    pub fn gap_after(&self, [primal, dual]: [f64; 2]) -> f64 {
-        self.products[0] + primal * self.products[1] + dual * self.products[2] + primal * dual * self.products[3]
-    }
+    reach
 }

@@ -1,0 +1,82 @@
+//! Models on which column generation has no interior to work in, or little memory. `optimal` is proved by the certifier.
+
+use fastrand::Rng;
+use flowfront::{Infeasibility, Network, NodeRule, Outcome, Product, StopReason, front, solve};
+
+use crate::cases::town;
+use crate::common::awkward::for_seeds;
+use crate::common::{OPEN, assert_close, network, optimum, outcome, settings};
+
+/// A ring with chords. Its data are decimal, its costs are on very different scales, and not all of its demand fits.
+fn congested(rng: &mut Rng, arcs: usize) -> Network {
+    let (nodes, scales) = (arcs / 4, [0; 2].map(|_| [1e-4, 1e-2, 1e2][rng.usize(..3)]));
+    let arc = |number: usize| {
+        let (from, step) = if number < nodes { (number, 1) } else { (rng.usize(..nodes), rng.usize(1..nodes)) };
+        let costs = scales.map(|scale| scale * f64::from(rng.u16(..500)));
+        (from + 1, (from + step) % nodes + 1, 0.0, f64::from(rng.u8(5..120)) / 10.0, costs)
+    };
+    let arcs: Vec<_> = (0..arcs).map(arc).collect();
+    let product = |name: &str| {
+        let amount = |node: usize| (node, f64::from(rng.i8(..)) / 10.0);
+        let amounts: Vec<_> = (0..nodes).map(amount).collect();
+        let ends = amounts.into_iter().filter(|_| rng.bool());
+        ends.fold(Product::new(name), |product, (node, amount)| product.supply(node, amount))
+    };
+    network(&vec![0.0; nodes], &arcs).with_products(["x", "y", "z"].map(product)).unwrap()
+}
+
+#[test]
+fn shipping_the_most_within_a_limit_that_leaves_no_interior_is_solved() {
+    for_seeds(12, |rng| {
+        let arcs = rng.usize(50..300);
+        let network = congested(rng, arcs);
+        let best = optimum(&network, "imbalance = ship-most; order = a").values;
+        let limited = optimum(&network, &format!("imbalance = ship-most; order = b; limits.a = {}", best[0]));
+        assert_close(&limited.values[..1], &best[..1], 1e-7);
+        assert!(optimum(&network, "imbalance = ship-most").values[0] >= best[0] * (1.0 - 1e-7));
+    });
+}
+
+#[test]
+fn a_least_supply_that_no_product_can_use_is_infeasible() {
+    // Each product's own supply covers all its demand, so a third node has no one to ship to. One arc is too narrow as well.
+    let arcs =
+        [(1, 2, 5.0), (2, 3, OPEN), (3, 4, OPEN), (4, 1, OPEN)].map(|(from, to, most)| (from, to, 0.0, most, [0.3]));
+    let products = [("bulk", 0, 3, 700.0), ("rare", 3, 0, 2.0)]
+        .map(|(name, from, to, amount)| Product::new(name).supply(from, amount).supply(to, -amount));
+    let ring = network(&[0.0; 4], &arcs).with_node_rules([(2, NodeRule::new().supply(1.5, 8.0))]).unwrap();
+    let ended = outcome(&ring.with_products(products).unwrap(), "");
+    let Outcome::Infeasible(Infeasibility::Overload(overload)) = ended else { panic!("{ended:?}") };
+    assert_eq!(overload.share, 0.0);
+}
+
+#[test]
+fn a_least_supply_that_takes_all_of_a_demand_with_a_penalty_fits() {
+    // The bulk's short routes make the first penalties far too low for the dear arc, so the demand seems not to fit.
+    let arcs = [(1, 2, 0.0, OPEN, [40.0, 1.5]), (3, 2, 0.0, OPEN, [0.01, 0.2])];
+    let mut optional = NodeRule::new();
+    optional.shortage_penalty = vec![0.0, 2.5];
+    let rare = Product::new("rare").rule(0, NodeRule::new().supply(1.0, 3.0)).supply(1, -1.0).rule(1, optional);
+    let bulk = Product::new("bulk").supply(2, 90.0).supply(1, -90.0);
+    let network = network(&[0.0; 3], &arcs).with_products([rare, bulk]).unwrap();
+    assert_close(&optimum(&network, "order = a").values, &[40.9, 19.5], 1e-8);
+    assert_eq!(front(&network, &settings("")).unwrap().optimal().unwrap().points().len(), 1);
+}
+
+#[test]
+fn too_little_memory_is_never_taken_for_round_off() {
+    let network = town(9, 62.0);
+    let refused = solve(&network, &settings("run.memory_limit = 1MiB"));
+    let Err(flowfront::Error::Memory { needed, .. }) = refused else { panic!("1 MiB is too little for any run") };
+    let (best, mut solved) = (optimum(&network, "order = a").values[0], 0);
+    for spare in (1..=16).map(|step| 25_000 * step) {
+        match outcome(&network, &format!("order = a; run.memory_limit = {}", needed + spare)) {
+            Outcome::Optimal(found) => {
+                assert_close(&found.values[..1], &[best], 2e-8);
+                solved += 1;
+            }
+            other => assert!(matches!(other, Outcome::Stopped { reason: StopReason::Memory, .. }), "{other:?}"),
+        }
+    }
+    assert!((1..16).contains(&solved), "{solved}");
+}
