@@ -14,9 +14,9 @@ pub(super) fn lower(
     imbalance: Imbalance,
     control: &Control,
 ) -> Result<Lowered, StopReason> {
-    let with = |slack| Lowered::new(network, senses, slack);
+    let with = |slack| Lowered::new(network, senses, imbalance, slack);
     if imbalance != Imbalance::ShipMost {
-        Ok(loosest(network, senses, imbalance))
+        Ok(with([Slack::Any; 2]))
     } else if network.has_ranges() {
         // One flow leaves both the least supply behind and the least demand unmet, so each can be found alone.
         let unshipped = unshippable(&with([Slack::None, Slack::Any]).network, control)?;
@@ -31,9 +31,4 @@ pub(super) fn lower(
         }
         Ok(lowered)
     }
-}
-
-/// As [`lower`], but any amount may be shipped.
-pub(super) fn loosest(network: &Network, senses: &[f64], imbalance: Imbalance) -> Lowered {
-    Lowered::under(imbalance, network, senses, [Slack::Any; 2])
 }

@@ -41,13 +41,8 @@ pub(crate) struct Lowered {
 }
 
 impl Lowered {
-    /// As under `ship-most`, where any amount may be missed.
-    pub fn new(given: &Network, senses: &[f64], slacks: [Slack; 2]) -> Self {
-        Self::under(Imbalance::ShipMost, given, senses, slacks)
-    }
-
     /// `senses` is 1 for each objective that is minimized, and −1 for each that is maximized.
-    pub fn under(imbalance: Imbalance, given: &Network, senses: &[f64], slacks: [Slack; 2]) -> Self {
+    pub fn new(given: &Network, senses: &[f64], imbalance: Imbalance, slacks: [Slack; 2]) -> Self {
         let (mut additions, pool) = (Additions::new(given, 1), given.node_count());
         let takers = slacks.map(|slack| if let Slack::Total(_) = slack { additions.add_hub() } else { pool });
         let mut network = Network {

@@ -23,7 +23,7 @@ use crate::data::outcome::{Indivisible, Infeasibility};
 use crate::data::settings::{Imbalance, Preferences};
 use crate::error::Error;
 use crate::math::lp::Row;
-use crate::model::lowering::Lowered;
+use crate::model::lowering::{Lowered, Slack};
 
 #[derive(Clone)]
 pub(crate) struct Model<'a> {
@@ -68,7 +68,8 @@ impl<'a> Model<'a> {
 
     /// The same model, lowered so that `ship-most` may ship any amount.
     pub fn loosest(&self) -> Self {
-        Self { lowered: Some(imbalance::loosest(self.given, &self.senses, self.imbalance).into()), ..self.clone() }
+        let lowered = Lowered::new(self.given, &self.senses, self.imbalance, [Slack::Any; 2]);
+        Self { lowered: Some(lowered.into()), ..self.clone() }
     }
 
     /// The same preferences for another network with the same objectives.

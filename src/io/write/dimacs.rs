@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Decimal, buffered, invalid};
 use crate::data::network::{Network, names};
+use crate::data::settings::Imbalance;
 use crate::model::lowering::{Lowered, Slack};
 
 /// Starts the comment that says which capacity stands for none.
@@ -34,7 +35,7 @@ fn write(given: &Network, is_finite: bool, out: impl Write) -> io::Result<()> {
         return Err(invalid(format!("arc {} has the upper bound -1, which DIMACS takes for no capacity", arc + 1)));
     }
     let senses = given.senses();
-    let lowered = (!given.rules.is_empty()).then(|| Lowered::new(given, &senses, [Slack::None; 2]));
+    let lowered = (!given.rules.is_empty()).then(|| Lowered::new(given, &senses, Imbalance::Refuse, [Slack::None; 2]));
     let network = lowered.as_ref().map_or(given, |lowered| &lowered.network);
     let unlimited = if is_finite { stand_in(network, &senses) } else { f64::INFINITY };
     buffered(out, |out| {

@@ -3,6 +3,7 @@
 use crate::certify::Measured;
 use crate::data::network::Network;
 use crate::data::outcome::{NodeAmount, NodeFlow};
+use crate::data::settings::Imbalance;
 use crate::model::Model;
 use crate::model::lowering::{Activity, Lowered, Role, Slack};
 
@@ -23,7 +24,7 @@ pub fn node_flows(network: &Network, flows: &[f64]) -> Vec<NodeFlow> {
             flows,
         );
     }
-    let lowered = Lowered::new(network, &network.senses(), [Slack::Any; 2]);
+    let lowered = Lowered::new(network, &network.senses(), Imbalance::ShipMost, [Slack::Any; 2]);
     amounts(network, &lowered, &lowered.complete(flows))
 }
 
