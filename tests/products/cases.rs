@@ -130,9 +130,10 @@ fn totals_that_balance_but_swap_the_trips_are_not_feasible() {
 
 #[test]
 fn an_interrupt_gives_the_best_plan_so_far() {
-    let network = town(6, 45.0);
-    let best = optimum(&network, "order = a");
-    for rounds_left in 2..=4 {
+    // The simplex master solves the small town, and the interior point master the large one.
+    let (small, large) = (town(6, 45.0), town(12, 90.0));
+    for (network, rounds_left) in [(&large, 2), (&large, 3), (&large, 4), (&small, 2)] {
+        let best = optimum(network, "order = a");
         let (control, rounds) = (Control::new(), AtomicUsize::new(0));
         let (stopper, late) = (control.clone(), best.history.len() - rounds_left);
         let control = control.with_observer(move |progress| {
@@ -140,12 +141,17 @@ fn an_interrupt_gives_the_best_plan_so_far() {
                 stopper.interrupt();
             }
         });
-        let stopped = solve_with(&network, &settings("order = a"), &control).unwrap();
+        let stopped = solve_with(network, &settings("order = a"), &control).unwrap();
         let Outcome::Stopped { reason: StopReason::Interrupt, best: Some(plan) } = stopped else {
             panic!("{stopped:?}")
         };
         assert!(plan.residuals.bounds < 1e-6 && plan.residuals.conservation < 1e-9, "{:?}", plan.residuals);
-        assert!(plan.gap < 0.01 && plan.values[0] * (1.0 - plan.gap) <= best.values[0], "{}", plan.gap);
+        assert!(
+            plan.gap < 0.01 && plan.values[0] * (1.0 - plan.gap) <= best.values[0],
+            "{} on {} arcs",
+            plan.gap,
+            network.arc_count()
+        );
     }
 }
 

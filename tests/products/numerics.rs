@@ -1,11 +1,17 @@
 //! Models on which column generation has no interior to work in, or little memory. `optimal` is proved by the certifier.
 
 use fastrand::Rng;
-use flowfront::{Infeasibility, Network, NodeRule, Outcome, Product, StopReason, front, solve};
+use flowfront::{Infeasibility, Network, NodeRule, Outcome, Product, Solution, StopReason, front, solve};
 
 use crate::cases::town;
 use crate::common::awkward::for_seeds;
-use crate::common::{OPEN, assert_close, network, optimum, outcome, settings};
+use crate::common::{ArcRow, OPEN, assert_close, network, optimum, outcome, settings};
+
+/// With so many more arcs, between two nodes of their own, that the interior point master is chosen for two products.
+fn padded<const K: usize>(nodes: usize, arcs: &[ArcRow<K>]) -> Network {
+    let idle = vec![(nodes + 1, nodes + 2, 0.0, OPEN, [0.0; K]); 25_000];
+    network(&vec![0.0; nodes + 2], &[arcs, &idle].concat())
+}
 
 /// A ring with chords. Its data are decimal, its costs are on very different scales, and not all of its demand fits.
 fn congested(rng: &mut Rng, arcs: usize) -> Network {
@@ -22,15 +28,16 @@ fn congested(rng: &mut Rng, arcs: usize) -> Network {
         let ends = amounts.into_iter().filter(|_| rng.bool());
         ends.fold(Product::new(name), |product, (node, amount)| product.supply(node, amount))
     };
-    network(&vec![0.0; nodes], &arcs).with_products(["x", "y", "z"].map(product)).unwrap()
+    padded(nodes, &arcs).with_products(["x", "y", "z"].map(product)).unwrap()
 }
 
 #[test]
 fn shipping_the_most_within_a_limit_that_leaves_no_interior_is_solved() {
-    for_seeds(12, |rng| {
+    for_seeds(6, |rng| {
         let arcs = rng.usize(50..300);
         let network = congested(rng, arcs);
-        let best = optimum(&network, "imbalance = ship-most; order = a").values;
+        let Solution { values: best, stages, .. } = optimum(&network, "imbalance = ship-most; order = a");
+        assert!(stages.iter().any(|stage| stage.iterations > 0) && stages.iter().all(|stage| stage.pivots == 0));
         let limited = optimum(&network, &format!("imbalance = ship-most; order = b; limits.a = {}", best[0]));
         assert_close(&limited.values[..1], &best[..1], 1e-7);
         assert!(optimum(&network, "imbalance = ship-most").values[0] >= best[0] * (1.0 - 1e-7));
@@ -44,7 +51,7 @@ fn a_least_supply_that_no_product_can_use_is_infeasible() {
         [(1, 2, 5.0), (2, 3, OPEN), (3, 4, OPEN), (4, 1, OPEN)].map(|(from, to, most)| (from, to, 0.0, most, [0.3]));
     let products = [("bulk", 0, 3, 700.0), ("rare", 3, 0, 2.0)]
         .map(|(name, from, to, amount)| Product::new(name).supply(from, amount).supply(to, -amount));
-    let ring = network(&[0.0; 4], &arcs).with_node_rules([(2, NodeRule::new().supply(1.5, 8.0))]).unwrap();
+    let ring = padded(4, &arcs).with_node_rules([(2, NodeRule::new().supply(1.5, 8.0))]).unwrap();
     let ended = outcome(&ring.with_products(products).unwrap(), "");
     let Outcome::Infeasible(Infeasibility::Overload(overload)) = ended else { panic!("{ended:?}") };
     assert_eq!(overload.share, 0.0);
@@ -58,18 +65,18 @@ fn a_least_supply_that_takes_all_of_a_demand_with_a_penalty_fits() {
     optional.shortage_penalty = vec![0.0, 2.5];
     let rare = Product::new("rare").rule(0, NodeRule::new().supply(1.0, 3.0)).supply(1, -1.0).rule(1, optional);
     let bulk = Product::new("bulk").supply(2, 90.0).supply(1, -90.0);
-    let network = network(&[0.0; 3], &arcs).with_products([rare, bulk]).unwrap();
+    let network = padded(3, &arcs).with_products([rare, bulk]).unwrap();
     assert_close(&optimum(&network, "order = a").values, &[40.9, 19.5], 1e-8);
     assert_eq!(front(&network, &settings("")).unwrap().optimal().unwrap().points().len(), 1);
 }
 
 #[test]
 fn too_little_memory_is_never_taken_for_round_off() {
-    let network = town(9, 62.0);
+    let network = town(12, 90.0);
     let refused = solve(&network, &settings("run.memory_limit = 1MiB"));
     let Err(flowfront::Error::Memory { needed, .. }) = refused else { panic!("1 MiB is too little for any run") };
     let (best, mut solved) = (optimum(&network, "order = a").values[0], 0);
-    for spare in (1..=16).map(|step| 25_000 * step) {
+    for spare in (1..=10).map(|step| 100_000 * step) {
         match outcome(&network, &format!("order = a; run.memory_limit = {}", needed + spare)) {
             Outcome::Optimal(found) => {
                 assert_close(&found.values[..1], &[best], 2e-8);
@@ -78,5 +85,5 @@ fn too_little_memory_is_never_taken_for_round_off() {
             other => assert!(matches!(other, Outcome::Stopped { reason: StopReason::Memory, .. }), "{other:?}"),
         }
     }
-    assert!((1..16).contains(&solved), "{solved}");
+    assert!((1..10).contains(&solved), "{solved}");
 }
