@@ -22,7 +22,7 @@ pub enum StopReason {
     Numerics,
     /// A better proof needed more memory than is set aside for it.
     Memory,
-    /// Rounding the flows of several products found no whole plan that is proved within the gap.
+    /// The search for whole flows of several products used up its work before a plan was proved within the gap.
     Rounding,
 }
 
@@ -33,7 +33,7 @@ impl fmt::Display for StopReason {
             Self::Iterations => "the iteration limit was reached",
             Self::Interrupt => "interrupted",
             Self::Numerics => "no further numerical progress was possible",
-            Self::Rounding => "rounding found no whole plan that is proved within the gap",
+            Self::Rounding => "the work allowed found no whole plan that is proved within the gap",
             Self::Memory => "a smaller error bound or gap cannot be proved within memory",
         })
     }

@@ -63,8 +63,9 @@ fn with_model(
         shared.required()?;
         Ok(goal.map(|goal| shared.payoff_for(goal)).transpose()?.flatten().map(Cow::into_owned))
     })?;
-    Ok(Outcome::Optimal(match shared.routes.get() {
+    match shared.routes.get() {
         Some(routes) => write(&routes.router().problem, payoff.as_ref(), shared.required()?)?,
         None => write(&shared.formulation()?.context().model, payoff.as_ref(), &[])?,
-    }))
+    }
+    Ok(Outcome::Optimal(()))
 }

@@ -10,7 +10,7 @@ use crate::common::oracle::{Distance, Oracle, dot, scalarized, unit};
 use crate::judge::SAME_VALUE;
 use crate::verdicts;
 
-/// A range or an ideal value below this share of its objective's size is the oracle's round-off.
+/// An ideal value below this share of its objective's size is the oracle's round-off.
 const MIN_SCALE: f64 = 1e-7;
 
 pub fn check_solve(case: &Case<'_>, _: &mut Rng) {
@@ -84,11 +84,12 @@ fn check_preferences(case: &Case<'_>, solution: &Solution, weights: &PerObjectiv
     assert_close(&solution.weights, &weights.iter().map(|weight| weight / total).collect::<Vec<_>>(), 1e-12);
     let table = || solution.payoff.as_ref().expect("the payoff table is missing");
     for k in 0..names.len() {
-        let candidates = match preferences.normalize == Normalize::Range && names.len() > 1 {
-            true => vec![table().ranges[k], table().ideal[k].abs()],
-            false => Vec::new(),
+        // The table's ranges have been checked, and are 0 where they are round-off.
+        let scale = match preferences.normalize == Normalize::Range && names.len() > 1 {
+            true if table().ranges[k] > 0.0 => table().ranges[k],
+            true if table().ideal[k].abs() > MIN_SCALE * case.sizes[k] => table().ideal[k].abs(),
+            _ => 1.0,
         };
-        let scale = candidates.into_iter().find(|&scale| scale > MIN_SCALE * case.sizes[k]).unwrap_or(1.0);
         assert!(solution.scales[k] == scale, "a scale is {}, not {scale}", solution.scales[k]);
         if preferences.method == Method::Tchebycheff {
             let given = if let PerObjective::Named(aims) = reference { aims.get(&names[k]).copied() } else { None };

@@ -197,3 +197,30 @@ fn a_single_flow_splits_into_routes_and_cycles() {
     let routes: Vec<_> = routing.routes().map(|route| (route.from, route.to, route.flow, route.arcs)).collect();
     assert_eq!(routes, [(1, 1, 1.0, vec![1, 2]), (0, 3, 3.0, vec![0, 1, 3]), (0, 3, 2.0, vec![4])]);
 }
+
+#[test]
+fn the_gap_does_not_change_what_is_minimized() {
+    let lanes = network(&[0.0; 2], &[(1, 2, 0.0, OPEN, [1000.0, 9.0]), (1, 2, 0.0, OPEN, [1005.0, 1.0])]);
+    let network = lanes.with_products([from_to("flour", 1.0), from_to("bran", 1.0)]).unwrap();
+    for changes in ["", "ipm.gap = 1e-3", "ipm.gap = 1e-3; newton.every_stage = true"] {
+        let solution = optimum(&network, changes);
+        assert_close(&solution.scales, &[10.0, 16.0], 1e-5);
+        assert_close(&solution.flows, &[1.0, 1.0], 1e-2);
+    }
+}
+
+#[test]
+fn a_front_counts_its_flows_against_the_memory_limit() {
+    let (network, fine) = (town(5, 30.0), "front.tolerance = 1e-6");
+    let front = |changes: String| flowfront::front(&network, &settings(&format!("{fine}; {changes}")));
+    let Err(flowfront::Error::Memory { needed, .. }) = front("run.memory_limit = 1MiB".into()) else {
+        panic!("it fits")
+    };
+    let all = front(String::new()).unwrap().optimal().unwrap().points().len();
+    let mut ends = (1..60).map(|step| front(format!("run.memory_limit = {}", needed + 5000 * step)).unwrap());
+    let is_cut_short = |end: &Outcome<flowfront::Front>| match end {
+        Outcome::Stopped { reason: StopReason::Memory, best: Some(front) } => (3..all).contains(&front.points().len()),
+        _ => false,
+    };
+    assert!(ends.any(|end| is_cut_short(&end)));
+}

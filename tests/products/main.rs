@@ -7,3 +7,4 @@ mod cases;
 mod numerics;
 mod properties;
 mod reading;
+mod whole;

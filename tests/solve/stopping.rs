@@ -75,3 +75,25 @@ fn a_memory_limit_is_refused_with_a_size_that_is_enough() {
     settings.run.memory_limit = Some(MemorySize::from_bytes(needed));
     assert_eq!(flowfront::solve(&network, &settings).unwrap().status(), "optimal");
 }
+
+#[test]
+fn a_stop_gives_a_row_of_the_payoff_table_before_a_point_that_is_no_flow() {
+    let network = generate::family(Family::Grid, 1_000, 2, 1).unwrap();
+    let stopped = outcome(&network, "ipm.max_iterations = 1; weights = [9, 1]");
+    let Outcome::Stopped { reason: StopReason::Iterations, best: Some(best) } = stopped else { panic!("{stopped:?}") };
+    assert_eq!((&best.values, best.residuals.conservation), (&best.payoff.as_ref().unwrap().rows[0], 0.0));
+}
+
+#[test]
+fn labels_and_a_tightened_copy_count_against_the_memory_limit() {
+    let needed = |label_length: usize, capacity: f64| {
+        let mut builder = flowfront::Network::builder(["cost"]);
+        (0..1000)
+            .for_each(|arc| _ = builder.arc("a", "b", 0.0, capacity, &[1.0]).label(&format!("{arc:label_length$}")));
+        let refused = flowfront::solve(&builder.build().unwrap(), &settings("whole = true; run.memory_limit = 1MiB"));
+        let Err(Error::Memory { needed, .. }) = refused else { panic!("it fits") };
+        needed
+    };
+    assert!(needed(1000, 2.0) >= needed(4, 2.0) + 990_000);
+    assert!(needed(1000, 2.5) >= needed(1000, 2.0) + 1_000_000);
+}

@@ -113,3 +113,14 @@ fn a_subset_ends_where_its_error_is_the_round_off_of_large_values() {
     let network = network(&[1.0, -1.0], &costs.map(|costs| (1, 2, 0.0, OPEN, costs)));
     assert_eq!(front(&network, "front.points = 6").optimal().unwrap().points().len(), 3);
 }
+
+#[test]
+fn a_batch_goes_on_after_a_stop_for_memory() {
+    let network = family(Family::Matching, 2500, 2, 8).unwrap();
+    let settings =
+        settings(&format!("whole = true; whole_gap = 0; weight_list = [[1, 1], [1, 0]]; {}", limit(&network, 0)));
+    let batch: Vec<_> =
+        flowfront::solve_batch(&network, &settings, &Control::new()).unwrap().map(Result::unwrap).collect();
+    assert!(matches!(batch[0], Outcome::Stopped { reason: StopReason::Memory, .. }), "{:?}", batch[0].status());
+    assert_eq!(batch.len(), 2);
+}

@@ -26,7 +26,7 @@ impl Job {
                 Vec::from_iter(self.ship_most())
             }
             Outcome::Stopped { reason: StopReason::Rounding, best: Some(_) } => {
-                vec!["the bound is the continuous optimum, which whole flows may not reach; a larger --gap accepts this plan".into()]
+                vec!["a larger --gap accepts this plan, and with --time-limit the search goes on for that long".into()]
             }
             Outcome::Stopped { reason: StopReason::Memory, .. } if self.settings.preferences.whole => {
                 vec!["a larger --gap needs less memory, and so does a front with --points or --tolerance".into()]

@@ -29,7 +29,8 @@ pub enum Infeasibility {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Indivisible {
-    /// The objectives whose limits a split flow meets, and no whole one.
+    /// The objectives whose limits a split flow meets, and no whole one. With products, the capacities may be enough to
+    /// rule whole flows out.
     pub limits: Vec<String>,
     /// Or else the arc or node whose range holds no whole number, in words.
     pub range: Option<String>,
@@ -186,6 +187,9 @@ impl fmt::Display for Infeasibility {
             Self::Overload(overload) => overload.fmt(f),
             Self::Indivisible(Indivisible { range: Some(range), .. }) => {
                 write!(f, "there is no whole number in {range}")
+            }
+            Self::Indivisible(Indivisible { limits, .. }) if limits.is_empty() => {
+                f.write_str("only split flows of the products fit the capacities together, and no whole ones")
             }
             Self::Indivisible(Indivisible { limits, .. }) => {
                 let noun = if limits.len() == 1 { "limit" } else { "limits" };

@@ -10,6 +10,7 @@ use std::collections::BinaryHeap;
 use ordered_float::OrderedFloat;
 use rustc_hash::FxHashMap;
 
+use super::choice::suits_simplex;
 use super::dive::Dive;
 use super::pool::Pool;
 use super::rounding::{arc_flows, decomposed, rounded};
@@ -20,10 +21,14 @@ use crate::engine::whole::{Aim, Lattice};
 use crate::math::lp::{GAP_ROUND_OFF, Program};
 use crate::model::products::{NONE, Problem};
 
-/// The gap widens after this much of the master's work, which takes about a second. A search that has no time limit
+/// The gap widens after this much of the master's work, which takes about half a second. A search that has no time limit
 /// ends after the other.
 const PATIENCE: usize = 300_000_000;
-const MAX_WORK: usize = 10 * PATIENCE;
+const MAX_WORK: usize = 20 * PATIENCE;
+/// The same for the search that ends a dive.
+const REMAINDER_WORK: usize = PATIENCE / 2;
+/// A dive rounds up one route in so many at a time. The second, slower one follows if the first misses the gap.
+const BATCH_DIVISORS: [usize; 2] = [4, 16];
 /// A master with more tight rows, or more pairs, takes too long over a single node.
 const MAX_ORDER: usize = 2000;
 const MAX_PAIRS: usize = 20_000;
@@ -33,6 +38,11 @@ const MIN_FRACTION: f64 = 1e-7;
 const MAX_PLUNGE: f64 = 0.5;
 /// A branch counts as raising the bound by at least this share of the mean, so that a product of two still tells.
 const MIN_RISE: f64 = 1e-6;
+/// A node that cannot be closed is branched after so many rounds, or once its bound is within this share of the gap.
+const MAX_ROUNDS: usize = 2;
+const GAP_SHARE: f64 = 0.1;
+/// The limits are on values that whole flows can have, so nothing but the master's own round-off can miss them.
+const MAX_LOOSENING: f64 = 1e-13;
 /// The nodes between two reports of progress.
 const REPORT_EVERY: usize = 256;
 
@@ -45,8 +55,8 @@ struct Node {
     /// Whether the parent's flow must rise, and by how much it must move.
     is_up: bool,
     distance: f64,
-    /// The parent's own bound.
-    bound: f64,
+    /// The value of the parent's master.
+    value: f64,
 }
 
 pub(crate) struct Search<'a> {
@@ -58,7 +68,7 @@ pub(crate) struct Search<'a> {
     aim: &'a Aim<'a>,
     lattice: &'a Lattice,
     control: &'a Control,
-    is_unlimited: bool,
+    max_work: usize,
     value: f64,
     gap: f64,
     /// The least bound of the nodes that are closed, and that of the one in hand.
@@ -94,7 +104,7 @@ impl<'a> Search<'a> {
             aim,
             lattice,
             control,
-            is_unlimited,
+            max_work: if is_unlimited { usize::MAX } else { MAX_WORK },
             value,
             gap,
             closed,
@@ -158,15 +168,34 @@ impl<'a> Search<'a> {
     /// Searches from the continuous optimum `root`.
     pub fn run(&mut self, router: &mut Router, root: &Plan) -> Result<(), StopReason> {
         self.offer(&router.problem, rounded(&router.problem, root.pool.clone()));
-        if !router.prefers_simplex {
-            // The continuous optimum has taken long already, and a node would be slow to give a first plan.
+        if !suits_simplex(&router.problem) {
+            // The continuous optimum of a large problem has taken long already.
             self.gap = self.aim.gaps[1];
-            if !self.is_proved() {
-                let mut dive = Dive::new(router, &self.program, self.gap / self.aim.size, self.control);
-                let found = dive.run(&root.pool);
-                self.nodes += dive.solves;
-                found?.into_iter().for_each(|pool| self.offer(&router.problem, pool));
+        }
+        // Where the simplex master did not find that optimum, its nodes would be slow to give a first plan.
+        for batch_divisor in BATCH_DIVISORS {
+            if router.simplex.is_some() || self.value - self.aim.gaps[1] <= self.bound() {
+                break;
             }
+            let search = |remainder: &mut Router, root: &Plan| {
+                let new = Search::new(&self.program, self.aim, self.lattice, f64::INFINITY, false, self.control);
+                let mut search = Search { gap: self.gap, max_work: REMAINDER_WORK, ..new };
+                // However it ends, its best plan will do.
+                _ = search.run(remainder, root);
+                search.best
+            };
+            let mut dive = Dive::new(
+                router,
+                &self.program,
+                self.aim.gaps[1] / self.aim.size,
+                batch_divisor,
+                &search,
+                self.control,
+            );
+            let found = dive.run(&root.pool);
+            self.nodes += dive.solves;
+            found?.into_iter().for_each(|pool| self.offer(&router.problem, pool));
+            log::debug!("after a dive, the gap is {:.1e}", (self.value - self.bound()) / self.aim.size);
         }
         if self.is_proved() {
             return Ok(());
@@ -174,7 +203,7 @@ impl<'a> Search<'a> {
             return Err(StopReason::Rounding);
         }
         let problem = &router.problem;
-        let simplex = router.simplex.get_or_insert_with(|| Simplex::new(problem, &root.pool));
+        let simplex = router.simplex.get_or_insert_with(|| Simplex::new(problem, &root.pool, Some(&router.pool)));
         let (mut bounded, pivots) = (FxHashMap::default(), simplex.pivots());
         let ended = self.explore(problem, simplex, router.memory, &mut bounded);
         self.pivots += simplex.pivots() - pivots;
@@ -196,21 +225,20 @@ impl<'a> Search<'a> {
         bounded: &mut FxHashMap<Flow, [f64; 2]>,
     ) -> Result<(), StopReason> {
         let (began, mut next) = (simplex.work(), None::<usize>);
-        simplex.set_program(&self.program, problem);
+        simplex.set_program(&self.program, problem, MAX_LOOSENING);
         loop {
             // Both lists may double.
             let held = 2 * (size_of_val(&self.tree[..]) + 16 * self.open.len()) as u64;
             let memory = memory.map(|memory| memory.checked_sub(held).ok_or(StopReason::Memory)).transpose()?;
-            simplex.limit(memory, MAX_ORDER, if self.is_unlimited { usize::MAX } else { began + MAX_WORK });
+            simplex.limit(memory, MAX_ORDER, began.saturating_add(self.max_work));
             if simplex.work() > began + PATIENCE {
                 self.gap = self.aim.gaps[1];
             }
             next = self.branch(problem, simplex, next, bounded)?;
-            if next.is_none() {
-                self.in_hand = f64::INFINITY;
-                if self.least_open() >= self.cutoff() || self.is_proved() {
-                    return Ok(());
-                }
+            self.in_hand = if next.is_some() { self.in_hand } else { f64::INFINITY };
+            if self.is_proved() || (next.is_none() && self.least_open() >= self.cutoff()) {
+                return Ok(());
+            } else if next.is_none() {
                 let Some((Reverse(OrderedFloat(bound)), node)) = self.open.pop() else { return Ok(()) };
                 let ranges = self.ranges(node);
                 let freed = bounded.keys().filter(|flow| !ranges.contains_key(flow));
@@ -234,6 +262,18 @@ impl<'a> Search<'a> {
         ranges
     }
 
+    /// Raises the bound of the node in hand, and gives its master's value, which is infinite if it has no flow.
+    fn relax(&mut self, problem: &Problem, simplex: &mut Simplex, max_rounds: usize) -> Result<f64, StopReason> {
+        let (mut bound, mut value, mut rounds) = (self.in_hand, f64::INFINITY, 0);
+        let solved = simplex.minimize(problem, &self.program, self.control, |values, solved| {
+            (bound, value, rounds) = (bound.max(self.raised(solved.bound)), self.program.value(values), rounds + 1);
+            let is_near = rounds >= max_rounds || value - bound <= GAP_SHARE * self.gap;
+            bound >= self.cutoff() || (is_near && self.raised(value) < self.cutoff())
+        })?;
+        self.in_hand = bound.max(solved.bound);
+        Ok(if solved.bound == f64::INFINITY { f64::INFINITY } else { value })
+    }
+
     /// Solves the node in hand, which is `None` at the root. Gives the child to plunge into, with its bound set.
     fn branch(
         &mut self,
@@ -243,34 +283,34 @@ impl<'a> Search<'a> {
         bounded: &mut FxHashMap<Flow, [f64; 2]>,
     ) -> Result<Option<usize>, StopReason> {
         self.nodes += 1;
-        let cutoff =
-            self.step().map_or(self.cutoff(), |step| self.cutoff().min(self.value - step + 2.0 * self.noise(step)));
-        let bound = match simplex.minimize(problem, &self.program, cutoff, self.control, |_, _| ()) {
-            Ok(solved) => solved.bound,
-            // The node keeps its parent's bound, which the result's gap then shows.
-            Err(StopReason::Numerics) => {
-                self.closed = self.closed.min(self.in_hand);
-                simplex.refactor();
-                return Ok(None);
+        let (mut chosen, mut value) = (None, f64::INFINITY);
+        // A node whose flow is whole after a few rounds needs the rest of them, to be closed or to find a split one.
+        for max_rounds in [MAX_ROUNDS, usize::MAX] {
+            match self.relax(problem, simplex, max_rounds) {
+                Ok(reached) => value = reached,
+                // The node keeps the bound that it has, which the result's gap then shows.
+                Err(StopReason::Numerics) => {
+                    simplex.refactor();
+                    break;
+                }
+                Err(reason) => return Err(reason),
             }
-            Err(reason) => return Err(reason),
-        };
-        if let Some(Node { flow, is_up, distance, bound: before, .. }) =
-            node.map(|node| self.tree[node]).filter(|_| bound.is_finite())
-        {
-            for key in [None, Some(flow)] {
-                let (sum, count) = &mut self.pseudocosts.entry(key).or_default()[usize::from(is_up)];
-                (*sum, *count) = (*sum + (bound - before).max(0.0) / distance, *count + 1.0);
+            if self.in_hand < self.cutoff() {
+                self.offer(problem, rounded(problem, simplex.pool(problem)));
+                let flows = arc_flows(problem, simplex);
+                chosen = self.choose(problem, simplex, &flows, bounded);
+                if chosen.is_none() {
+                    self.offer(problem, decomposed(problem, &flows));
+                }
+            }
+            if self.in_hand >= self.cutoff() || chosen.is_some() {
+                break;
             }
         }
-        self.in_hand = self.raised(bound).max(self.in_hand);
-        let mut chosen = None;
-        if self.in_hand < self.cutoff() {
-            self.offer(problem, rounded(problem, simplex.pool(problem)));
-            let flows = arc_flows(problem, simplex);
-            chosen = self.choose(problem, simplex, &flows, bounded);
-            if chosen.is_none() {
-                self.offer(problem, decomposed(problem, &flows));
+        if let Some(own) = node.map(|node| self.tree[node]).filter(|_| value.is_finite()) {
+            for key in [None, Some(own.flow)] {
+                let (sum, count) = &mut self.pseudocosts.entry(key).or_default()[usize::from(own.is_up)];
+                (*sum, *count) = (*sum + (value - own.value).max(0.0) / own.distance, *count + 1.0);
             }
         }
         let Some((flow, amount, [least, most])) = chosen.filter(|_| self.in_hand < self.cutoff()) else {
@@ -280,7 +320,7 @@ impl<'a> Search<'a> {
         let child = |is_up: bool| {
             let (range, end) =
                 if is_up { ([amount.ceil(), most], amount.ceil()) } else { ([least, amount.floor()], amount.floor()) };
-            Node { parent: node, flow, range, is_up, distance: (amount - end).abs(), bound }
+            Node { parent: node, flow, range, is_up, distance: (amount - end).abs(), value }
         };
         let (is_up, nearer) = (amount.fract() >= 0.5, self.tree.len() + 1);
         self.tree.extend([child(!is_up), child(is_up)]);

@@ -10,10 +10,12 @@ use crate::retry::Retry;
 
 /// The simplex master needs many more rounds than the interior point one, so it comes first only where a round of searches
 /// handles at most so many arcs. It gives way once so many rows are tight, or after so much work on one program.
-const MAX_SIMPLEX_ARCS: usize = 50_000;
-const FIRST_LIMITS: (usize, usize) = (300, 100_000_000);
+const MAX_SIMPLEX_ARCS: usize = 20_000;
+const FIRST_LIMITS: (usize, usize) = (200, 30_000_000);
 /// The same where the interior point master has failed, and nothing else is left.
 const LAST_LIMITS: (usize, usize) = (2000, 30_000_000_000);
+/// A limit may be passed by this share of the feasibility tolerance, if nothing meets it exactly.
+const MAX_LOOSENING: f64 = 0.3;
 /// The bounds are stretched until that changes by less than this share, or until only the other share of the demand fits.
 const STRETCH_TOLERANCE: f64 = 1e-10;
 const MIN_SHARE: f64 = 1e-9;
@@ -35,7 +37,7 @@ impl Router {
     ) -> Result<(T, Plan), Stop> {
         let first = self.prefers_simplex.then_some(Some(FIRST_LIMITS));
         let (mut last, mut retry) = (Stop::from(StopReason::Numerics), None);
-        for limits in first.into_iter().chain([None, Some(LAST_LIMITS)]) {
+        for limits in first.into_iter().chain([None]).chain(self.falls_back.then_some(Some(LAST_LIMITS))) {
             work.retries.extend(retry.inspect(|retry| log::info!("{retry}")));
             let ended = match limits {
                 Some(limits) => self.by_simplex(program, multipliers, limits, work, control),
@@ -90,23 +92,26 @@ impl Router {
             let (weights, reroutes) = (&program.weights(multipliers), false);
             Pricing { problem, weights, prices: &unpriced, reroutes, least_gain: 0.0 }.run(&mut self.pool, control)?;
         }
-        let simplex = self.simplex.get_or_insert_with(|| Simplex::new(problem, &self.pool));
-        simplex.set_program(program, problem);
+        let simplex = self.simplex.get_or_insert_with(|| Simplex::new(problem, &self.pool, None));
+        simplex.set_program(program, problem, MAX_LOOSENING * self.feasibility);
         simplex.limit(self.memory, limits.0, simplex.work() + limits.1);
-        let pivots = simplex.pivots();
-        let ended = simplex.minimize(problem, program, f64::INFINITY, control, |values, bound| {
+        let (pivots, mut best) = (simplex.pivots(), (f64::NEG_INFINITY, unpriced, Vec::new()));
+        let ended = simplex.minimize(problem, program, control, |values, solved| {
+            if solved.bound > best.0 {
+                best = (solved.bound, solved.prices.clone(), solved.multipliers.clone());
+            }
             let objective = program.value(values);
-            work.gaps.push(((objective - bound) / objective.abs().max(program.gap_floor)).clamp(0.0, f64::MAX));
+            work.gaps.push(((objective - best.0) / objective.abs().max(program.gap_floor)).clamp(0.0, f64::MAX));
             control.report(Progress::Round { number: work.gaps.len(), objective, gap: work.gaps[work.gaps.len() - 1] });
+            false
         });
         work.pivots += simplex.pivots() - pivots;
-        let plan =
-            |is_feasible, prices, multipliers| Plan { pool: simplex.pool(problem), is_feasible, prices, multipliers };
+        let plan = |prices, multipliers| Plan { pool: simplex.pool(problem), prices, multipliers };
         match ended {
-            Ok(solved) if solved.bound < f64::INFINITY => Ok(plan(true, solved.prices, solved.multipliers)),
+            Ok(solved) if solved.bound < f64::INFINITY => Ok(plan(solved.prices, solved.multipliers)),
             Ok(solved) if solved.multipliers.iter().any(|&own| own > 0.0) => Err(Stop::UnmetRows),
             Ok(solved) => Err(Stop::Overload(self.least_stretch(solved.prices, solved.excess, control)?)),
-            Err(reason) => Err(Stop::Stopped(reason, Some(plan(false, unpriced, Vec::new()).into()))),
+            Err(reason) => Err(Stop::Stopped(reason, Some(plan(best.1, best.2).into()))),
         }
     }
 
@@ -124,7 +129,7 @@ impl Router {
             capacities().filter(|&arc| lengths[arc] != 0.0).map(|arc| problem.charge(arc, lengths[arc])).sum::<f64>()
         };
         let (program, mut stretch) = (Program::weighted_sum(vec![0.0; problem.objectives()], 1.0), 1.0);
-        simplex.set_program(&program, problem);
+        simplex.set_program(&program, problem, 0.0);
         simplex.limit(self.memory, LAST_LIMITS.0, simplex.work() + LAST_LIMITS.1);
         loop {
             let further = excess / worth(&lengths);
@@ -139,7 +144,7 @@ impl Router {
                     [stretch * problem.lower[arc], stretch * problem.upper[arc]],
                 );
             }
-            let solved = simplex.minimize(problem, &program, f64::INFINITY, control, |_, _| ())?;
+            let solved = simplex.minimize(problem, &program, control, |_, _| false)?;
             // Stretched lower bounds may give a proof that is none for the problem itself.
             if solved.bound < f64::INFINITY || solved.excess + (stretch - 1.0) * worth(&solved.prices) <= 0.0 {
                 return Ok(lengths);

@@ -4,7 +4,7 @@
 //! broke, or shows that it cannot be repaired, and then other routes are tried.
 
 use super::pool::{Pool, Route};
-use super::{Router, Stop, Work};
+use super::{Plan, Router, Stop, Work};
 use crate::control::{Control, StopReason};
 use crate::math::lp::Program;
 use crate::model::products::Problem;
@@ -14,11 +14,17 @@ const MIN_FRACTION: f64 = 1e-6;
 /// A remainder is solved to this share of the gap that is asked for, and no closer than the other.
 const GAP_SHARE: f64 = 0.1;
 const MIN_GAP: f64 = 1e-7;
-/// A step rounds up one route in this many, and after each failure as many times fewer. Then it tries so many alone.
-const BATCH_DIVISOR: usize = 4;
+/// After each failure, a step rounds up so many times fewer routes. Then it tries so many alone.
+const BATCH_SHRINKAGE: usize = 4;
 const SINGLE_TRIALS: usize = 6;
 /// The most remainders that one dive solves.
 const MAX_SOLVES: usize = 300;
+/// The last units decide how well the objectives balance, so a remainder of so few routes is searched. That is tried so often.
+const MAX_SEARCHED_ROUTES: usize = 200;
+const MAX_SEARCHES: usize = 3;
+
+/// Gives a whole plan of a small problem, from its continuous optimum.
+type SmallSearch<'a> = &'a dyn Fn(&mut Router, &Plan) -> Option<Pool>;
 
 /// Whole units on a route.
 #[derive(Clone)]
@@ -35,6 +41,10 @@ pub(super) struct Dive<'a> {
     control: &'a Control,
     /// The relative gap to which remainders are solved.
     gap: f64,
+    /// A step rounds up one route in this many.
+    batch_divisor: usize,
+    search: SmallSearch<'a>,
+    searches: usize,
     fixed: Vec<Leg>,
     /// The bytes that are left for remainders, if there is a limit.
     memory: Option<u64>,
@@ -42,9 +52,27 @@ pub(super) struct Dive<'a> {
 }
 
 impl<'a> Dive<'a> {
-    pub fn new(router: &'a Router, program: &'a Program, gap: f64, control: &'a Control) -> Self {
+    pub fn new(
+        router: &'a Router,
+        program: &'a Program,
+        gap: f64,
+        batch_divisor: usize,
+        search: SmallSearch<'a>,
+        control: &'a Control,
+    ) -> Self {
         let gap = (GAP_SHARE * gap).max(MIN_GAP);
-        Self { program, router, control, gap, fixed: Vec::new(), memory: router.memory, solves: 0 }
+        Self {
+            program,
+            router,
+            control,
+            gap,
+            batch_divisor,
+            search,
+            searches: 0,
+            fixed: Vec::new(),
+            memory: router.memory,
+            solves: 0,
+        }
     }
 
     /// A whole plan near this continuous one, if it finds any.
@@ -89,18 +117,14 @@ impl<'a> Dive<'a> {
         }
         legs.retain(|leg| leg.flow > MIN_FRACTION);
         legs.sort_by(|a, b| b.flow.total_cmp(&a.flow));
-        let sizes = std::iter::successors(Some(legs.len() / BATCH_DIVISOR), |size| Some(size / BATCH_DIVISOR));
+        let sizes = std::iter::successors(Some(legs.len() / self.batch_divisor), |size| Some(size / BATCH_SHRINKAGE));
         let singles = (0..legs.len().min(SINGLE_TRIALS)).map(|own| own..own + 1);
         let shared = self.fixed.len();
         for choice in sizes.take_while(|&size| size > 1).map(|size| 0..size).chain(singles) {
             let mut remainder = problem.clone();
             let raised = legs[choice].iter().map(|leg| Leg { flow: leg.flow.ceil(), ..leg.clone() });
             self.fixed.extend(raised.filter(|leg| take(&mut remainder, leg)));
-            if self.fixed.len() > shared
-                && self.solves < MAX_SOLVES
-                && let Some((remainder, legs)) = self.solve(remainder)?
-                && self.descend(remainder, legs)?
-            {
+            if self.fixed.len() > shared && self.solves < MAX_SOLVES && self.complete(remainder)? {
                 return Ok(true);
             }
             self.fixed.truncate(shared);
@@ -109,21 +133,34 @@ impl<'a> Dive<'a> {
         Ok(false)
     }
 
-    /// `None` if no flow of the remainder is found.
-    fn solve(&mut self, mut problem: Problem) -> Result<Option<(Problem, Vec<Leg>)>, StopReason> {
+    /// Solves a remainder and goes on from there. Returns whether every unit has been fixed.
+    fn complete(&mut self, mut problem: Problem) -> Result<bool, StopReason> {
         self.solves += 1;
         problem.close_empty_arcs();
         problem.origins.iter_mut().for_each(|origin| origin.pairs.retain(|pair| pair.amount > 0.0));
         let (mut router, guess) =
             (Router::new(problem, self.router.feasibility, self.memory), self.program.even_multipliers());
-        let accept = |problem: &Problem, plan: &super::Plan| Some(legs(problem, &plan.pool));
-        match router.solve(self.program, &guess, self.gap, &mut Work::default(), self.control, accept) {
-            Ok((legs, _)) => Ok(Some((router.problem, legs))),
-            Err(Stop::Stopped(reason @ (StopReason::Time | StopReason::Interrupt | StopReason::Memory), _)) => {
-                Err(reason)
+        // Many remainders have no flow, which is no failure to make up for.
+        router.falls_back = false;
+        let accept = |problem: &Problem, plan: &Plan| Some(legs(problem, &plan.pool));
+        let (fractional, root) =
+            match router.solve(self.program, &guess, self.gap, &mut Work::default(), self.control, accept) {
+                Ok(solved) => solved,
+                Err(Stop::Stopped(reason @ (StopReason::Time | StopReason::Interrupt | StopReason::Memory), _)) => {
+                    return Err(reason);
+                }
+                Err(_) => return Ok(false),
+            };
+        if router.simplex.is_some() && fractional.len() <= MAX_SEARCHED_ROUTES && self.searches < MAX_SEARCHES {
+            self.searches += 1;
+            if let Some(pool) = (self.search)(&mut router, &root) {
+                self.fixed.extend(legs(&router.problem, &pool));
+                return Ok(true);
             }
-            Err(_) => Ok(None),
         }
+        let problem = std::mem::take(&mut router.problem);
+        drop((router, root));
+        self.descend(problem, fractional)
     }
 }
 

@@ -30,8 +30,6 @@ use crate::retry::Retry;
 #[derive(Clone)]
 pub(crate) struct Plan {
     pub pool: Pool,
-    /// False only for the last flow of a run that was stopped.
-    pub is_feasible: bool,
     /// By arc: positive on its capacity, and negative on its lower bound.
     pub prices: Vec<f64>,
     /// One for each of the program's rows.
@@ -82,6 +80,8 @@ pub(crate) struct Router {
     /// Whether the simplex master is tried first, and its state if it solved the last program.
     pub prefers_simplex: bool,
     simplex: Option<simplex::Simplex>,
+    /// Whether it is also tried where the interior point master fails.
+    falls_back: bool,
     pool: Pool,
     /// The weights and the arc prices of some programs that were solved.
     solved: Vec<(Vec<f64>, Vec<f64>)>,
@@ -96,6 +96,7 @@ impl Router {
         Self {
             prefers_simplex: choice::suits_simplex(&problem),
             simplex: None,
+            falls_back: true,
             problem,
             units,
             feasibility,

@@ -21,6 +21,8 @@ use crate::model::halt::Halt;
 /// The tolerance, the most points and the most solves when the user states nothing. Three objectives
 /// take a few hundred solves to this tolerance, and eight would take tens of thousands to miss it.
 const DEFAULTS: (f64, usize, usize) = (0.01, 1000, 3000);
+/// The gap of a sum may take this share of the tolerance.
+const GAP_SHARE: f64 = 0.1;
 /// The most sums solved at once. It does not depend on the threads, so neither does the front.
 const BATCH: usize = 16;
 /// The corners of the envelope multiply with each objective, and are kept within this many bytes.
@@ -32,11 +34,13 @@ struct Frame {
     ranges: Vec<f64>,
     /// A gap this small is round-off.
     noise: f64,
+    /// The relative gap of a weighted sum that keeps its error well within the tolerance.
+    gap: f64,
 }
 
 impl Frame {
     /// `rows[k]` minimizes objective `k`.
-    fn new(rows: &[Sample], typical_cost: &[f64], value_noise: f64) -> Self {
+    fn new(rows: &[Sample], typical_cost: &[f64], value_noise: f64, tolerance: f64) -> Self {
         let greatest = |of: &dyn Fn(&Sample) -> f64| rows.iter().map(of).fold(0.0, f64::max);
         let objectives = || 0..rows.len();
         let ideal: Vec<f64> = objectives().map(|k| rows[k].values[k]).collect();
@@ -47,7 +51,8 @@ impl Frame {
         let stand_in = |k: usize| positive_range(flow * typical_cost[k], noise[k] / value_noise);
         let ranges: Vec<f64> = objectives().map(|k| spread(k).unwrap_or_else(|| stand_in(k))).collect();
         let noise = objectives().map(|k| noise[k].max(rows[k].gap) / ranges[k]).fold(4.0 * JITTER, f64::max);
-        Self { ideal, ranges, noise }
+        let size = objectives().map(|k| greatest(&|row| row.sizes[k]) / ranges[k]).fold(1.0, f64::max);
+        Self { ideal, ranges, noise, gap: GAP_SHARE * tolerance / size }
     }
 
     fn place(&self, values: &[f64]) -> Vec<f64> {
@@ -68,6 +73,7 @@ impl Frame {
         };
         Query {
             weights: weights.iter().zip(&self.ranges).map(|(weight, range)| weight / range).collect(),
+            gap: self.gap,
             near: points.map(distance).min_by(|a, b| a.1.total_cmp(&b.1)),
         }
     }
@@ -92,7 +98,7 @@ pub(super) fn refine(mut sampler: Sampler<'_>, asked: FrontSettings) -> Result<F
         (tolerance, points) => (tolerance, points.unwrap_or(usize::MAX), usize::MAX),
     };
     let (context, count) = (sampler.context, sampler.context.objectives());
-    let alone = |objective| Query { weights: unit(count, objective), near: None };
+    let alone = |objective| Query { weights: unit(count, objective), gap: 0.0, near: None };
     let mut rows: Vec<_> = sampler.solve(&(0..count).map(alone).collect::<Vec<_>>())?.into_iter().flatten().collect();
     if rows.len() < count {
         rows.sort_by(|a, b| a.values.partial_cmp(&b.values).expect("values are finite"));
@@ -101,7 +107,8 @@ pub(super) fn refine(mut sampler: Sampler<'_>, asked: FrontSettings) -> Result<F
         return Ok(sampler.found);
     }
 
-    let frame = Frame::new(&rows, &sampler.traits.typical_costs, sampler.traits.value_noise);
+    let frame =
+        Frame::new(&rows, &sampler.traits.typical_costs, sampler.traits.value_noise, tolerance.unwrap_or(DEFAULTS.0));
     let bytes = context.free_memory().map_or(ENVELOPE_BYTES, |spare| ENVELOPE_BYTES.min(spare / 4));
     let envelope = Envelope::new(&frame.place(&rows[0].values), bytes as usize);
     let target = (tolerance.unwrap_or(0.0) - frame.noise).max(frame.noise);

@@ -7,6 +7,7 @@ use crate::math::lp::{Program, Sum};
 use crate::model::halt::Halt;
 use crate::solve::backend::{Context, Formulation, Minimum, Sampling, Start, Task};
 use crate::solve::limits::Limits;
+use crate::solve::payoff::fixed_gap;
 use crate::solve::ties;
 
 /// Without a memory limit, the starts that are kept may take this much, and so may the solves that run at once.
@@ -16,6 +17,8 @@ const MAX_BYTES: u64 = 256 << 20;
 pub(super) struct Query {
     /// In the objectives' own units.
     pub weights: Vec<f64>,
+    /// The relative gap that is enough.
+    pub gap: f64,
     /// A point to start from, and the share of the total weight that has moved from its weights to these.
     pub near: Option<(usize, f64)>,
 }
@@ -70,6 +73,7 @@ impl<'a> Sampler<'a> {
         let programs: Vec<Program> = queries.iter().map(|query| self.program(query)).collect();
         let task = |(query, program): (&Query, _)| Task {
             start: self.limits.face.as_ref().or(query.near.map(|(near, _)| self.start(near))),
+            gap: query.gap.clamp(fixed_gap(self.context), self.context.settings.ipm.gap),
             distance: query.near.map_or(0.0, |(_, distance)| distance),
             ..self.context.task(StageName::FRONT, program)
         };

@@ -23,6 +23,8 @@ use crate::model::{Model, tightened};
 
 /// What rounding to six decimals adds up to at a node of ordinary degree.
 const ROUNDING: f64 = 1e-5;
+/// What a node ships and passes is taken from its arcs, which adds up errors that a solve allows one by one.
+const COMPLETION_ERROR: f64 = 4.0;
 /// A larger flow could overflow once it is priced.
 const MAX_FLOW: f64 = 1e100;
 
@@ -117,7 +119,7 @@ fn check(
 
 /// The error that a plan may have, as a share of its largest amount.
 fn tolerance(audit: &Audit, settings: &Settings) -> f64 {
-    settings.ipm.feasibility.max((ROUNDING / audit.scale).min(DOMINANCE))
+    (COMPLETION_ERROR * settings.ipm.feasibility).max((ROUNDING / audit.scale).min(DOMINANCE))
 }
 
 /// Takes the inspection's lists.

@@ -148,10 +148,9 @@ impl<'a> Generation<'a> {
             repair(&self.router.problem, &mut self.router.pool, &weights, tolerance);
             self.observe(&self.router.pool.usage(&self.router.problem));
         }
-        let is_feasible = self.incumbent.is_some();
         let pool = self.incumbent.map(|best| best.pool).or_else(|| is_begun.then(|| self.router.pool.in_use()));
         let Bound { prices, multipliers, .. } = self.bound;
-        Err(Stop::Stopped(reason, pool.map(|pool| Box::new(Plan { pool, is_feasible, prices, multipliers }))))
+        Err(Stop::Stopped(reason, pool.map(|pool| Box::new(Plan { pool, prices, multipliers }))))
     }
 
     fn rounds(&mut self) -> Result<Option<Plan>, Stop> {
@@ -359,7 +358,7 @@ impl<'a> Generation<'a> {
                 .map(|(arc, &price)| if price != 0.0 && binds(arc, price) { price } else { 0.0 });
             router.solved[k] = (weights, binding.collect());
         }
-        Plan { pool: router.pool.in_use(), is_feasible: true, prices, multipliers }
+        Plan { pool: router.pool.in_use(), prices, multipliers }
     }
 
     fn report(&mut self, number: usize, standing: &Standing, gap: f64, master: Option<&Master>) {

@@ -4,7 +4,6 @@
 //! needs a row only to keep that from going negative. Objectives have a row for their limit and one for the minimax, in
 //! units of a typical cost. A lower bound on a flow may be met by flow that circles, so cycles are columns too.
 
-mod kernel;
 mod lp;
 mod pricing;
 
@@ -48,6 +47,9 @@ pub(super) struct Simplex {
     /// The program's weights, and the unit that its value is counted in.
     linear: Vec<f64>,
     unit: f64,
+    /// The share by which its limits have been loosened, and the most that they may be.
+    loosening: f64,
+    max_loosening: f64,
 }
 
 /// The variable of α, which follows the objectives' logical ones.
@@ -56,8 +58,9 @@ fn alpha(problem: &Problem) -> usize {
 }
 
 impl Simplex {
-    /// Starts at the flow on `pool`, in which every pair has a route. The busiest is its base.
-    pub fn new(problem: &Problem, pool: &Pool) -> Self {
+    /// Starts at the flow on `pool`, in which every pair has a route, with the routes of `others` too. A pair's busiest
+    /// route is its base.
+    pub fn new(problem: &Problem, pool: &Pool, others: Option<&Pool>) -> Self {
         let (count, flow_scale, mut lp) = (problem.objectives(), problem.flow_scale(), Lp::new());
         let typical_costs: Vec<f64> =
             (0..count).map(|k| typical(&Vec::from_iter(problem.all_costs(k))).unwrap_or(1.0)).collect();
@@ -67,7 +70,18 @@ impl Simplex {
         lp.add_column((count..2 * count).map(|row| (row as u32, -1.0)).collect(), 0.0, 0.0, flow_scale);
         let constants = (0..2 * count).map(|row| problem.offsets[row % count] / typical_costs[row % count]).collect();
         let (origins, flow_rows, linear) = (Vec::new(), FxHashMap::default(), vec![0.0; count]);
-        let mut simplex = Self { lp, origins, flow_rows, constants, typical_costs, flow_scale, linear, unit: 1.0 };
+        let mut simplex = Self {
+            lp,
+            origins,
+            flow_rows,
+            constants,
+            typical_costs,
+            flow_scale,
+            linear,
+            unit: 1.0,
+            loosening: 0.0,
+            max_loosening: 0.0,
+        };
         for arc in (0..problem.arcs()).filter(|&arc| problem.lower[arc] > 0.0 || problem.upper[arc].is_finite()) {
             simplex.bound(problem, (NONE, arc as u32), [problem.lower[arc], problem.upper[arc]]);
         }
@@ -84,6 +98,11 @@ impl Simplex {
             routes.sort_by(|a, b| b.flow.total_cmp(&a.flow));
             for route in routes {
                 simplex.add(problem, number, Some(route.pair as usize), bundle.arcs(route), route.flow);
+            }
+            if let Some(bundle) = others.map(|others| &others.0[number]) {
+                for route in bundle.routes.iter().filter(|route| route.is_active()) {
+                    simplex.add(problem, number, Some(route.pair as usize), bundle.arcs(route), 0.0);
+                }
             }
         }
         for row in 0..simplex.constants.len() {
@@ -130,7 +149,8 @@ impl Simplex {
     }
 
     /// `program` has at most one minimax row for each objective.
-    pub fn set_program(&mut self, program: &Program, problem: &Problem) {
+    pub fn set_program(&mut self, program: &Program, problem: &Problem, max_loosening: f64) {
+        (self.loosening, self.max_loosening) = (0.0, max_loosening);
         let (count, weights) = (problem.objectives(), program.weights(&program.even_multipliers()));
         self.unit = Some(dot(&weights, &self.typical_costs)).filter(|unit| unit.is_normal()).unwrap_or(1.0);
         self.linear.clone_from(&program.linear);
@@ -153,7 +173,18 @@ impl Simplex {
         own.lower = -own.upper;
         if is_minimax {
             self.lp.refactor();
+            if self.lp.pivots == 0 {
+                self.lp.compute_values();
+                self.lp.variables[alpha(problem)].value = program.alpha(&self.values()) / self.unit;
+            }
         }
+    }
+
+    /// The objectives' values at the master's flow.
+    fn values(&self) -> Vec<f64> {
+        (0..self.linear.len())
+            .map(|k| (self.lp.variables[k].value + self.constants[k]) * self.typical_costs[k])
+            .collect()
     }
 
     /// The cost of a column, from its entries in the objectives' rows.

@@ -7,7 +7,7 @@ use super::Simplex;
 use crate::control::{Control, StopReason};
 use crate::engine::routing::search::Search;
 use crate::math::linalg::vector::dot;
-use crate::math::lp::{Program, Sum};
+use crate::math::lp::{GAP_FLOOR, Program, Sum};
 use crate::model::products::{Links, NONE, Problem};
 
 /// Each arc is longer by this share of a typical length, so that among equally short routes the search takes few arcs and
@@ -18,6 +18,8 @@ const SURCHARGE_GROWTH: f64 = 100.0;
 const MAX_TIE_COST: f64 = 100.0;
 /// A bound of that kind is a proof once it is this share of its terms.
 const MIN_EXCESS: f64 = 1e-9;
+/// Limits that may be missed by round-off alone are loosened by this factor more each time.
+const LOOSENING_GROWTH: f64 = 8.0;
 /// A search takes as long, for each arc, as this many entries of a pivot.
 const WORK_AN_ARC: usize = 20;
 
@@ -44,35 +46,46 @@ struct Duals {
 }
 
 impl Simplex {
-    /// Minimizes the program that was last set, or only until its bound reaches `cutoff`. `report` sees the
-    /// objectives' values and the bound of each round that has a flow.
+    /// Minimizes the program that was last set, or only until `is_enough`. That sees the objectives' values and the duals of
+    /// each round that has a flow.
     pub fn minimize(
         &mut self,
         problem: &Problem,
         program: &Program,
-        cutoff: f64,
         control: &Control,
-        mut report: impl FnMut(&[f64], f64),
+        mut is_enough: impl FnMut(&[f64], &Solved) -> bool,
     ) -> Result<Solved, StopReason> {
         loop {
             let is_feasible = self.lp.solve(control)?;
             let mut duals = self.duals(problem, program, is_feasible);
             let is_improved = self.price(problem, &mut duals, is_feasible, control)?;
             let Duals { prices, multipliers, terms, .. } = duals;
-            let (bound, size) = (Sum::of(terms.iter().copied()), terms.iter().map(|term| term.abs()).sum::<f64>());
-            if is_feasible {
-                let value = |k: usize| (self.lp.variables[k].value + self.constants[k]) * self.typical_costs[k];
-                report(&Vec::from_iter((0..problem.objectives()).map(value)), bound);
-            }
-            if !is_improved || bound >= if is_feasible { cutoff } else { (MIN_EXCESS * size).max(f64::MIN_POSITIVE) } {
-                return Ok(Solved {
-                    bound: if is_feasible { bound } else { f64::INFINITY },
-                    excess: bound,
-                    prices,
-                    multipliers,
-                });
+            let (excess, size) = (Sum::of(terms.iter().copied()), terms.iter().map(|term| term.abs()).sum::<f64>());
+            let solved =
+                Solved { bound: if is_feasible { excess } else { f64::INFINITY }, excess, prices, multipliers };
+            let has_ended = match is_feasible {
+                true => is_enough(&self.values(), &solved) || !is_improved,
+                false => excess > MIN_EXCESS * size || !(is_improved || self.loosen_limits(problem)),
+            };
+            if has_ended {
+                return Ok(solved);
             }
         }
+    }
+
+    /// Limits that were taken from a plan's own values may miss that plan by round-off. Returns whether they could be
+    /// loosened any further.
+    fn loosen_limits(&mut self, problem: &Problem) -> bool {
+        let (before, after) = (self.loosening, (LOOSENING_GROWTH * self.loosening).max(f64::EPSILON));
+        if after > self.max_loosening {
+            return false;
+        }
+        for k in 0..problem.objectives() {
+            let (constant, own) = (self.constants[k], self.lp.row(k));
+            own.upper += (after - before) * ((own.upper + constant).abs() + GAP_FLOOR * own.scale);
+        }
+        self.loosening = after;
+        true
     }
 
     fn duals(&self, problem: &Problem, program: &Program, is_feasible: bool) -> Duals {

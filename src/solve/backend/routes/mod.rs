@@ -12,6 +12,7 @@ use crate::certify::products::{audit, measure};
 use crate::certify::{Measured, Plan};
 use crate::control::{Progress, StopReason};
 use crate::data::outcome::{Solution, Stage};
+use crate::data::settings::Ipm;
 use crate::engine::routing::{self, Router, Stop};
 use crate::engine::whole::{Aim, Lattice};
 use crate::engine::{Purpose, StageName};
@@ -151,7 +152,7 @@ impl Formulation for Routes<'_> {
     fn sampling(&self) -> Sampling {
         let units = self.context.units[..self.context.objectives()].iter();
         let typical_costs = units.map(|&unit| if unit > 0.0 { unit } else { 1.0 }).collect();
-        Sampling { typical_costs, value_noise: self.context.settings.ipm.gap, is_exact: false }
+        Sampling { typical_costs, value_noise: Ipm::default().gap, is_exact: false }
     }
 
     fn lattice(&self) -> Lattice {

@@ -191,7 +191,7 @@ impl Subset<'_> {
                 (0..count).filter(|&k| upper[k].is_finite()).map(row).chain(self.limits.rows.iter().copied()).collect();
             let program = Program { rows, ..Program::weighted_sum(vec![0.0; count], 1.0) };
             let near = self.weights_near(bound);
-            let guess = program.rows.iter().map(|row| near[row.objective] * f64::from(row.minimax)).collect();
+            let guess = program.rows.iter().map(|row| if row.minimax { near[row.objective] } else { 0.0 }).collect();
             let until = Until::Within { gap: DEPTH_GAP * known, cutoff: -TARGET_SHARE * target };
             let Search { relaxation, best, bound, .. } = self.search(&program, guess, until)?;
             let (weights, sizes) =

@@ -4,6 +4,8 @@
 //! is inverted: the tight rows against the basic columns. It grows by a row before that row's logical variable leaves the
 //! basis, and shrinks once one has entered.
 
+use multiversion::multiversion;
+
 use crate::math::linalg::inverse::{Singular, invert};
 use crate::math::tolerance::add_or_cancel;
 
@@ -24,8 +26,11 @@ pub(super) struct Kernel {
 }
 
 /// `target += factor × source`, in which what cancels is exactly 0, so that the inverse stays sparse.
+#[multiversion(targets("x86_64+avx2"))]
 fn add_multiple(target: &mut [f64], factor: f64, source: &[f64]) {
-    target.iter_mut().zip(source).for_each(|(entry, term)| *entry = add_or_cancel(*entry, factor * term));
+    for (entry, term) in target.iter_mut().zip(source) {
+        *entry = add_or_cancel(*entry, factor * term);
+    }
 }
 
 impl Kernel {
