@@ -1,6 +1,6 @@
 //! Cost scaling as an engine.
 
-use super::{Engine, Engines, Run};
+use super::{Engine, Engines, Output};
 use crate::engine::scaling;
 use crate::engine::simplex::Start;
 use crate::error::Error;
@@ -14,8 +14,8 @@ impl Engine for CostScaling {
         "cost-scaling"
     }
 
-    fn minimize(&self, engines: &Engines<'_>, program: &Program, _: Start<'_>) -> Result<Run, Error> {
+    fn minimize(&self, engines: &Engines<'_>, program: &Program, _: Start<'_>) -> Result<Output, Error> {
         let scaling::ScaledFlow { point, stop } = scaling::solve(engines.problem, program, self.0, engines.control);
-        Ok(Run { point, stop, ..Run::default() })
+        Ok(Output { point, stop, ..Output::default() })
     }
 }

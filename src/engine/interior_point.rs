@@ -1,6 +1,6 @@
 //! The interior point method as an engine.
 
-use super::{Engine, Engines, Run, Work};
+use super::{Engine, Engines, Output, Work};
 use crate::engine::ipm::{self, Finish};
 use crate::engine::simplex::Start;
 use crate::error::Error;
@@ -14,7 +14,7 @@ impl Engine for InteriorPoint {
         "interior-point"
     }
 
-    fn minimize(&self, engines: &Engines<'_>, program: &Program, _: Start<'_>) -> Result<Run, Error> {
+    fn minimize(&self, engines: &Engines<'_>, program: &Program, _: Start<'_>) -> Result<Output, Error> {
         let Engines { problem, settings, control, spare_memory: memory, .. } = *engines;
         let options = ipm::Options { ipm: &settings.ipm, newton: &settings.newton, memory, control, finish: self.0 };
         let run = ipm::solve(problem, program, options).map_err(|error| match (error, settings.run.memory()) {
@@ -26,6 +26,6 @@ impl Engine for InteriorPoint {
         })?;
         let ipm::Ending { point, stop, iterations, pcg_iterations, narrowings, retries, .. } = run;
         let work = Work { iterations, pcg_iterations, narrowings, retries, pivots: 0 };
-        Ok(Run { point: Some(point), basis: None, stop, work })
+        Ok(Output { point: Some(point), basis: None, stop, work })
     }
 }

@@ -8,7 +8,7 @@ use super::cost_scaling::CostScaling;
 use super::interior_point::InteriorPoint;
 use super::network_simplex::NetworkSimplex;
 use super::recovery::{Failure, next_step};
-use super::{Engine, Engines, Hint, Purpose, Run, Task, Work};
+use super::{Engine, Engines, Hint, Output, Purpose, Task, Work};
 use crate::certify::Rejection;
 use crate::control::{Progress, StopReason};
 use crate::data::outcome::Stage;
@@ -111,7 +111,7 @@ impl<'a, T> Attempt<'a, T> {
         let (mut vertex, mut stop) = (None, None);
         match step {
             Step::InteriorPoint(finish) => {
-                Run { point: self.point, stop, .. } = self.run(&InteriorPoint(finish), Origin::Hint, retry)?;
+                Output { point: self.point, stop, .. } = self.run(&InteriorPoint(finish), Origin::Hint, retry)?;
                 if stop.is_none() && (finish != Finish::Interior || needs_vertex(self.engines, self.task)) {
                     return Ok(Continue((Step::Simplex(Origin::Point), None)));
                 }
@@ -124,7 +124,7 @@ impl<'a, T> Attempt<'a, T> {
                 }
             }
             Step::Simplex(origin) => {
-                Run { point: vertex, basis: self.basis, stop, .. } = self.run(&NetworkSimplex, origin, retry)?;
+                Output { point: vertex, basis: self.basis, stop, .. } = self.run(&NetworkSimplex, origin, retry)?;
             }
             Step::KeepInteriorPoint => self.basis = None,
         }
@@ -160,7 +160,7 @@ impl<'a, T> Attempt<'a, T> {
     }
 
     /// Runs an engine, and accounts for its work.
-    fn run(&mut self, engine: &dyn Engine, origin: Origin, retry: Option<Retry>) -> Result<Run, Error> {
+    fn run(&mut self, engine: &dyn Engine, origin: Origin, retry: Option<Retry>) -> Result<Output, Error> {
         let start = match (origin, self.task.hint) {
             (Origin::Hint, Hint::Near(basis, _)) => Start::Basis(basis),
             (Origin::Hint, Hint::Face(face)) => Start::Face(face),

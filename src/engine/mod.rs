@@ -38,12 +38,12 @@ trait Engine {
     fn name(&self) -> &'static str;
 
     /// An engine that cannot use `start` begins in its own way. The only error is [`Error::Memory`].
-    fn minimize(&self, engines: &Engines<'_>, program: &Program, start: Start<'_>) -> Result<Run, Error>;
+    fn minimize(&self, engines: &Engines<'_>, program: &Program, start: Start<'_>) -> Result<Output, Error>;
 }
 
 /// What an engine gives back. Nothing in it is proved yet.
 #[derive(Default)]
-struct Run {
+struct Output {
     /// The last point, if there is one.
     point: Option<Point>,
     basis: Option<Basis>,

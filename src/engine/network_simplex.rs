@@ -1,6 +1,6 @@
 //! The network simplex method as an engine.
 
-use super::{Engine, Engines, Run, Work};
+use super::{Engine, Engines, Output, Work};
 use crate::engine::simplex::{self, Start, Vertex};
 use crate::error::Error;
 use crate::math::lp::Program;
@@ -13,14 +13,14 @@ impl Engine for NetworkSimplex {
         "simplex"
     }
 
-    fn minimize(&self, engines: &Engines<'_>, program: &Program, start: Start<'_>) -> Result<Run, Error> {
+    fn minimize(&self, engines: &Engines<'_>, program: &Program, start: Start<'_>) -> Result<Output, Error> {
         let simplex::Pivoted { end, pivots, refused_start } =
             simplex::solve(engines.problem, program, start, engines.control);
         let work =
             Work { pivots, retries: Vec::from_iter(refused_start.then_some(Retry::ColdStart)), ..Work::default() };
         Ok(match end {
-            Ok(Vertex { point, basis }) => Run { point: Some(point), basis: Some(basis), stop: None, work },
-            Err(reason) => Run { stop: Some(reason), work, ..Run::default() },
+            Ok(Vertex { point, basis }) => Output { point: Some(point), basis: Some(basis), stop: None, work },
+            Err(reason) => Output { stop: Some(reason), work, ..Output::default() },
         })
     }
 }

@@ -70,7 +70,7 @@ fn a_gap_does_not_excuse_a_plan_that_is_dominated() {
 
 #[test]
 fn a_large_problem_gets_its_first_plan_from_a_dive_and_an_honest_gap() {
-    let network = town(10, 72.0);
+    let network = town(10, 80.0);
     let continuous = optimum(&network, "order = a");
     assert!(continuous.iterations > 0 && continuous.flows.iter().any(|flow| flow.fract() != 0.0));
     let whole = optimum(&network, "whole = true; order = a; whole_gap = 1e-3");
@@ -83,7 +83,7 @@ fn a_large_problem_gets_its_first_plan_from_a_dive_and_an_honest_gap() {
 
 #[test]
 fn an_interrupt_keeps_the_best_plan_and_its_bound() {
-    let (control, network) = (Control::new(), town(5, 30.0));
+    let (control, network) = (Control::new(), town(6, 40.0));
     let stopper = control.clone();
     let searching = std::sync::atomic::AtomicBool::new(false);
     let control = control.with_observer(move |progress| match progress {

@@ -116,9 +116,9 @@ fn a_subset_ends_where_its_error_is_the_round_off_of_large_values() {
 
 #[test]
 fn a_batch_goes_on_after_a_stop_for_memory() {
-    let network = family(Family::Matching, 2500, 2, 8).unwrap();
-    let settings =
-        settings(&format!("whole = true; whole_gap = 0; weight_list = [[1, 1], [1, 0]]; {}", limit(&network, 0)));
+    let network = family(Family::Matching, 500, 3, 1).unwrap();
+    let weights = "weight_list = [[1, 1, 1], [1, 0, 0]]";
+    let settings = settings(&format!("whole = true; whole_gap = 0; {weights}; {}", limit(&network, 0)));
     let batch: Vec<_> =
         flowfront::solve_batch(&network, &settings, &Control::new()).unwrap().map(Result::unwrap).collect();
     assert!(matches!(batch[0], Outcome::Stopped { reason: StopReason::Memory, .. }), "{:?}", batch[0].status());

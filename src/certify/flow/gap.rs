@@ -8,12 +8,12 @@
 //! ```
 //!
 //! That holds for the supplies that x meets, which the conservation residual compares with the
-//! user's. A bound more than [`FAR`] flow scales away counts as one flow scale away, and a reduced
+//! user's. A bound more than [`MAX_BOUND_DISTANCE`] flow scales away counts as one flow scale away, and a reduced
 //! cost within the round-off of its own terms counts as 0.
 
 use super::pricing::Pricing;
 use crate::certify::audit::worse;
-use crate::math::lp::{FAR, Program};
+use crate::math::lp::{MAX_BOUND_DISTANCE, Program};
 use crate::model::Model;
 
 /// The arcs' part of a gap.
@@ -38,7 +38,7 @@ impl ArcGap {
         for arc in arcs {
             let ((lower, upper), reduced) = (network.bounds(arc), pricing.reduced_cost(network, arc));
             let room = if reduced.value() > 0.0 { flow[arc] - lower } else { upper - flow[arc] };
-            gap.total += reduced.value().abs() * if room > FAR * scale { scale } else { room };
+            gap.total += reduced.value().abs() * if room > MAX_BOUND_DISTANCE * scale { scale } else { room };
             if upper == f64::INFINITY {
                 gap.dual_residual = worse(gap.dual_residual, -reduced.value());
                 gap.has_improving_open_arc |= model.has_negative_cycle && reduced.is_clearly_negative();

@@ -6,6 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::PerObjective;
 
+const DEFAULT_WHOLE_GAPS: [f64; 2] = [1e-6, 1e-4];
+
 /// The `[preferences]` table. Names and numbers are the objectives' own.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -47,7 +49,7 @@ pub struct Preferences {
 impl Preferences {
     /// The gap that a search for whole flows aims at, and the one that it settles for once it has taken long.
     pub(crate) fn whole_gaps(&self) -> [f64; 2] {
-        self.whole_gap.map_or([1e-6, 1e-4], |gap| [gap; 2])
+        self.whole_gap.map_or(DEFAULT_WHOLE_GAPS, |gap| [gap; 2])
     }
 }
 

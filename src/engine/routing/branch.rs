@@ -13,6 +13,7 @@ use rustc_hash::FxHashMap;
 use super::choice::suits_simplex;
 use super::dive::Dive;
 use super::pool::Pool;
+use super::pseudocosts::Pseudocosts;
 use super::rounding::{arc_flows, decomposed, rounded};
 use super::simplex::{Flow, Simplex};
 use super::{Plan, Router};
@@ -23,10 +24,10 @@ use crate::model::products::{NONE, Problem};
 
 /// The gap widens after this much of the master's work, which takes about half a second. A search that has no time limit
 /// ends after the other.
-const PATIENCE: usize = 300_000_000;
-const MAX_WORK: usize = 20 * PATIENCE;
+const WIDENING_WORK: usize = 300_000_000;
+const MAX_WORK: usize = 20 * WIDENING_WORK;
 /// The same for the search that ends a dive.
-const REMAINDER_WORK: usize = PATIENCE / 2;
+const REMAINDER_WORK: usize = WIDENING_WORK / 2;
 /// A dive rounds up one route in so many at a time. The second, slower one follows if the first misses the gap.
 const BATCH_DIVISORS: [usize; 2] = [4, 16];
 /// A master with more tight rows, or more pairs, takes too long over a single node.
@@ -36,8 +37,6 @@ const MAX_PAIRS: usize = 20_000;
 const MIN_FRACTION: f64 = 1e-7;
 /// A plunge goes on while its bound is within this share of the way from the least bound to the cutoff.
 const MAX_PLUNGE: f64 = 0.5;
-/// A branch counts as raising the bound by at least this share of the mean, so that a product of two still tells.
-const MIN_RISE: f64 = 1e-6;
 /// A node that cannot be closed is branched after so many rounds, or once its bound is within this share of the gap.
 const MAX_ROUNDS: usize = 2;
 const GAP_SHARE: f64 = 0.1;
@@ -76,8 +75,7 @@ pub(crate) struct Search<'a> {
     in_hand: f64,
     tree: Vec<Node>,
     open: BinaryHeap<(Reverse<OrderedFloat<f64>>, usize)>,
-    /// For each flow, and with `None` for all, the sum and the number of the rises for a unit down and up.
-    pseudocosts: FxHashMap<Option<Flow>, [(f64, f64); 2]>,
+    pseudocosts: Pseudocosts,
 }
 
 impl<'a> Search<'a> {
@@ -231,7 +229,7 @@ impl<'a> Search<'a> {
             let held = 2 * (size_of_val(&self.tree[..]) + 16 * self.open.len()) as u64;
             let memory = memory.map(|memory| memory.checked_sub(held).ok_or(StopReason::Memory)).transpose()?;
             simplex.limit(memory, MAX_ORDER, began.saturating_add(self.max_work));
-            if simplex.work() > began + PATIENCE {
+            if simplex.work() > began + WIDENING_WORK {
                 self.gap = self.aim.gaps[1];
             }
             next = self.branch(problem, simplex, next, bounded)?;
@@ -308,10 +306,7 @@ impl<'a> Search<'a> {
             }
         }
         if let Some(own) = node.map(|node| self.tree[node]).filter(|_| value.is_finite()) {
-            for key in [None, Some(own.flow)] {
-                let (sum, count) = &mut self.pseudocosts.entry(key).or_default()[usize::from(own.is_up)];
-                (*sum, *count) = (*sum + (value - own.value).max(0.0) / own.distance, *count + 1.0);
-            }
+            self.pseudocosts.record(own.flow, own.is_up, (value - own.value).max(0.0) / own.distance);
         }
         let Some((flow, amount, [least, most])) = chosen.filter(|_| self.in_hand < self.cutoff()) else {
             self.closed = self.closed.min(self.in_hand);
@@ -348,15 +343,8 @@ impl<'a> Search<'a> {
             let range = is_split.then(|| bounded.get(&flow).copied().unwrap_or_else(|| own_range(problem, flow)))?;
             (range[0] < amount && amount < range[1]).then_some((flow, amount, range))
         });
-        let rise = |key: Option<Flow>, side: usize| {
-            self.pseudocosts.get(&key).map(|own| own[side].0 / own[side].1).filter(|rise| !rise.is_nan())
-        };
-        let mean = [0, 1].map(|side| rise(None, side).filter(|&rise| rise > 0.0).unwrap_or(1.0));
-        let score = |&(flow, amount, _): &(Flow, f64, [f64; 2])| {
-            let estimate = |side: usize| rise(Some(flow), side).unwrap_or(mean[side]).max(MIN_RISE * mean[side]);
-            (flow.0 == NONE, OrderedFloat(estimate(0) * amount.fract() * estimate(1) * (1.0 - amount.fract())))
-        };
-        split.max_by_key(score)
+        let score = self.pseudocosts.scorer();
+        split.max_by_key(|&(flow, amount, _)| (flow.0 == NONE, OrderedFloat(score(flow, amount))))
     }
 }
 

@@ -13,6 +13,7 @@ mod generation;
 mod master;
 pub(crate) mod pool;
 mod pricing;
+mod pseudocosts;
 mod rounding;
 mod rows;
 mod search;

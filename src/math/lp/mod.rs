@@ -35,7 +35,7 @@ pub(crate) fn tie_tolerance(gap: f64) -> f64 {
 
 /// In a duality gap, a bound more than this many flow scales away counts as one flow scale away.
 /// Capacities such as 1e15 stand for "none", and would magnify round-off beyond any tolerance.
-pub(crate) const FAR: f64 = 1e3;
+pub(crate) const MAX_BOUND_DISTANCE: f64 = 1e3;
 
 /// A feasible network with lower bounds 0, in which no objective falls without end.
 ///

@@ -13,9 +13,9 @@ use crate::io::report::words::{currency, number, spread};
 use crate::solve::front::public::{Front, front_with};
 use crate::solve::public::solve_with;
 
-/// Further solves may take this many times as long as the result in hand did, or `LEAST_PATIENCE` if that is more.
-const PATIENCE: f64 = 10.0;
-const LEAST_PATIENCE: Duration = Duration::from_secs(20);
+/// Further solves may take this many times as long as the result in hand did, or `MIN_TIME_LIMIT` if that is more.
+const TIME_FACTOR: f64 = 10.0;
+const MIN_TIME_LIMIT: Duration = Duration::from_secs(20);
 /// Up to this many arcs, an exact front of two objectives costs a few solves.
 const EXACT_FRONT_ARCS: usize = 200_000;
 /// Up to this many arcs the complete front of whole flows is tried, and beyond them this many points besides its ends.
@@ -70,7 +70,7 @@ impl<'a> Study<'a> {
         if let Outcome::Optimal(solution) = outcome {
             study.chosen_prices = (!solution.whole).then(|| Prices::of(solution));
             if network.objectives().len() > 1 {
-                let control = patient(control, solution.seconds);
+                let control = time_limited(control, solution.seconds);
                 let around = affordable_front(network, settings);
                 let front = front_with(network, &around, &control);
                 study.front = study.keep("The front", front).map(Cow::Owned);
@@ -91,7 +91,7 @@ impl<'a> Study<'a> {
     ) -> Self {
         let mut study = Self::new(network, outcome, settings);
         if let Some(front) = outcome.result() {
-            let control = patient(control, front.seconds());
+            let control = time_limited(control, front.seconds());
             // An unproved flow does not belong among the points of a front.
             let solved = solve_with(network, settings, &control).map(|solved| match solved {
                 Outcome::Stopped { reason, .. } => Outcome::Stopped { reason, best: None },
@@ -184,9 +184,9 @@ fn work_of_a_solve(network: &Network) -> usize {
     network.arc_count().max(1) * origins.sum::<usize>().max(1)
 }
 
-fn patient(control: &Control, seconds: f64) -> Control {
-    let patience = Duration::try_from_secs_f64(PATIENCE * seconds).unwrap_or_default();
-    control.clone().with_time_limit(patience.max(LEAST_PATIENCE))
+fn time_limited(control: &Control, seconds: f64) -> Control {
+    let limit = Duration::try_from_secs_f64(TIME_FACTOR * seconds).unwrap_or_default();
+    control.clone().with_time_limit(limit.max(MIN_TIME_LIMIT))
 }
 
 /// The preferences that define the problem, without those that choose a point of its front.

@@ -6,6 +6,9 @@ use crate::control::{Control, StopReason};
 /// A bound may be passed by this share of its variable's size if no pivot can mend that.
 const MAX_PRIMAL_ERROR: f64 = 2e-10;
 
+/// A variable, and the sign of its way to its other bound.
+type Flip = (usize, f64);
+
 impl Lp {
     /// Returns whether the values come within their bounds. If not, the duals are the proof.
     pub(super) fn dual_pivots(&mut self, control: &Control) -> Result<bool, StopReason> {
@@ -83,7 +86,7 @@ impl Lp {
         rates: &[(usize, f64)],
         reduced: &[f64],
         violation: f64,
-    ) -> Option<(usize, f64, Vec<(usize, f64)>)> {
+    ) -> Option<(usize, f64, Vec<Flip>)> {
         let sign = |rate: f64| -(violation * rate).signum();
         let movable =
             rates.iter().filter(|&&(own, rate)| rate.abs() > MIN_PIVOT && self.variables[own].room(sign(rate)) > 0.0);
@@ -103,7 +106,7 @@ impl Lp {
     }
 
     /// Moves each of these variables to its bound in the direction of its sign.
-    fn flip(&mut self, flips: &[(usize, f64)]) {
+    fn flip(&mut self, flips: &[Flip]) {
         let mut entries = Vec::new();
         for &(variable, sign) in flips {
             let own = &mut self.variables[variable];
