@@ -25,6 +25,12 @@ pub(super) fn suits_simplex(problem: &Problem) -> bool {
 }
 
 impl Router {
+    /// Unless a search for whole flows will go on from its basis, the simplex master is also left out where the pairs alone
+    /// could fill its tight rows. Each pair that changes its route takes a pivot, which then costs more than it saves.
+    pub fn leave_many_pairs_to_interior_point(&mut self) {
+        self.prefers_simplex &= self.problem.pairs().count() <= FIRST_LIMITS.0;
+    }
+
     /// Minimizes `program` to this relative gap, leaving its ties aside, until `accept` takes a plan. `multipliers` are a guess.
     pub fn solve<T>(
         &mut self,

@@ -64,15 +64,17 @@ impl Scaled<'_> {
 
     /// As large as lifts the most that one lot adds to the value towards 1, and leaves every amount at least one lot.
     fn lot(&self) -> f64 {
+        let bounds = self.model.columns().flat_map(|column| <[f64; 2]>::from(column.bounds));
+        let mut amounts = self.model.right_sides().chain(bounds).map(f64::abs).filter(|&amount| amount > 0.0);
+        let most = if self.is_whole { MAX_WHOLE_LOT } else { MAX_ENTRY };
+        let Some(least) = amounts.try_fold(most, |least, amount| (amount >= MIN_LOT).then(|| least.min(amount))) else {
+            return 1.0;
+        };
         let effect = |Column { costs, .. }| {
             let goals = self.program.rows.iter().filter(|row| row.minimax);
             goals.map(|row| (row.scale * costs[row.objective]).abs()).fold(self.cost(&costs).abs(), f64::max)
         };
         let effect = self.model.columns().map(effect).fold(0.0, f64::max);
-        let bounds = self.model.columns().flat_map(|column| <[f64; 2]>::from(column.bounds));
-        let amounts = self.model.right_sides().chain(bounds).map(f64::abs);
-        let most = if self.is_whole { MAX_WHOLE_LOT } else { MAX_ENTRY };
-        let least = amounts.filter(|&amount| amount > 0.0).fold(most, f64::min);
         let lot = power_of_two_below(least.min(1.0 / effect));
         if effect > 0.0 && lot >= MIN_LOT { lot } else { 1.0 }
     }

@@ -1,5 +1,7 @@
 //! Weighted sums, solved side by side from the nearest known point, and the points kept from them.
 
+use rayon::prelude::*;
+
 use super::flows::{FlowCursor, Flows, Move};
 use super::found::{Found, Mark};
 use crate::engine::StageName;
@@ -90,8 +92,9 @@ impl<'a> Sampler<'a> {
             {
                 self.found.flows = Flows::new(first.plan.flow[..self.context.model.given.arc_count()].into());
             }
-            let mut cursor = FlowCursor::new(&self.found.flows);
-            for (query, Minimum { end, mut start, work, .. }) in group.iter().zip(minima) {
+            let moves: Vec<_> =
+                group.par_iter().zip(&minima).map(|(query, own)| moves_to(&self.found, query, own)).collect();
+            for ((query, Minimum { end, mut start, work, .. }), moves) in group.iter().zip(minima).zip(moves) {
                 let certified = match end {
                     Ok(certified) => certified,
                     Err(halt) => {
@@ -102,10 +105,9 @@ impl<'a> Sampler<'a> {
                 };
                 (self.found.solves, self.found.pivots) = (self.found.solves + 1, self.found.pivots + work.pivots);
                 let parent = query.near.map(|(near, _)| near);
-                let before = cursor.move_to_step(parent.map_or(0, |parent| self.found.marks[parent].step));
                 let [values, sizes] = [&mut start.values, &mut start.sizes].map(|all| all[..count].to_vec());
                 let gap = if self.traits.is_exact { 0.0 } else { certified.absolute_gap() };
-                let (weights, moves) = (query.weights.clone(), Move::between(before, &certified.plan.flow));
+                let weights = query.weights.clone();
                 samples.push(Some(Sample { values, sizes, weights, gap, start: start.into_hint(), parent, moves }));
             }
         }
@@ -130,4 +132,11 @@ impl<'a> Sampler<'a> {
         self.starts.push(start);
         true
     }
+}
+
+/// The moves that lead to a query's answer from the point that it started from.
+fn moves_to(found: &Found, query: &Query, minimum: &Minimum) -> Vec<Move> {
+    let Ok(certified) = &minimum.end else { return Vec::new() };
+    let step = query.near.map_or(0, |(near, _)| found.marks[near].step);
+    Move::between(FlowCursor::new(&found.flows).move_to_step(step), &certified.plan.flow)
 }

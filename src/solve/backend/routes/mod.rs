@@ -40,6 +40,9 @@ impl<'a> Routes<'a> {
         units.iter_mut().skip(request.model.senses.len()).for_each(|unit| *unit = demand.max(problem.flow_scale()));
         let mut router = Router::new(problem, settings.ipm.feasibility, spare_memory);
         router.prefers_simplex &= !settings.newton.every_stage;
+        if !settings.preferences.whole {
+            router.leave_many_pairs_to_interior_point();
+        }
         let context = Context::new(request, request.model.clone(), units, spare_memory);
         context.log.add(StageName("presolve", None).timed("shortest-paths", began));
         Ok(Self { context, router: Mutex::new(router) })
