@@ -75,10 +75,15 @@ impl Prices {
     /// demand cannot be reached.
     pub(super) fn least_cost(&self, model: &Model<'_>, weights: &[f64]) -> f64 {
         let (commodities, owners, enough) = (model.commodities(), model.given.arc_owners(), enough(model.given));
+        // Most often all commodities are of the first one's product.
+        let first = commodities.first().map(|first| Lengths::new(model, self, weights, first.class, &owners));
         let parts = parallel::map(commodities.chunks(commodities.len().div_ceil(PARTS).max(1)), |commodities| {
             Sum::of(commodities.chunk_by(|a, b| a.class == b.class).map(|same| {
-                let lengths = Lengths::new(model, self, weights, same[0].class, &owners);
-                Sum::of(same.iter().map(|commodity| lengths.least_cost(commodity, enough)))
+                let total = |lengths: &Lengths| Sum::of(same.iter().map(|own| lengths.least_cost(own, enough)));
+                match first.as_ref().filter(|first| first.class == same[0].class) {
+                    Some(first) => total(first),
+                    None => total(&Lengths::new(model, self, weights, same[0].class, &owners)),
+                }
             }))
         });
         let shared = model.given.node_rules().flat_map(|(node, rule)| {

@@ -46,7 +46,6 @@ struct Graph {
 
 struct Worker<'a> {
     pricing: &'a Pricing<'a>,
-    surcharge: f64,
     /// By arc, for the current product.
     lengths: Vec<f64>,
     search: Search,
@@ -64,23 +63,24 @@ impl Pricing<'_> {
             part_size(origins.len(), STEPS_AN_ARC * origins.len() * problem.arcs()),
             ARC_SURCHARGE * self.typical_length(),
         );
+        // Most often every origin is of the first one's product.
+        let mut first_lengths = vec![0.0; problem.arcs()];
+        let first = self.graph(origins.first().map_or(0, |origin| origin.class), surcharge, &mut first_lengths);
         let parts = parallel::map(pool.0.chunks_mut(size).enumerate(), |(part, bundles)| {
-            let (lengths, search) = (vec![0.0; problem.arcs()], Search::new(problem.nodes()));
-            let mut worker = Worker {
-                pricing: self,
-                surcharge,
-                lengths,
-                search,
-                sums: Vec::new(),
-                steps: Vec::new(),
-                path: Vec::new(),
-            };
+            let (lengths, search) = (first_lengths.clone(), Search::new(problem.nodes()));
+            let mut worker =
+                Worker { pricing: self, lengths, search, sums: Vec::new(), steps: Vec::new(), path: Vec::new() };
             let (mut graph, mut found) = (None, Vec::new());
             for (bundle, number) in bundles.iter_mut().zip(part * size..) {
                 control.check()?;
                 let origin = &origins[number];
-                graph.take_if(|graph: &mut Graph| graph.class != origin.class);
-                let graph = graph.get_or_insert_with(|| worker.graph(origin.class));
+                if graph.take_if(|graph: &mut Graph| graph.class != origin.class).is_some() {
+                    worker.lengths.copy_from_slice(&first_lengths);
+                }
+                if graph.is_none() && origin.class != first.class {
+                    graph = Some(self.graph(origin.class, surcharge, &mut worker.lengths));
+                }
+                let graph = graph.as_ref().unwrap_or(&first);
                 found.push(
                     worker.price(graph, origin, bundle).map_err(|pair| Stop::Unreachable { origin: number, pair })?,
                 );
@@ -103,19 +103,20 @@ impl Pricing<'_> {
         let (count, total) = sizes.fold((0, 0), |(count, total), size| (count + 1, total + u128::from(size.to_bits())));
         total.checked_div(count).map_or(NEGLIGIBLE_LENGTH, |mean| f64::from_bits(mean as u64))
     }
-}
 
-impl Worker<'_> {
-    fn graph(&mut self, class: usize) -> Graph {
-        let Pricing { problem, weights, prices, .. } = *self.pricing;
+    /// Also sets the `lengths` of the product's arcs.
+    fn graph(&self, class: usize, surcharge: f64, lengths: &mut [f64]) -> Graph {
+        let Self { problem, weights, prices, .. } = *self;
         let mut links = Links::new(problem, problem.arcs_of(class), |arc| {
-            self.lengths[arc as usize] = problem.length(class, arc, weights) + prices[arc as usize] + self.surcharge;
-            self.lengths[arc as usize]
+            lengths[arc as usize] = problem.length(class, arc, weights) + prices[arc as usize] + surcharge;
+            lengths[arc as usize]
         });
         let (potential, _) = links.reduce();
         Graph { class, links, potential }
     }
+}
 
+impl Worker<'_> {
     /// Fails with a pair that has no route.
     fn price(&mut self, graph: &Graph, origin: &Origin, bundle: &mut Bundle) -> Result<Priced, usize> {
         let Pricing { problem, weights, reroutes, least_gain, .. } = *self.pricing;

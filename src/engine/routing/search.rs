@@ -73,7 +73,7 @@ impl Search {
         self.heap[place] = (key, node);
     }
 
-    #[inline]
+    #[inline(always)]
     fn pop(&mut self) -> (u64, u32) {
         self.len -= 1;
         let top = self.heap[0];

@@ -1,10 +1,9 @@
 //! Weighted sums, solved side by side from the nearest known point, and the points kept from them.
 
-use rayon::prelude::*;
-
 use super::flows::{FlowCursor, Flows, Move};
 use super::found::{Found, Mark};
 use crate::engine::StageName;
+use crate::math::linalg::parallel;
 use crate::math::lp::{Program, Sum};
 use crate::model::halt::Halt;
 use crate::solve::backend::{Context, Formulation, Minimum, Sampling, Start, Task};
@@ -92,8 +91,7 @@ impl<'a> Sampler<'a> {
             {
                 self.found.flows = Flows::new(first.plan.flow[..self.context.model.given.arc_count()].into());
             }
-            let moves: Vec<_> =
-                group.par_iter().zip(&minima).map(|(query, own)| moves_to(&self.found, query, own)).collect();
+            let moves = parallel::map(group.iter().zip(&minima), |(query, own)| moves_to(&self.found, query, own));
             for ((query, Minimum { end, mut start, work, .. }), moves) in group.iter().zip(minima).zip(moves) {
                 let certified = match end {
                     Ok(certified) => certified,
