@@ -64,15 +64,16 @@ fn rows(
         ties: ties.iter().copied().filter(|&other| other != objective).collect(),
         ..context.weighted_sum(unit(context.objectives(), objective))
     };
-    let mut rows = Vec::new();
-    for group in objectives.chunks(lanes(formulation)) {
+    let (mut rows, lanes) = (Vec::new(), lanes(formulation));
+    let minimize = if lanes.is_some() { ties::minimize_each } else { ties::minimize_in_turn };
+    for group in objectives.chunks(lanes.unwrap_or(usize::MAX)) {
         let programs: Vec<Program> = group.iter().map(program).collect();
         let task = |(&objective, program)| {
             let stage = StageName("payoff", Some(context.model.objective_name(objective)));
             Task { gap: fixed_gap(context), ..context.task(stage, program) }
         };
         let tasks: Vec<Task> = group.iter().zip(&programs).map(task).collect();
-        let noted: Vec<_> = ties::minimize_each(formulation, &tasks).into_iter().map(|row| seen.note(row)).collect();
+        let noted: Vec<_> = minimize(formulation, &tasks).into_iter().map(|row| seen.note(row)).collect();
         for (end, Start { values, sizes, .. }) in noted {
             rows.push(PayoffRow { is_vertex: end?.is_vertex(), values, sizes });
         }
@@ -80,13 +81,13 @@ fn rows(
     Ok(rows)
 }
 
-/// How many rows to work on at once.
-fn lanes(formulation: &dyn Formulation) -> usize {
-    let (context, Some(each)) = (formulation.context(), formulation.task_bytes()) else { return 1 };
+/// How many rows to work on at once, if the backend can.
+fn lanes(formulation: &dyn Formulation) -> Option<usize> {
+    let (context, each) = (formulation.context(), formulation.task_bytes()?);
     let unasked = if context.settings.newton.is_frugal() { each } else { 2 * each }.max(SIDE_BY_SIDE);
     let half_spare = context.free_memory().map_or(u64::MAX, |spare| spare / 2);
     let room = if context.settings.run.memory_limit.is_some() { half_spare } else { unasked.min(half_spare) };
-    ((room / each) as usize).clamp(1, rayon::current_num_threads())
+    Some(((room / each) as usize).clamp(1, rayon::current_num_threads()))
 }
 
 fn tabulate(context: &Context<'_>, rows: &[PayoffRow]) -> Normalization {

@@ -30,6 +30,22 @@ pub(super) fn minimize_each(backend: &dyn Backend, tasks: &[Task<'_>]) -> Vec<Mi
     backend.minimize_each(tasks).into_iter().zip(tasks).map(|(first, task)| break_ties(backend, task, first)).collect()
 }
 
+/// The same for tasks that learn from each other, up to the first that fails. Each one's ties are broken beside the next
+/// task, if the backend can be forked.
+pub(super) fn minimize_in_turn(backend: &dyn Backend, tasks: &[Task<'_>]) -> Vec<Minimum> {
+    let Some((task, rest)) = tasks.split_first() else { return Vec::new() };
+    let (first, later) = (backend.minimize(task), || minimize_in_turn(backend, rest));
+    let (first, later) = match (first.end.is_ok() && !rest.is_empty()).then(|| backend.fork()).flatten() {
+        Some(fork) => rayon::join(|| break_ties(&*fork, task, first), later),
+        None => {
+            let first = break_ties(backend, task, first);
+            let later = if first.end.is_ok() { later() } else { Vec::new() };
+            (first, later)
+        }
+    };
+    std::iter::once(first).chain(later).collect()
+}
+
 /// `limits`, and one for each of the `kept` objectives that keeps it to its value.
 pub(super) fn no_worse<'r>(
     backend: &dyn Backend,

@@ -224,3 +224,13 @@ fn a_front_counts_its_flows_against_the_memory_limit() {
     };
     assert!(ends.any(|end| is_cut_short(&end)));
 }
+
+#[test]
+fn ties_broken_beside_the_next_payoff_row_give_the_same_table() {
+    let table = |changes: &str| {
+        payoff_table(&town(7, 50.0), &settings(changes), &Control::new()).unwrap().optimal().unwrap().rows.concat()
+    };
+    let beside = table("run.threads = 2");
+    assert_eq!(beside, table("run.threads = 1"));
+    assert_close(&beside, &table("run.memory_limit = 100MiB"), 1e-6);
+}

@@ -27,6 +27,11 @@ use crate::math::lp::Program;
 use crate::model::products::Problem;
 use crate::retry::Retry;
 
+/// A larger problem keeps the threads busy by itself, and a copy of it would show in the peak memory.
+const MAX_FORK_BYTES: u64 = 2 << 20;
+/// This leaves both copies room for their largest dense factor.
+const MIN_FORK_ROOM: u64 = 1 << 30;
+
 /// A flow, and the duals that bound the optimum best. Nothing in it is proved yet.
 #[derive(Clone)]
 pub(crate) struct Plan {
@@ -106,6 +111,19 @@ impl Router {
             solved,
             fits: false,
         }
+    }
+
+    /// A copy for another thread, unless memory is short or the simplex master has the routes.
+    pub fn fork(&self) -> Option<Self> {
+        let is_small = self.problem.bytes() + self.pool.bytes() <= MAX_FORK_BYTES;
+        (is_small && self.memory.is_none_or(|memory| memory >= MIN_FORK_ROOM) && !self.prefers_simplex).then(|| Self {
+            problem: self.problem.clone(),
+            units: self.units.clone(),
+            simplex: None,
+            pool: self.pool.clone(),
+            solved: self.solved.clone(),
+            ..*self
+        })
     }
 
     /// Minimizes `program` to this relative gap, leaving its ties aside. Its rows must be known to hold together.

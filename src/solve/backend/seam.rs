@@ -31,6 +31,11 @@ pub(crate) trait Backend: Sync {
         tasks.iter().map(|task| self.minimize(task)).collect()
     }
 
+    /// A backend that goes on from the last minimum by itself, if such a copy is cheap.
+    fn fork(&self) -> Option<Box<dyn Backend + '_>> {
+        None
+    }
+
     /// The least by which two plans differ in an objective whose terms have this size. It is 0 if flows can be split.
     fn step(&self, _objective: usize, _size: f64) -> f64 {
         0.0

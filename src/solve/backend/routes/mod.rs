@@ -91,19 +91,13 @@ impl<'a> Routes<'a> {
         });
         log.add(Stage { runs: work.gaps.len(), seconds: pricing_seconds, ..stage.timed("shortest-paths", began) });
     }
-}
 
-impl Backend for Routes<'_> {
-    fn context(&self) -> &Context<'_> {
-        &self.context
-    }
-
-    fn minimize(&self, task: &Task<'_>) -> Minimum {
+    fn minimize_on(&self, router: &mut Router, task: &Task<'_>) -> Minimum {
         let (context, began, mut work) = (&self.context, Instant::now(), routing::Work::default());
         if task.purpose == Purpose::Answer {
             context.control.report(Progress::Phase("column generation".into()));
         }
-        let (program, mut router, mut checks) = (context.original(task.program), self.router(), Vec::new());
+        let (program, mut checks) = (context.original(task.program), Vec::new());
         let guess = task.start.and_then(|start| start.guess.clone()).unwrap_or_else(|| program.even_multipliers());
         let ended = router.solve(&program, &guess, task.gap, &mut work, &context.control, |problem, plan| {
             let began = Instant::now();
@@ -132,6 +126,35 @@ impl Backend for Routes<'_> {
         };
         let routing::Work { iterations, gaps, pcg_iterations, pivots, .. } = work;
         Minimum { end, start, best: None, work: Work { iterations, gaps, pcg_iterations, pivots, ..Work::default() } }
+    }
+}
+
+impl Backend for Routes<'_> {
+    fn context(&self) -> &Context<'_> {
+        &self.context
+    }
+
+    fn minimize(&self, task: &Task<'_>) -> Minimum {
+        self.minimize_on(&mut self.router(), task)
+    }
+
+    fn fork(&self) -> Option<Box<dyn Backend + '_>> {
+        Some(Box::new(Fork { routes: self, router: Mutex::new(self.router().fork()?) }))
+    }
+}
+
+struct Fork<'a> {
+    routes: &'a Routes<'a>,
+    router: Mutex<Router>,
+}
+
+impl Backend for Fork<'_> {
+    fn context(&self) -> &Context<'_> {
+        &self.routes.context
+    }
+
+    fn minimize(&self, task: &Task<'_>) -> Minimum {
+        self.routes.minimize_on(&mut self.router.lock().unwrap_or_else(PoisonError::into_inner), task)
     }
 }
 
