@@ -6,6 +6,7 @@ use super::seen::Seen;
 use crate::control::Progress;
 use crate::data::outcome::{Infeasibility, UnmetLimit};
 use crate::engine::StageName;
+use crate::math::linalg::vector::dot;
 use crate::math::lp::{GAP_FLOOR, Program, Row, unit};
 use crate::model::halt::Halt;
 
@@ -16,6 +17,8 @@ const LEAST_ROOM: f64 = 1e-5;
 const MAX_LOOSENING: f64 = 0.1;
 /// A limit is compared with a best value that is found to this gap, if the first does not settle it.
 const CLOSE_GAP: f64 = 1e-10;
+/// A limit, once read and reduced by the objective's offset, is off by at most this share of the terms.
+const LIMIT_ERROR: f64 = 4.0 * f64::EPSILON;
 
 pub(crate) struct Limits {
     /// The user's, and then any that the model requires. Some flow meets them all.
@@ -43,7 +46,7 @@ impl Limits {
             };
             if !seen.starts().feasible.iter().any(is_inside) {
                 context.control.report(Progress::Phase("limits".into()));
-                limits.reach(formulation, next, seen)?;
+                limits.reach(formulation, next, seen, true)?;
             }
         }
         formulation.check_bounded(&Vec::from_iter(0..context.objectives()), true)?;
@@ -51,7 +54,8 @@ impl Limits {
     }
 
     /// Finds a flow that meets the limit numbered `next` along with the earlier ones. A miss by round-off loosens it.
-    fn reach(&mut self, formulation: &dyn Formulation, next: usize, seen: &Seen) -> Result<(), Halt> {
+    /// If it `may_widen`, a miss that their round-off explains, at their prices, loosens the earlier ones instead.
+    fn reach(&mut self, formulation: &dyn Formulation, next: usize, seen: &Seen, may_widen: bool) -> Result<(), Halt> {
         let (context, row @ Row { objective, .. }) = (formulation.context(), self.rows[next]);
         let (model, offset) = (&context.model, context.offsets[objective]);
         let rows = [&self.rows[..next], &self.rows[model.limits.len()..]].concat();
@@ -74,8 +78,13 @@ impl Limits {
                 false => row.bound + tolerance,
             };
             let miss = best.values[objective] - most;
+            let error = |row: &Row| LIMIT_ERROR * (best.sizes[row.objective] + context.offset_sizes[row.objective]);
+            let errors: Vec<f64> = self.rows[..next].iter().map(error).collect();
             if miss <= 0.0 {
                 break (proof, best);
+            } else if may_widen && miss <= dot(&errors, &proof.multipliers[..next]) {
+                self.rows.iter_mut().zip(errors).for_each(|(row, error)| row.bound += error);
+                return self.reach(formulation, next, seen, false);
             } else if miss > proof.absolute_gap() || task.gap <= CLOSE_GAP {
                 let binds = |&(row, &multiplier): &(&Row, &f64)| {
                     multiplier > 0.0 && -row.excess(&best.values) <= BINDING * proof.plan.audit.sizes[row.objective]

@@ -181,3 +181,12 @@ fn a_large_capacity_with_a_fraction_is_rounded_down() {
     let network = network(&[2e12, -2e12], &[(1, 2, 0.0, 1e12 + 0.75, [1.0]), (1, 2, 0.0, OPEN, [2.0])]);
     assert_eq!(optimum(&network, "whole = true").flows, [1e12, 1e12]);
 }
+
+#[test]
+fn the_round_off_of_one_limit_does_not_put_the_next_out_of_reach() {
+    // A cent of the first objective is worth millions of the second, and the first's limit is rounded in its ninth decimal.
+    let arcs = [(-2.0, 1.0, [7_000_000.05, 0.0]), (0.0, OPEN, [0.0, 5_000_000.0]), (0.0, OPEN, [0.01, 0.0])];
+    let network = network(&[1.0, -1.0], &arcs.map(|(lower, upper, costs)| (1, 2, lower, upper, costs)));
+    let found = optimum(&network, "whole = true; method = lexicographic; limits = { a = -14000000.07, b = 0 }");
+    assert_eq!(found.flows, [-2.0, 0.0, 3.0]);
+}
