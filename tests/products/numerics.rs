@@ -87,3 +87,30 @@ fn too_little_memory_is_never_taken_for_round_off() {
     }
     assert!((1..10).contains(&solved), "{solved}");
 }
+
+#[test]
+fn round_off_in_an_objective_that_is_held_at_zero_is_no_range_of_the_front() {
+    let arcs = [
+        (3, 2, 37037.01, [7.57, 0.0, 8.13, 1.92]),
+        (3, 2, 74074.02, [7.47, 1.9, 5.8, 7.26]),
+        (3, 2, 86419.69, [0.0, 2.16, 2.01, 0.65]),
+        (1, 3, 74074.02, [7.41, 0.0, 2.1, 2.63]),
+        (2, 3, OPEN, [0.0, 7.17, 6.28, 5.84]),
+        (3, 2, 98765.36, [1.12, 1.13, 0.74, 8.4]),
+        (1, 2, 24691.34, [0.72, 5.02, 0.29, 3.96]),
+        (1, 2, 37037.01, [7.62, 7.56, 6.02, 0.0]),
+        (3, 2, 74074.02, [7.79, 6.34, 6.57, 8.98]),
+        (3, 1, OPEN, [3.55, 2.29, 0.0, 0.29]),
+        (1, 3, OPEN, [2.54, 4.35, 6.56, 0.17]),
+        (1, 3, OPEN, [3.66, 8.09, 5.0, 0.23]),
+    ];
+    let products = [
+        Product::new("x").supply(0, 37037.01).supply(1, -12345.67).supply(2, 12345.67),
+        Product::new("y").supply(1, -49382.68).supply(2, 49382.68),
+    ];
+    let network = network(&[0.0; 3], &arcs.map(|(from, to, most, costs)| (from, to, 0.0, most, costs)));
+    let limits = "limits = { a = 0, b = 133333.236, c = 124073.9835, d = 40123.4275 }";
+    let settings = settings(&format!("imbalance = keep-surplus; ipm.gap = 1e-5; {limits}"));
+    let front = flowfront::front(&network.with_products(products).unwrap(), &settings).unwrap().optimal().unwrap();
+    assert!(front.points().len() == 1 && front.error_bound().unwrap() < 1e-4, "{:?}", front.error_bound());
+}

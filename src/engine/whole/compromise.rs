@@ -81,7 +81,8 @@ fn deepen(
         if is_done {
             incumbent.bound = incumbent.bound.max((aim.bound + threshold).min(incumbent.value - incumbent.gap));
         }
-        let gap = (incumbent.value - incumbent.bound) / aim.size;
+        let gap =
+            if incumbent.value.is_finite() { (incumbent.value - incumbent.bound) / aim.size } else { f64::INFINITY };
         effort.control.report(Progress::Round { number: pass, objective: incumbent.value, gap });
 
         let needed = (incumbent.value - incumbent.gap).min(aim.cutoff) - aim.bound;

@@ -40,18 +40,22 @@ struct Frame {
 
 impl Frame {
     /// `rows[k]` minimizes objective `k`.
-    fn new(rows: &[Sample], typical_cost: &[f64], value_noise: f64, tolerance: f64) -> Self {
+    fn new(rows: &[Sample], sampler: &Sampler<'_>, tolerance: f64) -> Self {
+        let (typical_cost, value_noise) = (&sampler.traits.typical_costs, sampler.traits.value_noise);
         let greatest = |of: &dyn Fn(&Sample) -> f64| rows.iter().map(of).fold(0.0, f64::max);
         let objectives = || 0..rows.len();
         let ideal: Vec<f64> = objectives().map(|k| rows[k].values[k]).collect();
-        let noise: Vec<f64> = objectives().map(|k| value_noise * greatest(&|row| row.sizes[k])).collect();
+        let sizes: Vec<f64> = objectives().map(|k| greatest(&|row| row.sizes[k])).collect();
+        // An objective that is 0 at every row has no size but that of its own round-off.
+        let noise: Vec<f64> = objectives().map(|k| value_noise * sizes[k].max(sampler.context.units[k])).collect();
         let spread = |k: usize| Some(greatest(&|row| row.values[k] - ideal[k])).filter(|&spread| spread > noise[k]);
         // An objective that is level at these points may still vary between them, about as the others do.
         let flow = objectives().filter_map(|k| Some(spread(k)? / typical_cost[k])).fold(0.0, f64::max);
-        let stand_in = |k: usize| positive_range(flow * typical_cost[k], noise[k] / value_noise);
+        let stand_in =
+            |k: usize| positive_range(flow * typical_cost[k], if sizes[k] > noise[k] { sizes[k] } else { 0.0 });
         let ranges: Vec<f64> = objectives().map(|k| spread(k).unwrap_or_else(|| stand_in(k))).collect();
         let noise = objectives().map(|k| noise[k].max(rows[k].gap) / ranges[k]).fold(4.0 * JITTER, f64::max);
-        let size = objectives().map(|k| greatest(&|row| row.sizes[k]) / ranges[k]).fold(1.0, f64::max);
+        let size = objectives().map(|k| sizes[k] / ranges[k]).fold(1.0, f64::max);
         Self { ideal, ranges, noise, gap: GAP_SHARE * tolerance / size }
     }
 
@@ -107,8 +111,7 @@ pub(super) fn refine(mut sampler: Sampler<'_>, asked: FrontSettings) -> Result<F
         return Ok(sampler.found);
     }
 
-    let frame =
-        Frame::new(&rows, &sampler.traits.typical_costs, sampler.traits.value_noise, tolerance.unwrap_or(DEFAULTS.0));
+    let frame = Frame::new(&rows, &sampler, tolerance.unwrap_or(DEFAULTS.0));
     let bytes = context.free_memory().map_or(ENVELOPE_BYTES, |spare| ENVELOPE_BYTES.min(spare / 4));
     let envelope = Envelope::new(&frame.place(&rows[0].values), bytes as usize);
     let target = (tolerance.unwrap_or(0.0) - frame.noise).max(frame.noise);
