@@ -51,8 +51,7 @@ impl Frame {
         let spread = |k: usize| Some(greatest(&|row| row.values[k] - ideal[k])).filter(|&spread| spread > noise[k]);
         // An objective that is level at these points may still vary between them, about as the others do.
         let flow = objectives().filter_map(|k| Some(spread(k)? / typical_cost[k])).fold(0.0, f64::max);
-        let stand_in =
-            |k: usize| positive_range(flow * typical_cost[k], if sizes[k] > noise[k] { sizes[k] } else { 0.0 });
+        let stand_in = |k: usize| positive_range(flow * typical_cost[k], noise[k] / value_noise);
         let ranges: Vec<f64> = objectives().map(|k| spread(k).unwrap_or_else(|| stand_in(k))).collect();
         let noise = objectives().map(|k| noise[k].max(rows[k].gap) / ranges[k]).fold(4.0 * JITTER, f64::max);
         let size = objectives().map(|k| sizes[k] / ranges[k]).fold(1.0, f64::max);
