@@ -11,7 +11,7 @@ use ordered_float::OrderedFloat;
 use rustc_hash::FxHashMap;
 
 use super::choice::suits_simplex;
-use super::dive::Dive;
+use super::dive::{Dive, Offered};
 use super::pool::Pool;
 use super::pseudocosts::Pseudocosts;
 use super::rounding::{arc_flows, decomposed, rounded};
@@ -26,10 +26,9 @@ use crate::model::products::{NONE, Problem};
 /// ends after the other.
 const WIDENING_WORK: usize = 300_000_000;
 const MAX_WORK: usize = 20 * WIDENING_WORK;
-/// The same for the search that ends a dive.
-const REMAINDER_WORK: usize = WIDENING_WORK / 2;
-/// A dive rounds up one route in so many at a time. The second, slower one follows if the first misses the gap.
-const BATCH_DIVISORS: [usize; 2] = [4, 16];
+/// The same for the search that ends a dive, which leaves the rest of the gap to the roundings before it.
+const REMAINDER_WORK: usize = WIDENING_WORK / 8;
+const REMAINDER_GAP_SHARE: f64 = 0.1;
 /// A master with more tight rows, or more pairs, takes too long over a single node.
 const MAX_ORDER: usize = 2000;
 const MAX_PAIRS: usize = 20_000;
@@ -171,29 +170,8 @@ impl<'a> Search<'a> {
             self.gap = self.aim.gaps[1];
         }
         // Where the simplex master did not find that optimum, its nodes would be slow to give a first plan.
-        for batch_divisor in BATCH_DIVISORS {
-            if router.simplex.is_some() || self.value - self.aim.gaps[1] <= self.bound() {
-                break;
-            }
-            let search = |remainder: &mut Router, root: &Plan| {
-                let new = Search::new(&self.program, self.aim, self.lattice, f64::INFINITY, false, self.control);
-                let mut search = Search { gap: self.gap, max_work: REMAINDER_WORK, ..new };
-                // However it ends, its best plan will do.
-                _ = search.run(remainder, root);
-                search.best
-            };
-            let mut dive = Dive::new(
-                router,
-                &self.program,
-                self.aim.gaps[1] / self.aim.size,
-                batch_divisor,
-                &search,
-                self.control,
-            );
-            let found = dive.run(&root.pool);
-            self.nodes += dive.solves;
-            found?.into_iter().for_each(|pool| self.offer(&router.problem, pool));
-            log::debug!("after a dive, the gap is {:.1e}", (self.value - self.bound()) / self.aim.size);
+        if router.simplex.is_none() && !self.is_within_wider_gap() {
+            self.dive(router, root)?;
         }
         if self.is_proved() {
             return Ok(());
@@ -212,6 +190,35 @@ impl<'a> Search<'a> {
             Err(StopReason::Memory | StopReason::Iterations) => Err(StopReason::Rounding),
             ended => ended.and(Err(StopReason::Numerics)),
         }
+    }
+
+    fn is_within_wider_gap(&self) -> bool {
+        self.value - self.aim.gaps[1] <= self.bound()
+    }
+
+    fn dive(&mut self, router: &Router, root: &Plan) -> Result<(), StopReason> {
+        let (program, Self { aim, lattice, control, gap, .. }) = (self.program.clone(), &*self);
+        let (aim, lattice, control, gap) = (*aim, *lattice, *control, *gap);
+        let search = |remainder: &mut Router, root: &Plan| {
+            let new = Search::new(&program, aim, lattice, f64::INFINITY, false, control);
+            let mut search = Search { gap: REMAINDER_GAP_SHARE * gap, max_work: REMAINDER_WORK, ..new };
+            // However it ends, its best plan will do.
+            _ = search.run(remainder, root);
+            search.best
+        };
+        let mut dive = Dive::new(router, &program, aim.gaps[1] / aim.size, &search, control);
+        let ended = dive.run(root, |pool| {
+            let before = self.value;
+            self.offer(&router.problem, pool);
+            log::debug!("after a dive, the gap is {:.1e}", (self.value - self.bound()) / aim.size);
+            match (self.is_within_wider_gap(), self.value < before) {
+                (true, _) => Offered::Enough,
+                (false, true) => Offered::Better,
+                (false, false) => Offered::NoBetter,
+            }
+        });
+        self.nodes += dive.solves;
+        ended
     }
 
     /// `bounded` has the flows whose range in the master is not their own.

@@ -1,7 +1,11 @@
 //! A first whole plan of a large problem, by rounding routes up and routing the rest anew.
 //!
 //! What is fixed is taken out of the problem, whose remainder is solved by column generation. That repairs what the rounding
-//! broke, or shows that it cannot be repaired, and then other routes are tried.
+//! broke, or shows that it cannot be repaired, and then other routes are tried. A plan is improved by freeing some of
+//! its rounded routes and diving again (large neighbourhood search).
+
+use ordered_float::OrderedFloat;
+use rustc_hash::FxHashMap;
 
 use super::pool::{Pool, Route};
 use super::{Plan, Router, Stop, Work};
@@ -22,9 +26,23 @@ const MAX_SOLVES: usize = 300;
 /// The last units decide how well the objectives balance, so a remainder of so few routes is searched. That is tried so often.
 const MAX_SEARCHED_ROUTES: usize = 200;
 const MAX_SEARCHES: usize = 3;
+/// A step rounds up one route in this many.
+const BATCH_DIVISOR: usize = 4;
+/// An improvement frees so many of the rounded routes, and at most half. The last is the one after so many failures in a row.
+const FREED_ROUTES: usize = 80;
+const MAX_FAILURES: usize = 8;
+const MAX_IMPROVEMENTS: usize = 30;
 
 /// Gives a whole plan of a small problem, from its continuous optimum.
 type SmallSearch<'a> = &'a dyn Fn(&mut Router, &Plan) -> Option<Pool>;
+
+/// How a plan compares with those before it.
+#[derive(PartialEq)]
+pub(super) enum Offered {
+    NoBetter,
+    Better,
+    Enough,
+}
 
 /// Whole units on a route.
 #[derive(Clone)]
@@ -41,14 +59,13 @@ pub(super) struct Dive<'a> {
     control: &'a Control,
     /// The relative gap to which remainders are solved.
     gap: f64,
-    /// A step rounds up one route in this many.
-    batch_divisor: usize,
     search: SmallSearch<'a>,
     searches: usize,
     fixed: Vec<Leg>,
     /// The bytes that are left for remainders, if there is a limit.
     memory: Option<u64>,
     pub solves: usize,
+    max_solves: usize,
 }
 
 impl<'a> Dive<'a> {
@@ -56,7 +73,6 @@ impl<'a> Dive<'a> {
         router: &'a Router,
         program: &'a Program,
         gap: f64,
-        batch_divisor: usize,
         search: SmallSearch<'a>,
         control: &'a Control,
     ) -> Self {
@@ -66,20 +82,20 @@ impl<'a> Dive<'a> {
             router,
             control,
             gap,
-            batch_divisor,
             search,
             searches: 0,
             fixed: Vec::new(),
             memory: router.memory,
             solves: 0,
+            max_solves: MAX_SOLVES,
         }
     }
 
-    /// A whole plan near this continuous one, if it finds any.
-    pub fn run(&mut self, continuous: &Pool) -> Result<Option<Pool>, StopReason> {
-        let problem = &self.router.problem;
+    /// Offers whole plans near this continuous one, until one is enough or they get no better.
+    pub fn run(&mut self, root: &Plan, mut offer: impl FnMut(Pool) -> Offered) -> Result<(), StopReason> {
+        let (problem, continuous) = (&self.router.problem, &root.pool);
         // The continuous flow is held by the caller, as its two parts here, and as the plans that are made of it.
-        self.hold(self.router.pool.bytes() + 6 * continuous.bytes() + problem.bytes())?;
+        self.hold(self.router.pool.bytes() + 7 * continuous.bytes() + 2 * problem.bytes())?;
         // The whole parts stay in the pool, since there may be millions of them.
         let (mut base, mut rest, mut remainder) = (continuous.clone(), continuous.clone(), problem.clone());
         for (whole, left) in base.routes_mut().zip(rest.routes_mut()) {
@@ -93,7 +109,31 @@ impl<'a> Dive<'a> {
         }
         usage.loads.iter().enumerate().for_each(|(arc, &load)| load_arc(&mut remainder, arc, load));
         remainder.offsets = usage.values;
-        Ok(self.descend(remainder, legs)?.then(|| joined(problem, base, std::mem::take(&mut self.fixed))))
+        let reduced_cost = reduced_costs(problem, self.program, root, &legs);
+        let (memory, mut random) = (self.memory, fastrand::Rng::with_seed(0));
+        if !self.descend(remainder.clone(), legs)?
+            || offer(joined(problem, base.clone(), &self.fixed)) == Offered::Enough
+        {
+            return Ok(());
+        }
+        let (mut best, mut failures) = (self.fixed.clone(), 0);
+        for _ in 0..MAX_IMPROVEMENTS {
+            let mut freed = remainder.clone();
+            let count = FREED_ROUTES.min(best.len().div_ceil(2));
+            // Half are drawn by how much of the gap they cause, and half at random, to make room for those.
+            best.sort_by_cached_key(|leg| OrderedFloat(-random.f64() * leg.flow * reduced_cost(leg)));
+            random.shuffle(&mut best[count / 2..]);
+            let kept = best[count..].iter();
+            self.fixed = kept.filter(|leg| take(&mut freed, leg)).cloned().collect();
+            (self.memory, self.searches, self.max_solves) = (memory, 0, self.solves + MAX_SOLVES);
+            match self.complete(freed)?.then(|| offer(joined(problem, base.clone(), &self.fixed))) {
+                Some(Offered::Enough) => break,
+                Some(Offered::Better) => (best, failures) = (std::mem::take(&mut self.fixed), 0),
+                _ if failures == MAX_FAILURES => break,
+                _ => failures += 1,
+            }
+        }
+        Ok(())
     }
 
     fn hold(&mut self, bytes: u64) -> Result<(), StopReason> {
@@ -117,14 +157,14 @@ impl<'a> Dive<'a> {
         }
         legs.retain(|leg| leg.flow > MIN_FRACTION);
         legs.sort_by(|a, b| b.flow.total_cmp(&a.flow));
-        let sizes = std::iter::successors(Some(legs.len() / self.batch_divisor), |size| Some(size / BATCH_SHRINKAGE));
+        let sizes = std::iter::successors(Some(legs.len() / BATCH_DIVISOR), |size| Some(size / BATCH_SHRINKAGE));
         let singles = (0..legs.len().min(SINGLE_TRIALS)).map(|own| own..own + 1);
         let shared = self.fixed.len();
         for choice in sizes.take_while(|&size| size > 1).map(|size| 0..size).chain(singles) {
             let mut remainder = problem.clone();
             let raised = legs[choice].iter().map(|leg| Leg { flow: leg.flow.ceil(), ..leg.clone() });
             self.fixed.extend(raised.filter(|leg| take(&mut remainder, leg)));
-            if self.fixed.len() > shared && self.solves < MAX_SOLVES && self.complete(remainder)? {
+            if self.fixed.len() > shared && self.solves < self.max_solves && self.complete(remainder)? {
                 return Ok(true);
             }
             self.fixed.truncate(shared);
@@ -177,6 +217,22 @@ fn legs(problem: &Problem, pool: &Pool) -> Vec<Leg> {
     of_origin.collect()
 }
 
+/// How much longer a leg is under the root's prices than those of its pair that have a fraction of the root's flow.
+fn reduced_costs<'a>(
+    problem: &'a Problem,
+    program: &Program,
+    root: &'a Plan,
+    split: &[Leg],
+) -> impl Fn(&Leg) -> f64 + use<'a> {
+    let weights = program.weights(&root.multipliers);
+    let length = move |leg: &Leg| {
+        let class = problem.origins[leg.origin].class;
+        leg.arcs.iter().map(|&arc| problem.length(class, arc, &weights) + root.prices[arc as usize]).sum::<f64>()
+    };
+    let shortest: FxHashMap<_, _> = split.iter().map(|leg| ((leg.origin, leg.sink), length(leg))).collect();
+    move |leg| shortest.get(&(leg.origin, leg.sink)).map_or(0.0, |least| length(leg) - least)
+}
+
 fn load_arc(problem: &mut Problem, arc: usize, load: f64) {
     (problem.lower[arc], problem.upper[arc]) = ((problem.lower[arc] - load).max(0.0), problem.upper[arc] - load);
 }
@@ -200,13 +256,13 @@ fn take(problem: &mut Problem, leg: &Leg) -> bool {
 }
 
 /// A pool with these legs added, each to a route with its arcs if there is one.
-fn joined(problem: &Problem, mut pool: Pool, legs: Vec<Leg>) -> Pool {
-    for Leg { origin, sink, arcs, flow } in legs {
+fn joined(problem: &Problem, mut pool: Pool, legs: &[Leg]) -> Pool {
+    for &Leg { origin, sink, ref arcs, flow } in legs {
         let (bundle, pair) =
             (&mut pool.0[origin], problem.origins[origin].pairs.iter().position(|pair| pair.sink == sink).unwrap_or(0));
-        match bundle.routes.iter().position(|route| route.pair as usize == pair && bundle.arcs(route) == arcs) {
+        match bundle.routes.iter().position(|route| route.pair as usize == pair && bundle.arcs(route) == *arcs) {
             Some(known) => bundle.routes[known].flow += flow,
-            None => bundle.add(pair, &arcs, flow),
+            None => bundle.add(pair, arcs, flow),
         }
     }
     pool.in_use()
