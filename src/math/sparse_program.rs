@@ -7,6 +7,8 @@
 
 use std::fmt;
 
+use smallvec::SmallVec;
+
 pub(crate) trait SparseProgram {
     /// The constant term of each objective.
     fn offsets(&self) -> Vec<f64>;
@@ -25,9 +27,9 @@ pub(crate) struct Column {
     /// The lower bound is finite.
     pub bounds: (f64, f64),
     /// One for each objective.
-    pub costs: Vec<f64>,
+    pub costs: SmallVec<[f64; 4]>,
     /// The nonzero entries of `A`, each with its equation.
-    pub entries: Vec<(usize, f64)>,
+    pub entries: SmallVec<[(usize, f64); 3]>,
 }
 
 /// A word, perhaps a group, and an index. The numbers are shown from 1, as in `x7` or `node2_7`.

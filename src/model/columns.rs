@@ -1,5 +1,7 @@
 //! Each kind of model as a sparse linear program with one column for each flow on each arc.
 
+use smallvec::smallvec;
+
 use super::Model;
 use super::products::{NONE, Problem};
 use crate::math::sparse_program::{Column, Name, SparseProgram};
@@ -67,15 +69,15 @@ impl SparseProgram for Problem {
         let totals = (0..self.arcs()).map(|arc| Column {
             name: Name("x", None, arc),
             bounds: (self.lower[arc], self.upper[arc]),
-            costs: vec![0.0; self.objectives()],
-            entries: vec![(arc, -1.0)],
+            costs: smallvec![0.0; self.objectives()],
+            entries: smallvec![(arc, -1.0)],
         });
         let flows = self.origins.iter().enumerate().flat_map(move |(commodity, origin)| {
             let equation = move |node: u32| self.arcs() + commodity * self.nodes() + node as usize;
             let column = move |name: Name, arc: u32, [tail, head]: [u32; 2], most: f64| Column {
                 name,
                 bounds: (0.0, most),
-                costs: self.costs(origin.class, arc).to_vec(),
+                costs: self.costs(origin.class, arc).into(),
                 entries: [(arc as usize, 1.0)].into_iter().chain(incidence(equation(tail), equation(head))).collect(),
             };
             let on_arcs = self.arcs_of(origin.class).map(move |arc| {

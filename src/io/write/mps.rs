@@ -57,6 +57,12 @@ fn power_of_two_below(value: f64) -> f64 {
     value.log2().floor().exp2()
 }
 
+/// Most lines are of this kind, and their words are quicker to copy than to format.
+fn write_entry(out: &mut impl Write, first: &str, second: &str, value: f64) -> io::Result<()> {
+    [" ", first, " ", second, " "].into_iter().try_for_each(|part| out.write_all(part.as_bytes()))?;
+    writeln!(out, "{}", Decimal(value))
+}
+
 impl Scaled<'_> {
     fn cost(&self, costs: &[f64]) -> f64 {
         self.program.linear.iter().zip(costs).map(|(weight, cost)| weight * cost).sum()
@@ -125,14 +131,15 @@ impl Scaled<'_> {
         write!(out, "COLUMNS\n{first}")?;
         self.derived().try_for_each(|(number, name)| writeln!(out, " {name} lots{number} 1"))?;
         write!(out, "{}", if self.lot == 1.0 { "" } else { last })?;
+        let goals: Vec<String> = self.goals().map(|(goal, ..)| format!("goal{goal}")).collect();
         for (number, (name, Column { costs, entries, .. })) in (1..).zip(self.stated()) {
             // Written even when 0, so that a column without entries still exists.
-            writeln!(out, " {name} value {}", Decimal(self.lot * self.cost(&costs)))?;
+            write_entry(out, &name, "value", self.lot * self.cost(&costs))?;
             for (equation, entry) in entries {
                 writeln!(out, " {name} {} {}", self.model.equation_name(equation), Decimal(entry))?;
             }
             for (goal, row, factor) in self.goals().filter(|(_, row, _)| costs[row.objective] != 0.0) {
-                writeln!(out, " {name} goal{goal} {}", Decimal(factor * self.lot * row.scale * costs[row.objective]))?;
+                write_entry(out, &name, &goals[goal - 1], factor * self.lot * row.scale * costs[row.objective])?;
             }
             if self.lot != 1.0 {
                 writeln!(out, " {name} lots{number} {}", Decimal(-self.lot))?;
@@ -165,10 +172,10 @@ impl Scaled<'_> {
         self.derived().try_for_each(|(_, name)| writeln!(out, " FR bound {name}"))?;
         for (name, Column { bounds: (lower, upper), .. }) in self.stated() {
             if lower != 0.0 {
-                writeln!(out, " LO bound {name} {}", Decimal(lower / self.lot))?;
+                write_entry(out, "LO bound", &name, lower / self.lot)?;
             }
             if upper.is_finite() {
-                writeln!(out, " UP bound {name} {}", Decimal(upper / self.lot))?;
+                write_entry(out, "UP bound", &name, upper / self.lot)?;
             } else if self.is_whole {
                 // Some solvers take a whole column without a bound for 0 or 1.
                 writeln!(out, " PL bound {name}")?;
