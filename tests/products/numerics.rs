@@ -89,6 +89,7 @@ fn too_little_memory_is_never_taken_for_round_off() {
 }
 
 #[test]
+#[expect(clippy::approx_constant, reason = "6.28 is a cost")]
 fn round_off_in_an_objective_that_is_held_at_zero_is_no_range_of_the_front() {
     let arcs = [
         (3, 2, 37037.01, [7.57, 0.0, 8.13, 1.92]),
