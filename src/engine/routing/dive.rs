@@ -13,10 +13,10 @@ use crate::control::{Control, StopReason};
 use crate::math::lp::Program;
 use crate::model::products::Problem;
 
-/// A flow this near a whole number is one.
-const MIN_FRACTION: f64 = 1e-6;
+/// The interior point master is less exact than a vertex, so a flow this near a whole number is taken for it.
+const ROUNDING_SLACK: f64 = 1e-6;
 /// A remainder is solved to this share of the gap that is asked for, and no closer than the other.
-const GAP_SHARE: f64 = 0.1;
+const SOLVE_GAP_SHARE: f64 = 0.1;
 const MIN_GAP: f64 = 1e-7;
 /// After each failure, a step rounds up so many times fewer routes. Then it tries so many alone.
 const BATCH_SHRINKAGE: usize = 4;
@@ -76,7 +76,7 @@ impl<'a> Dive<'a> {
         search: SmallSearch<'a>,
         control: &'a Control,
     ) -> Self {
-        let gap = (GAP_SHARE * gap).max(MIN_GAP);
+        let gap = (SOLVE_GAP_SHARE * gap).max(MIN_GAP);
         Self {
             program,
             router,
@@ -99,7 +99,7 @@ impl<'a> Dive<'a> {
         // The whole parts stay in the pool, since there may be millions of them.
         let (mut base, mut rest, mut remainder) = (continuous.clone(), continuous.clone(), problem.clone());
         for (whole, left) in base.routes_mut().zip(rest.routes_mut()) {
-            whole.flow = (whole.flow + MIN_FRACTION).floor();
+            whole.flow = (whole.flow + ROUNDING_SLACK).floor();
             left.flow -= whole.flow;
         }
         let (usage, legs) = (base.usage(problem), legs(problem, &rest));
@@ -110,12 +110,23 @@ impl<'a> Dive<'a> {
         usage.loads.iter().enumerate().for_each(|(arc, &load)| load_arc(&mut remainder, arc, load));
         remainder.offsets = usage.values;
         let reduced_cost = reduced_costs(problem, self.program, root, &legs);
-        let (memory, mut random) = (self.memory, fastrand::Rng::with_seed(0));
-        if !self.descend(remainder.clone(), legs)?
-            || offer(joined(problem, base.clone(), &self.fixed)) == Offered::Enough
-        {
-            return Ok(());
+        let memory = self.memory;
+        let mut offer = |fixed: &[Leg]| offer(joined(problem, base.clone(), fixed));
+        if self.descend(remainder.clone(), legs)? && offer(&self.fixed) != Offered::Enough {
+            self.memory = memory;
+            self.improve(&remainder, reduced_cost, offer)?;
         }
+        Ok(())
+    }
+
+    /// The fixed legs are a plan of `remainder`. Frees some of the best plan's and dives again, while that helps.
+    fn improve(
+        &mut self,
+        remainder: &Problem,
+        reduced_cost: impl Fn(&Leg) -> f64,
+        mut offer: impl FnMut(&[Leg]) -> Offered,
+    ) -> Result<(), StopReason> {
+        let (memory, mut random) = (self.memory, fastrand::Rng::with_seed(0));
         let (mut best, mut failures) = (self.fixed.clone(), 0);
         for _ in 0..MAX_IMPROVEMENTS {
             let mut freed = remainder.clone();
@@ -126,7 +137,7 @@ impl<'a> Dive<'a> {
             let kept = best[count..].iter();
             self.fixed = kept.filter(|leg| take(&mut freed, leg)).cloned().collect();
             (self.memory, self.searches, self.max_solves) = (memory, 0, self.solves + MAX_SOLVES);
-            match self.complete(freed)?.then(|| offer(joined(problem, base.clone(), &self.fixed))) {
+            match self.complete(freed)?.then(|| offer(&self.fixed)) {
                 Some(Offered::Enough) => break,
                 Some(Offered::Better) => (best, failures) = (std::mem::take(&mut self.fixed), 0),
                 _ if failures == MAX_FAILURES => break,
@@ -146,7 +157,7 @@ impl<'a> Dive<'a> {
         let (memory, of_legs) = (self.memory, legs.iter().map(|leg| size_of::<Leg>() + size_of_val(&leg.arcs[..])));
         self.hold(2 * problem.bytes() + 2 * of_legs.sum::<usize>() as u64)?;
         for leg in &mut legs {
-            let whole = Leg { flow: (leg.flow + MIN_FRACTION).floor(), ..leg.clone() };
+            let whole = Leg { flow: (leg.flow + ROUNDING_SLACK).floor(), ..leg.clone() };
             if whole.flow > 0.0 && take(&mut problem, &whole) {
                 leg.flow -= whole.flow;
                 self.fixed.push(whole);
@@ -155,7 +166,7 @@ impl<'a> Dive<'a> {
         if problem.pairs().all(|pair| pair.amount == 0.0) {
             return Ok(true);
         }
-        legs.retain(|leg| leg.flow > MIN_FRACTION);
+        legs.retain(|leg| leg.flow > ROUNDING_SLACK);
         legs.sort_by(|a, b| b.flow.total_cmp(&a.flow));
         let sizes = std::iter::successors(Some(legs.len() / BATCH_DIVISOR), |size| Some(size / BATCH_SHRINKAGE));
         let singles = (0..legs.len().min(SINGLE_TRIALS)).map(|own| own..own + 1);
@@ -212,7 +223,7 @@ fn legs(problem: &Problem, pool: &Pool) -> Vec<Leg> {
             arcs: bundle.arcs(route),
             flow: route.flow,
         };
-        bundle.routes.iter().filter(|route| route.flow > MIN_FRACTION).map(leg)
+        bundle.routes.iter().filter(|route| route.flow > ROUNDING_SLACK).map(leg)
     });
     of_origin.collect()
 }
