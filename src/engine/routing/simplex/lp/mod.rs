@@ -305,7 +305,8 @@ impl Lp {
 
     /// The row of the inverse at a position, by row, and what its variable loses for a unit of each that is not basic.
     fn pivot_row(&mut self, position: usize) -> (Vec<f64>, Vec<(usize, f64)>) {
-        let (mut multiples, mut rates) = (vec![0.0; self.logicals.len()], Vec::new());
+        let (mut multiples, mut rates) = (vec![0.0; self.logicals.len()], Vec::with_capacity(self.variables.len()));
+        let mut work = 0;
         self.kernel.rows.iter().zip(self.kernel.inverse_row(position)).for_each(|(&row, &own)| multiples[row] = own);
         for (variable, own) in
             self.variables.iter().enumerate().filter(|(_, own)| !own.is_basic && own.lower < own.upper)
@@ -313,8 +314,9 @@ impl Lp {
             let terms = own.entries.iter().map(|&(row, entry)| multiples[row as usize] * entry);
             let (sum, size) = terms.fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()));
             rates.extend((sum.abs() > CANCELLATION_TOLERANCE * size).then_some((variable, sum)));
-            self.kernel.work += own.entries.len();
+            work += own.entries.len();
         }
+        self.kernel.work += work;
         (multiples, rates)
     }
 
