@@ -38,9 +38,12 @@ pub(crate) struct Name(pub &'static str, pub Option<usize>, pub usize);
 
 impl fmt::Display for Name {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match *self {
-            Self(word, Some(group), index) => write!(f, "{word}{}_{}", group + 1, index + 1),
-            Self(word, None, index) => write!(f, "{word}{}", index + 1),
+        let (Self(word, group, index), mut digits) = (*self, itoa::Buffer::new());
+        f.write_str(word)?;
+        if let Some(group) = group {
+            f.write_str(digits.format(group + 1))?;
+            f.write_str("_")?;
         }
+        f.write_str(digits.format(index + 1))
     }
 }

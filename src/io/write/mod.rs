@@ -21,9 +21,9 @@ impl fmt::Display for Decimal {
         let Self(value) = *self;
         // Whole numbers are the common case and print several times faster. This also drops the sign of −0.
         if value.abs() < 1e15 && value == value as i64 as f64 {
-            fmt::Display::fmt(&(value as i64), f)
-        } else if (1e-5..1e15).contains(&value.abs()) {
-            fmt::Display::fmt(&value, f)
+            f.write_str(itoa::Buffer::new().format(value as i64))
+        } else if value.abs() < 1e15 {
+            f.write_str(zmij::Buffer::new().format_finite(value))
         } else {
             fmt::LowerExp::fmt(&value, f)
         }
