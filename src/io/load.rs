@@ -45,23 +45,16 @@ pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Loaded, Err
     if paths.filter(|&path| path == Path::new("-")).count() > 1 {
         return Err(Error::input("standard input", None, "only one file can be read from here"));
     }
-    load(Source::open(path, &options.control)?, None, options)
+    load(Source::open(path, options)?, options)
 }
 
 /// Reads a network from any reader. `name` stands for it in messages, and its extension, if any,
 /// helps to tell the format.
 pub fn read_from(reader: impl Read, name: &str, options: &ReadOptions) -> Result<Loaded, Error> {
-    load(Source::new(reader, name, &options.control)?, None, options)
+    load(Source::new(reader, name, &options.control)?, options)
 }
 
-/// Reads an arc table and a node table from text. This serves the Python package and is not part of the stable interface.
-#[doc(hidden)]
-pub fn read_tables(arcs: &str, nodes: Option<&str>, options: &ReadOptions) -> Result<Loaded, Error> {
-    let nodes = nodes.map(|text| Source::new(text.as_bytes(), "nodes", &options.control)).transpose()?;
-    load(Source::new(arcs.as_bytes(), "arcs", &options.control)?, nodes, options)
-}
-
-fn load(mut source: Source, node_table: Option<Source>, options: &ReadOptions) -> Result<Loaded, Error> {
+fn load(mut source: Source, options: &ReadOptions) -> Result<Loaded, Error> {
     check(options)?;
     if source.head.is_empty() {
         return Err(Error::input(&source.name, None, "the file is empty"));
@@ -93,22 +86,19 @@ fn load(mut source: Source, node_table: Option<Source>, options: &ReadOptions) -
     };
     check_fit(format, draft.is_matrix, options)?;
     for path in options.node_files() {
-        let mut source = Source::open(path, &options.control)?;
+        let mut source = Source::open(path, options)?;
         if coordinates::recognizes(&source, format) {
             coordinates::read(&mut source, &mut draft, options, &mut notes)?;
         } else {
             table::read_nodes(&mut source, &mut draft, decimal, options, &mut notes)?;
         }
     }
-    if let Some(mut source) = node_table {
-        table::read_nodes(&mut source, &mut draft, decimal, options, &mut notes)?;
-    }
     if let Some(path) = &options.trips {
         trips::read(path, &mut draft, decimal, options, &mut notes)?;
     }
     draft.complete_arcs(options, &mut notes)?;
     if let Some(path) = &options.product_costs {
-        table::product_costs::read(&mut Source::open(path, &options.control)?, &mut draft, options, &mut notes)?;
+        table::product_costs::read(&mut Source::open(path, options)?, &mut draft, options, &mut notes)?;
     }
     notes.account_for_sheets();
     let amount_columns = std::mem::take(&mut draft.amount_columns);

@@ -13,7 +13,7 @@ const SUGGESTION_POOL: usize = 100_000;
 
 /// Text without the differences that cannot be seen: padding, the kind of space or line end, and
 /// whether an accent is a character of its own.
-pub(super) fn clean(text: &str) -> Cow<'_, str> {
+pub fn clean(text: &str) -> Cow<'_, str> {
     let invisible = |letter: char| matches!(letter, '\0' | '\u{1a}' | '\u{200b}' | '\u{feff}');
     let text = text.trim_matches(|letter: char| letter.is_whitespace() || invisible(letter));
     if text.bytes().all(|byte| byte.is_ascii() && byte != b'\r') {

@@ -27,6 +27,7 @@ mod notes;
 mod options;
 mod products;
 pub(crate) mod report;
+mod rounding;
 mod settings;
 mod shortest_path;
 mod table;
@@ -37,14 +38,19 @@ mod trips;
 pub(crate) mod write;
 
 pub use crate::data::settings::format::Format;
-#[doc(hidden)]
-pub use load::read_tables;
 pub use load::{Loaded, read, read_from};
 pub use options::ReadOptions;
 pub use table::flows::{LoadedFlows, read_flows, read_flows_from};
-#[doc(hidden)]
-pub use table::frame::column_roles;
 pub use write::cell::safe_cell;
 pub use write::dimacs::{write_dimacs, write_finite_dimacs};
 pub use write::flows::{write_flows, write_node_flows};
 pub use write::routes::{write_product_flows, write_routes};
+
+/// What the Python package needs of the readers. It is not part of the stable interface.
+#[doc(hidden)]
+pub mod frames {
+    pub use super::lookup::clean;
+    pub use super::rounding::balance_rounded;
+    pub use super::table::frame::{Cells, Frame, end_named};
+    pub use super::trips::read_trips;
+}

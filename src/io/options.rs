@@ -1,10 +1,12 @@
 //! What the user says about the files to read.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use encoding_rs::Encoding;
 use serde::Deserialize;
 
+use super::table::frame::Frame;
 use super::text::number::Mark;
 use crate::control::Control;
 use crate::data::network::names::quote;
@@ -72,6 +74,10 @@ pub struct ReadOptions {
     /// Refuses with [`Error::Memory`] a file that takes more than this many bytes to read. `None` is what the
     /// system allows the process.
     pub memory_limit: Option<u64>,
+    /// Tables in memory, which paths may name. This serves the Python package and is not part of the stable interface.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub frames: Vec<Arc<Frame>>,
 }
 
 macro_rules! setters {

@@ -55,6 +55,7 @@ impl Settings {
             node_sheet: input.node_sheet,
             gr: input.network.into_iter().skip(1).chain(input.gr).collect(),
             control: Control::new(),
+            frames: Vec::new(),
             memory_limit: self.run.memory_limit.map(|limit| limit.bytes()),
         }
     }

@@ -21,7 +21,7 @@ pub(super) fn combine(
     limits::memory(limits::network_bytes(nodes, arcs, 1 + options.gr.len()), options.memory_limit)?;
     let mut stems = vec![stem];
     for path in &options.gr {
-        let mut source = Source::open(path, &options.control)?;
+        let mut source = Source::open(path, options)?;
         let (further, _) = dimacs::read(&mut source, Some(&network), options, notes)?;
         let known = network.objectives.len();
         network.objectives = names::numbered_objectives(known + further.objectives.len());

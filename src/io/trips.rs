@@ -10,11 +10,19 @@ use super::text::number::Mark;
 use super::text::source::Source;
 use super::trip_table::rounded;
 use super::{table, tntp};
-use crate::data::network::validity;
+use crate::data::network::{Network, Product, validity};
 use crate::error::Error;
 
 /// A zone's balance is round-off below this share of its trips, and must not make it a source or sink.
 const BALANCE_NOISE: f64 = 1e-12;
+
+/// The trips between a network's nodes in the table at `path`, as a product for each that it names, and the warnings on it.
+pub fn read_trips(path: &Path, network: &Network, options: &ReadOptions) -> Result<(Vec<Product>, Vec<String>), Error> {
+    let (mut source, mut notes) = (Source::open(path, options)?, Notes::default());
+    let table = table::trips::read(&mut source, &NodeIndex::new(network), None, options, &mut notes)?;
+    let products = table.products.into_iter().map(|(name, trips)| Product { trips, ..Product::new(name) });
+    Ok((products.collect(), notes.warnings))
+}
 
 /// `mark` is the decimal mark that the arc table proved.
 pub(super) fn read(
@@ -24,7 +32,7 @@ pub(super) fn read(
     options: &ReadOptions,
     notes: &mut Notes,
 ) -> Result<(), Error> {
-    let (mut source, index) = (Source::open(path, &options.control)?, NodeIndex::new(&draft.network));
+    let (mut source, index) = (Source::open(path, options)?, NodeIndex::new(&draft.network));
     let find = |name: &String| index.get(&clean(name)).ok_or_else(|| Error::setting("origin", index.unknown(name)));
     let origin = options.origin.as_ref().map(find).transpose()?;
     let table = if tntp::trips::recognizes(&source) {

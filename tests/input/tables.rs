@@ -193,8 +193,19 @@ fn faults_in_node_tables_have_their_line_and_cause() {
 
 #[test]
 fn frames_get_the_same_roles_as_files() {
-    let arcs = flowfront::io::column_roles("id,Target,Source,cap,cost\n7,b,a,,1\n", false, &defaults()).unwrap();
-    assert_eq!(arcs, [("from", 2), ("to", 1), ("capacity", 3), ("label", 0), ("objective", 4)]);
-    let nodes = flowfront::io::column_roles("name,demand,node\na,1,7\n", true, &defaults()).unwrap();
-    assert_eq!(nodes, [("demand", 1), ("node", 2), ("node", 0)]);
+    use flowfront::io::frames::{Cells, Frame};
+    let texts = |text: &str| Cells::Coded(vec![0, 9], vec![(text.into(), false)]);
+    let numbers = |first, second| Cells::Numbers(vec![first, second]);
+    let columns = [
+        ("mode", texts("rail")),
+        ("Target", numbers(2.0, 3.0)),
+        ("Source", numbers(1.0, 2.0)),
+        ("cap", numbers(f64::NAN, 4.0)),
+        ("cost", numbers(1.125, 1e-30)),
+    ];
+    let mut options = defaults();
+    let frame = Frame::new("arcs".into(), columns.map(|(header, cells)| (header.into(), cells)).into()).unwrap();
+    options.frames.push(frame.into());
+    let file = network("arcs.csv", "mode,Target,Source,cap,cost\nrail,2,1,,1.125\n,3,2,4,1e-30\n");
+    assert_eq!(flowfront::io::read("arcs", &options).unwrap().network, file);
 }

@@ -44,7 +44,7 @@ pub struct LoadedFlows {
 /// For a network with products, the columns `product` and `origin` say whose flow a row is.
 /// Of the options, those that describe a table's form apply.
 pub fn read_flows(path: impl AsRef<Path>, network: &Network, options: &ReadOptions) -> Result<LoadedFlows, Error> {
-    load(Source::open(path.as_ref(), &options.control)?, network, options)
+    load(Source::open(path.as_ref(), options)?, network, options)
 }
 
 /// [`read_flows`] from any reader. `name` stands for it in messages.

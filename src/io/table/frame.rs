@@ -1,53 +1,104 @@
-//! Column roles for tables that are already in memory, such as the Python package's data frames.
+//! Tables that are already in memory, such as the Python package's data frames. One stands wherever a file may, and
+//! becomes the grid that the file would, so that the same readers give it its meaning.
 
-use super::contents;
 use super::grid::Grid;
-use super::roles::{DEMAND, NODE, Named, SUPPLY, X, Y};
-use super::sheet::Sheet;
-use super::{arc_columns, csv, node_columns};
+use super::roles::{DESTINATION, FROM, ORIGIN, TO};
+use crate::data::network::names;
 use crate::error::Error;
-use crate::io::notes::Notes;
+use crate::io::limits;
 use crate::io::options::ReadOptions;
 
-/// A role which says that only [`read_tables`](crate::io::read_tables) can judge the table, from all of its rows.
-const OTHER: &str = "other";
+/// Rows between looks at the clock and the memory.
+const POLL: usize = 1 << 14;
+/// Up to here, every whole number is a distinct `f64`.
+const MAX_WHOLE: f64 = (1u64 << 53) as f64;
 
-/// The roles that a file's columns would get, as pairs of role and position. `sample` is
-/// comma-separated: a header line and some rows. Each objective has the role `objective`, and each
-/// column that may name the nodes has the role `node`, likeliest first.
-///
-/// This serves the Python package and is not part of the stable interface.
-#[doc(hidden)]
-pub fn column_roles(sample: &str, of_nodes: bool, options: &ReadOptions) -> Result<Vec<(&'static str, usize)>, Error> {
-    let mut grid = Grid::new(if of_nodes { "nodes" } else { "arcs" }, None, Some(b','));
-    csv::split(sample, b',', usize::MAX, &mut grid, &options.control)?;
-    if grid.row_count() == 0 {
-        return Err(grid.fault_at_line(None, "the table is empty"));
+/// A table under a name, which stands for it as a path among the [`ReadOptions`]. Its header is line 1.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Frame {
+    pub(in crate::io) name: String,
+    pub(super) columns: Vec<(String, Cells)>,
+}
+
+/// The cells of one column.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Cells {
+    /// NaN is an empty cell.
+    Numbers(Vec<f64>),
+    /// Each cell's position among the distinct values, each of which is a text and whether that stands for a number. Any
+    /// other position is an empty cell.
+    Coded(Vec<u32>, Vec<(String, bool)>),
+}
+
+impl Cells {
+    fn len(&self) -> usize {
+        match self {
+            Self::Numbers(numbers) => numbers.len(),
+            Self::Coded(codes, _) => codes.len(),
+        }
     }
-    let (named, mut notes) = (Named::new(options)?, Notes::default());
-    let mut sheet = Sheet::new(&grid, 0, false, options, &named, &mut notes)?;
-    if of_nodes { of_node_table(&sheet) } else { of_arc_table(&mut sheet, &mut notes) }
+
+    /// A cell's text, and whether it was stored as a number. A whole number has no point, so that it can be a name.
+    pub(super) fn text<'a>(&'a self, row: usize, digits: &'a mut Digits) -> (&'a str, bool) {
+        match self {
+            Self::Numbers(numbers) => match numbers[row] {
+                number if number.is_nan() => ("", false),
+                number if number.abs() <= MAX_WHOLE && number as i64 as f64 == number => {
+                    (digits.0.format(number as i64), true)
+                }
+                number => (digits.1.format(number), true),
+            },
+            Self::Coded(codes, values) => values.get(codes[row] as usize).map_or(("", false), |own| (&own.0, own.1)),
+        }
+    }
 }
 
-fn of_arc_table(sheet: &mut Sheet, notes: &mut Notes) -> Result<Vec<(&'static str, usize)>, Error> {
-    let columns = arc_columns::Columns::find(sheet, notes)?;
-    let roles =
-        columns.uses("objective").into_iter().flat_map(|(role, columns)| columns.into_iter().map(move |at| (role, at)));
-    let is_plain = columns.holds_for_more_rows(sheet) && notes.remarks.is_empty() && notes.warnings.is_empty();
-    Ok(roles.chain((!is_plain).then_some((OTHER, 0))).collect())
+/// Room for a number's text.
+#[derive(Default)]
+pub(super) struct Digits(itoa::Buffer, zmij::Buffer);
+
+impl Frame {
+    /// A table of these headers and columns, which must be of one length.
+    pub fn new(name: String, columns: Vec<(String, Cells)>) -> Result<Self, Error> {
+        let frame = Self { name, columns };
+        match frame.columns.iter().all(|(_, cells)| cells.len() == frame.row_count()) {
+            true => Ok(frame),
+            false => Err(Error::input(&frame.name, None, "the columns differ in length")),
+        }
+    }
+
+    pub(super) fn row_count(&self) -> usize {
+        self.columns.first().map_or(0, |(_, cells)| cells.len())
+    }
+
+    pub(super) fn grid(&self, options: &ReadOptions) -> Result<Grid, Error> {
+        let (mut grid, mut digits) = (Grid::new(&self.name, None, None), Digits::default());
+        for (header, _) in &self.columns {
+            grid.push(header, false).map_err(|cause| grid.fault_at_line(Some(1), cause))?;
+        }
+        grid.end_row(1);
+        for (row, line) in (0..self.row_count()).zip(2..) {
+            if row % POLL == 0 {
+                options.control.check().map_err(Error::Stopped)?;
+                // Its buffers double as they grow.
+                limits::memory(2 * grid.bytes() as u64, options.memory_limit)?;
+            }
+            for (_, cells) in &self.columns {
+                let (text, is_number) = cells.text(row, &mut digits);
+                grid.push(text, is_number).map_err(|cause| grid.fault_at_line(Some(line), cause))?;
+            }
+            grid.end_row(line);
+        }
+        Ok(grid)
+    }
 }
 
-fn of_node_table(sheet: &Sheet) -> Result<Vec<(&'static str, usize)>, Error> {
-    let columns = node_columns::Columns::with_roles(sheet)?;
-    let values = columns.fixed.into_iter().chain(columns.place.into_iter().flatten().map(Some));
-    let nodes = sheet.named_column(NODE)?.map_or_else(|| NODE.ranked(&sheet.headers), Vec::from_iter);
-    let nodes = nodes.into_iter().filter(|&column| !columns.is_used(column)).map(|column| (NODE.name, column));
-    let roles = [SUPPLY, DEMAND, X, Y].into_iter().zip(values).filter_map(|(role, column)| Some((role.name, column?)));
-    let roles: Vec<_> = roles.chain(nodes).collect();
-    let is_plain = |column: usize| {
-        columns.product != Some(column)
-            && (roles.iter().any(|role| role.1 == column) || contents::stays_harmless(sheet, column))
-    };
-    let other = (0..sheet.headers.len()).find(|&column| !is_plain(column));
-    Ok(roles.into_iter().chain(other.map(|column| (OTHER, column))).collect())
+/// The end of an arc or a trip that a header names: 0 for where it starts, and 1 for where it ends.
+pub fn end_named(header: &str) -> Option<usize> {
+    let first = names::words(header).into_iter().next().unwrap_or_default();
+    let fits = [(FROM, ORIGIN, "o"), (TO, DESTINATION, "d")]
+        .map(|(of_arc, of_trip, letter)| of_arc.fit(header).or(of_trip.fit(header)).is_some() || first == letter);
+    fits.iter().position(|&fits| fits)
 }

@@ -50,7 +50,7 @@ pub(super) fn read_network(
     let (mut draft, mark) = if let Some((_, first)) = matrices.first() {
         let mark = first.mark;
         for path in &options.gr {
-            let mut source = Source::open(path, &options.control)?;
+            let mut source = Source::open(path, options)?;
             let further = Book::open(&mut source, Kind::Arcs, options, notes)?.matrices(&source.stem(), None, notes)?;
             if further.is_empty() {
                 return Err(Error::input(

@@ -36,7 +36,9 @@ impl<'a> Book<'a> {
         let named = Named::new(options)?;
         let file = source.name.clone();
         let bytes = read_all(source, MAX_TABLE, |size| limits::memory(MEMORY_PER_BYTE * size, options.memory_limit))?;
-        let grids = if source.is_workbook {
+        let grids = if let Some(frame) = &source.frame {
+            vec![(frame.grid(options)?, true)]
+        } else if source.is_workbook {
             xlsx::read(&bytes, &file, options)?
         } else {
             let text = decode(bytes, options.parsed_encoding()?, &file, notes)?;

@@ -62,7 +62,7 @@ struct Plan {
 }
 
 fn plan(path: &Path, options: &ReadOptions, notes: &mut Notes) -> Result<Option<Plan>, Error> {
-    let (mut source, mut head, mut filled) = (Source::open(path, &options.control)?, vec![0; HEAD], 0);
+    let (mut source, mut head, mut filled) = (Source::open(path, options)?, vec![0; HEAD], 0);
     while filled < HEAD {
         match source.fill(&mut head[filled..])? {
             0 => return Ok(None),
@@ -102,7 +102,7 @@ fn plan(path: &Path, options: &ReadOptions, notes: &mut Notes) -> Result<Option<
 }
 
 fn rows(path: &Path, plan: &Plan, options: &ReadOptions, notes: &mut Notes) -> Result<(Draft, Option<Mark>), Error> {
-    let mut source = Source::open(path, &options.control)?;
+    let mut source = Source::open(path, options)?;
     let (mut arcs, mut nodes, mut labels) = (Arcs::default(), Nodes::default(), Labels::default());
     let (columns, mut cells) = (&plan.columns, Vec::with_capacity(plan.width));
     let unusual = || Fault::from("the row is not plain");

@@ -7,10 +7,10 @@ use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 
 use super::lines::{CHUNK, too_long};
 use super::source::Source;
-use crate::control::Control;
 use crate::error::Error;
 use crate::io::limits::{self, MAX_LINE, MAX_TEXT};
 use crate::io::notes::Notes;
+use crate::io::options::ReadOptions;
 
 /// Accented letters in a row that no Western name has, and most Cyrillic, Greek or Asian ones do.
 const FOREIGN_RUN: usize = 4;
@@ -18,7 +18,7 @@ const FOREIGN_RUN: usize = 4;
 /// A small text file such as TOML settings, however an editor saved it: with a byte-order mark, in
 /// UTF-16 or Windows-1252, and with any line ends, which become `\n`.
 pub(in crate::io) fn read_text(path: impl AsRef<Path>) -> Result<String, Error> {
-    let mut source = Source::open(path.as_ref(), &Control::new())?;
+    let mut source = Source::open(path.as_ref(), &ReadOptions::default())?;
     let bytes = read_all(&mut source, MAX_TEXT, |_| Ok(()))?;
     let text = String::from_utf8(bytes).or_else(|error| western(error.as_bytes(), &source.name, "save it as UTF-8"))?;
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::gzip::Gunzip;
 use super::pipe::Pipe;
@@ -11,6 +12,8 @@ use super::{carry, unload};
 use crate::control::Control;
 use crate::error::Error;
 use crate::io::limits::{self, MAX_STREAM};
+use crate::io::options::ReadOptions;
+use crate::io::table::frame::Frame;
 
 /// How much of a file's start is kept for telling its format: far more than any title.
 const HEAD: usize = 64 << 10;
@@ -41,12 +44,19 @@ pub(in crate::io) struct Source<'a> {
     pub size: Option<u64>,
     /// Where a file that can be read again is.
     pub path: Option<PathBuf>,
+    /// The table, if it is in memory already.
+    pub frame: Option<Arc<Frame>>,
     stream: Stream<'a>,
 }
 
 impl<'a> Source<'a> {
-    /// Opens a file, or standard input for `-`.
-    pub fn open(path: &Path, control: &Control) -> Result<Self, Error> {
+    /// Opens a file, standard input for `-`, or the frame of this name.
+    pub fn open(path: &Path, options: &ReadOptions) -> Result<Self, Error> {
+        let control = &options.control;
+        if let Some(frame) = options.frames.iter().find(|frame| path.as_os_str() == frame.name.as_str()) {
+            // This text is the start of no other format.
+            return Ok(Self { frame: Some(frame.clone()), ..Self::new(&b"frame"[..], &frame.name, control)? });
+        }
         if path == Path::new("-") {
             let name = "standard input";
             let pipe = Pipe::new(|| Ok(io::stdin()), control).map_err(|error| unload(name, error))?;
@@ -90,6 +100,7 @@ impl<'a> Source<'a> {
             head,
             size: None,
             path: None,
+            frame: None,
             stream,
         })
     }
