@@ -1,5 +1,6 @@
 #![doc = include_str!("../docs/library.md")]
 
+mod allocator;
 mod certify;
 mod control;
 mod data;
@@ -23,6 +24,14 @@ pub use io::write::export::{export_mps, export_vlp};
 pub use petgraph;
 pub use solve::front::public::*;
 pub use solve::public::*;
+
+/// What the system allows this process. It serves the command line and the Python package, and is not part of the stable
+/// interface.
+#[doc(hidden)]
+pub mod system {
+    pub use crate::allocator::Guarded;
+    pub use crate::machine::{require, room, threads};
+}
 
 /// Results for people: plain text for a terminal, and one self-contained HTML page to decide from.
 ///

@@ -48,7 +48,7 @@ pub(super) fn network_bytes(nodes: u64, arcs: u64, objectives: usize) -> u64 {
 
 /// Fails if `needed` bytes exceed the user's memory limit, or else the system's.
 pub(super) fn memory(needed: u64, limit: Option<u64>) -> Result<(), Error> {
-    match limit.or_else(machine::memory) {
+    match limit.or_else(machine::room) {
         Some(limit) if needed > limit => Err(Error::Memory { needed, limit }),
         _ => Ok(()),
     }

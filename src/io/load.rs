@@ -56,6 +56,7 @@ pub fn read_from(reader: impl Read, name: &str, options: &ReadOptions) -> Result
 
 fn load(mut source: Source, options: &ReadOptions) -> Result<Loaded, Error> {
     check(options)?;
+    let options = &options.within_memory();
     if source.head.is_empty() {
         return Err(Error::input(&source.name, None, "the file is empty"));
     }

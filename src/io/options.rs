@@ -13,6 +13,7 @@ use crate::data::network::names::quote;
 use crate::data::settings::format::Format;
 use crate::data::settings::lenient::pairs;
 use crate::error::Error;
+use crate::machine;
 
 /// How to read a network. The default detects everything.
 ///
@@ -138,6 +139,11 @@ impl ReadOptions {
     pub fn gr(mut self, path: impl Into<PathBuf>) -> Self {
         self.gr.push(path.into());
         self
+    }
+
+    /// A copy whose memory limit is settled. Readers count all that they have taken, so the room is measured only once.
+    pub(super) fn within_memory(&self) -> Self {
+        Self { memory_limit: self.memory_limit.or_else(machine::room), ..self.clone() }
     }
 
     pub(super) fn node_files(&self) -> impl Iterator<Item = &PathBuf> {

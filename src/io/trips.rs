@@ -19,7 +19,7 @@ const BALANCE_NOISE: f64 = 1e-12;
 /// The trips between a network's nodes in the table at `path`, as a product for each that it names, and the warnings on it.
 pub fn read_trips(path: &Path, network: &Network, options: &ReadOptions) -> Result<(Vec<Product>, Vec<String>), Error> {
     let (mut source, mut notes) = (Source::open(path, options)?, Notes::default());
-    let table = table::trips::read(&mut source, &NodeIndex::new(network), None, options, &mut notes)?;
+    let table = table::trips::read(&mut source, &NodeIndex::new(network), None, &options.within_memory(), &mut notes)?;
     let products = table.products.into_iter().map(|(name, trips)| Product { trips, ..Product::new(name) });
     Ok((products.collect(), notes.warnings))
 }

@@ -5,6 +5,7 @@ use crate::data::network::Network;
 use crate::data::settings::{Imbalance, Settings};
 use crate::engine::{ipm, simplex};
 use crate::error::Error;
+use crate::machine::{self, Memory};
 use crate::model::presolve;
 
 /// Code and stacks, measured at 9 MiB, and the freed blocks that the allocator keeps.
@@ -16,10 +17,16 @@ const RULE: usize = 300;
 /// Bytes of the limit that are left for the solvers once presolve is done, if there is a limit.
 pub(super) fn spare(request: &Request<'_>) -> Result<Option<u64>, Error> {
     let (network, settings) = (request.model.given, request.settings);
-    let Some(limit) = settings.run.memory() else { return Ok(None) };
+    let own = PROCESS + (1 + u64::from(request.is_copy)) * network.bytes();
+    // The system's limit is on the whole process, which may hold much else, as a Python session does.
+    let (limit, held) = match settings.run.memory_limit {
+        Some(limit) => (limit.bytes(), own),
+        None if let Some(Memory { limit, room }) = machine::memory() => (limit, own.max(limit - room)),
+        None => return Ok(None),
+    };
     let (resident, working) =
         if network.products.is_empty() { of_a_flow(network, settings) } else { (of_products(network), 0) };
-    let resident = resident + PROCESS + (1 + u64::from(request.is_copy)) * network.bytes();
+    let resident = resident + held;
     let needed = resident + working;
     if needed > limit { Err(Error::Memory { needed, limit }) } else { Ok(Some(limit - resident)) }
 }

@@ -15,6 +15,7 @@ use super::seen::Seen;
 use super::shipping::Shipping;
 use crate::data::outcome::Stage;
 use crate::error::Error;
+use crate::machine;
 use crate::math::lp::Row;
 use crate::model::halt::Halt;
 use crate::model::{Goal, Normalization};
@@ -37,8 +38,9 @@ impl<'a> Shared<'a> {
     pub fn new(request: Request<'a>) -> Result<Self, Error> {
         let threads = request.settings.run.threads;
         let is_in_callers_pool = threads == 0 && rayon::current_thread_index().is_some();
-        let pool = (!is_in_callers_pool).then(|| ThreadPoolBuilder::new().num_threads(threads).build()).transpose();
-        let pool = pool.map_err(|error| Error::setting("run.threads", error.to_string()))?;
+        let count = (!is_in_callers_pool).then(|| machine::threads(threads)).transpose()?;
+        let pool = count.map(|count| ThreadPoolBuilder::new().num_threads(count).build()).transpose();
+        let pool = pool.map_err(|error| Error::setting("run.threads", format!("cannot start them: {error}")))?;
         let (seen, arcs, routes, shipping, payoff, limits) = Default::default();
         Ok(Self { request, seen, pool, arcs, routes, shipping, payoff, limits })
     }

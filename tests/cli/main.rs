@@ -6,6 +6,8 @@ mod files;
 mod layers;
 #[cfg(unix)]
 mod manual;
+#[cfg(target_os = "linux")]
+mod memory;
 mod planning;
 mod report;
 mod settings;

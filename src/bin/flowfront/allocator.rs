@@ -1,4 +1,28 @@
-//! Settings of glibc's allocator. Elsewhere these do nothing.
+//! Settings of glibc's allocator, and the end of a run that it fails. Elsewhere these do nothing.
+
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[global_allocator]
+static ALLOCATOR: flowfront::system::Guarded = flowfront::system::Guarded::new(give_up);
+
+/// Ends a run that needs more than was estimated, with a message and an exit code in place of an abort.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+extern "C" fn give_up(_size: usize) -> bool {
+    use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+
+    const MESSAGE: &str = "error: this needs more memory than the system allows the process; raise its limit \
+                           (ulimit -v, ulimit -d), or give a lower --memory-limit for leaner methods\n";
+    static SAID: AtomicBool = AtomicBool::new(false);
+    if SAID.swap(true, SeqCst) {
+        // The thread that failed first is about to end the process.
+        std::thread::sleep(std::time::Duration::from_secs(1));
+    } else {
+        // SAFETY: the pointer and the length are those of a constant. Another thread may hold the lock of `stderr`.
+        unsafe { libc::write(libc::STDERR_FILENO, MESSAGE.as_ptr().cast(), MESSAGE.len()) };
+        crate::output::discard_unfinished();
+    }
+    // SAFETY: the call takes no pointer. Unlike `process::exit`, it runs nothing that could allocate or wait for a lock.
+    unsafe { libc::_exit(crate::failure::Exit::Usage as i32) }
+}
 
 /// Has all threads share one pool of memory.
 ///

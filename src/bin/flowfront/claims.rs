@@ -1,6 +1,7 @@
 //! Checking the output files before the work starts.
 
 use std::fs::OpenOptions;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
@@ -21,16 +22,23 @@ pub struct Outputs {
 #[derive(PartialEq)]
 enum Identity {
     Stdout,
-    /// A regular file, under whatever name or link.
-    Existing(Handle),
+    /// A regular file, under whatever name or link, by the hash of its device and its number there.
+    Existing(u64),
     New(PathBuf),
+}
+
+impl Identity {
+    /// Closes the file, since Windows refuses to rename a new one over a file that is open.
+    fn of(file: Handle) -> Self {
+        Self::Existing(BuildHasherDefault::<DefaultHasher>::new().hash_one(file))
+    }
 }
 
 impl Outputs {
     pub fn beside<'a>(inputs: impl IntoIterator<Item = &'a PathBuf>) -> Self {
         let identify = |path: &PathBuf| {
             let handle = if path == "-" { Handle::stdin().ok() } else { regular_file(path) };
-            Some((Identity::Existing(handle?), format!("the input {}", path.display())))
+            Some((Identity::of(handle?), format!("the input {}", path.display())))
         };
         let json = answer::is_json().then(|| (Identity::Stdout, "--json".into()));
         Self { taken: inputs.into_iter().filter_map(identify).chain(json).collect() }
@@ -65,7 +73,7 @@ impl Outputs {
     pub fn claim(&mut self, flag: &str, path: &Path) -> Result<Output, Failure> {
         let refuse = |cause: String| Failure::Usage(format!("{flag} {}: {cause}", path.display()));
         let kind = classify(path).map_err(|error| refuse(format!("cannot write there: {error}")))?;
-        let existing = regular_file(path).filter(|_| path != "-").map(Identity::Existing);
+        let existing = regular_file(path).filter(|_| path != "-").map(Identity::of);
         let place = match &kind {
             Kind::Stdout => Some(Identity::Stdout),
             Kind::Stream => None,

@@ -48,9 +48,9 @@ impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         match error {
             Error::Stopped(reason) => Self::Stopped(reason),
-            Error::Memory { .. } => {
-                Self::Usage(format!("{error}; raise --memory-limit, which by default is all that the system allows"))
-            }
+            Error::Memory { .. } => Self::Usage(format!(
+                "{error}; raise --memory-limit, or the system's own limit (ulimit -v, ulimit -d), which is the default"
+            )),
             _ => Self::Usage(error.to_string()),
         }
     }

@@ -49,11 +49,15 @@ Examples:
 
 Exit codes: 0 optimal, 2 bad input or usage, 3 infeasible, 4 unbounded, 5 stopped, 1 anything else.";
 
+/// Bytes for the threads that watch a run. One that cannot finish starting aborts the process.
+const START_ROOM: u64 = 4 << 20;
+
 fn main() -> ExitCode {
     allocator::share_one_pool();
     let Cli { command, verbose, quiet } = Cli::parse();
     console::open(Manner { quiet, verbose });
-    let ended = command.run(&Watch::start(progress::control()), Cli::command);
+    let has_room = flowfront::system::require(START_ROOM).map_err(Failure::from);
+    let ended = has_room.and_then(|()| command.run(&Watch::start(progress::control()), Cli::command));
     console::clear_line();
     let error = |message: String, exit: Exit| {
         console::say(format_args!("error: {message}"));

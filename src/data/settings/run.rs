@@ -24,7 +24,7 @@ pub struct Run {
 impl Run {
     /// The limit that holds, in bytes.
     pub(crate) fn memory(&self) -> Option<u64> {
-        self.memory_limit.map(MemorySize::bytes).or_else(machine::memory)
+        self.memory_limit.map(MemorySize::bytes).or_else(|| machine::memory().map(|memory| memory.limit))
     }
 }
 

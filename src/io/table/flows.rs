@@ -58,7 +58,7 @@ pub fn read_flows_from(
 }
 
 fn load(mut source: Source, network: &Network, options: &ReadOptions) -> Result<LoadedFlows, Error> {
-    let mut is_converted = false;
+    let (options, mut is_converted) = (&options.within_memory(), false);
     if tntp::flows::recognizes(&source) {
         let table = Cursor::new(tntp::flows::as_table(&mut source, options)?);
         (source, is_converted) = (Source::new(table, &source.name, &options.control)?, true);

@@ -157,8 +157,10 @@ impl Tally {
         let bytes = POINT_BYTES + size_of_val(&piece.moved.arcs[..]);
         let stored = (self.bytes.fetch_add(bytes, Ordering::Relaxed) + bytes) as u64;
         let needed = stored + simplex::memory(backend.problem.nodes(), backend.problem.arcs(), 2);
-        match backend.free_memory().zip(backend.settings.run.memory()) {
-            Some((free, limit)) if needed > free => Err(Error::Memory { needed: limit + needed - free, limit }),
+        match backend.free_memory().filter(|&free| needed > free) {
+            Some(free) if let Some(limit) = backend.settings.run.memory() => {
+                Err(Error::Memory { needed: limit + needed - free, limit })
+            }
             _ => Ok(()),
         }
     }
