@@ -1,11 +1,15 @@
 //! What a reader has to tell the user.
 
+use rustc_hash::FxHashSet;
+
 #[derive(Default)]
 pub(super) struct Notes {
     /// What was decided, and is very likely what the user meant.
     pub remarks: Vec<String>,
     /// What the input says that is left out, or that may mean something else.
     pub warnings: Vec<String>,
+    /// The names that start with `#` in the tables so far. A row that starts with one is no comment.
+    pub hashed_names: FxHashSet<String>,
     /// The titles of the tables that were read.
     read: Vec<String>,
     /// The title of each sheet that was seen, and whether leaving it out may change the problem.

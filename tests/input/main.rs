@@ -1,5 +1,7 @@
 //! Making, reading and writing networks.
 
+mod cells;
+mod comments;
 mod dimacs;
 mod flows;
 mod generate;

@@ -42,6 +42,13 @@ fn a_late_row_of_any_kind_is_read_as_in_a_small_table() {
         "A,#N/A,1,2,x\n",
         "Total,,9,9,\n",
         "# the end\n",
+        "# old rate, \"to check\n",
+        "# 5,Café 1,1,2,x\n",
+        "#5,Café 1,1,2,x\n",
+        " # 5,Café 1,1,2,x\n",
+        "5,# 7,1,2,x\n# 7,B,1,2,x\n",
+        "A,Err:502,1,2,x\n",
+        "A,B,1,2,#CALC!\n",
         "\"A\nB\",C,1,2,x\n",
         "\"A\"\"B\",C,1,2,x\n",
         "A,B,-,2,x\n",
@@ -49,6 +56,15 @@ fn a_late_row_of_any_kind_is_read_as_in_a_small_table() {
         "A,B,1,2,\"x",
     ];
     last_rows.iter().for_each(|last| assert_alike(&plain(last)));
+}
+
+#[test]
+fn a_row_commented_out_in_a_column_of_ids_is_no_arc() {
+    for last in ["#7,A,B,1\n", "# 7,A,B,1\n", "\u{a0}#7,A,B,1\n"] {
+        let text = table("id,from,to,cost", |at| format!("{at},Plant {at},Shop,2.5"), last);
+        assert_eq!(read(Folder::new().file("t.csv", &text), &defaults()).unwrap().network.arc_count(), ROWS);
+        assert_alike(&text);
+    }
 }
 
 #[test]
@@ -73,7 +89,9 @@ fn what_only_the_whole_table_shows_is_seen() {
 fn a_streamed_table_takes_less_memory_than_its_text() {
     let (text, folder) =
         (table("from,to,cost,remark", |at| format!("A,B,{},{}", at % 7, "word ".repeat(30)), ""), Folder::new());
-    let options = defaults().memory_limit(text.len() as u64 / 2);
-    assert_eq!(read(folder.file("t.csv", &text), &options).unwrap().network.arc_count(), ROWS);
+    let (text, options) = (text.clone() + "# A,B,1,old\n", defaults().memory_limit(text.len() as u64 / 2));
+    let streamed = read(folder.file("t.csv", &text), &options).unwrap();
+    assert_eq!(streamed.network.arc_count(), ROWS);
+    assert_noted(&streamed.notes, &format!("comments are skipped; the first is line {}", ROWS + 2));
     assert!(matches!(load("t.csv", &text, &options), Err(Error::Memory { .. })));
 }

@@ -26,7 +26,7 @@ pub(super) fn read(mut sheet: Sheet, notes: &mut Notes) -> Result<(Draft, Option
     validity::objectives(&objectives).map_err(|cause| sheet.header_fault(cause + "; choose with --objectives"))?;
     let count = sheet.row_count() as u64;
     limits::memory(grid.bytes() as u64 + limits::network_bytes(0, count, objectives.len()), options.memory_limit)?;
-    notes.push(sheet.usage(&columns.uses("objectives")));
+    sheet.employ(&columns.uses("objectives"), notes)?;
     if let (true, Some(pair)) = (options.two_way, columns.reverse.first()) {
         return Err(
             sheet.header_fault(format!("{} gives the reverse arcs, so --two-way cannot", sheet.column_name(pair[1])))

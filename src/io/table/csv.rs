@@ -7,6 +7,7 @@ use super::grid::Grid;
 use crate::control::Control;
 use crate::error::Error;
 use crate::io::limits::MAX_LINE;
+use crate::io::lookup::clean;
 use crate::io::text::encoding::line_ends;
 
 /// Lines between looks at the clock.
@@ -32,7 +33,12 @@ pub(super) fn split(
     let mut quoted = String::new();
     while grid.row_count() < most_rows {
         at = run(at, &|byte| byte == b' ');
-        let cell = if bytes.get(at) == Some(&b'"') {
+        let cell = if bytes.get(at) == Some(&b'#')
+            && grid.pending() == 0
+            && let Some(end) = loose_comment_end(bytes, at, delimiter)
+        {
+            &text[std::mem::replace(&mut at, end)..end]
+        } else if bytes.get(at) == Some(&b'"') {
             let close = closing_quote(bytes, at + 1).ok_or_else(|| {
                 grid.fault_at_line(Some(line), "a quote opens here and never closes; the file may be truncated")
             })?;
@@ -44,6 +50,9 @@ pub(super) fn split(
             quoted.clear();
             quoted.extend(inside.split_inclusive("\"\"").map(|part| part.strip_suffix('"').unwrap_or(part)));
             quoted.push_str(after);
+            if grid.pending() == 0 && clean(&quoted).starts_with('#') {
+                grid.quoted_marks.push(line);
+            }
             line += breaks;
             at = end;
             &quoted
@@ -72,6 +81,22 @@ pub(super) fn split(
         }
     }
     Ok(())
+}
+
+/// The end of a line that starts with `#`, if one of its cells opens a quote that the line does not close. It is then a
+/// comment, and must not swallow the lines after it.
+#[cold]
+fn loose_comment_end(bytes: &[u8], start: usize, delimiter: u8) -> Option<usize> {
+    let end = memchr::memchr2(b'\n', b'\r', &bytes[start..]).map_or(bytes.len(), |length| start + length);
+    let (line, mut at) = (&bytes[..end], start);
+    loop {
+        at += memchr::memchr(delimiter, &line[at..])? + 1;
+        at += line[at..].iter().take_while(|&&byte| byte == b' ').count();
+        if line.get(at) == Some(&b'"') {
+            let Some(close) = closing_quote(line, at + 1) else { return Some(end) };
+            at = close;
+        }
+    }
 }
 
 /// The first quote from `start` on that is not doubled, if it comes within a line's length.

@@ -13,6 +13,7 @@ use super::sheet::Sheet;
 use crate::data::network::{Network, Product};
 use crate::data::outcome::ProductFlows;
 use crate::error::Error;
+use crate::io::lookup::clean;
 use crate::io::notes::Notes;
 use crate::io::options::ReadOptions;
 use crate::io::text::source::Source;
@@ -68,6 +69,8 @@ fn load(mut source: Source, network: &Network, options: &ReadOptions) -> Result<
     let plain = ReadOptions { decimal: None, delimiter: None, columns: Vec::new(), ..options.clone() };
     let options = if ours { &plain } else { options };
     let mut notes = Notes::default();
+    let names = network.names.iter().chain(network.products.iter().map(|product| &product.name));
+    notes.hashed_names.extend(names.filter(|name| name.contains('#')).map(|name| clean(name).into()));
     let book = Book::open(&mut source, Kind::Flows, options, &mut notes)?;
     let mut sheet = book.require(Kind::Flows, None, &mut notes)?;
     let grid = sheet.grid;
@@ -100,7 +103,7 @@ fn load(mut source: Source, network: &Network, options: &ReadOptions) -> Result<
         }
     };
     if !ours {
-        notes.push(sheet.usage(&uses));
+        sheet.employ(&uses, &mut notes)?;
     }
     let mut flows = vec![0.0; network.arc_count()];
     for ((&arc, value), group) in arcs.iter().zip(values).zip(groups) {

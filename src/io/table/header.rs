@@ -1,10 +1,10 @@
 //! Finding a table's header under any title, and the delimiter that shows it.
 
-use super::csv;
 use super::grid::Grid;
 use super::matrix::Layout;
 use super::node_columns::suggests_rule;
 use super::roles::{DEMAND, FROM, Fit, Kind, NODE, NODE_CAPACITY, Named, SUPPLY, TO, X, Y};
+use super::{comments, csv};
 use crate::data::network::names::list;
 use crate::error::Error;
 use crate::io::limits::{MAX_COLUMNS, MAX_TITLE};
@@ -15,13 +15,9 @@ use crate::io::text::number::{Evidence, evidence, starts_as_number};
 /// a header short in a large file that has none.
 const LONGEST_HEADER: usize = 256;
 
-fn filled(grid: &Grid, row: usize) -> usize {
-    grid.cells(row).filter(|cell| !cell.is_empty()).count()
-}
-
 /// The first of the fullest rows near the top, which is the likeliest header.
 fn fullest_row(grid: &Grid) -> Option<usize> {
-    (0..grid.row_count().min(MAX_TITLE)).rev().max_by_key(|&row| filled(grid, row))
+    (0..grid.row_count().min(MAX_TITLE)).rev().max_by_key(|&row| grid.filled(row))
 }
 
 pub(super) fn no_header(grid: &Grid, kind: Kind) -> Error {
@@ -33,7 +29,7 @@ pub(super) fn no_header(grid: &Grid, kind: Kind) -> Error {
         Kind::Arcs | Kind::Flows => ("the columns from and to", "from=HEADER --column to=HEADER"),
     };
     let cells = list(grid.cells(row).filter(|cell| !cell.is_empty()));
-    let other = if filled(grid, row) == 1 && grid.sheet.is_none() { ", or check --delimiter and --format" } else { "" };
+    let other = if grid.filled(row) == 1 && grid.sheet.is_none() { ", or check --delimiter and --format" } else { "" };
     grid.fault(row, format!("no header row has {wanted}; this row has {cells}. Name them with --column {flags}{other}"))
 }
 
@@ -73,7 +69,7 @@ fn likeliest(grid: &Grid, fit: impl Fn(&[&str]) -> Option<Fit>) -> Option<(usize
         let cells: Vec<&str> = grid.cells(row).filter(|cell| (1..=LONGEST_HEADER).contains(&cell.len())).collect();
         examined += cells.len();
         let has_number = cells.iter().any(|cell| evidence(cell) != Evidence::NotANumber);
-        if has_number && best.is_some_and(|(above, (_, wordy))| wordy && cells.len() <= filled(grid, above)) {
+        if has_number && best.is_some_and(|(above, (_, wordy))| wordy && cells.len() <= grid.filled(above)) {
             break;
         }
         // A data frame's index has no header.
@@ -83,7 +79,7 @@ fn likeliest(grid: &Grid, fit: impl Fn(&[&str]) -> Option<Fit>) -> Option<(usize
         if let Some(fit) = fit {
             let likeness = (fit > Fit::Hint, !cells.iter().any(|cell| starts_as_number(cell)));
             // A wider row under a narrow one is the header under its row of group names.
-            if best.is_none_or(|(above, known)| (likeness, cells.len()) > (known, filled(grid, above))) {
+            if best.is_none_or(|(above, known)| (likeness, cells.len()) > (known, grid.filled(above))) {
                 best = Some((row, likeness));
             }
         }
@@ -100,19 +96,20 @@ pub(super) fn delimiter(text: &str, kind: Kind, named: &Named, options: &ReadOpt
     }
     let declared = text.strip_prefix("sep=").and_then(|rest| rest.bytes().next()).filter(u8::is_ascii_punctuation);
     let score = |&delimiter: &u8| {
-        let mut grid = Grid::default();
+        let mut grid = Grid::new("", None, Some(delimiter));
         // A fault shows again, and is reported, if this delimiter wins.
         _ = csv::split(text, delimiter, MAX_TITLE + 1, &mut grid, &options.control);
+        comments::strip(&mut grid, &mut Default::default());
         // Any sentence splits at spaces, so they count only in a first line, and only as a last resort.
         let spaced = delimiter == b' ' && given != Some(b' ');
         match header(&grid, kind, named) {
             None if !spaced && kind == Kind::Arcs && Layout::find(&grid).is_some() => (Some((true, (false, false))), 0),
-            Some((row, likeness)) if !spaced || row == 0 => (Some((!spaced, likeness)), filled(&grid, row)),
+            Some((row, likeness)) if !spaced || row == 0 => (Some((!spaced, likeness)), grid.filled(row)),
             None if spaced && kind == Kind::Arcs && Layout::find(&grid).is_some_and(|found| found.header == 0) => {
                 (None, 2)
             }
             _ if spaced => (None, 0),
-            _ => (None, fullest_row(&grid).map_or(grid.pending(), |row| filled(&grid, row))),
+            _ => (None, fullest_row(&grid).map_or(grid.pending(), |row| grid.filled(row))),
         }
     };
     let candidates = given.into_iter().chain(declared.filter(|&byte| byte != b'"')).chain(*b",;\t| ");

@@ -6,8 +6,10 @@
 
 mod arc_columns;
 mod arcs;
+mod comments;
 mod contents;
 mod csv;
+mod failure;
 pub(super) mod flows;
 pub(super) mod frame;
 mod grid;
@@ -15,6 +17,7 @@ mod header;
 mod looks;
 mod matching;
 mod matrix;
+mod merges;
 mod node_columns;
 mod nodes;
 mod numbers;

@@ -22,7 +22,7 @@ pub(super) fn read(mut sheet: Sheet, draft: &mut Draft, related: Option<Mark>, n
     let index = NodeIndex::new(network);
     let columns = Columns::find(&mut sheet, draft, &index, notes)?;
     let uses = columns.uses();
-    notes.push(sheet.usage(&uses));
+    sheet.employ(&uses, notes)?;
     let numeric: Vec<usize> = uses[2..uses.len() - 1].iter().flat_map(|(_, columns)| columns).copied().collect();
     let numbers = Numbers::settle(&sheet, &numeric, related, notes)?;
     let rows = Rows { sheet: &sheet, columns: &columns, numbers, objectives: network.objectives.len() };

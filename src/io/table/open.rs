@@ -5,7 +5,7 @@ use super::header::{delimiter, header, no_header, plain_node_header};
 use super::matrix::{Layout, Matrix};
 use super::roles::{DEMAND, FLOW, FROM, Fit, Kind, Named, SUPPLY, TO};
 use super::sheet::{Sheet, is_number_like};
-use super::{csv, xlsx};
+use super::{comments, csv, xlsx};
 use crate::data::network::Network;
 use crate::data::network::names::{self, list};
 use crate::error::Error;
@@ -33,12 +33,13 @@ pub(super) struct Book<'a> {
 impl<'a> Book<'a> {
     /// `kind` is the table whose header shows a text file's delimiter.
     pub fn open(source: &mut Source, kind: Kind, options: &'a ReadOptions, notes: &mut Notes) -> Result<Self, Error> {
+        if let Some(frame) = &source.frame {
+            return Self::of_typed(frame.grid(options)?, options, notes);
+        }
         let named = Named::new(options)?;
         let file = source.name.clone();
         let bytes = read_all(source, MAX_TABLE, |size| limits::memory(MEMORY_PER_BYTE * size, options.memory_limit))?;
-        let grids = if let Some(frame) = &source.frame {
-            vec![(frame.grid(options)?, true)]
-        } else if source.is_workbook {
+        let mut grids = if source.is_workbook {
             xlsx::read(&bytes, &file, options)?
         } else {
             let text = decode(bytes, options.parsed_encoding()?, &file, notes)?;
@@ -50,6 +51,9 @@ impl<'a> Book<'a> {
             csv::split(&text, delimiter, usize::MAX, &mut grid, &options.control)?;
             vec![(grid, true)]
         };
+        let supplied = options.supply.iter().map(|(name, _)| name);
+        notes.hashed_names.extend(supplied.filter(|name| name.starts_with('#')).cloned());
+        grids.iter_mut().for_each(|(grid, _)| comments::strip(grid, &mut notes.hashed_names));
         let book = Self { file, grids, options, named };
         for (grid, visible) in book.grids.iter().filter(|(grid, _)| grid.sheet.is_some() && grid.row_count() > 0) {
             let is = |kind| header(grid, kind, &book.named).is_some();
@@ -61,6 +65,12 @@ impl<'a> Book<'a> {
             notes.saw_sheet(grid.title(), *visible && has_numbers && !is_passed_over);
         }
         Ok(book)
+    }
+
+    /// A table whose cells were never text, and so has no comments.
+    pub fn of_typed(grid: Grid, options: &'a ReadOptions, notes: &mut Notes) -> Result<Self, Error> {
+        comments::remember(&grid, &mut notes.hashed_names);
+        Ok(Self { file: grid.file.clone(), grids: vec![(grid, true)], options, named: Named::new(options)? })
     }
 
     /// The sheet named, or else all visible ones. `key` is the option that names it.

@@ -22,9 +22,10 @@ pub(in crate::io) fn read(
     notes: &mut Notes,
 ) -> Result<(), Error> {
     let book = Book::open(source, Kind::Flows, options, notes)?;
-    let sheet = book.require(Kind::Flows, None, notes)?;
+    let mut sheet = book.require(Kind::Flows, None, notes)?;
     let (grid, network) = (sheet.grid, &draft.network);
     let (ends, product) = (sheet.ends()?, sheet.required(PRODUCT, sheet.product_column())?);
+    sheet.drop_units_and_total(ends, notes);
     let matcher = Matcher::new(network, &sheet, ends)?;
     let label =
         matcher.label_column().or(LABEL.ranked(&sheet.headers).first().copied().filter(|_| !network.labels.is_empty()));
@@ -46,7 +47,7 @@ pub(in crate::io) fn read(
         (LABEL.name, Vec::from_iter(label)),
         ("costs", columns.clone()),
     ];
-    notes.push(sheet.usage(&uses));
+    sheet.employ(&uses, notes)?;
     let is_unused = |column: &usize| !unchosen.contains(column) && uses.iter().all(|(_, used)| !used.contains(column));
     let advice = "A product has only costs of its own here, each under its objective's name.";
     contents::warn_of_unused(&sheet, (0..sheet.width()).filter(is_unused), advice, notes);

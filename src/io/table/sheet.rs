@@ -1,8 +1,9 @@
 //! A grid with its header found: which rows hold data, and which column has each role.
 
+use super::failure::{self, is_failure};
 use super::grid::Grid;
+use super::merges;
 use super::roles::{self, FROM, Fit, Named, PRODUCT, Role, TO, among};
-use super::xlsx::UNCALCULATED;
 use crate::data::network::names::{self, list, quote};
 use crate::error::Error;
 use crate::io::notes::Notes;
@@ -11,8 +12,9 @@ use crate::io::text::number;
 
 /// Rows between looks at the clock.
 const POLL: usize = 1 << 14;
-/// What spreadsheets show where a formula failed.
-const SPREADSHEET_ERRORS: &str = "#N/A #REF! #VALUE! #NAME? #DIV/0! #NUM! #NULL! #SPILL!";
+/// What a row of totals starts with.
+const TOTALS: &str =
+    "total totals sum grandtotal totalcost totalcosts summe gesamt gesamtsumme totale totaal somme suma";
 
 pub(super) struct Sheet<'a> {
     pub grid: &'a Grid,
@@ -48,11 +50,7 @@ impl<'a> Sheet<'a> {
             ));
         }
         for row in header_row + 1..end {
-            let first = grid.cell(row, 0);
-            if first.starts_with('#') && !is_failure(first) && grid.cells(row).skip(1).all(str::is_empty) {
-                continue;
-            }
-            if row == header_row + 1 && grid.cells(row).all(is_rule) {
+            if row == header_row + 1 && grid.is_rule(row) {
                 continue;
             }
             // In text, a missing or stray delimiter shifts the cells after it. In a workbook it cannot.
@@ -70,6 +68,8 @@ impl<'a> Sheet<'a> {
             rows.push(row as u32);
         }
         notes.read_table(grid.title());
+        notes.extend(grid.notes.iter().cloned());
+        grid.warnings.iter().for_each(|warning| notes.warn(warning.clone()));
         if (0..header_row).any(|row| !is_fence(grid, row)) {
             notes.push(format!(
                 "{}: the header is line {}, and what is above it is skipped.",
@@ -78,8 +78,37 @@ impl<'a> Sheet<'a> {
             ));
         }
         let sheet = Self { grid, options, named, headers, header_row, rows, is_one_of_several: false };
+        sheet.refuse_failed_headers()?;
         sheet.warn_of_hidden(notes);
         Ok(sheet)
+    }
+
+    /// A column whose header is lost may have had any role.
+    fn refuse_failed_headers(&self) -> Result<(), Error> {
+        let is_lost =
+            |&column: &usize| is_failure(self.headers[column]) && self.cells(column).any(|cell| !cell.is_empty());
+        (0..self.headers.len()).find(is_lost).map_or(Ok(()), |column| {
+            Err(self.header_fault(format!(
+                "the header of column {}: {}",
+                column + 1,
+                failure::refusal(self.headers[column])
+            )))
+        })
+    }
+
+    /// Refuses a formula's error, or a formula without a result, in any of these columns.
+    pub fn refuse_failures(&self, columns: &[usize]) -> Result<(), Error> {
+        if !self.grid.has_marks() {
+            return Ok(());
+        }
+        self.each_row(|row| columns.iter().try_for_each(|&column| self.text(row, column).map(drop)))
+    }
+
+    fn text(&self, row: usize, column: usize) -> Result<&'a str, String> {
+        match self.grid.cell(row, column) {
+            text if is_failure(text) => Err(format!("{}: {}", self.column_name(column), failure::refusal(text))),
+            text => Ok(text),
+        }
     }
 
     fn warn_of_hidden(&self, notes: &mut Notes) {
@@ -113,16 +142,12 @@ impl<'a> Sheet<'a> {
         self.headers.get(column).copied().unwrap_or_default()
     }
 
-    /// Leaves out a first row that has no number, and no name in the columns `names`.
+    /// Leaves out a first row that has no number, and no name in the columns `names` but their headers again.
     pub fn drop_units(&mut self, names: &[usize], notes: &mut Notes) {
         let (grid, Some(row)) = (self.grid, self.rows().next()) else { return };
-        let is_no_name = |cell: &str| {
-            cell.is_empty()
-                || number::is_dash(cell)
-                || cell.starts_with(['(', '['])
-                || among("unit units", &names::key(cell))
-        };
-        if names.iter().all(|&column| is_no_name(grid.cell(row, column))) && !grid.cells(row).any(is_number_like) {
+        // Headers beside a row of units are often merged down over it.
+        let others = names.iter().copied().filter(|&column| grid.cell(row, column) != self.header(column));
+        if grid.is_units(row, &others.collect::<Vec<_>>()) {
             self.rows.remove(0);
             notes.push(format!("{}: line {} is a row of units, and is skipped.", grid.title(), grid.line(row)));
         }
@@ -145,6 +170,10 @@ impl<'a> Sheet<'a> {
             visit(row).map_err(|cause| self.grid.fault(row, cause))?;
         }
         Ok(())
+    }
+
+    pub fn header_line(&self) -> u64 {
+        self.grid.line(self.header_row)
     }
 
     pub fn header_fault(&self, cause: impl Into<String>) -> Error {
@@ -218,11 +247,8 @@ impl<'a> Sheet<'a> {
 
     /// A cell that names a node.
     pub fn name(&self, row: usize, column: usize) -> Result<&'a str, String> {
-        match self.grid.cell(row, column) {
+        match self.text(row, column)? {
             "" => Err(format!("{} is empty, where a node's name is needed", self.column_name(column))),
-            text if is_failure(text) => {
-                Err(format!("{} holds {}, not a node's name", self.column_name(column), quote(text)))
-            }
             text => Ok(text),
         }
     }
@@ -238,7 +264,7 @@ impl<'a> Sheet<'a> {
     pub fn drop_total(&mut self, is_data: impl Fn(usize) -> bool, notes: &mut Notes) {
         let Some(row) = self.rows.last().map(|&row| row as usize) else { return };
         let first = self.grid.cells(row).find(|cell| !cell.is_empty()).unwrap_or_default();
-        if among("total totals sum grandtotal summe gesamt", &names::key(first)) && !is_data(row) {
+        if among(TOTALS, &names::key(names::without_unit(first))) && !is_data(row) {
             self.rows.pop();
             notes.push(format!(
                 "{}: line {} is a row of totals, and is skipped.",
@@ -255,8 +281,18 @@ impl<'a> Sheet<'a> {
         self.drop_total(|row| ends.iter().all(|&column| !grid.cell(row, column).is_empty()), notes);
     }
 
+    /// Puts columns to their uses: checks that their cells can be read, and notes which column serves each purpose.
+    pub fn employ(&self, uses: &[(&str, Vec<usize>)], notes: &mut Notes) -> Result<(), Error> {
+        let used: Vec<usize> = uses.iter().flat_map(|(_, columns)| columns).copied().collect();
+        self.refuse_failures(&used)?;
+        let costs = uses.iter().find(|(purpose, _)| *purpose == "objectives");
+        merges::warn_of_spans(self, &used, costs.map_or(&[], |(_, columns)| columns), notes);
+        notes.push(self.usage(uses));
+        Ok(())
+    }
+
     /// Says which column serves each purpose, and which serve none.
-    pub fn usage(&self, uses: &[(&str, Vec<usize>)]) -> String {
+    fn usage(&self, uses: &[(&str, Vec<usize>)]) -> String {
         let headers = |columns: &[usize]| {
             columns.iter().map(|&column| quote(self.headers[column])).collect::<Vec<_>>().join(", ")
         };
@@ -280,10 +316,6 @@ impl<'a> Sheet<'a> {
     }
 }
 
-fn is_failure(text: &str) -> bool {
-    text.starts_with('#') && (among(SPREADSHEET_ERRORS, text) || text == UNCALCULATED)
-}
-
 /// Whether a cell is a number, or stands where one should be.
 pub(super) fn is_number_like(text: &str) -> bool {
     number::starts_as_number(text) || is_failure(text) || (number::is_dash(text) && number::currency(text).is_some())
@@ -292,9 +324,4 @@ pub(super) fn is_number_like(text: &str) -> bool {
 /// Whether a row opens or closes a block of code in Markdown.
 fn is_fence(grid: &Grid, row: usize) -> bool {
     grid.width(row) == 1 && ["```", "~~~"].iter().any(|fence| grid.cell(row, 0).starts_with(fence))
-}
-
-/// Whether a cell may be part of the line that Markdown puts under a header.
-fn is_rule(cell: &str) -> bool {
-    cell.bytes().all(|byte| b"-:+=".contains(&byte))
 }

@@ -11,6 +11,8 @@ use rustc_hash::FxHashMap;
 
 use super::arc_columns::Columns;
 use super::arcs::{headers, lookalikes};
+use super::comments;
+use super::failure::is_failure;
 use super::numbers::Numbers;
 use super::open::Book;
 use super::roles::Kind;
@@ -56,6 +58,9 @@ struct Plan {
     delimiter: u8,
     width: usize,
     first_line: u64,
+    /// Whether any row starts with a whole number.
+    is_numbered: bool,
+    has_comments: bool,
     /// By column. `None` where only whole numbers are certain to mean one thing.
     marks: Vec<Option<Mark>>,
     proven: Option<Mark>,
@@ -86,13 +91,15 @@ fn plan(path: &Path, options: &ReadOptions, notes: &mut Notes) -> Result<Option<
     let Some(delimiter) = grid.delimiter.filter(|&delimiter| delimiter != b' ' && is_one_way && is_settled) else {
         return Ok(None);
     };
-    notes.push(sheet.usage(&columns.uses("objectives")));
+    sheet.employ(&columns.uses("objectives"), notes)?;
     let numeric: Vec<usize> = columns.objectives.iter().copied().chain(columns.lower).chain(columns.capacity).collect();
     let numbers = Numbers::settle(&sheet, &numeric, None, notes)?;
     Ok(Some(Plan {
         unchosen: headers(&sheet, &columns.unchosen),
         width: sheet.headers.len(),
         first_line: sheet.rows().next().map_or(0, |row| grid.line(row)),
+        is_numbered: sheet.cells(0).take(comments::SAMPLE / 2).any(comments::is_whole),
+        has_comments: !grid.notes.is_empty(),
         marks: numbers.certain,
         proven: numbers.proven,
         columns,
@@ -106,13 +113,29 @@ fn rows(path: &Path, plan: &Plan, options: &ReadOptions, notes: &mut Notes) -> R
     let (mut arcs, mut nodes, mut labels) = (Arcs::default(), Nodes::default(), Labels::default());
     let (columns, mut cells) = (&plan.columns, Vec::with_capacity(plan.width));
     let unusual = || Fault::from("the row is not plain");
+    let mut comment = None;
     let ending = each_line(&mut source, |line, number| {
         let line = str::from_utf8(line).map_err(|_| unusual())?;
         if number < plan.first_line {
             return Ok(());
         }
+        if line.starts_with('#') {
+            let first = line.split(char::from(plan.delimiter)).next().unwrap_or_default();
+            if first.len() < line.len() && !comments::is_plainly_comment(&clean(first), plan.is_numbered) {
+                return Err(unusual());
+            }
+            comment.get_or_insert(number);
+            return Ok(());
+        }
         split(line, plan.delimiter, &mut cells).filter(|()| cells.len() == plan.width).ok_or_else(unusual)?;
         let cell = |column: usize| &line[cells[column].0..cells[column].1];
+        // A mark may stand behind padding, or behind an empty column.
+        if !line.as_bytes()[0].is_ascii_alphanumeric() && !line.starts_with('"') {
+            let mut filled = (0..plan.width).map(|column| clean(cell(column))).filter(|cell| !cell.is_empty());
+            if filled.next().is_some_and(|first| first.starts_with('#')) {
+                return Err(unusual());
+            }
+        }
         let value = |column: Option<usize>, empty: f64| match column.map(|column| (cell(column), plan.marks[column])) {
             None | Some(("", _)) => Ok(empty),
             Some((text, mark)) => plain_number(text, mark).ok_or_else(unusual),
@@ -124,7 +147,11 @@ fn rows(path: &Path, plan: &Plan, options: &ReadOptions, notes: &mut Notes) -> R
         }
         let capacity = if capacity == -1.0 && lower >= 0.0 { f64::INFINITY } else { capacity };
         if let Some(column) = columns.label {
-            labels.set_last(arcs.len(), &clean(cell(column)));
+            let label = clean(cell(column));
+            if is_failure(&label) || comments::is_plainly_comment(&label, true) {
+                return Err(unusual());
+            }
+            labels.set_last(arcs.len(), &label);
         }
         arcs.push([from.ok_or_else(unusual)?, to.ok_or_else(unusual)?], lower, capacity)?;
         for &column in &columns.objectives {
@@ -138,6 +165,7 @@ fn rows(path: &Path, plan: &Plan, options: &ReadOptions, notes: &mut Notes) -> R
         Ok(())
     })?;
     notes.extend(ending.abrupt.then(|| abrupt_end(&source.name)));
+    notes.extend(comment.filter(|_| !plan.has_comments).map(|line| comments::note(&source.name, line)));
     let Nodes { names, by_name, .. } = nodes;
     notes.extend((!by_name.is_empty()).then(|| lookalikes(&names)).flatten());
     drop(by_name);
@@ -219,7 +247,7 @@ impl Nodes {
         if let Some(&node) = self.by_name.get(&*name) {
             return Some(node);
         }
-        (!name.is_empty() && !name.starts_with('#')).then(|| {
+        (!name.is_empty() && !name.starts_with('#') && !is_failure(&name)).then(|| {
             self.by_name.insert((&*name).into(), self.names.len() as u32);
             self.names.push(name.into());
             self.names.len() as u32 - 1

@@ -85,7 +85,7 @@ fn listed(mut sheet: Sheet, index: &NodeIndex, mark: Option<Mark>, notes: &mut N
     let amount = sheet.required(AMOUNT, amount.or_else(only_numbers))?;
     others.retain(|&column| column != amount);
     let uses = [(ORIGIN, from), (DESTINATION, to), (AMOUNT, Some(amount)), (PRODUCT, product)];
-    notes.push(sheet.usage(&uses.map(|(role, column)| (role.name, Vec::from_iter(column)))));
+    sheet.employ(&uses.map(|(role, column)| (role.name, Vec::from_iter(column))), notes)?;
     let named_as_unmodelled =
         others.iter().copied().filter(|&column| Unmodelled::of_header(sheet.header(column)).is_some());
     for suspect in (Keys { sheet: &sheet, names: &ends, label: None, product }).suspects(named_as_unmodelled) {

@@ -5,17 +5,15 @@ use std::io::{Cursor, Read};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
-use rustc_hash::FxHashMap;
 
+use super::failure::{UNCALCULATED, is_failure};
 use super::grid::Grid;
 use super::looks::{Archive, Styles};
+use super::merges;
 use crate::error::Error;
 use crate::io::limits::{self, MAX_TABLE};
 use crate::io::options::ReadOptions;
 use crate::io::write::Decimal;
-
-/// Stands for a formula whose result the workbook does not hold, which must not pass for an empty cell.
-pub(super) const UNCALCULATED: &str = "#FORMULA: a formula never calculated; recalculate and save";
 
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 
@@ -34,7 +32,13 @@ pub(super) fn read(bytes: &[u8], file: &str, options: &ReadOptions) -> Result<Ve
             let mut grid = Grid::new(file, Some(&sheet.name), None);
             let looks = styles.of_sheet(&mut archive, &sheet.name, may_hide, &options.control);
             grid.looks = looks.map_err(|error| damaged(file, error))?;
-            read_sheet(&mut workbook, &sheet.name, &mut grid, has_merges, &styles, held, options)?;
+            read_sheet(&mut workbook, &sheet.name, &mut grid, &styles, |grid| admit(grid, held, options))?;
+            let merges = if has_merges { workbook.merge_cells_by_sheet_name(&sheet.name) } else { Ok(Vec::new()) };
+            let merges = merges.map_err(|error| damaged(file, error))?;
+            if !merges.is_empty() {
+                let held = held + grid.bytes();
+                grid = merges::resolve(grid, merges, |grid| admit(grid, held, options))?;
+            }
             held += grid.bytes();
             grids.push((grid, sheet.visible == SheetVisible::Visible));
         }
@@ -75,42 +79,28 @@ fn inspect(archive: &mut Archive, packed: usize, file: &str, options: &ReadOptio
     Ok([has_merges, may_hide])
 }
 
+/// Adds the cells as they are stored, whatever is merged. `admit` sees the grid after each row.
 fn read_sheet(
     workbook: &mut Workbook,
     name: &str,
     grid: &mut Grid,
-    has_merges: bool,
     styles: &Styles,
-    held: usize,
-    options: &ReadOptions,
+    admit: impl Fn(&Grid) -> Result<(), Error>,
 ) -> Result<(), Error> {
     let file = grid.file.clone();
-    let merges = if has_merges { workbook.merge_cells_by_sheet_name(name) } else { Ok(Vec::new()) };
-    let merges = merges.map_err(|error| damaged(&file, error))?;
-    let merged_until: FxHashMap<_, _> = merges.iter().map(|range| (range.start, range.end.0)).collect();
     let mut cells = workbook.worksheet_cells_reader(name).map_err(|error| damaged(&file, error))?;
-    // By column: a cell's text, whether it is a number, and the last row that it fills. A cell merged
-    // downwards thus counts in each of its rows, as a reader of the sheet sees it.
-    let mut pending: BTreeMap<u32, (String, bool, u32)> = BTreeMap::new();
+    // By column: a cell's text, and whether it is a number.
+    let mut pending: BTreeMap<u32, (String, bool)> = BTreeMap::new();
     let mut row = 0;
     loop {
         let cell = cells.next_cell_with_formula_metadata().map_err(|error| damaged(&file, error))?;
         if cell.as_ref().is_none_or(|cell| cell.pos.0 != row) {
-            options.control.check().map_err(Error::Stopped)?;
             let line = u64::from(row) + 1;
-            pending.retain(|_, (_, _, last)| *last >= row);
-            for (&column, (text, is_number, _)) in &pending {
-                let padding = (grid.pending()..column as usize).try_for_each(|_| grid.push("", false));
-                padding
-                    .and_then(|()| grid.push(text, *is_number))
-                    .map_err(|cause| grid.fault_at_line(Some(line), cause))?;
+            for (column, (text, is_number)) in std::mem::take(&mut pending) {
+                grid.put(column as usize, &text, is_number).map_err(|cause| grid.fault_at_line(Some(line), cause))?;
             }
             grid.end_row(line);
-            limits::memory((held + grid.bytes()) as u64, options.memory_limit)?;
-            if held + grid.bytes() > MAX_TABLE {
-                let cause = format!("the workbook is larger than the limit of {}", limits::bytes(MAX_TABLE as u64));
-                return Err(grid.fault_at_line(Some(line), cause));
-            }
+            admit(grid)?;
         }
         let Some(cell) = cell else { return Ok(()) };
         if cell.pos.0 < row {
@@ -119,16 +109,27 @@ fn read_sheet(
         row = cell.pos.0;
         let (text, is_number) = cell_text(cell.value, cell.formula.is_some(), styles.is_uncalculated);
         if !text.is_empty() {
-            pending
-                .insert(cell.pos.1, (text, is_number, merged_until.get(&cell.pos).map_or(row, |&last| last.max(row))));
+            pending.insert(cell.pos.1, (text, is_number));
         }
     }
+}
+
+/// Heeds a stop, and refuses a grid that is too large beside the `held` bytes.
+fn admit(grid: &Grid, held: usize, options: &ReadOptions) -> Result<(), Error> {
+    options.control.check().map_err(Error::Stopped)?;
+    limits::memory((held + grid.bytes()) as u64, options.memory_limit)?;
+    if held + grid.bytes() > MAX_TABLE {
+        let cause = format!("the workbook is larger than the limit of {}", limits::bytes(MAX_TABLE as u64));
+        return Err(grid.fault_at_line(grid.row_count().checked_sub(1).map(|row| grid.line(row)), cause));
+    }
+    Ok(())
 }
 
 fn cell_text(value: DataRef, has_formula: bool, is_uncalculated: bool) -> (String, bool) {
     let text = match value {
         // Programs that write formulas without calculating them save 0 for each result.
         DataRef::Int(0) | DataRef::Float(0.0) if has_formula && is_uncalculated => UNCALCULATED.into(),
+        DataRef::String(text) if has_formula && is_uncalculated && text == "0" => UNCALCULATED.into(),
         DataRef::Int(value) => return (value.to_string(), true),
         DataRef::Float(value) => return (Decimal(value).to_string(), true),
         DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text,
@@ -136,7 +137,7 @@ fn cell_text(value: DataRef, has_formula: bool, is_uncalculated: bool) -> (Strin
         DataRef::Bool(value) => value.to_string(),
         // Its number counts days, which is rarely what the person who typed it meant.
         DataRef::DateTime(value) => format!("{} days, shown as a date or time", Decimal(value.as_f64())),
-        DataRef::Error(error) => error.to_string(),
+        DataRef::Error(error) => Some(error.to_string()).filter(|text| is_failure(text)).unwrap_or("#ERROR!".into()),
         DataRef::Empty if has_formula => UNCALCULATED.into(),
         DataRef::Empty => String::new(),
     };

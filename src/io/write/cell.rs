@@ -5,10 +5,10 @@ use std::borrow::Cow;
 /// Text as one CSV cell that stays text in a spreadsheet.
 ///
 /// Text that would start a formula gets an apostrophe in front, which [`read_flows`](crate::io::read_flows)
-/// takes off again. Text with a delimiter, quote or line end is put in quotes.
+/// takes off again. Text with a delimiter, quote or line end, or that starts as a comment does, is put in quotes.
 pub fn safe_cell(text: &str) -> Cow<'_, str> {
     let guard = if is_formula(text) { "'" } else { "" };
-    if text.contains([',', ';', '\t', '"', '\n', '\r']) || text.trim() != text {
+    if text.contains([',', ';', '\t', '"', '\n', '\r']) || text.starts_with('#') || text.trim() != text {
         format!("\"{guard}{}\"", text.replace('"', "\"\"")).into()
     } else if guard.is_empty() {
         text.into()
