@@ -29,6 +29,8 @@ class Cut:
     """The arcs that cross, numbered from 0."""
     full_nodes: list[Hashable] = field(default_factory=list)
     """The nodes whose own capacity is part of the cut, such as depots that are too small."""
+    forced_nodes: list[Hashable] = field(default_factory=list)
+    """The nodes whose least throughput counts as such a lower bound."""
     fits_reversed: bool = False
     """Whether a flow would exist if every supply were a demand, and every demand a supply."""
 

@@ -118,7 +118,8 @@ class Outcome(Result):
         named = self.network._nodes_named
         offset_by = tuple(cycle | {"nodes": named(cycle["nodes"])} for cycle in found.get("offset_by", []))
         found = found | {"nodes": named(found.get("nodes", [])), "offset_by": offset_by}
-        found["full_nodes"] = named(found.get("full_nodes", []))
+        for key in ("full_nodes", "forced_nodes"):
+            found[key] = named(found.get(key, []))
         found |= {end: named([found[end]])[0] for end in ("origin", "destination") if found.get(end) is not None}
         return kind(**{field.name: found[field.name] for field in dataclasses.fields(kind) if field.name in found})
 

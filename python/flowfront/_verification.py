@@ -45,6 +45,11 @@ class Verification(Result):
         return self._by_node(self._fields.get("over_capacity", []), "over_capacity")
 
     @property
+    def under_throughput(self) -> "pd.Series[float]":
+        """The worst nodes, at most 100, each with how far its throughput is below its least."""
+        return self._by_node(self._fields.get("under_throughput", []), "under_throughput")
+
+    @property
     def faults(self) -> list[str]:
         """Any other reason why the flow is not feasible, in sentences."""
         return list(self._fields.get("faults", []))
@@ -79,10 +84,7 @@ class Verification(Result):
 
     def _repr_html_(self) -> str:
         columns = [column for column in (self.values, self.better_values, self.gains) if column is not None]
-        faults = [
-            table
-            for table in (self.unbalanced.to_frame(), self.out_of_bounds, self.over_capacity.to_frame())
-            if len(table)
-        ]
+        throughputs = (self.over_capacity.to_frame(), self.under_throughput.to_frame())
+        faults = [table for table in (self.unbalanced.to_frame(), self.out_of_bounds, *throughputs) if len(table)]
         limits = [f"The limit on {name} is broken." for name in self.broken_limits]
         return block(self._headline(), pd.concat(columns, axis=1), *faults, *limits, *self.faults)

@@ -8,7 +8,7 @@ use ndarray::Array2;
 pub(crate) use super::additions::Role;
 use super::additions::{Added, Additions, NONE};
 use super::terms::{End, Statement};
-use crate::data::network::{Network, Ranges};
+use crate::data::network::{Network, NodeRule, Ranges};
 use crate::data::settings::Imbalance;
 use crate::math::lp::Sum;
 
@@ -82,7 +82,12 @@ impl Lowered {
         let Ranges { ships, receives } = self.ranges(given, node);
         self.network.supply[node] += ships.0;
         self.network.supply[exit] -= receives.0;
-        let capacity = given.node_rule(node).and_then(|rule| rule.capacity).unwrap_or(f64::INFINITY);
+        let (least, capacity) = given.node_rule(node).map_or((0.0, f64::INFINITY), NodeRule::throughput_bounds);
+        if least > 0.0 {
+            // The throughput is the next arc.
+            self.network.lower.resize(self.network.arc_count(), 0.0);
+            self.network.lower.push(least);
+        }
         let mut add = |role, (tail, head): (usize, usize), upper: f64, wanted: bool| {
             if wanted && (upper > 0.0 || role == Role::Throughput) {
                 self.network.tail.push(tail as u32);

@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
+use crate::data::network::Network;
 use crate::data::network::names::quote;
-use crate::data::network::{Network, NodeRule};
 use crate::data::outcome::{Indivisible, Infeasibility};
 use crate::data::settings::Settings;
 use crate::error::Error;
@@ -22,10 +22,7 @@ fn is_whole(amount: f64) -> bool {
 impl Network {
     /// Whether every supply, trip, bound and range is a whole number.
     pub(crate) fn has_whole_amounts(&self) -> bool {
-        let rules = self.rules.values().chain(self.products.iter().flat_map(|product| product.rules.values()));
-        let of_rules = rules.flat_map(|rule| {
-            rule.supply.into_iter().chain(rule.demand).flat_map(<[f64; 2]>::from).chain(rule.capacity)
-        });
+        let of_rules = self.all_rules().flat_map(|(_, rule)| rule.bounds());
         let of_products =
             self.products.iter().flat_map(|own| own.supplies.values().chain(own.trips.iter().map(|trip| &trip.2)));
         self.supply
@@ -84,9 +81,10 @@ pub(crate) fn tightened<'a>(network: &'a Network, settings: &Settings) -> Result
         tight.upper[arc] = upper;
     }
     let rules = tight.rules.iter_mut().chain(tight.products.iter_mut().flat_map(|product| &mut product.rules));
-    for (&node, NodeRule { capacity, supply, demand, .. }) in rules {
-        *capacity = capacity.map(|capacity| cleaned(capacity).floor());
-        for range in supply.iter_mut().chain(demand) {
+    for (&node, rule) in rules {
+        let (least, most) = narrowed(rule.throughput_bounds(), &|| format!("the throughput of node {}", name(node)))?;
+        (rule.min_throughput, rule.capacity) = ((least > 0.0).then_some(least), rule.capacity.and(Some(most)));
+        for range in rule.supply.iter_mut().chain(&mut rule.demand) {
             *range = narrowed(*range, &|| format!("the range of node {}", name(node)))?;
         }
     }

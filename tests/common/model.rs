@@ -176,6 +176,7 @@ impl<'a> Model<'a> {
     fn add_throughput(&mut self, commodities: &[Vec<Activity>], node: usize, rule: &NodeRule) {
         let throughput = sum(commodities.iter().map(|own| (&own[node].throughput, 1.0)));
         rule.capacity.into_iter().for_each(|capacity| self.keep_within(&throughput, (0.0, capacity)));
+        rule.min_throughput.into_iter().for_each(|least| self.keep_within(&throughput, (least, OPEN)));
         self.charge(&throughput, &rule.costs);
     }
 

@@ -94,13 +94,14 @@ pub fn instance(draw: &mut Draw) -> Instance {
         ("negative-costs", 2),
         ("lower-bounds", 3),
         ("node-capacities", 3),
+        ("least-throughputs", 4),
         ("node-costs", 3),
         ("ranges", 3),
         ("penalties", 4),
         ("zones", 6),
     ] {
         // Flow of a product may not circle for its own sake.
-        let needs_no_cycles = has_products && ["negative-costs", "lower-bounds"].contains(&name);
+        let needs_no_cycles = has_products && ["negative-costs", "lower-bounds", "least-throughputs"].contains(&name);
         if !needs_no_cycles || draw.has("acyclic") {
             draw.feature(name, count);
         }
@@ -217,6 +218,10 @@ impl Sketch<'_> {
         if self.zone != Some(node) && self.draw.applies("node-capacities", 4) {
             let most = self.draw.rng.i32(2..14);
             rule.capacity = Some(self.range(0, most).1);
+        }
+        if self.zone != Some(node) && self.draw.applies("least-throughputs", 8) {
+            let least = self.draw.rng.i32(1..3);
+            rule.min_throughput = Some(self.range(least, least).0.min(self.amount(2)));
         }
         if self.zone != Some(node) && self.draw.applies("node-costs", 3) {
             rule.costs = self.costs();

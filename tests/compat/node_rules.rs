@@ -21,3 +21,11 @@ fn networks_and_results_open_whole() {
     let pipes: Network = stored("../v2/maximum_flow.json");
     assert_near(&flowfront::solve(&pipes, &Settings::default()).unwrap().optimal().unwrap().values, &[4.0]);
 }
+
+#[test]
+fn a_least_throughput_opens_whole() {
+    let network: Network = stored("../v3/least_throughput.json");
+    assert_eq!(network.node_rule(1), Some(&NodeRule::new().min_throughput(4.0)));
+    assert_near(&flowfront::solve(&network, &Settings::default()).unwrap().optimal().unwrap().values, &[54.0]);
+    assert_eq!(serde_json::to_value(&network).unwrap()["format_version"], 3);
+}

@@ -5,6 +5,7 @@ mod common;
 
 mod engines;
 mod evidence;
+mod least_throughput;
 mod limits;
 mod narrowing;
 mod node_rules;

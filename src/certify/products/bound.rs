@@ -65,7 +65,7 @@ impl Prices {
         let of_arcs = self.arcs.iter().enumerate().map(|(arc, &price)| (price, network.bounds(arc)));
         let of_nodes = self.throughputs.iter().map(|(&(node, class), &price)| {
             let rule = class.map_or(&network.rules, |class| &network.products[class].rules).get(&node);
-            (price, (0.0, rule.and_then(|rule| rule.capacity).unwrap_or(f64::INFINITY)))
+            (price, rule.map_or((0.0, f64::INFINITY), NodeRule::throughput_bounds))
         });
         let priced = of_arcs.chain(of_nodes).filter(|(price, _)| *price != 0.0);
         priced.map(|(price, (lower, upper))| price * if price > 0.0 { upper } else { lower })
@@ -109,10 +109,7 @@ fn left_weight(model: &Model<'_>, weights: &[f64], range: Amounts) -> f64 {
 
 /// The sum of all finite bounds. More could move only on routes without any, and a model in which one pays is refused.
 fn enough(network: &Network) -> f64 {
-    let rules = network.rules.values().chain(network.products.iter().flat_map(|product| product.rules.values()));
-    let of_rules = rules.flat_map(|NodeRule { capacity, supply, demand, .. }| {
-        supply.iter().chain(demand).flat_map(|&(least, most)| [least, most]).chain(*capacity)
-    });
+    let of_rules = network.all_rules().flat_map(|(_, rule)| rule.bounds());
     let supplies = network.products.iter().flat_map(|product| product.supplies.values());
     let amounts = network.upper.iter().chain(&network.lower).chain(supplies).copied().chain(of_rules);
     amounts.filter(|amount| amount.is_finite()).map(f64::abs).sum()

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::certify::audit::{Activity, Share, worse};
 use crate::certify::{Audit, Plan};
+use crate::data::network::NodeRule;
 use crate::data::outcome::Routing;
 use crate::math::linalg::parallel;
 use crate::math::linalg::vector::add_scaled;
@@ -37,7 +38,7 @@ impl Movements {
 pub(crate) enum Fault {
     /// Outflow less inflow, beyond what the node may ship or receive.
     Balance,
-    /// Throughput beyond a capacity, or through a zone.
+    /// Throughput beyond a capacity or through a zone, or if negative below the least.
     Throughput,
     /// Flow on another product's arc, or a negative one.
     Arc,
@@ -48,6 +49,8 @@ pub(crate) struct Ledger {
     pub plan: Plan,
     /// Each with its commodity unless it is of all together, its node or arc, and its amount.
     pub faults: Vec<(Fault, Option<usize>, usize, f64)>,
+    /// By product and node, where the product has a rule. Its trips from all origins count together.
+    throughputs: FxHashMap<(usize, usize), f64>,
 }
 
 /// One commodity at one node.
@@ -76,7 +79,7 @@ impl Ledger {
             ledger
         });
         let mut ledger = parts.into_iter().reduce(Self::join).unwrap_or_else(|| Self::empty(model));
-        ledger.close(model);
+        ledger.close(model, &commodities);
         ledger
     }
 
@@ -90,7 +93,7 @@ impl Ledger {
             shares: vec![share; network.products.len()],
             nodes: vec![Activity::default(); network.node_count()],
         };
-        Self { plan, faults: Vec::new() }
+        Self { plan, faults: Vec::new(), throughputs: FxHashMap::default() }
     }
 
     /// `costs` are in minimization form.
@@ -172,17 +175,16 @@ impl Ledger {
             for rule in own.into_iter().chain(network.node_rule(node)) {
                 self.charge(class, throughput, rule.costs.iter().zip(senses).map(|(cost, sense)| sense * cost));
             }
-            let is_zone = outflow > shipment && network.zones.binary_search(&node).is_ok();
-            let excess =
-                if is_zone { Some(outflow - shipment) } else { own.and_then(|rule| Some(throughput - rule.capacity?)) };
-            excess
-                .filter(|&excess| excess > 0.0)
-                .into_iter()
-                .for_each(|excess| self.fault(Fault::Throughput, Some(number), node, excess));
+            if own.is_some() {
+                *self.throughputs.entry((class, node)).or_default() += throughput;
+            }
+            if outflow > shipment && network.zones.binary_search(&node).is_ok() {
+                self.fault(Fault::Throughput, Some(number), node, outflow - shipment);
+            }
         }
     }
 
-    fn join(mut self, Self { plan: other, faults }: Self) -> Self {
+    fn join(mut self, Self { plan: other, faults, throughputs }: Self) -> Self {
         let Plan { flow, audit, shares, nodes, .. } = &mut self.plan;
         add_scaled(flow, 1.0, &other.flow);
         add_scaled(&mut audit.values, 1.0, &other.audit.values);
@@ -197,11 +199,17 @@ impl Ledger {
             (own.delivered, own.unmet) = (own.delivered + other.delivered, own.unmet + other.unmet);
         }
         self.faults.extend(faults);
+        throughputs.into_iter().for_each(|(key, amount)| *self.throughputs.entry(key).or_default() += amount);
         self
     }
 
-    /// Checks what the products share.
-    fn close(&mut self, model: &Model<'_>) {
+    fn check_throughput(&mut self, commodity: Option<usize>, node: usize, rule: &NodeRule, throughput: f64) {
+        let (least, most) = rule.throughput_bounds();
+        self.fault(Fault::Throughput, commodity, node, throughput - throughput.clamp(least, most));
+    }
+
+    /// Checks what the commodities share. A fault of a whole product is given to its first commodity.
+    fn close(&mut self, model: &Model<'_>, commodities: &[Commodity<'_>]) {
         let network = model.given;
         for (arc, &total) in self.plan.flow.iter().enumerate() {
             let (lower, upper) = network.bounds(arc);
@@ -209,10 +217,16 @@ impl Ledger {
                 worse(self.plan.audit.residuals.bounds, (lower - total).max(total - upper));
             self.plan.audit.scale = self.plan.audit.scale.max(total).max(lower);
         }
+        for (class, product) in network.products.iter().enumerate() {
+            let first = commodities.partition_point(|commodity| commodity.class < class);
+            for (&node, rule) in &product.rules {
+                let throughput = self.throughputs.get(&(class, node)).copied().unwrap_or(0.0);
+                self.check_throughput(Some(first), node, rule, throughput);
+            }
+        }
         for (node, rule) in network.node_rules() {
             let Activity { shipment, receipt, throughput, .. } = self.plan.nodes[node];
-            let excess = rule.capacity.map_or(0.0, |capacity| (throughput - capacity).max(0.0));
-            self.fault(Fault::Throughput, None, node, excess);
+            self.check_throughput(None, node, rule, throughput);
             for (range, amount, sign) in [(rule.supply, shipment, 1.0), (rule.demand, receipt, -1.0)] {
                 let Some(range) = range.map(|range| model.amounts(range)) else { continue };
                 let missed = (range.stated - amount).max(0.0);

@@ -31,6 +31,9 @@ use crate::error::Error;
 pub struct NodeRule {
     /// The most throughput.
     pub capacity: Option<f64>,
+    /// The least throughput.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub min_throughput: Option<f64>,
     /// What a unit of throughput adds to each objective. Empty for nothing.
     pub costs: Vec<f64>,
     /// The least and the most that the node ships, in place of a fixed supply. The most may be infinite.
@@ -54,6 +57,12 @@ impl NodeRule {
     #[must_use]
     pub fn capacity(self, capacity: f64) -> Self {
         Self { capacity: Some(capacity), ..self }
+    }
+
+    /// Sets [`min_throughput`](field@Self::min_throughput).
+    #[must_use]
+    pub fn min_throughput(self, least: f64) -> Self {
+        Self { min_throughput: Some(least), ..self }
     }
 
     /// Sets [`costs`](field@Self::costs).
@@ -85,9 +94,19 @@ impl NodeRule {
         self.costs.get(objective).copied().unwrap_or(0.0)
     }
 
+    /// The least and the most throughput.
+    pub(crate) fn throughput_bounds(&self) -> (f64, f64) {
+        (self.min_throughput.unwrap_or(0.0), self.capacity.unwrap_or(f64::INFINITY))
+    }
+
+    /// Both ends of each of its ranges, some of which may be infinite.
+    pub(crate) fn bounds(&self) -> impl Iterator<Item = f64> {
+        self.supply.into_iter().chain(self.demand).chain([self.throughput_bounds()]).flat_map(<[f64; 2]>::from)
+    }
+
     /// Whether the throughput is limited or has a cost.
     pub(crate) fn counts_throughput(&self) -> bool {
-        self.capacity.is_some() || !self.costs.is_empty()
+        self.capacity.or(self.min_throughput).is_some() || !self.costs.is_empty()
     }
 
     /// Whether it gives a range of supply or of demand.
@@ -101,7 +120,7 @@ impl NodeRule {
         if clashes { Err("it has both a fixed amount and a range for it; give one".into()) } else { Ok(()) }
     }
 
-    /// The rule as it is stored: no capacity that is infinite, and no costs that are all 0.
+    /// The rule as it is stored: no capacity that is infinite, and no least throughput or costs that are 0.
     pub(crate) fn checked(mut self, objectives: usize) -> Result<Self, String> {
         for (amounts, what) in [(&self.costs, "cost"), (&self.shortage_penalty, "shortage penalty")] {
             if ![0, objectives].contains(&amounts.len()) {
@@ -121,6 +140,13 @@ impl NodeRule {
             }
             self.capacity = Some(validity::bounds(0.0, capacity)?).filter(|capacity| capacity.is_finite());
         }
+        let (least, most) = self.throughput_bounds();
+        if validity::amount(least, "least throughput")? < 0.0 {
+            return Err(format!("the least throughput {least} is negative"));
+        } else if least > most {
+            return Err(format!("the least throughput {least} is above the capacity {most}"));
+        }
+        self.min_throughput.take_if(|least| *least == 0.0);
         for (range, what) in [(&mut self.supply, "supply"), (&mut self.demand, "demand")] {
             let Some((least, most)) = range else { continue };
             if validity::amount(*least, &format!("least {what}"))? < 0.0 || *most < 0.0 {
@@ -162,6 +188,11 @@ impl Network {
         self.node_rules().any(|(node, rule)| rule.has_range() || may_go_short(node, rule))
     }
 
+    /// The rules for all products together, and then those of each product.
+    pub(crate) fn all_rules(&self) -> impl Iterator<Item = (&usize, &NodeRule)> {
+        self.rules.iter().chain(self.products.iter().flat_map(|product| &product.rules))
+    }
+
     /// A node's rule, if it has one.
     pub fn node_rule(&self, node: usize) -> Option<&NodeRule> {
         self.rules.get(&node)
@@ -199,7 +230,7 @@ impl Network {
         match ends.find(|&node| self.node_rule(node).is_some_and(NodeRule::counts_throughput)) {
             Some(node) => Err(self.node_fault(
                 node,
-                "a capacity or cost there needs arcs that run one way, but one has a negative lower bound; give each \
+                "a limit or cost on its throughput needs arcs that run one way, but one has a negative lower bound; give each \
                  way an arc",
             )),
             None => Ok(self),

@@ -122,6 +122,7 @@ impl Product {
         for (node, own) in self.rules {
             let rule = rules.entry(node).or_default();
             rule.capacity = rule.capacity.into_iter().chain(own.capacity).reduce(f64::min);
+            rule.min_throughput = rule.min_throughput.into_iter().chain(own.min_throughput).reduce(f64::max);
             rule.costs.resize(rule.costs.len().max(own.costs.len()), 0.0);
             rule.costs.iter_mut().zip(own.costs).for_each(|(shared, own)| *shared += own);
             (rule.supply, rule.demand) = (own.supply.or(rule.supply), own.demand.or(rule.demand));
@@ -267,8 +268,8 @@ impl Network {
                 return Err(self.node_fault(node, "a demand with a shortage penalty needs a product"));
             }
         }
-        let rules = self.rules.iter().chain(self.products.iter().flat_map(|product| &product.rules));
-        match rules
+        match self
+            .all_rules()
             .filter(|(_, rule)| rule.counts_throughput())
             .find(|(node, _)| self.zones.binary_search(node).is_ok())
         {

@@ -7,9 +7,9 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use super::{Network, NodeRule, Product};
 use crate::error::Error;
 
-/// Version 2 adds node rules, maximized objectives and products. A network without them is written as version 1, which
-/// earlier releases read; they would drop the new fields without a word.
-const FORMAT_VERSION: u32 = 2;
+/// Version 2 adds node rules, maximized objectives and products, and version 3 least throughputs. A network is written in
+/// the earliest version that holds it, which earlier releases read; they might drop newer fields without a word.
+const FORMAT_VERSION: u32 = 3;
 
 /// The fields with defaults are empty where they would say nothing.
 #[derive(Serialize, Deserialize)]
@@ -87,8 +87,9 @@ impl Serialize for Network {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let labelled = if self.labels.is_empty() { 0 } else { self.arc_count() };
         let is_plain = self.rules.is_empty() && self.maximized.is_empty() && self.products.is_empty();
+        let has_least_throughput = self.all_rules().any(|(_, rule)| rule.min_throughput.is_some());
         let stored = Stored {
-            format_version: if is_plain { 1 } else { FORMAT_VERSION },
+            format_version: if has_least_throughput { 3 } else { 2 - u32::from(is_plain) },
             objectives: Cow::from(&self.objectives),
             supply: Cow::from(&self.supply),
             names: Cow::from(&self.names),

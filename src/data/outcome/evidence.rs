@@ -106,6 +106,9 @@ pub struct Cut {
     /// The nodes whose own capacity is part of the cut, such as depots that are too small.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub full_nodes: Vec<String>,
+    /// The nodes whose least throughput counts as such a lower bound.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub forced_nodes: Vec<String>,
     /// Whether a flow would exist if every supply were a demand, and every demand a supply.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub fits_reversed: bool,
@@ -236,7 +239,11 @@ impl fmt::Display for Cut {
             CutSide::Receive => ("receive", "entering", "out of"),
         };
         let (nodes, them) = (nodes(&self.nodes), if self.nodes.len() == 1 { "it" } else { "them" });
-        if self.capacity < 0.0 || self.required <= 0.0 {
+        if !self.forced_nodes.is_empty() {
+            let (forced, shortfall) = (listed(&self.forced_nodes, ", "), Amount(self.shortfall));
+            let end = if self.side == CutSide::Ship { "can be passed on or received" } else { "can be supplied" };
+            write!(f, "the least throughput of {forced} is {shortfall} more than {end}")
+        } else if self.capacity < 0.0 || self.required <= 0.0 {
             write!(f, "the arcs' bounds force {} more {against} {nodes} than can be balanced", Amount(self.shortfall))
         } else if !self.full_nodes.is_empty() {
             let (required, capacity, full) =

@@ -29,6 +29,9 @@ pub struct Verification {
     /// The worst of the nodes whose throughput passes their capacity, at most 100, each with the excess.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub over_capacity: Vec<NodeAmount>,
+    /// The same for those below their least throughput, each with the shortfall.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub under_throughput: Vec<NodeAmount>,
     /// Any other reason why the flow is not feasible, in sentences.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub faults: Vec<String>,
@@ -48,6 +51,7 @@ impl PartialEq for Verification {
             && (self.feasible, self.residuals, &self.broken_limits)
                 == (other.feasible, other.residuals, &other.broken_limits)
             && (&self.over_capacity, &self.faults) == (&other.over_capacity, &other.faults)
+            && self.under_throughput == other.under_throughput
             && (self.unbalanced_count, &self.unbalanced) == (other.unbalanced_count, &other.unbalanced)
             && (self.out_of_bounds_count, &self.out_of_bounds) == (other.out_of_bounds_count, &other.out_of_bounds)
     }

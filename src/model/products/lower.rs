@@ -95,7 +95,7 @@ impl<'a> Lowering<'a> {
 
     fn add_throughput(&mut self, node: usize, class: u32, ends: [usize; 2], rule: &NodeRule) -> u32 {
         let costs = signed(self.model, |k| rule.cost(k), 0.0);
-        let bounds = (0.0, rule.capacity.unwrap_or(f64::INFINITY));
+        let bounds = rule.throughput_bounds();
         self.add_arc(Added { role: Role::Throughput, node: node as u32, class }, ends, bounds, costs)
     }
 

@@ -56,7 +56,7 @@ pub(super) fn check(model: &Model<'_>, problem: &Problem, control: &Control) -> 
 
 fn check_lower_bounds(model: &Model<'_>, problem: &Problem, control: &Control) -> Result<(), Halt> {
     let network = model.given;
-    if network.lower.is_empty() {
+    if problem.lower.iter().all(|&lower| lower == 0.0) {
         return Ok(());
     }
     let usable = (0..problem.arcs()).filter(|&arc| problem.upper[arc] > 0.0);
@@ -64,12 +64,16 @@ fn check_lower_bounds(model: &Model<'_>, problem: &Problem, control: &Control) -
     let component =
         strong_components(problem.nodes(), |node| heads.range(node), |_, edge| Some(heads.items[edge]), control)?;
     let is_on_cycle = |arc: usize| component[problem.tail[arc] as usize] == component[problem.head[arc] as usize];
-    let is_refused = |&arc: &usize| network.lower[arc] < 0.0 || (network.lower[arc] > 0.0 && is_on_cycle(arc));
-    let Some(arc) = (0..network.arc_count()).find(is_refused) else { return Ok(()) };
-    let [from, to] = <[usize; 2]>::from(network.ends(arc)).map(|node| quote(&network.node_name(node)));
-    let why = match network.lower[arc] < 0.0 {
+    let is_refused = |&arc: &usize| problem.lower[arc] < 0.0 || (problem.lower[arc] > 0.0 && is_on_cycle(arc));
+    let Some(arc) = (0..problem.arcs()).find(is_refused) else { return Ok(()) };
+    let name = |node: usize| quote(&network.node_name(node));
+    let place = match problem.added(arc) {
+        Some(added) => format!("the least throughput of node {}", name(added.node as usize)),
+        None => format!("the arc from {} to {}", name(network.ends(arc).0), name(network.ends(arc).1)),
+    };
+    let why = match problem.lower[arc] < 0.0 {
         true => "a negative lower bound is not supported; give each way an arc",
         false => "a lower bound on a cycle is not supported, since flow could circle just to meet it",
     };
-    Err(Error::Network(format!("the arc from {from} to {to}: with several products, {why}")).into())
+    Err(Error::Network(format!("{place}: with several products, {why}")).into())
 }

@@ -21,10 +21,9 @@ pub(super) fn inspect(Request { model, settings, .. }: &Request<'_>, flows: &[f6
     let out_of_bounds = out_of_bounds(model.given, &flow, slack);
     let added = || lowered.into_iter().flat_map(|lowered| lowered.added());
     let throughputs = added().filter(|added| added.2 == Role::Throughput);
-    let excesses = throughputs.map(|(arc, node, _)| (node, (flow[arc] - network.upper[arc]).max(0.0)));
-    let over_capacity: Vec<_> = excesses.filter_map(named).collect();
-    if !audit.is_flow(tolerance(&audit, settings)) && unbalanced.len() + out_of_bounds.len() + over_capacity.len() == 0
-    {
+    let outside = |arc: usize| flow[arc] - flow[arc].clamp(network.bounds(arc).0, network.upper[arc]);
+    let throughputs: Vec<_> = throughputs.filter_map(|(arc, node, _)| named((node, outside(arc)))).collect();
+    if !audit.is_flow(tolerance(&audit, settings)) && unbalanced.len() + out_of_bounds.len() + throughputs.len() == 0 {
         // Under `ship-most` the flow ships less than it could, which is the fault of every node with some left over.
         let left = |(arc, node, role): (usize, usize, Role)| match role {
             Role::Unshipped => named((node, -flow[arc])),
@@ -33,5 +32,5 @@ pub(super) fn inspect(Request { model, settings, .. }: &Request<'_>, flows: &[f6
         };
         unbalanced = added().filter_map(left).collect();
     }
-    Ok(Inspection { audit, unbalanced, over_capacity, out_of_bounds, totals: None })
+    Ok(Inspection { audit, unbalanced, throughputs, out_of_bounds, totals: None })
 }

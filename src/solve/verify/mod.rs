@@ -33,7 +33,8 @@ struct Inspection {
     audit: Audit,
     /// Nodes by name, each with how far it is off.
     unbalanced: Vec<NodeAmount>,
-    over_capacity: Vec<NodeAmount>,
+    /// Negative where a throughput is too small.
+    throughputs: Vec<NodeAmount>,
     /// Arcs, each with its flow and the bound that this passes.
     out_of_bounds: Vec<(usize, f64, f64)>,
     /// With products, their totals if no more is known of them.
@@ -124,7 +125,7 @@ fn tolerance(audit: &Audit, settings: &Settings) -> f64 {
 
 /// Takes the inspection's lists.
 fn report(model: &Model<'_>, inspection: &mut Inspection, settings: &Settings) -> Verification {
-    let Inspection { audit, unbalanced, over_capacity, out_of_bounds, .. } = inspection;
+    let Inspection { audit, unbalanced, throughputs, out_of_bounds, .. } = inspection;
     let (share, unbalanced_count, out_of_bounds_count) =
         (tolerance(audit, settings), unbalanced.len(), out_of_bounds.len());
     let worst = |nodes: &mut Vec<NodeAmount>| largest(std::mem::take(nodes), |node| node.amount);
@@ -132,6 +133,8 @@ fn report(model: &Model<'_>, inspection: &mut Inspection, settings: &Settings) -
         let [from, to] = <[usize; 2]>::from(model.given.ends(arc)).map(|node| model.node_name(node));
         BoundViolation { arc, from, to, flow, bound }
     };
+    let (mut over, mut under): (Vec<_>, Vec<_>) = throughputs.drain(..).partition(|node| node.amount > 0.0);
+    under.iter_mut().for_each(|node| node.amount = -node.amount);
     Verification {
         format_version: FORMAT_VERSION,
         objectives: model.given.objectives().into(),
@@ -140,7 +143,8 @@ fn report(model: &Model<'_>, inspection: &mut Inspection, settings: &Settings) -
         residuals: audit.residuals,
         unbalanced_count,
         unbalanced: worst(unbalanced),
-        over_capacity: worst(over_capacity),
+        over_capacity: worst(&mut over),
+        under_throughput: worst(&mut under),
         out_of_bounds_count,
         out_of_bounds: largest(std::mem::take(out_of_bounds), |arc| arc.1 - arc.2).into_iter().map(violation).collect(),
         faults: Vec::new(),

@@ -86,21 +86,24 @@ fn completed(model: &Model<'_>, commodity: &Commodity<'_>, flows: &[(usize, f64)
     moved
 }
 
-fn faults(model: &Model<'_>, Ledger { plan, faults }: Ledger, settings: &Settings) -> Inspection {
+fn faults(model: &Model<'_>, Ledger { plan, faults, .. }: Ledger, settings: &Settings) -> Inspection {
     let (commodities, slack) = (model.commodities(), tolerance(&plan.audit, settings) * plan.audit.scale);
     let of_kind = |kind: Fault| faults.iter().filter(move |fault| fault.0 == kind && fault.3.abs() > slack);
-    let named = |&(_, commodity, node, amount): &(Fault, Option<usize>, usize, f64)| {
+    let named = |&(kind, commodity, node, amount): &(Fault, Option<usize>, usize, f64)| {
+        // A limit on throughput is for the trips of all origins.
+        let is_of_origin = kind != Fault::Throughput || model.given.zones.binary_search(&node).is_ok();
         let whose = commodity.into_iter().map(|own| commodities[own]).flat_map(|own| {
-            own.name().into_iter().chain(own.origin().map(|origin| format!("from {}", model.node_name(origin))))
+            own.name()
+                .into_iter()
+                .chain(own.origin().filter(|_| is_of_origin).map(|origin| format!("from {}", model.node_name(origin))))
         });
         let (name, whose) = (model.node_name(node), whose.collect::<Vec<_>>().join(" "));
         NodeAmount { node: if whose.is_empty() { name } else { format!("{name} ({whose})") }, amount }
     };
     let mut out_of_bounds = out_of_bounds(model.given, &plan.flow, slack);
     out_of_bounds.extend(of_kind(Fault::Arc).map(|&(.., arc, flow)| (arc, flow, 0.0)));
-    let [unbalanced, over_capacity] =
-        [Fault::Balance, Fault::Throughput].map(|kind| of_kind(kind).map(named).collect());
-    Inspection { audit: plan.audit, unbalanced, over_capacity, out_of_bounds, totals: None }
+    let [unbalanced, throughputs] = [Fault::Balance, Fault::Throughput].map(|kind| of_kind(kind).map(named).collect());
+    Inspection { audit: plan.audit, unbalanced, throughputs, out_of_bounds, totals: None }
 }
 
 /// What only a solve can find wrong with a plan.

@@ -26,12 +26,14 @@ pub fn verification_text(network: &Network, checked: &Verification) -> String {
         let fault = if arc.flow > arc.bound { "is above the capacity" } else { "is below the lower bound" };
         vec![arc_name(network, arc.arc), number(arc.flow), fault.into(), number(arc.bound)]
     });
-    let overfull = checked.over_capacity.iter().take(ROWS).map(|at| row(&at.node, [number(at.amount)]));
+    let [overfull, underused] = [&checked.over_capacity, &checked.under_throughput]
+        .map(|nodes| nodes.iter().take(ROWS).map(|at| row(&at.node, [number(at.amount)])));
     let paragraphs = vec![
         by_objective(network, &columns),
         section(&format!("Out of balance: {}", counted(checked.unbalanced_count, "node")), &table(nodes)),
         section(&format!("Out of bounds: {}", counted(checked.out_of_bounds_count, "arc")), &table(arcs)),
         section("Throughput above the node's capacity, by", &table(overfull)),
+        section("Throughput below the node's least, by", &table(underused)),
         section("Faults", &checked.faults.join("\n")),
         section("Limits broken", &checked.broken_limits.join("\n")),
     ];

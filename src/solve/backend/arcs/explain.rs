@@ -109,7 +109,7 @@ fn infeasibility(model: &Model<'_>, shortage: &Shortage) -> Option<Infeasibility
     let kind = |cut: Cut| {
         let inside = if cut.side == CutSide::Ship { &shortage.shipping } else { &shortage.receiving };
         let crosses = |arc| inside[model.network().ends(arc).0] != inside[model.network().ends(arc).1];
-        let is_apart = cut.full_nodes.is_empty() && !(0..model.given.arc_count()).any(crosses);
+        let is_apart = cut.full_nodes.len() + cut.forced_nodes.len() == 0 && !(0..model.given.arc_count()).any(crosses);
         if is_apart && model.given.has_ranges() { Infeasibility::Unbalanced(cut) } else { Infeasibility::Cut(cut) }
     };
     chosen.map(kind)
@@ -133,6 +133,7 @@ fn cut(model: &Model<'_>, inside: &[bool], side: CutSide) -> Option<Cut> {
     let signed = supplies.iter().copied().chain(demands.iter().map(|demand| -demand));
     let mut required = Sum::from(if ships { Sum::of(signed) } else { -Sum::of(signed) });
     let (mut capacity, mut arcs, mut full_nodes) = (Sum::default(), Vec::new(), Vec::new());
+    let mut forced_nodes = Vec::new();
     for arc in 0..network.arc_count() {
         let ((tail, head), (lower, upper)) = (network.ends(arc), network.bounds(arc));
         let (crosses, along) = (inside[tail] != inside[head], inside[tail] == ships);
@@ -144,6 +145,10 @@ fn cut(model: &Model<'_>, inside: &[bool], side: CutSide) -> Option<Cut> {
             Some((node, Role::Throughput)) if crosses && along => {
                 capacity += upper;
                 full_nodes.push(model.node_name(node));
+            }
+            Some((node, Role::Throughput)) if crosses && lower > 0.0 => {
+                capacity += -lower;
+                forced_nodes.push(model.node_name(node));
             }
             Some((_, Role::Unshipped)) if ships && inside[tail] => required += -upper,
             Some((_, Role::Shortage | Role::Unmet)) if !ships && inside[head] => required += -upper,
@@ -161,6 +166,7 @@ fn cut(model: &Model<'_>, inside: &[bool], side: CutSide) -> Option<Cut> {
         shortfall: required - capacity,
         arcs,
         full_nodes,
+        forced_nodes,
         fits_reversed: false,
     })
 }
