@@ -31,6 +31,11 @@ pub use solve::public::*;
 pub mod system {
     pub use crate::allocator::Guarded;
     pub use crate::machine::{require, room, threads};
+
+    /// The memory that a network holds.
+    pub fn bytes(network: &crate::Network) -> u64 {
+        network.bytes()
+    }
 }
 
 /// Results for people: plain text for a terminal, and one self-contained HTML page to decide from.

@@ -28,10 +28,11 @@ from ._errors import (
 )
 from ._evidence import Cut, Cycle, Indivisible, Overload, UnbalancedProduct, UnmetLimit, Unreachable
 from ._front import Front
+from ._input import ReadOptions
 from ._network import Network
 from ._payoff import PayoffTable
 from ._products import Product
-from ._reading import ReadOptions, read, read_flows, read_network
+from ._reading import read, read_flows, read_network
 from ._report import Report
 from ._rules import NodeRule
 from ._settings import Options, Settings

@@ -1,5 +1,6 @@
 """The exceptions. A file that cannot be opened raises Python's own `OSError`."""
 
+import inspect
 import warnings
 from collections.abc import Iterable
 
@@ -71,6 +72,9 @@ def setting_error(key: str, cause: str) -> SettingError:
 
 
 def warn(sentences: Iterable[str]) -> None:
-    """Warns the caller of the public function that calls this."""
+    """Warns at the line that called into this package."""
+    level, frame = 1, inspect.currentframe()
+    while frame is not None and frame.f_globals.get("__package__") == __package__:
+        level, frame = level + 1, frame.f_back
     for sentence in sentences:
-        warnings.warn(sentence, InputWarning, stacklevel=3)
+        warnings.warn(sentence, InputWarning, stacklevel=level)

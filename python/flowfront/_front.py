@@ -97,11 +97,13 @@ class Front(Reported):
         """
         if not 0 <= share <= 1:
             raise setting_error("share", f"must be from 0 to 1, not {share}")
-        return np.frombuffer(self._answer.flow_between(self._number(start), self._number(end), share))
+        return np.frombuffer(
+            self._answer.flow_between(self.network._native, self._number(start), self._number(end), share)
+        )
 
     def changes(self, start: int, end: int) -> pd.DataFrame:
         """The arcs whose flow differs between two points: `from`, `to`, `label` if there are any, and `change`."""
-        arcs, gains = self._answer.changes(self._number(start), self._number(end))
+        arcs, gains = self._answer.changes(self.network._native, self._number(start), self._number(end))
         return self.network._arc_table().iloc[arcs].assign(change=np.array(gains))
 
     def write_csv(self, path: str | PathLike[str]) -> None:

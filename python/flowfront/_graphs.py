@@ -62,6 +62,10 @@ def arrays_of_graph(
     warnings = [
         f"The {kind} attributes {found} are not used; {advice[kind]}." for kind, found in left_out.items() if found
     ]
+    named = {"edge": {capacity, lower} - {"capacity", None}, "node": {demand, position} - {"demand", None}}
+    for kind, rows in [("edge", edges), ("node", graph.nodes(data=True))]:
+        absent = [name for name in sorted(named[kind], key=str) if all(name not in row[-1] for row in rows)]
+        warnings += [f"No {kind} has the attribute {name!r}, so it is not used." for name in absent]
     return arrays, notes, warnings
 
 

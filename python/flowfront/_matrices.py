@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._arrays import Floats, by_node, floats, node_index, vector
+from ._alignment import sources_down
+from ._arrays import Floats, by_node, by_text, floats, node_index, vector
 from ._errors import NetworkError
+from ._foreign import plain
 from ._rules import NodeRule
 
 ASSIGNED = "No supply or demand is given, so each source is assigned to one sink."
@@ -15,10 +17,11 @@ ASSIGNED = "No supply or demand is given, so each source is assigned to one sink
 
 def arrays_of_matrices(costs: Any, supply: Any, demand: Any, capacity: Any) -> tuple[dict[str, Any], list[str]]:
     """The arguments of `Network.from_arrays`, and warnings."""
-    named = {str(name): matrix for name, matrix in costs.items()} if isinstance(costs, Mapping) else {"cost": costs}
+    named = by_text(costs.items(), "costs") if isinstance(costs, Mapping) else {"cost": costs}
+    named, capacity = {name: sources_down(matrix) for name, matrix in named.items()}, sources_down(capacity)
     if not named:
         raise NetworkError("a network needs at least one objective")
-    given = [supply, demand]
+    given = [plain(supply), plain(demand)]
     frames = {
         name: without_margins(matrix, given) for name, matrix in named.items() if isinstance(matrix, pd.DataFrame)
     }
@@ -34,7 +37,7 @@ def arrays_of_matrices(costs: Any, supply: Any, demand: Any, capacity: Any) -> t
     is_assignment = given[0] is None and given[1] is None
     if not is_assignment and (given[0] is None or given[1] is None):
         raise NetworkError("give both supply and demand, or neither for an assignment")
-    amounts = [np.ones(len(side)) if is_assignment else margin(given[at], side) for at, side in enumerate(sides)]
+    amounts = [np.ones(len(side)) if is_assignment else margin(given[at], side, at) for at, side in enumerate(sides)]
     nodes, sink_nodes = joined(sides, amounts)
     net, rules = np.zeros(len(nodes)), {}
     if is_assignment and len(sides[0]) > len(sides[1]):
@@ -105,10 +108,10 @@ def aligned(matrix: Any, sides: "list[pd.Index[Any]]", what: str) -> Floats:
     return cells
 
 
-def margin(given: Any, side: "pd.Index[Any]") -> Floats:
+def margin(given: Any, side: "pd.Index[Any]", end: int) -> Floats:
     counts_rows = isinstance(given, pd.Series) and isinstance(given.index, pd.RangeIndex) and side.dtype.kind != "i"
-    if isinstance(given, Mapping | pd.Series) and not counts_rows:
-        by_node(amounts := np.zeros(len(side)), side, given)
+    if isinstance(given, Mapping | pd.Series | pd.DataFrame) and not counts_rows:
+        by_node(amounts := np.zeros(len(side)), side, given, ["supply", "demand"][end], ["demand", "supply"][end])
     else:
         amounts = vector(given, "a supply or demand", len(side))
     if (amounts < 0).any():

@@ -5,37 +5,32 @@ from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from functools import cached_property
 from os import PathLike
-from typing import Any, Self
+from typing import Any, Self, Unpack
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from ._alignment import by_arc, first_index, in_order
-from ._arrays import (
-    Amounts,
-    Costs,
-    Floats,
-    by_node,
-    cost_matrix,
-    floats,
-    frozen,
-    indices,
-    listed,
-    node_index,
-    texts,
-    vector,
-)
+from . import _native
+from ._alignment import arc_index, arcs_named, first_index, in_node_order, in_order, places
+from ._arrays import Amounts, Costs, Floats, cost_matrix, frozen, indices, listed, node_index, text, texts, vector
 from ._display import block
-from ._errors import NetworkError, warn
+from ._edits import change_rules, lost_products, new_supplies
+from ._errors import NetworkError, SettingError, warn
 from ._files import write_atomically
+from ._foreign import Frame, plain
 from ._graphs import Edge, arrays_of_graph, nested
+from ._input import Input, TableOptions, logged, several
 from ._matrices import arrays_of_matrices
 from ._native import Network as NativeNetwork
+from ._precision import epsilon
 from ._products import Product, Trips, encoded_products
 from ._products import positions as node_positions
 from ._rules import NODE_AMOUNTS, NodeRule, decoded, encoded
-from ._tables import Table, arrays_of_tables, needs_reader, read_as_files
+from ._tables import node_keys
+
+# A name or label as text in Python and in Rust.
+TEXT_BYTES = 160
 
 
 class Network:
@@ -51,6 +46,7 @@ class Network:
     _keys: "pd.Index[Any] | None"  # None where the nodes are their names
     _edge_keys: list[Hashable] | None  # a multigraph's
     _rows: "pd.Index[Any] | None" = None  # the index that the arcs came with
+    _rows_are_arcs = True  # not where a row runs both ways, or is skipped
 
     def __init__(self) -> None:
         raise TypeError("use Network.from_arrays, from_pandas or from_networkx, or flowfront.read")
@@ -82,7 +78,7 @@ class Network:
         `tail` and `head` index the nodes from 0. `costs` is one number an arc, a matrix of arcs × objectives,
         or a mapping from each objective's name to its costs. An infinite `capacity` is none. `nodes` and
         `labels` name the nodes and arcs, and `positions` (nodes × 2) places the nodes in a report. `rules` is by node.
-        Series are matched by their index: those by arc to the first of them, and `supply` to `nodes`.
+        Series are matched by their index: those by arc to the first of them, and those by node to `nodes`.
         """
         rows = first_index([tail, head, costs, capacity, lower, labels])
         head, costs, labels = (
@@ -91,18 +87,18 @@ class Network:
             in_order(labels, rows, "labels"),
         )
         capacity, lower = in_order(capacity, rows, "capacity"), in_order(lower, rows, "lower")
-        if nodes is not None:
-            node_rows, nodes = first_index([nodes]), node_index(nodes)
-            own = first_index([supply])
-            by_name = own is not None and not own.equals(node_rows) and nodes.isin(own).all()
-            supply = in_order(supply, nodes if by_name else node_rows, "supply")
-        supply = vector(supply, "supply")
+        node_rows, nodes = first_index([nodes]), None if nodes is None else node_index(nodes)
+        if nodes is None and isinstance(supply, pd.Series) and set(supply.index) != set(range(len(supply))):
+            node_rows = supply.index
+        precision = epsilon(supply)
+        supply = vector(in_node_order(supply, nodes, node_rows, "supply"), "supply")
         tail, head = indices(tail, "tail", len(supply)), indices(head, "head", len(supply))
         objectives, costs = cost_matrix(costs, objectives, len(tail))
         keys = node_index(range(len(supply)) if nodes is None else nodes)
-        places = None if positions is None else floats(positions, "positions")
-        if places is not None and places.shape != (len(supply), 2):
-            raise NetworkError(f"positions has the shape {places.shape} where {(len(supply), 2)} is needed")
+        spots = None if positions is None else places(in_node_order(positions, nodes, node_rows, "positions"))
+        if spots is not None and spots.shape != (len(supply), 2):
+            raise NetworkError(f"positions has the shape {spots.shape} where {(len(supply), 2)} is needed")
+        _native.require(costs.nbytes + 24 * len(tail) + TEXT_BYTES * (len(keys) + len(tail) * (labels is not None)))
         native = NativeNetwork(
             objectives,
             supply,
@@ -111,56 +107,66 @@ class Network:
             costs,
             None if lower is None else vector(lower, "lower", len(tail)),
             vector(np.inf if capacity is None else capacity, "capacity", len(tail)),
-            np.require(keys, np.int64, ["C", "A"]) if keys.dtype == np.int64 else list(map(str, keys.tolist())),
+            np.require(keys, np.int64, ["C", "A"]) if keys.dtype == np.int64 else list(map(text, keys.tolist())),
             None if labels is None else texts(labels),
-            places,
+            spots,
         )
         network = cls._of(native.with_rules(encoded(rules, keys, objectives)) if rules else native, keys, [])
-        network._rows = rows
-        return network
+        network._rows = None if rows is None else arc_index(rows)
+        return network._balanced(precision)
 
     @classmethod
     def from_pandas(
         cls,
-        arcs: pd.DataFrame,
-        nodes: pd.DataFrame | None = None,
-        *,
-        supply: "Amounts | None" = None,
-        objectives: Iterable[str] | None = None,
-        columns: Mapping[str, str] | None = None,
-        two_way: bool = False,
+        arcs: Frame | Iterable[Frame],
+        nodes: Frame | Iterable[Frame] | None = None,
+        **options: Unpack[TableOptions],
     ) -> Self:
-        """A network from an arc table and a node table, whose columns are recognized as those of a file are.
+        """A network from tables of arcs and of nodes, in pandas, polars or Arrow. They are read as files are.
 
-        `columns` gives the header for a role, such as `{"from": "Start"}`. `supply` gives amounts by node, in
-        place of those in `nodes`. With `two_way`, each arc is followed by its reverse.
+        The options are those of `flowfront.read`. `columns` gives the header for a role, such as `{"from": "Start"}`.
+        `supply` gives amounts by node, in place of those in `nodes`. With `two_way`, each arc has its reverse next.
         """
-        named = {role: str(header) for role, header in (columns or {}).items()}
-        options = {
-            "columns": named,
-            "objectives": [] if objectives is None else listed(objectives),
-            "two_way": bool(two_way),
-        }
-        table = Table(arcs, "arcs", options)
-        node_table = None if nodes is None else Table(nodes, "nodes", options)
-        if needs_reader(table, node_table):
-            network = cls._of(*read_as_files(table, node_table, supply, options))
-        else:
-            arrays, notes = arrays_of_tables(table, node_table, supply, two_way)
-            network = cls.from_arrays(**arrays)
-            network.notes = notes
-        network._rows = arcs.index if len(arcs) == network.arc_count and not table.having("reverse") else None
-        warn(network.warnings)
-        return network
+        tables = {"arcs": several(arcs), "nodes": [] if nodes is None else several(nodes)}
+        for title, frames in tables.items():
+            if wrong := [frame for frame in frames if not isinstance(frame, pd.DataFrame)]:
+                raise TypeError(f"{title} must be a DataFrame, not {type(wrong[0]).__name__}")
+        try:
+            return cls._read(tables["arcs"], {**options, "nodes": tables["nodes"]})
+        except SettingError as error:
+            if error.key in ("supply", "two_way"):
+                raise NetworkError(str(error)) from None
+            raise
+
+    @classmethod
+    def _read(cls, sources: Any, options: Mapping[str, Any]) -> Self:
+        given = Input(sources, "arcs", options)
+        native, notes = given.run(_native.Run.read)
+        if (warnings := given.told(native.warnings())) != native.warnings():
+            native = native.with_warnings(warnings)
+        network = cls._of(native, None, logged(given.told(notes)))
+        if tables := given.arc_tables():
+            named = [header for role, header in given.options.get("columns", {}).items() if role in ("from", "to")]
+            network._keys, network._rows = node_keys(native.names(), tables, named), arc_index(tables[0].rows)
+            network._rows_are_arcs = tables[0].lists(network._keys, network.tail, named)
+        warn(warnings)
+        return network._balanced(given.precision)
+
+    def _balanced(self, precision: float) -> Self:
+        """Forgives an imbalance that the relative `precision` of the amounts explains."""
+        if precision and (balanced := self._native.balanced(precision)):
+            self._native, note = balanced
+            self.notes += logged([note])
+        return self
 
     @classmethod
     def from_matrix(
         cls,
-        costs: "ArrayLike | pd.DataFrame | Mapping[str, ArrayLike | pd.DataFrame]",
+        costs: "ArrayLike | Frame | Mapping[str, ArrayLike | Frame]",
         supply: "ArrayLike | Amounts | None" = None,
         demand: "ArrayLike | Amounts | None" = None,
         *,
-        capacity: "ArrayLike | pd.DataFrame | None" = None,
+        capacity: "ArrayLike | Frame | None" = None,
     ) -> Self:
         """A network from a matrix of sources × sinks, or from a mapping with one for each objective.
 
@@ -172,7 +178,7 @@ class Network:
         """
         arrays, warnings = arrays_of_matrices(costs, supply, demand, capacity)
         warn(warnings)
-        return cls.from_arrays(**arrays)._warning_of(warnings)
+        return cls.from_arrays(**arrays)._warning_of(warnings)._balanced(max(epsilon(supply), epsilon(demand)))
 
     @classmethod
     def from_networkx(
@@ -194,11 +200,11 @@ class Network:
         warn(warnings)
         network = cls.from_arrays(**arrays)._warning_of(warnings)
         network.notes, network._edge_keys = notes, arrays["labels"]
-        return network
+        return network._balanced(epsilon([amount for _, amount in graph.nodes(data=demand)]))
 
     def _warning_of(self, warnings: list[str]) -> Self:
         if warnings:
-            self._native = self._native.with_warnings(warnings)
+            self._native = self._native.with_warnings(self.warnings + warnings)
         return self
 
     def replace(
@@ -208,38 +214,48 @@ class Network:
         capacity: ArrayLike | None = None,
         lower: ArrayLike | None = None,
         objectives: Iterable[str] | None = None,
-        rules: Mapping[Any, NodeRule] | None = None,
+        rules: Mapping[Any, NodeRule | None] | None = None,
     ) -> Self:
         """A copy with other supplies, bounds or node rules, or with only some objectives.
 
-        A mapping for `supply` or `rules`, and any Series, changes the nodes or arcs that it names and leaves the rest.
+        A mapping, and any Series, changes the nodes or arcs that it names and leaves the rest. A node's amount replaces
+        its ranges too. With products it must be 0, and the node then ships and receives none of any.
+        A rule changes what it states, and leaves the rest of the node's rule. `None` clears it all.
         """
-        native = self._native.with_rules("[]") if rules else self._native
-        if isinstance(supply, Mapping | pd.Series):
-            amounts, supply = supply, self.supply.copy()
-            by_node(supply, self._index, amounts)
+        has_edits = supply is not None or (rules is not None and len(rules) > 0)
+        own = self.rules if has_edits else {}
+        native = self._native.with_rules("[]") if own else self._native
+        warnings: list[str] = []
         if supply is not None:
-            native = native.with_supplies(vector(supply, "supply"))
+            amounts, nodes, warnings = new_supplies(self, supply, own)
+            native = native.with_supplies(amounts)
         if capacity is not None or lower is not None:
-            native = native.with_bounds(
-                self._by_arc(lower, self.lower, "lower"), self._by_arc(capacity, self.capacity, "capacity")
-            )
-        if rules:
-            native = native.with_rules(encoded(self.rules | dict(rules), self._index, self.objectives))
+            bounds = self._by_arc(lower, self.lower, "lower"), self._by_arc(capacity, self.capacity, "capacity")
+            native = native.with_bounds(*bounds)
+        if rules is not None:
+            warnings += change_rules(self, rules, own)
+        if own:
+            native = native.with_rules(encoded(own, self._index, self.objectives))
+        if supply is not None and self.products:
+            native = native.without_products_at(nodes)
         if objectives is not None:
             native = native.select_objectives(listed(objectives))
-        return self._changed(native)
+        warn(warnings)
+        return self._changed(native)._balanced(epsilon(supply))
 
     def with_products(self, products: Mapping[str, Product], *, zones: Iterable[Hashable] = ()) -> Self:
         """A copy in which these products, by name, share the arcs. Nothing passes through `zones`.
 
-        The network's own supplies must be 0. A single product becomes its own flow.
+        They replace any others. The network's own supplies must be 0. A single product becomes its own flow.
         """
-        text = encoded_products(products, self._index, self.objectives, self.costs)
-        return self._changed(self._native.with_products(text, node_positions(self._index, zones, "zones")))
+        listing, warnings = encoded_products(products, self)
+        native = self._native.with_products(listing, node_positions(self._index, zones, "zones"))
+        warn(warnings + lost_products(self._native, native, native.product_names() + list(map(text, products.keys()))))
+        precision = max((epsilon(product.supply) for _, product in products.items()), default=0.0)
+        return self._changed(native)._warning_of(warnings)._balanced(precision)
 
     def with_trips(self, trips: Trips, *, zones: Iterable[Hashable] = ()) -> Self:
-        """A copy that routes these trips, given as for a `Product`.
+        """A copy that routes these trips, given as for a `Product`. A `product` column or level makes several.
 
         >>> Network.from_arrays([0, 1], [1, 0], costs=[4, 6], supply=[0, 0]).with_trips({(0, 1): 5, (1, 0): 5}).products
         ['']
@@ -254,6 +270,7 @@ class Network:
     def _changed(self, native: NativeNetwork) -> Self:
         network = self._of(native, self._keys, list(self.notes))
         network._edge_keys, network._rows = self._edge_keys, self._rows
+        network._rows_are_arcs = self._rows_are_arcs
         return network
 
     @property
@@ -344,14 +361,14 @@ class Network:
 
     def _by_arc(self, values: Any, rest: Floats, what: str) -> Floats:
         """One number an arc. A Series goes by its index, and leaves `rest` at the arcs that it does not name."""
+        values = plain(values)
+        if isinstance(values, Mapping):
+            values = pd.Series(vector(list(values.values()), what), node_index(values.keys()).rename(None))
         if not isinstance(values, pd.Series):
             return vector(rest if values is None else values, what, self.arc_count)
-        # The tables that this package makes call their index "arc".
-        rows = None if values.index.name == "arc" else self._rows
-        pairs = lambda: [edge[:2] for edge in self._edges()]  # noqa: E731
-        return by_arc(
-            values, rest, [lambda: rows, lambda: range(self.arc_count), self._edges, pairs, self._native.labels], what
-        )
+        result = np.array(rest)
+        result[arcs_named(self, values.index, what)] = vector(values, what)
+        return result
 
     @cached_property
     def _ends(self) -> NDArray[np.uint32]:
@@ -407,11 +424,13 @@ class Network:
         # Plain lists, so that a pickle does not depend on the version of pandas.
         keys = None if self._keys is None else self._keys.tolist()
         state = {"json": self._native.to_json(), "keys": keys, "edge_keys": self._edge_keys, "notes": self.notes}
-        return state | {"warnings": self.warnings, "rows": None if self._rows is None else self._rows.tolist()}
+        rows = None if self._rows is None else self._rows.tolist()
+        return state | {"warnings": self.warnings, "rows": rows, "rows_are_arcs": self._rows_are_arcs}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._native = NativeNetwork.from_json(state["json"])
         self._keys = None if state["keys"] is None else node_index(state["keys"])
         self._edge_keys, self.notes = state["edge_keys"], state["notes"]
         self._rows = None if state.get("rows") is None else node_index(state["rows"])
+        self._rows_are_arcs = state.get("rows_are_arcs", True)
         self._warning_of(state.get("warnings", []))

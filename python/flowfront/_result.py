@@ -79,7 +79,7 @@ class Result:
         return table
 
     def _product_flows(self) -> pd.DataFrame:
-        groups = self._answer.product_flows()
+        groups = self._answer.product_flows(self.network._native)
         counts = [len(flows) for *_, flows in groups]
         table = self.network._arc_table().iloc[[arc for *_, flows in groups for arc, _ in flows]]
         if any(origin is not None for _, origin, _ in groups):

@@ -3,13 +3,14 @@
 import json
 import math
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass
-from typing import Any, TypeAlias
+from dataclasses import dataclass, fields, replace
+from typing import Any, Self, TypeAlias
 
 import pandas as pd
 
-from ._arrays import node_index
+from ._arrays import by_text, floats, node_index
 from ._errors import NetworkError
+from ._foreign import plain
 
 PerObjective: TypeAlias = float | Iterable[float] | Mapping[str, float]
 NODE_AMOUNTS = ["shipment", "receipt", "throughput", "shortage"]
@@ -33,49 +34,84 @@ class NodeRule:
     shortage_penalty: PerObjective | None = None
     """The price of a unit of demand that is not met. With any such penalty, all fixed supplies are upper limits."""
 
+    def __new__(cls, **stated: Any) -> Self:
+        # As a change, a rule removes what it sets to `None`, and leaves what it does not mention.
+        rule = super().__new__(cls)
+        vars(rule)["_stated"] = frozenset(stated)
+        return rule
+
+
+def merged(rule: NodeRule | None, change: NodeRule | None, objectives: list[str], node: Hashable) -> NodeRule:
+    """A node's rule with what `change` states. `None`, or a change that states nothing, clears it."""
+    if not isinstance(change, NodeRule | None):
+        raise NetworkError(f"rules: {change!r} will not do for the node {node!r}: a NodeRule is needed")
+    if rule is None or change is None:
+        return change or NodeRule()
+    values = {field.name: getattr(change, field.name) for field in fields(NodeRule)}
+    stated = {name: value for name, value in values.items() if value is not None or name in vars(change)["_stated"]}
+    for name in ("costs", "shortage_penalty"):
+        if stated.get(name) is not None and (earlier := by_objective(getattr(rule, name), objectives)):
+            try:
+                stated[name] = by_objective(stated[name], objectives, earlier)
+            except (TypeError, ValueError) as error:
+                raise NetworkError(f"rules: {change!r} will not do for the node {node!r}: {error}") from None
+    return replace(rule, **stated) if stated else change
+
 
 def encoded(rules: Mapping[Any, NodeRule], nodes: "pd.Index[Any]", objectives: list[str]) -> str:
     """Rules by node as the native module takes them."""
     pairs = []
-    for (node, rule), at in zip(rules.items(), nodes.get_indexer(node_index(rules)).tolist(), strict=True):
+    keys = node_index(rules.keys())
+    if keys.has_duplicates:
+        raise NetworkError(f"rules: the node {keys[keys.duplicated()].tolist()[0]!r} is repeated")
+    for (node, rule), at in zip(rules.items(), nodes.get_indexer(keys).tolist(), strict=True):
         if at < 0:
             raise NetworkError(f"rules: there is no node {node!r}")
         try:
-            fields = {
+            parts = {
                 "capacity": None if rule.capacity is None else limit(rule.capacity),
                 "costs": by_objective(rule.costs, objectives),
                 "supply": span(rule.supply),
                 "demand": span(rule.demand),
                 "shortage_penalty": by_objective(rule.shortage_penalty, objectives),
             }
-            pairs.append(json.dumps([at, fields], allow_nan=False))
+            pairs.append(json.dumps([at, parts], allow_nan=False))
         except (AttributeError, TypeError, ValueError) as error:
             raise NetworkError(f"rules: {rule!r} will not do for the node {node!r}: {error}") from None
     return f"[{','.join(pairs)}]"
 
 
+def number(value: Any) -> float:
+    return value if type(value) is float else float(floats(value, "it").item())
+
+
 def limit(value: float) -> float | None:
-    return None if value == math.inf else float(value)
+    return None if value == math.inf else number(value)
 
 
 def span(ends: tuple[float, float] | None) -> tuple[float, float | None] | None:
     if ends is None:
         return None
     least, most = ends
-    return float(least), limit(most)
+    return number(least), limit(most)
 
 
-def by_objective(amounts: PerObjective | None, objectives: list[str]) -> list[float]:
-    if amounts is None:
+def by_objective(amounts: PerObjective | None, objectives: list[str], rest: Iterable[float] = ()) -> list[float]:
+    """A number for each objective. One that `amounts` leaves out has that of `rest`, or else 0."""
+    if (given := plain(amounts)) is None:
         return []
-    if isinstance(amounts, Mapping | pd.Series):
-        named = dict(amounts.items())
+    if isinstance(given, Mapping | pd.Series):
+        named = by_text(given.items(), "the costs")
         if unknown := named.keys() - set(objectives):
             raise ValueError(f"there is no objective {unknown.pop()!r} among {objectives}")
-        return [float(named.get(name, 0.0)) for name in objectives]
-    if isinstance(amounts, Iterable):
-        return [float(amount) for amount in amounts]
-    return [float(amounts)] + [0.0] * (len(objectives) - 1)
+    elif isinstance(given, pd.DataFrame | set | frozenset):
+        raise TypeError(f"a number, a list or a mapping by objective is needed, not a {type(given).__name__}")
+    elif isinstance(given, Iterable) and not isinstance(given, str):
+        return [number(amount) for amount in given]
+    else:
+        named = {objectives[0]: given}
+    named = dict(zip(objectives, rest, strict=False)) | named
+    return [number(named.get(name, 0.0)) for name in objectives]
 
 
 def decoded(text: str, nodes: "pd.Index[Any]", objectives: list[str]) -> dict[Hashable, NodeRule]:

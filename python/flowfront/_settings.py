@@ -3,6 +3,7 @@
 import json
 import tomllib
 from collections.abc import Iterable, Mapping
+from decimal import Decimal
 from os import PathLike
 from typing import Any, Literal, Self, TypeAlias, TypedDict, Unpack
 
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._errors import setting_error
+from ._foreign import Frame, plain
 
 PerObjective: TypeAlias = ArrayLike | Mapping[str, float]
 
@@ -26,8 +28,8 @@ class Options(TypedDict, total=False):
     order: Iterable[str] | None
     maximize: Iterable[str] | None
     limits: Mapping[str, float] | None
-    weight_list: Iterable[PerObjective] | None
-    reference_list: Iterable[PerObjective] | None
+    weight_list: Iterable[PerObjective] | Frame | None
+    reference_list: Iterable[PerObjective] | Frame | None
     vertex: bool | None
     imbalance: Literal["refuse", "keep-surplus", "ship-most"] | None
     whole: bool | None
@@ -163,10 +165,19 @@ def dotted(tables: Mapping[str, Any]) -> dict[str, Any]:
 
 def toml(key: str, value: Any) -> str:
     """A value as TOML. A Series that is indexed by names is a table, and so is each row of such a DataFrame."""
+    value = plain(value)
     if isinstance(value, pd.DataFrame):
         value = [row for _, row in value.iterrows()]
     elif isinstance(value, pd.Series) and all(isinstance(name, str) for name in value.index):
+        if value.index.has_duplicates:
+            raise setting_error(key, f"{value.index[value.index.duplicated()][0]!r} is repeated")
         value = value.to_dict()
+    elif isinstance(value, pd.Series) and set(value.index) == set(range(len(value))) and key != KEYS["order"]:
+        value = value.sort_index().tolist()
+    elif isinstance(value, set | frozenset) and len(value) > 1 and key != KEYS["maximize"]:
+        raise setting_error(key, "a set has no order; give a list")
+    elif isinstance(value, Decimal):
+        value = float(value)
     elif hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, bool | str):

@@ -4,10 +4,9 @@ Each releases the interpreter lock. On Ctrl-C it raises `KeyboardInterrupt`, who
 it had found.
 """
 
-import json
 import os
 from collections.abc import Mapping
-from typing import Any, Unpack, cast
+from typing import Any, Unpack
 
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -15,17 +14,20 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._arrays import Floats, vector
 from ._errors import warn
+from ._foreign import Frame, plain
 from ._front import Front
 from ._graphs import flattened
+from ._input import File, Input, logged
 from ._network import Network
 from ._payoff import PayoffTable
-from ._reading import File, logged, opened
 from ._running import interruptibly
 from ._settings import Options, Settings, combined
 from ._solution import Batch, Solution
 from ._verification import Verification
 
-PLAIN = {"delimiter": ",", "decimal": "."}
+# The keywords that choose a point or make a front. A solution's and a front's report uses them all.
+CHOOSING = ["method", "weights", "reference", "rho", "normalize", "order", "weight_list", "reference_list"]
+CHOOSING += ["points", "tolerance"]
 
 
 def solve(network: Network, settings: Settings | None = None, **options: Unpack[Options]) -> Solution:
@@ -60,31 +62,35 @@ def front(network: Network, settings: Settings | None = None, **options: Unpack[
 def payoff_table(network: Network, settings: Settings | None = None, **options: Unpack[Options]) -> PayoffTable:
     """Finds the payoff table, and with it the ideal and nadir points."""
     settings = prepared(network, settings, options)
+    warn_of_idle("payoff_table", options, [*CHOOSING, "limits"])
     return interruptibly(settings, lambda run: PayoffTable(run.payoff_table(network._native), network, settings))
 
 
 def verify(
     network: Network,
-    flows: ArrayLike | pd.DataFrame | Mapping[Any, Any] | File,
+    flows: ArrayLike | Frame | Mapping[Any, Any] | File,
     settings: Settings | None = None,
     **options: Unpack[Options],
 ) -> Verification:
     """Checks a flow's conservation, bounds and limits, and whether another flow dominates it.
 
-    `flows` is one number an arc, a Series by arc, a DataFrame or file with `from`, `to` and `flow`, or a networkx flow
+    `flows` is one number an arc, a Series by arc, a frame or file with `from`, `to` and `flow`, or a networkx flow
     dictionary. With products, a table has a column `product` or `origin` too, or else holds their totals.
     """
     settings = prepared(network, settings, options)
+    warn_of_idle("verify", options, CHOOSING)
+    flows = plain(flows)
     if isinstance(flows, pd.DataFrame | str | os.PathLike) or hasattr(flows, "read"):
-        source, form = (as_file(flows), PLAIN) if isinstance(flows, pd.DataFrame) else (opened(cast(File, flows)), {})
+        given = Input(flows, "flows", {})
 
-        def check(run: _native.Run) -> Verification:
-            (answer, doubts), _ = logged(*run.verify_table(network._native, source, json.dumps(form)))
-            warnings.extend(doubts)
+        def check(run: _native.Run, source: Any, form: str) -> Verification:
+            (answer, doubts), notes = run.verify_table(network._native, source, form)
+            logged(given.told(notes))
+            warnings.extend(given.told(doubts))
             return Verification(answer, network, settings)
 
         warnings: list[str] = []
-        checked = interruptibly(settings, check)
+        checked = given.run(check, settings)
         warn(warnings)
         return checked
     by_arc = flow_array(network, flows)
@@ -98,11 +104,8 @@ def prepared(network: Network, settings: Settings | None, options: Options) -> S
     return combined(settings, options)
 
 
-def as_file(flows: pd.DataFrame) -> tuple[bytes, str]:
-    # The file reader matches rows to arcs. It numbers arcs from 1, where an index called "arc" starts at 0.
-    if flows.index.name == "arc" and pd.api.types.is_integer_dtype(flows.index):
-        flows = flows.set_axis(flows.index + 1)
-    return flows.to_csv(index=any(flows.index.names)).encode(), "flows"
+def warn_of_idle(function: str, options: Mapping[str, Any], idle: list[str]) -> None:
+    warn(f"`{name}` is not used: it plays no part in {function}." for name in idle if options.get(name) is not None)
 
 
 def flow_array(network: Network, flows: Any) -> Floats:

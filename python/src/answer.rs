@@ -5,6 +5,7 @@ use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 
 use crate::convert::{Bytes, floats, from_json, packed, to_json};
+use crate::memory::Output;
 use crate::network::Network;
 
 /// Something with its product and its origin.
@@ -100,13 +101,15 @@ impl Answer {
     }
 
     /// The product, the origin, the arcs and their flows, for each product or origin.
-    fn product_flows(&self) -> PyResult<Vec<Owned<ArcFlows>>> {
+    fn product_flows(&self, network: &Network) -> PyResult<Vec<Owned<ArcFlows>>> {
+        network.require_room(4)?;
         let own = self.routing()?.iter().map(Routing::flows);
         Ok(own.map(|own| (own.product, own.origin, own.flows)).collect())
     }
 
     /// Likewise, each route's ends, flow and arcs. A single flow is split into routes.
     fn routes(&self, network: &Network) -> PyResult<Vec<Owned<Vec<Path>>>> {
+        network.require_room(4)?;
         let single =
             network.0.products().is_empty().then(|| self.solution().map(|own| decompose(&network.0, &own.flows)));
         let single = single.transpose()?;
@@ -124,19 +127,28 @@ impl Answer {
         packed(py, network.0.arc_count(), |arc| solution.reduced_cost(&network.0, arc).to_ne_bytes())
     }
 
-    fn flow_between<'py>(&self, py: Python<'py>, start: usize, end: usize, share: f64) -> PyResult<Bytes<'py>> {
+    fn flow_between<'py>(
+        &self,
+        py: Python<'py>,
+        network: &Network,
+        start: usize,
+        end: usize,
+        share: f64,
+    ) -> PyResult<Bytes<'py>> {
         let front = self.front()?;
+        network.require_room(1)?;
         floats(py, &py.detach(|| front.flow_between(start, end, share)).ok_or_else(|| lacks("such flow"))?)
     }
 
-    fn changes(&self, py: Python<'_>, start: usize, end: usize) -> PyResult<(Vec<usize>, Vec<f64>)> {
+    fn changes(&self, py: Python<'_>, network: &Network, start: usize, end: usize) -> PyResult<(Vec<usize>, Vec<f64>)> {
         let front = self.front()?;
+        network.require_room(2)?;
         Ok(py.detach(|| front.changes(start, end)).ok_or_else(|| lacks("such flow"))?.into_iter().unzip())
     }
 
     fn front_csv(&self) -> PyResult<Vec<u8>> {
-        let mut csv = Vec::new();
+        let mut csv = Output::default();
         self.front()?.write_csv(&mut csv)?;
-        Ok(csv)
+        Ok(csv.0)
     }
 }

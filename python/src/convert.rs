@@ -8,6 +8,8 @@ use pyo3::types::{PyByteArray, PyDict};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use crate::memory::{Output, require};
+
 /// The exception that stands for an error, with the error's fields as attributes.
 pub fn raised(error: Error) -> PyErr {
     Python::attach(|py| exception(py, &error).unwrap_or_else(|failure| failure))
@@ -65,10 +67,14 @@ pub fn floats<'py>(py: Python<'py>, values: &[f64]) -> PyResult<Bytes<'py>> {
 }
 
 pub fn to_json(value: &impl Serialize) -> PyResult<String> {
-    serde_json::to_string(value).map_err(|error| PyValueError::new_err(error.to_string()))
+    let mut text = Output::default();
+    serde_json::to_writer(&mut text, value).map_err(std::io::Error::from)?;
+    Ok(String::from_utf8(text.0)?)
 }
 
 pub fn from_json<T: DeserializeOwned>(text: &str) -> PyResult<T> {
+    // A number of one digit and its comma become eight bytes, in a list that doubles as it grows.
+    require(8 * text.len() as u64)?;
     serde_json::from_str(text).map_err(|error| PyValueError::new_err(error.to_string()))
 }
 

@@ -2,11 +2,12 @@
 
 use std::borrow::Cow;
 
-use flowfront::{NodeRule, Product, io};
+use flowfront::{NodeRule, Product, io, system};
 use pyo3::buffer::PyBuffer;
 use pyo3::prelude::*;
 
-use crate::convert::{Bytes, from_json, packed, raised, read_options, to_json};
+use crate::convert::{Bytes, from_json, packed, raised, to_json};
+use crate::memory::{Output, require};
 
 #[pyclass(frozen, module = "flowfront._native")]
 pub struct Network(pub flowfront::Network);
@@ -16,6 +17,18 @@ pub struct Network(pub flowfront::Network);
 enum Names {
     Numbers(PyBuffer<i64>),
     Text(Vec<String>),
+}
+
+impl Network {
+    /// Fails unless there is room for so many networks of this size.
+    pub fn require_room(&self, copies: u64) -> PyResult<()> {
+        require(copies * system::bytes(&self.0))
+    }
+
+    /// A copy, with room left for the parts that are to be replaced.
+    fn copy(&self) -> PyResult<flowfront::Network> {
+        self.require_room(2).map(|()| self.0.clone())
+    }
 }
 
 #[pymethods]
@@ -66,24 +79,25 @@ impl Network {
     }
 
     fn to_json(&self, py: Python<'_>) -> PyResult<String> {
+        self.require_room(2)?;
         py.detach(|| to_json(&self.0))
     }
 
     fn with_supplies(&self, py: Python<'_>, supply: PyBuffer<f64>) -> PyResult<Self> {
-        self.0.clone().with_supplies(supply.to_vec(py)?).map(Self).map_err(raised)
+        self.copy()?.with_supplies(supply.to_vec(py)?).map(Self).map_err(raised)
     }
 
     fn with_bounds(&self, py: Python<'_>, lower: PyBuffer<f64>, capacity: PyBuffer<f64>) -> PyResult<Self> {
-        self.0.clone().with_bounds(lower.to_vec(py)?, capacity.to_vec(py)?).map(Self).map_err(raised)
+        self.copy()?.with_bounds(lower.to_vec(py)?, capacity.to_vec(py)?).map(Self).map_err(raised)
     }
 
     fn select_objectives(&self, names: Vec<String>) -> PyResult<Self> {
-        self.0.clone().select_objectives(names).map(Self).map_err(raised)
+        self.copy()?.select_objectives(names).map(Self).map_err(raised)
     }
 
     /// `rules` is JSON: pairs of a node's index and its rule.
     fn with_rules(&self, rules: &str) -> PyResult<Self> {
-        self.0.clone().with_node_rules(from_json::<Vec<(usize, NodeRule)>>(rules)?).map(Self).map_err(raised)
+        self.copy()?.with_node_rules(from_json::<Vec<(usize, NodeRule)>>(rules)?).map(Self).map_err(raised)
     }
 
     /// `products` is a JSON list.
@@ -91,13 +105,38 @@ impl Network {
         py.detach(|| {
             let products: Vec<Product> = from_json(products)?;
             let zones = zones.into_iter().chain(self.0.zones().iter().copied());
-            self.0
-                .clone()
-                .with_products(products)
-                .and_then(|network| network.with_zones(zones))
-                .map(Self)
-                .map_err(raised)
+            self.copy()?.with_products(products).and_then(|network| network.with_zones(zones)).map(Self).map_err(raised)
         })
+    }
+
+    /// A copy in which these nodes ship and receive none of any product.
+    fn without_products_at(&self, mut nodes: Vec<usize>) -> PyResult<Self> {
+        nodes.sort_unstable();
+        let (network, stays) = (self.copy()?, |node: &usize| nodes.binary_search(node).is_err());
+        let mut products = self.0.products().to_vec();
+        for product in &mut products {
+            product.supplies.retain(|node, _| stays(node));
+            product.trips.retain(|(origin, destination, _)| stays(origin) && stays(destination));
+            for (_, rule) in product.rules.iter_mut().filter(|(node, _)| !stays(node)) {
+                (rule.supply, rule.demand) = (None, None);
+            }
+        }
+        network.with_products(products).map(Self).map_err(raised)
+    }
+
+    /// A copy whose amounts balance, with a note, if they did so only to the relative precision `epsilon`.
+    fn balanced(&self, epsilon: f64) -> PyResult<Option<(Self, String)>> {
+        let mut network = self.copy()?;
+        Ok(io::frames::balance_rounded(&mut network, epsilon).map(|note| (Self(network), note)))
+    }
+
+    /// Each product's name, with which of `arcs`, `costs` and `rules` it has.
+    fn product_parts(&self) -> Vec<(&str, Vec<&str>)> {
+        let parts = |own: &Product| {
+            let counts = [("arcs", own.arcs.len()), ("costs", own.costs.len()), ("rules", own.rules.len())];
+            counts.into_iter().filter(|part| part.1 > 0).map(|part| part.0).collect()
+        };
+        self.0.products().iter().map(|product| (product.name.as_str(), parts(product))).collect()
     }
 
     fn product_names(&self) -> Vec<&str> {
@@ -108,8 +147,8 @@ impl Network {
         to_json(&self.0.node_rules().collect::<Vec<_>>())
     }
 
-    fn with_warnings(&self, warnings: Vec<String>) -> Self {
-        Self(self.0.clone().with_warnings(warnings))
+    fn with_warnings(&self, warnings: Vec<String>) -> PyResult<Self> {
+        Ok(Self(self.copy()?.with_warnings(warnings)))
     }
 
     fn warnings(&self) -> Vec<String> {
@@ -118,6 +157,7 @@ impl Network {
 
     /// JSON, an object a node. There must be one flow an arc.
     fn node_flows(&self, py: Python<'_>, flows: PyBuffer<f64>) -> PyResult<String> {
+        self.require_room(4)?;
         to_json(&flowfront::node_flows(&self.0, &flows.to_vec(py)?))
     }
 
@@ -137,14 +177,16 @@ impl Network {
         self.0.objectives().to_vec()
     }
 
-    fn names(&self) -> Vec<Cow<'_, str>> {
-        (0..self.node_count()).map(|node| self.0.node_name(node)).collect()
+    fn names(&self) -> PyResult<Vec<Cow<'_, str>>> {
+        require(128 * self.node_count() as u64)?;
+        Ok((0..self.node_count()).map(|node| self.0.node_name(node)).collect())
     }
 
     /// `None` if no arc has one.
-    fn labels(&self) -> Option<Vec<Option<&str>>> {
+    fn labels(&self) -> PyResult<Option<Vec<Option<&str>>>> {
         let labels = (0..self.arc_count()).map(|arc| self.0.arc_label(arc));
-        labels.clone().any(|label| label.is_some()).then(|| labels.collect())
+        let listed = || require(96 * self.arc_count() as u64).map(|()| labels.clone().collect());
+        labels.clone().any(|label| label.is_some()).then(listed).transpose()
     }
 
     fn supply<'py>(&self, py: Python<'py>) -> PyResult<Bytes<'py>> {
@@ -174,22 +216,9 @@ impl Network {
     }
 
     fn flows_csv(&self, py: Python<'_>, flows: PyBuffer<f64>) -> PyResult<Vec<u8>> {
-        let (flows, mut csv) = (flows.to_vec(py)?, Vec::new());
+        self.require_room(1)?;
+        let (flows, mut csv) = (flows.to_vec(py)?, Output::default());
         py.detach(|| io::write_flows(&self.0, &flows, &mut csv))?;
-        Ok(csv)
+        Ok(csv.0)
     }
-}
-
-/// The role of each column in a sample of a table, as the file readers would have it.
-#[pyfunction]
-pub fn column_roles(csv: &str, of_nodes: bool, options: &str) -> PyResult<Vec<(&'static str, usize)>> {
-    io::column_roles(csv, of_nodes, &read_options(options)?).map_err(raised)
-}
-
-/// The network of two tables in CSV, and the notes on it.
-#[pyfunction]
-pub fn read_tables(py: Python<'_>, arcs: &str, nodes: Option<&str>, options: &str) -> PyResult<(Network, Vec<String>)> {
-    let options = read_options(options)?;
-    let loaded = py.detach(|| io::read_tables(arcs, nodes, &options)).map_err(raised)?;
-    Ok((Network(loaded.network), loaded.notes))
 }

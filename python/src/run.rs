@@ -1,36 +1,46 @@
 //! The calls that may take long. Each releases the interpreter lock and heeds [`Run::interrupt`].
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
-use flowfront::io::{self, ReadOptions};
-use flowfront::{Control, Error, report};
+use flowfront::io::{self, ReadOptions, frames};
+use flowfront::{Control, Error, report, system};
 use pyo3::buffer::PyBuffer;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
 
 use crate::answer::{Answer, Kind, lacks};
-use crate::convert::{Bytes, floats, raised, read_options};
+use crate::convert::{Bytes, floats, raised, read_options, to_json};
+use crate::frames::Frame;
+use crate::memory::Shortage;
 use crate::network::Network;
 use crate::settings::Settings;
 
 #[pyclass(frozen, module = "flowfront._native")]
 pub struct Run {
+    /// They name no threads, so that the library works in this run's pool.
     settings: flowfront::Settings,
+    threads: usize,
     control: Control,
+    shortage: Shortage,
+    frames: Vec<Arc<frames::Frame>>,
 }
 
 impl Run {
     /// Works in a pool that ends with the call. The threads of rayon's global pool would be missing
     /// from a process that `multiprocessing` forks later, and a solve there would wait for ever.
     fn work<T: Send>(&self, py: Python<'_>, job: impl FnOnce() -> Result<T, Error> + Send) -> PyResult<T> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.settings.run.threads).build();
+        let (threads, shortage) = (py.detach(|| system::threads(self.threads)).map_err(raised)?, self.shortage.clone());
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
+        let pool = pool.start_handler(move |_| shortage.watch_this_thread()).build();
         let pool = pool.map_err(|error| PyRuntimeError::new_err(format!("cannot start threads: {error}")))?;
         py.detach(|| pool.install(job)).map_err(raised)
     }
 
     fn reading(&self, options: &str) -> PyResult<ReadOptions> {
         let mut options = read_options(options)?;
-        options.control = self.control.clone();
+        (options.control, options.frames) = (self.control.clone(), self.frames.clone());
         options.memory_limit = self.settings.run.memory_limit.map(|limit| limit.bytes());
         Ok(options)
     }
@@ -42,7 +52,7 @@ type Warned<T> = (T, Vec<String>);
 /// A file to read: its content with a name for messages, or its path.
 #[derive(FromPyObject)]
 enum File {
-    Content(Vec<u8>, String),
+    Content(PyBackedBytes, String),
     Path(PathBuf),
 }
 
@@ -58,8 +68,15 @@ impl File {
 #[pymethods]
 impl Run {
     #[new]
-    fn new(settings: &Settings) -> Self {
-        Self { settings: settings.0.clone(), control: Control::new() }
+    fn new(settings: &Settings, frames: Vec<PyRef<'_, Frame>>) -> Self {
+        let (mut settings, frames) = (settings.0.clone(), frames.iter().map(|frame| frame.0.clone()).collect());
+        let threads = std::mem::take(&mut settings.run.threads);
+        Self { settings, threads, control: Control::new(), shortage: Shortage::default(), frames }
+    }
+
+    /// The bytes that a worker waits for, and the bytes that the process can still take, if one does.
+    fn shortage(&self) -> Option<(u64, u64)> {
+        self.shortage.bytes().map(|bytes| (bytes, system::room().unwrap_or(0)))
     }
 
     fn interrupt(&self) {
@@ -78,6 +95,13 @@ impl Run {
     fn read_network(&self, py: Python<'_>) -> PyResult<(Network, Vec<String>)> {
         let loaded = self.work(py, || self.settings.read_network(&self.control))?;
         Ok((Network(loaded.network), loaded.notes))
+    }
+
+    /// The products of a trip table as JSON, and the warnings on it.
+    fn read_trips(&self, py: Python<'_>, network: &Network, file: PathBuf, options: &str) -> PyResult<Warned<String>> {
+        let options = self.reading(options)?;
+        let (products, warnings) = self.work(py, || frames::read_trips(&file, &network.0, &options))?;
+        Ok((to_json(&products)?, warnings))
     }
 
     fn read_flows<'py>(
@@ -115,6 +139,7 @@ impl Run {
     }
 
     fn verify(&self, py: Python<'_>, network: &Network, flows: PyBuffer<f64>) -> PyResult<Answer> {
+        network.require_room(1)?;
         let flows = flows.to_vec(py)?;
         self.work(py, || flowfront::verify(&network.0, &flows, &self.settings, &self.control).map(Kind::Verification))
             .map(Answer)
@@ -128,7 +153,7 @@ impl Run {
         file: File,
         options: &str,
     ) -> PyResult<(Warned<Answer>, Vec<String>)> {
-        let (options, Self { settings, control }) = (self.reading(options)?, self);
+        let (options, Self { settings, control, .. }) = (self.reading(options)?, self);
         self.work(py, || {
             let given = file.flows(&network.0, &options)?;
             let checked = match given.products.is_empty() {
@@ -140,7 +165,7 @@ impl Run {
     }
 
     fn page(&self, py: Python<'_>, network: &Network, answer: &Answer, title: &str) -> PyResult<String> {
-        let Self { settings, control } = self;
+        let Self { settings, control, .. } = self;
         let page = self.work(py, || {
             Ok(match &answer.0 {
                 Kind::Solution(outcome) => Some(report::solution_page(title, &network.0, outcome, settings, control)),

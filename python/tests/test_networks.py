@@ -85,7 +85,7 @@ def test_columns_are_recognized_as_in_files():
     network = Network.from_pandas(arcs, pd.DataFrame({"Demand": [-2, 2]}, index=[7, 9]))
     assert (network.objectives, network.capacity.tolist()) == (["km"], [3, 4])
     assert network.nodes["supply"].to_dict() == {7: 2, 8: 0, 9: -2}
-    assert "ignored 'Zip code'" in network.notes[0]
+    assert 'Ignored: "Zip code"' in network.notes[0]
 
 
 def test_named_columns_and_index_levels_count():
@@ -104,15 +104,15 @@ def test_two_way_rows_are_followed_by_their_reverse(arcs, two_way):
 @pytest.mark.parametrize(
     ("arcs", "nodes", "message"),
     [
-        (ARCS.assign(cost=[1, None]), NODES, "arcs, row 11: column 'cost' is empty"),
-        (ARCS.assign(cost=["1", "2,5"]), NODES, "row 11: '2,5' in column 'cost' is not a number"),
-        (ARCS.assign(to=["b", None]), NODES, "row 11: a node's name is missing"),
-        (ARCS.drop(columns="to"), NODES, "arcs: .* to "),
+        (ARCS.assign(cost=[1, None]), NODES, 'arcs, row 11: column "cost": the cost is empty'),
+        (ARCS.assign(cost=["1", "2 or 5"]), NODES, 'row 11: column "cost": "2 or 5" is not a number'),
+        (ARCS.assign(to=["b", None]), NODES, 'row 11: column "to" is empty'),
+        (ARCS.drop(columns="to"), NODES, "arcs: .* from and to"),
         (ARCS.drop(columns="cost"), NODES, "no cost column"),
         (ARCS.iloc[:0], NODES, "no rows"),
-        (ARCS, NODES.assign(node=["a", "a"]), "nodes, row 1: 'a' is repeated"),
-        (ARCS, NODES.assign(node=["a", "z"]), "'z' has a supply or demand, but no arc"),
-        (ARCS, NODES.rename(columns={"node": "what"}), "no node column"),
+        (ARCS, NODES.assign(node=["a", "a"]), 'nodes, row 1: node "a" is repeated from row 0'),
+        (ARCS, NODES.assign(node=["a", "z"]), 'row 1: a supply or demand at an unknown node.*"z"'),
+        (ARCS, NODES.drop(columns="node").assign(what=["red", "tan"]), "no node column"),
         (ARCS, NODES.drop(columns="supply"), "nodes: .*supply"),
     ],
 )
@@ -122,7 +122,7 @@ def test_bad_tables_are_named(arcs, nodes, message):
 
 
 def test_a_supply_at_an_unknown_node_is_named():
-    with pytest.raises(NetworkError, match="there is no node 'A'"):
+    with pytest.raises(NetworkError, match='no node "A"; is it "a"'):
         Network.from_pandas(ARCS, supply={"A": 5})
 
 
@@ -164,7 +164,7 @@ def test_bad_files_and_options_raise_typed_errors(tmp_path):
     with pytest.raises(flowfront.InputError) as caught:
         flowfront.read(path)
     assert (caught.value.file, caught.value.line) == (str(path), 2)
-    for key, value in [("node", "x"), ("format", "pdf"), ("supply", [1]), ("supply", {"a": np.nan}), ("nodes", NODES)]:
+    for key, value in [("node", "x"), ("format", "pdf"), ("supply", [1]), ("supply", {"a": np.nan}), ("nodes", 7)]:
         with pytest.raises(flowfront.SettingError) as caught:
             flowfront.read(path, **{key: value})
         assert caught.value.key == key

@@ -74,7 +74,8 @@ impl Frame {
     }
 
     pub(super) fn grid(&self, options: &ReadOptions) -> Result<Grid, Error> {
-        let (mut grid, mut digits) = (Grid::new(&self.name, None, None), Digits::default());
+        // Numbers in its texts are read as they would be once it was saved, with commas between the cells.
+        let (mut grid, mut digits) = (Grid::new(&self.name, None, Some(b',')), Digits::default());
         for (header, _) in &self.columns {
             grid.push(header, false).map_err(|cause| grid.fault_at_line(Some(1), cause))?;
         }

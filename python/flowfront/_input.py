@@ -1,0 +1,180 @@
+"""The one way to the readers, for files and frames alike, with the options that go along."""
+
+import json
+import logging
+import os
+from collections.abc import Callable, Iterable, Mapping
+from typing import IO, Any, Literal, TypeAlias, TypedDict, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from . import _native
+from ._arrays import Amounts, by_name, listed, text
+from ._errors import InputError, NetworkError, setting_error
+from ._foreign import Frame, plain
+from ._precision import epsilon
+from ._running import interruptibly
+from ._settings import Settings
+from ._tables import Kind, Table
+
+Path: TypeAlias = str | os.PathLike[str]
+File: TypeAlias = Path | IO[bytes] | IO[str]
+Place: TypeAlias = Path | Frame
+T = TypeVar("T")
+
+
+class TableOptions(TypedDict, total=False):
+    """The options of `Network.from_pandas`."""
+
+    objectives: Iterable[str] | None
+    supply: "Amounts | None"
+    columns: Mapping[str, str] | None
+    two_way: bool | None
+    ignore_capacity: bool | None
+    delimiter: str | None
+    decimal: str | None
+    encoding: str | None
+    node_sheet: str | None
+    trips: "Place | pd.Series[Any] | None"
+    origin: str | int | None
+    rebalance: bool | None
+    product_costs: Place | None
+    demand_scale: float | None
+    memory_limit: int | str | None
+
+
+class ReadOptions(TableOptions, total=False):
+    """How to read a file or frame, named as the command line's flags. `columns` maps roles to headers."""
+
+    nodes: Place | Iterable[Place] | None
+    format: Literal["dimacs", "tntp", "csv", "xlsx", "gr"] | None
+    sheet: str | None
+    gr: Iterable[Place] | None
+
+
+def several(value: Any) -> list[Any]:
+    """One file or frame, or many, as a list."""
+    value = plain(value)
+    is_one = isinstance(value, str | bytes | os.PathLike | pd.DataFrame | pd.Series | Mapping) or hasattr(value, "read")
+    return [value] if is_one or not isinstance(value, Iterable) else [plain(one) for one in value]
+
+
+class Input:
+    """The files and frames of one call. A frame gets a name, which stands for it as a path."""
+
+    def __init__(self, sources: Any, kind: Kind, options: Mapping[str, Any]) -> None:
+        for name in options.keys() - ReadOptions.__annotations__.keys():
+            raise setting_error(name, f"unknown option; the options are {', '.join(ReadOptions.__annotations__)}")
+        given = {name: value for name, value in options.items() if value is not None}
+        self.settings = Settings(memory_limit=given.pop("memory_limit", None))
+        self.tables: dict[str, Table] = {}
+        self.precision = epsilon(given.get("supply"))
+        self._paths: list[str] = []
+        sources = several(sources)
+        if not sources or (kind != "arcs" and len(sources) > 1):
+            raise TypeError(f"a file or a frame is needed, not {len(sources)} of them")
+        is_open = not isinstance(sources[0], pd.DataFrame) and hasattr(sources[0], "read")
+        places = self._places(sources[is_open:], kind)
+        self.source: str | tuple[bytes, str] = content(sources[0]) if is_open else places.pop(0)
+        self.options: dict[str, Any] = {}
+        for name, value in given.items():
+            try:
+                self.options[name] = self._encoded(name, value)
+            except (AttributeError, TypeError, ValueError) as error:
+                raise setting_error(name, f"{value!r} will not do: {error}") from None
+        self.options["gr"] = places + self.options.get("gr", [])
+        self.options["nodes"], *self.options["more_nodes"] = self.options.get("nodes") or [None]
+        for name in self.tables.keys() & set(self._paths):
+            raise setting_error(name, f"a file has the name of a frame; give it as {os.path.join(os.curdir, name)!r}")
+        if self.source in self.tables:
+            for name in given.keys() & ({"format"} if self._paths else {"format", "delimiter", "encoding"}):
+                raise setting_error(name, "this is for files, not frames")
+
+    def _places(self, values: list[Any], kind: Kind) -> list[str]:
+        places = []
+        for value in values:
+            if isinstance(value, pd.DataFrame):
+                earlier = sum(name.startswith(kind) for name in self.tables)
+                name = f"{kind}[{earlier}]" if earlier or len(values) > 1 else kind
+                self.tables[name] = Table(value, name, kind)
+                self.precision = max(self.precision, self.tables[name].precision)
+            elif isinstance(value, str | os.PathLike):
+                self._paths.append(name := os.fspath(value))
+            else:
+                raise TypeError(f"a path, an open file or a frame is needed, not {type(value).__name__}")
+            places.append(name)
+        return places
+
+    def _encoded(self, name: str, value: Any) -> Any:
+        match name:
+            case "trips":
+                return self._places([trip_frame(value) if isinstance(value, pd.Series) else plain(value)], "trips")[0]
+            case "product_costs":
+                return self._places([plain(value)], "product_costs")[0]
+            case "nodes":
+                return self._places(several(value), "nodes")
+            case "gr":
+                return self._places(several(value), "arcs")
+            case "demand_scale":
+                return float(value)
+            case "objectives":
+                return listed(value)
+            case "columns":
+                return {str(role): text(header) for role, header in value.items()}
+            case "supply":
+                nodes, numbers = by_name(value, "supply")
+                amounts = dict(zip(map(text, nodes.tolist()), numbers.tolist(), strict=True))
+                if len(amounts) < len(nodes) or not np.isfinite(numbers).all():
+                    raise ValueError("each node needs one finite amount")
+                return amounts
+            case "two_way" | "ignore_capacity" | "rebalance":
+                if np.ndim(value) > 0 or value not in (True, False):
+                    raise ValueError("True or False is needed")
+                return bool(value)
+            case _:
+                return text(value)
+
+    def arc_tables(self) -> list[Table] | None:
+        """The tables of arcs or matrices, unless one is a file."""
+        places: list[Any] = [self.source, *self.options["gr"]]
+        return [self.tables[place] for place in places] if all(place in self.tables for place in places) else None
+
+    def run(self, reader: Callable[[_native.Run, Any, str], T], settings: Settings | None = None) -> T:
+        """Calls `reader` with the first source and the options as JSON. A fault in a frame names its row."""
+        try:
+            frames, options = [table.native() for table in self.tables.values()], json.dumps(self.options)
+            return interruptibly(settings or self.settings, lambda run: reader(run, self.source, options), frames)
+        except InputError as error:
+            if (table := self.tables.get(error.file)) is None:
+                raise
+            place = f"{table.name}, {table.row(error.line)}" if (error.line or 0) > 1 and error.line else table.name
+            raise NetworkError(f"{place}: {table.in_rows(error.cause)}") from None
+
+    def told(self, sentences: list[str]) -> list[str]:
+        """Notes or warnings, with a frame's rows in place of lines."""
+        tables = (self.tables.get(sentence.partition(":")[0]) for sentence in sentences)
+        return [table.in_rows(own) if table else own for own, table in zip(sentences, tables, strict=True)]
+
+
+def content(file: IO[Any]) -> tuple[bytes, str]:
+    read = file.read()
+    return read.encode() if isinstance(read, str) else bytes(read), str(getattr(file, "name", "input"))
+
+
+def trip_frame(trips: "pd.Series[Any]") -> pd.DataFrame:
+    """A Series of trips as a table. Levels without a name are the ends that no other level is, in order."""
+    index = trips.index if isinstance(trips.index, pd.MultiIndex) else pd.MultiIndex.from_tuples(trips.index.tolist())
+    ends = [None if name is None else _native.end_named(text(name)) for name in index.names]
+    free = (name for end, name in enumerate(["origin", "destination"]) if end not in ends)
+    names = [next(free, None) if name is None else name for name in index.names]
+    if None in names:
+        raise NetworkError(f"trips: name the {index.nlevels} levels of the index, as product, origin and destination")
+    renamed = [name if end is None else ["origin", "destination"][end] for name, end in zip(names, ends, strict=True)]
+    return trips.set_axis(index.set_names(renamed)).to_frame("amount")
+
+
+def logged(notes: list[str]) -> list[str]:
+    for note in notes:
+        logging.getLogger("flowfront").info(note)
+    return notes
