@@ -10,11 +10,10 @@ use super::text::lines::each_line;
 use super::text::source::Source;
 use super::tntp::without_terminator;
 use crate::data::network::validity;
-use crate::data::settings::format::Format;
 use crate::error::Error;
 
 /// Whether a node file is one of these, rather than a table.
-pub(super) fn recognizes(source: &Source, network_format: Format) -> bool {
+pub(super) fn recognizes(source: &Source, of_tntp: bool) -> bool {
     match source.extension().as_str() {
         _ if source.is_workbook => false,
         "tntp" | "co" => true,
@@ -22,7 +21,7 @@ pub(super) fn recognizes(source: &Source, network_format: Format) -> bool {
         _ => {
             let head = String::from_utf8_lossy(&source.head).to_lowercase();
             let tabular = [",", "supply", "demand"].iter().any(|sign| head.contains(sign));
-            head.contains("p aux sp co") || (network_format == Format::Tntp && !tabular)
+            head.contains("p aux sp co") || (of_tntp && !tabular)
         }
     }
 }

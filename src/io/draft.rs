@@ -11,9 +11,28 @@ use super::lookup::{NodeIndex, clean};
 use super::notes::Notes;
 use super::options::ReadOptions;
 use super::products::Products;
+use super::table::zones::Zones;
 use crate::data::network::names::{list, quote};
-use crate::data::network::{Network, NodeRule, validity};
+use crate::data::network::{Network, NodeRule, Product, validity};
 use crate::error::Error;
+
+/// What the header of an arc table says beyond its arcs.
+#[derive(Clone, Default)]
+pub(super) struct Heading {
+    pub headers: Vec<String>,
+    /// Those of the tails and of the heads.
+    pub ends: [String; 2],
+    /// The costs that the file has and the user did not choose.
+    pub unchosen: Vec<String>,
+}
+
+/// What node tables call a node that was told apart from another of that name.
+pub(super) struct Alias {
+    /// The tables of this kind do, or else all.
+    pub kind: Option<String>,
+    pub name: String,
+    pub node: usize,
+}
 
 pub(super) struct Draft {
     pub network: Network,
@@ -29,8 +48,17 @@ pub(super) struct Draft {
     pub rules: BTreeMap<usize, NodeRule>,
     /// The nodes whose supply or demand is stated to be 0.
     pub stated_zero: FxHashSet<usize>,
-    /// The costs that the file has and the user did not choose.
-    pub unchosen: Vec<String>,
+    pub heading: Heading,
+    /// Those of the node tables.
+    pub node_headers: Vec<String>,
+    /// The kinds of node that the arcs' ends are.
+    pub kinds: Vec<String>,
+    pub aliases: Vec<Alias>,
+    /// For each node that only ships for its name, the one that receives.
+    pub receivers: FxHashMap<usize, usize>,
+    pub zones: Zones,
+    /// The flag that would read a node table's capacities as supplies.
+    pub capacity_as_supply: Option<String>,
     pub amount_columns: Vec<(String, String)>,
     pub is_matrix: bool,
     pub products: Products,
@@ -48,7 +76,13 @@ impl Draft {
             zone: Vec::new(),
             supplied: FxHashMap::default(),
             stated_zero: FxHashSet::default(),
-            unchosen: Vec::new(),
+            heading: Heading::default(),
+            node_headers: Vec::new(),
+            kinds: Vec::new(),
+            aliases: Vec::new(),
+            receivers: FxHashMap::default(),
+            zones: Zones::default(),
+            capacity_as_supply: None,
             amount_columns: Vec::new(),
             is_matrix: false,
             products: Products::default(),
@@ -56,22 +90,24 @@ impl Draft {
         }
     }
 
-    /// A draft with only the objectives that the user chose.
-    pub fn choosing(network: Network, options: &ReadOptions) -> Result<Self, Error> {
-        if options.objectives.is_empty() {
-            return Ok(Self::new(network));
+    /// Keeps only the objectives that the user chose.
+    pub fn with_chosen(mut self, options: &ReadOptions) -> Result<Self, Error> {
+        if !options.objectives.is_empty() {
+            let all = self.network.objectives.clone();
+            self.network = self.network.select_objectives(&options.objectives)?;
+            self.heading.unchosen.extend(all.into_iter().filter(|name| !self.network.objectives.contains(name)));
         }
-        let mut unchosen = network.objectives.clone();
-        let network = network.select_objectives(&options.objectives)?;
-        unchosen.retain(|name| !network.objectives.contains(name));
-        Ok(Self { unchosen, ..Self::new(network) })
+        Ok(self)
     }
 
     /// Sets supplies by node, in place of any range, and says so where that overrules an earlier source.
     pub fn set_supplies(&mut self, supplies: Vec<(usize, f64)>, source: &str, notes: &mut Notes) {
         let mut overruled = Vec::new();
         for (node, amount) in supplies {
-            let range = self.rules.get_mut(&node).and_then(|rule| rule.supply.take().or(rule.demand.take()));
+            let range = self
+                .rules
+                .get_mut(&node)
+                .and_then(|rule| [rule.supply.take(), rule.demand.take()].into_iter().flatten().next());
             let earlier = std::mem::replace(&mut self.network.supply[node], amount);
             if range.is_some() || (earlier != 0.0 && earlier != amount) {
                 overruled.push(node);
@@ -92,7 +128,38 @@ impl Draft {
     pub fn set_named_supplies(&mut self, options: &ReadOptions, notes: &mut Notes) -> Result<(), Error> {
         let supplies = self.named_supplies(&options.supply)?;
         self.stated_zero.extend(supplies.iter().filter(|supply| supply.1 == 0.0).map(|supply| supply.0));
+        self.clear_products_at(&supplies, notes)?;
         self.set_supplies(supplies, "--supply", notes);
+        Ok(())
+    }
+
+    /// A named supply replaces what every product ships and receives at its node. Only 0 says what each then does.
+    fn clear_products_at(&mut self, supplies: &[(usize, f64)], notes: &mut Notes) -> Result<(), Error> {
+        let is_single = matches!(&self.products.list[..], [only] if only.trips.is_empty());
+        let has_amounts =
+            |product: &Product| !(product.supplies.is_empty() && product.rules.is_empty() && product.trips.is_empty());
+        if supplies.is_empty() || !self.products.list.iter().any(has_amounts) {
+            return Ok(());
+        } else if let Some(&(node, _)) = supplies.iter().find(|supply| supply.1 != 0.0 && !is_single) {
+            let name = quote(&self.network.node_name(node));
+            let cause = format!(
+                "the amount for {name} names no product or trip; change its row in the table. Only 0 holds for all"
+            );
+            return Err(Error::setting("supply", cause));
+        }
+        let named: FxHashSet<usize> = supplies.iter().map(|supply| supply.0).collect();
+        for product in &mut self.products.list {
+            if !product.trips.is_empty() {
+                product.trips.retain(|trip| !named.contains(&trip.0) && !named.contains(&trip.1));
+                continue;
+            }
+            for &node in &named {
+                product.supplies.insert(node, 0.0);
+                product.rules.get_mut(&node).into_iter().for_each(|rule| (rule.supply, rule.demand) = (None, None));
+            }
+        }
+        let nodes = list(supplies.iter().map(|supply| self.network.node_name(supply.0)));
+        notes.push(format!("--supply replaces what every product ships and receives at {nodes}."));
         Ok(())
     }
 

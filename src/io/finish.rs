@@ -51,14 +51,7 @@ impl Draft {
             self.scale_demand(scale).map_err(|cause| Error::setting("demand_scale", cause))?;
             notes.push(format!("Every trip, supply and demand is multiplied by {scale}."));
         }
-        let sources = match self.products.list.is_empty() {
-            true => self.let_sources_ship(notes),
-            false => self.let_sources_ship_products(options),
-        };
-        if !sources.is_empty() {
-            let names = list(sources.iter().map(|&node| self.network.node_name(node)));
-            notes.push(format!("No arc enters {names}, so each ships any amount up to its capacity."));
-        }
+        self.open_ends(options, notes);
         let products = &self.products.list;
         if products.iter().any(|product| !product.name.is_empty()) {
             notes.push(format!("Products that share the network: {}.", list(products.iter().map(|own| &own.name))));
@@ -97,64 +90,5 @@ impl Draft {
             .iter_mut()
             .chain(of_products)
             .try_for_each(|amount| validity::amount(*amount * scale, "amount").map(|scaled| *amount = scaled))
-    }
-
-    /// For each node, whether an arc leads to it.
-    fn entered(&self) -> Vec<bool> {
-        let mut is_entered = vec![false; self.network.node_count()];
-        self.network.head.iter().for_each(|&head| is_entered[head as usize] = true);
-        is_entered
-    }
-
-    /// A capacity at a node with no arcs in and no amount of its own is the most that it may ship. Gives those nodes.
-    fn let_sources_ship(&mut self, notes: &mut Notes) -> Vec<usize> {
-        if self.rules.is_empty() {
-            return Vec::new();
-        }
-        let (network, is_entered) = (&self.network, self.entered());
-        let (mut sources, mut idle) = (Vec::new(), Vec::new());
-        for (&node, rule) in &mut self.rules {
-            let has_amount = network.supply[node] != 0.0 || rule.has_range();
-            if is_entered[node] || has_amount || rule.capacity.is_none() {
-                continue;
-            } else if self.stated_zero.contains(&node) {
-                idle.push(network.node_name(node));
-            } else {
-                rule.supply = rule.capacity.take().map(|most| (0.0, most));
-                sources.push(node);
-            }
-        }
-        if !idle.is_empty() {
-            notes.warn(format!(
-                "No arc enters {}, and a supply of 0 ships nothing. Leave it empty to ship up to the capacity.",
-                list(idle)
-            ));
-        }
-        sources
-    }
-
-    /// At a node with no arcs in and no amount, a capacity is the most that may be shipped: of its product, or of all.
-    fn let_sources_ship_products(&mut self, options: &ReadOptions) -> Vec<usize> {
-        let (is_entered, products) = (self.entered(), &mut self.products.list);
-        let mut sources = Vec::new();
-        let mut open = |node: usize, rule: &mut NodeRule| {
-            if let Some(capacity) = rule.capacity.filter(|_| !is_entered[node] && !rule.has_range()) {
-                // While it stays a capacity, it does not grow with the demand.
-                rule.supply = Some((0.0, if options.ignore_capacity { capacity } else { f64::INFINITY }));
-                sources.push(node);
-            }
-        };
-        for product in products.iter_mut().filter(|product| product.trips.is_empty()) {
-            let unstated = product.rules.iter_mut().filter(|(node, _)| !product.supplies.contains_key(node));
-            unstated.for_each(|(&node, rule)| open(node, rule));
-        }
-        for (&node, rule) in &mut self.rules {
-            if products.iter().all(|product| product.trips.is_empty() && !product.has_amount_at(node)) {
-                open(node, rule);
-            }
-        }
-        sources.sort_unstable();
-        sources.dedup();
-        sources
     }
 }

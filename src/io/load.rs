@@ -3,12 +3,14 @@
 use std::io::Read;
 use std::path::Path;
 
+use super::detect::{detect, misplaced};
 use super::draft::Draft;
 use super::notes::Notes;
 use super::options::ReadOptions;
-use super::text::fields::Fields;
+use super::table::node_files::NodeFiles;
+use super::table::roles::Named;
 use super::text::source::Source;
-use super::{coordinates, dimacs, shortest_path, table, tntp, trips};
+use super::{dimacs, shortest_path, table, tntp, trips};
 use crate::data::network::Network;
 use crate::data::settings::format::Format;
 use crate::error::Error;
@@ -62,38 +64,18 @@ fn load(mut source: Source, options: &ReadOptions) -> Result<Loaded, Error> {
     }
     let mut format = options.format.unwrap_or_else(|| detect(&source));
     let mut notes = Notes::default();
-    let mut decimal = None;
-    let mut draft = match format {
-        Format::Dimacs | Format::Gr => {
-            let mut network;
-            (network, format) = dimacs::read(&mut source, None, options, &mut notes)?;
-            if format == Format::Gr {
-                network = shortest_path::combine(network, source.stem(), options, &mut notes)?;
-            }
-            Draft::choosing(network, options)?
-        }
-        Format::Tntp => tntp::network::read(&mut source, options, &mut notes)?,
-        Format::Csv | Format::Xlsx => {
-            format = if source.is_workbook { Format::Xlsx } else { Format::Csv };
-            let draft;
-            let file = source.path.as_deref().filter(|_| !source.is_workbook && options.sheet.is_none());
-            (draft, decimal) =
-                match file.map(|path| table::stream::read(path, options, &mut notes)).transpose()?.flatten() {
-                    Some(streamed) => streamed,
-                    None => table::read_network(&mut source, options, &mut notes)?,
-                };
-            draft
-        }
+    let is_table = !matches!(format, Format::Dimacs | Format::Gr | Format::Tntp);
+    let (mut draft, decimal, node_files) = if is_table {
+        format = if source.is_workbook { Format::Xlsx } else { Format::Csv };
+        check_fit(format, options)?;
+        table::network::read(&mut source, options, &mut notes)?
+    } else {
+        let draft;
+        (draft, format) = read_lines(&mut source, format, options, &mut notes)?;
+        check_fit(format, options)?;
+        (draft, None, NodeFiles::open(format == Format::Tntp, options, &mut notes)?)
     };
-    check_fit(format, draft.is_matrix, options)?;
-    for path in options.node_files() {
-        let mut source = Source::open(path, options)?;
-        if coordinates::recognizes(&source, format) {
-            coordinates::read(&mut source, &mut draft, options, &mut notes)?;
-        } else {
-            table::read_nodes(&mut source, &mut draft, decimal, options, &mut notes)?;
-        }
-    }
+    node_files.read(&mut draft, decimal, options, &mut notes)?;
     if let Some(path) = &options.trips {
         trips::read(path, &mut draft, decimal, options, &mut notes)?;
     }
@@ -102,6 +84,7 @@ fn load(mut source: Source, options: &ReadOptions) -> Result<Loaded, Error> {
         table::product_costs::read(&mut Source::open(path, options)?, &mut draft, options, &mut notes)?;
     }
     notes.account_for_sheets();
+    Named::new(options)?.warn_of_unused(&draft.heading.headers, &draft.node_headers, options, &mut notes);
     let amount_columns = std::mem::take(&mut draft.amount_columns);
     draft.set_named_supplies(options, &mut notes)?;
     let (sole_product, sole_origin) = draft.settle_products(options, &mut notes)?;
@@ -110,23 +93,32 @@ fn load(mut source: Source, options: &ReadOptions) -> Result<Loaded, Error> {
     Ok(Loaded { network, notes: notes.remarks, format, amount_columns, sole_product, sole_origin })
 }
 
-/// The format that a file's first lines prove, or else the one that its name or comments suggest.
-fn detect(source: &Source) -> Format {
-    if source.is_workbook {
-        return Format::Xlsx;
-    }
-    let mut only_comments = true;
-    for line in source.head.split(|&byte| byte == b'\n' || byte == b'\r') {
-        let line = line.trim_ascii().to_ascii_lowercase();
-        let mut fields = Fields::new(&line);
-        match [fields.next(), fields.next(), fields.next()] {
-            [Some(b"p"), Some(b"min" | b"sp" | b"max" | b"asn"), Some([b'0'..=b'9', ..])] => return Format::Dimacs,
-            [Some(b"<number"), Some(b"of"), _] => return Format::Tntp,
-            [None | Some(b"c"), ..] => {}
-            _ => only_comments = false,
+/// Reads one of the formats that are no tables, and tells DIMACS from `.gr`.
+fn read_lines(
+    source: &mut Source,
+    format: Format,
+    options: &ReadOptions,
+    notes: &mut Notes,
+) -> Result<(Draft, Format), Error> {
+    let (draft, format) = if format == Format::Tntp {
+        (tntp::network::read(source, options, notes)?, format)
+    } else {
+        let (mut network, format) = dimacs::read(source, None, options, notes)?;
+        if format == Format::Gr {
+            network = shortest_path::combine(network, source.stem(), options, notes)?;
         }
+        (Draft::new(network).with_chosen(options)?, format)
+    };
+    match options.gr.first().filter(|_| format != Format::Gr) {
+        Some(path) => Err(match Source::open(path, options) {
+            Ok(mut further) => misplaced(&mut further, options),
+            Err(_) => Error::setting(
+                "gr",
+                format!("this needs tables or a .gr network, but the network's format is {format}"),
+            ),
+        }),
+        None => Ok((draft, format)),
     }
-    source.extension().parse().unwrap_or(if only_comments { Format::Dimacs } else { Format::Csv })
 }
 
 /// Refuses options that are wrong whatever the file holds.
@@ -134,7 +126,8 @@ fn check(options: &ReadOptions) -> Result<(), Error> {
     options.parsed_delimiter()?;
     options.parsed_decimal()?;
     options.parsed_encoding()?;
-    table::roles::Named::new(options)?;
+    options.parsed_no_arc()?;
+    Named::new(options)?;
     if let Some(scale) = options.demand_scale.filter(|scale| !(scale.is_finite() && *scale > 0.0)) {
         return Err(Error::setting("demand_scale", format!("must be positive, not {scale}")));
     }
@@ -147,11 +140,11 @@ fn check(options: &ReadOptions) -> Result<(), Error> {
 }
 
 /// Refuses options that the format would leave without effect.
-fn check_fit(format: Format, is_matrix: bool, options: &ReadOptions) -> Result<(), Error> {
+fn check_fit(format: Format, options: &ReadOptions) -> Result<(), Error> {
     let unfit =
         |key, needs| Err(Error::setting(key, format!("this needs {needs}, but the network's format is {format}")));
-    if !options.gr.is_empty() && format != Format::Gr && !is_matrix {
-        unfit("gr", "a .gr network or a matrix")
+    if options.no_arc.is_some() && matches!(format, Format::Dimacs | Format::Gr | Format::Tntp) {
+        unfit("no_arc", "tables or matrices")
     } else if options.sheet.is_some() && format != Format::Xlsx {
         unfit("sheet", "a workbook")
     } else if options.node_sheet.is_some() && format != Format::Xlsx && options.node_files().next().is_none() {

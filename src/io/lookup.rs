@@ -40,6 +40,11 @@ impl<'a> NodeIndex<'a> {
         Self { network, named: named.collect() }
     }
 
+    /// Lets a table call a named node by another name.
+    pub fn add_alias(&mut self, name: &'a str, node: usize) {
+        self.named.insert(name.into(), node as u32);
+    }
+
     /// The node with this name, which has been cleaned.
     pub fn get(&self, name: &str) -> Option<usize> {
         if !self.named.is_empty() {

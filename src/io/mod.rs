@@ -17,13 +17,17 @@
 
 mod arc_list;
 mod coordinates;
+mod detect;
 mod dimacs;
 mod draft;
+mod ends;
 mod finish;
 mod limits;
 mod load;
 mod lookup;
+mod merge;
 mod notes;
+mod objectives;
 mod options;
 mod products;
 pub(crate) mod report;
@@ -32,6 +36,7 @@ mod settings;
 mod shortest_path;
 mod table;
 mod text;
+mod tier;
 mod tntp;
 mod trip_table;
 mod trips;

@@ -49,9 +49,10 @@ pub struct ReadOptions {
     pub demand_scale: Option<f64>,
     /// Removes every capacity. Closed arcs stay closed.
     pub ignore_capacity: bool,
-    /// Headers by role: `from`, `to`, `lower`, `capacity`, `two-way`, `directed`, `label`, `node`, `supply`, `demand`,
-    /// `min-supply`, `max-supply`, `min-demand`, `max-demand`, `node-capacity`, `shortage-penalty`, `x`, `y`, `flow`,
-    /// `arc`, `product`, and for trips `origin`, `destination` or `amount`.
+    /// Headers by role: `from`, `to`, `lower`, `capacity`, `lanes`, `two-way`, `directed`, `direction`, `label`, `node`,
+    /// `supply`, `demand`, `min-supply`, `max-supply`, `min-demand`, `max-demand`, `node-capacity`, `min-throughput`,
+    /// `node-cost`, `shortage-penalty`, `zone`, `x`, `y`, `flow`, `arc`, `product`, `unused`, and for trips `origin`,
+    /// `destination` or `amount`.
     /// An empty header says that no column has the role. In serde, a map.
     #[serde(with = "pairs")]
     pub columns: Vec<(String, String)>,
@@ -67,8 +68,11 @@ pub struct ReadOptions {
     pub sheet: Option<String>,
     /// The one workbook sheet to read nodes from, in place of all that have them.
     pub node_sheet: Option<String>,
-    /// Further `.gr` files or cost matrices with the same arcs, one objective each.
+    /// The network's further files: `.gr` files or matrices with the same arcs, which are an objective each, or the
+    /// lane tables and matrices of other tiers.
     pub gr: Vec<PathBuf>,
+    /// The cost that stands for no arc in a table or matrix, such as `-1`; or `none`, if every number is a cost.
+    pub no_arc: Option<String>,
     /// Ends reading with [`Error::Stopped`] on an interrupt or at its time limit.
     #[serde(skip)]
     pub control: Control,
@@ -79,6 +83,11 @@ pub struct ReadOptions {
     #[doc(hidden)]
     #[serde(skip)]
     pub frames: Vec<Arc<Frame>>,
+}
+
+pub(super) enum NoArc {
+    Never,
+    Cost(f64),
 }
 
 macro_rules! setters {
@@ -111,7 +120,7 @@ impl ReadOptions {
         memory_limit(u64)
     );
     setters!(nodes: PathBuf, trips: PathBuf, product_costs: PathBuf, origin: String, sheet: String, node_sheet: String);
-    setters!(delimiter: String, decimal: String, encoding: String);
+    setters!(delimiter: String, decimal: String, encoding: String, no_arc: String);
 
     /// Sets [`objectives`](field@Self::objectives).
     #[must_use]
@@ -173,6 +182,13 @@ impl ReadOptions {
             "." | "point" | "dot" | "period" => Some(Mark::Point),
             "," | "comma" => Some(Mark::Comma),
             _ => None,
+        })
+    }
+
+    pub(super) fn parsed_no_arc(&self) -> Result<Option<NoArc>, Error> {
+        parsed(&self.no_arc, "no_arc", "a number or none", |text| match text {
+            "none" => Some(NoArc::Never),
+            _ => text.parse().ok().filter(|cost: &f64| cost.is_finite()).map(NoArc::Cost),
         })
     }
 

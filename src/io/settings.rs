@@ -54,6 +54,7 @@ impl Settings {
             sheet: input.sheet,
             node_sheet: input.node_sheet,
             gr: input.network.into_iter().skip(1).chain(input.gr).collect(),
+            no_arc: input.no_arc,
             control: Control::new(),
             frames: Vec::new(),
             memory_limit: self.run.memory_limit.map(|limit| limit.bytes()),

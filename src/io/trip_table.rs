@@ -9,6 +9,8 @@ pub(super) struct TripTable {
     pub products: Vec<(String, Trips)>,
     /// The sum of all trips, those within a zone included.
     pub total: f64,
+    /// Whether the file names zones, which the node table has given nodes.
+    pub is_by_zone: bool,
 }
 
 /// A sum without its round-off, for a message.

@@ -6,6 +6,7 @@ use super::draft::Draft;
 use super::lookup::{NodeIndex, clean};
 use super::notes::Notes;
 use super::options::ReadOptions;
+use super::table::zones::Zones;
 use super::text::number::Mark;
 use super::text::source::Source;
 use super::trip_table::rounded;
@@ -19,7 +20,9 @@ const BALANCE_NOISE: f64 = 1e-12;
 /// The trips between a network's nodes in the table at `path`, as a product for each that it names, and the warnings on it.
 pub fn read_trips(path: &Path, network: &Network, options: &ReadOptions) -> Result<(Vec<Product>, Vec<String>), Error> {
     let (mut source, mut notes) = (Source::open(path, options)?, Notes::default());
-    let table = table::trips::read(&mut source, &NodeIndex::new(network), None, &options.within_memory(), &mut notes)?;
+    let (index, options) = (NodeIndex::new(network), options.within_memory());
+    let table =
+        table::trips::read(&mut source, &index, &Zones::default(), &network.objectives, None, &options, &mut notes)?;
     let products = table.products.into_iter().map(|(name, trips)| Product { trips, ..Product::new(name) });
     Ok((products.collect(), notes.warnings))
 }
@@ -33,13 +36,16 @@ pub(super) fn read(
     notes: &mut Notes,
 ) -> Result<(), Error> {
     let (mut source, index) = (Source::open(path, options)?, NodeIndex::new(&draft.network));
-    let find = |name: &String| index.get(&clean(name)).ok_or_else(|| Error::setting("origin", index.unknown(name)));
-    let origin = options.origin.as_ref().map(find).transpose()?;
     let table = if tntp::trips::recognizes(&source) {
         tntp::trips::read(&mut source, &index, options)?
     } else {
-        table::trips::read(&mut source, &index, mark, options, notes)?
+        table::trips::read(&mut source, &index, &draft.zones, &draft.network.objectives, mark, options, notes)?
     };
+    let find = |name: &String| match table.is_by_zone {
+        true => draft.zones.node(&clean(name)),
+        false => index.get(&clean(name)).ok_or_else(|| index.unknown(name)),
+    };
+    let origin = options.origin.as_ref().map(find).transpose().map_err(|cause| Error::setting("origin", cause))?;
     let trips = || table.products.iter().flat_map(|product| &product.1);
     let (total, routed) = (rounded(table.total), trips().map(|trip| trip.2).sum::<f64>());
     validity::amount(routed, "sum of the trips").map_err(|cause| Error::input(&source.name, None, cause))?;

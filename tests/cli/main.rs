@@ -9,6 +9,7 @@ mod manual;
 #[cfg(target_os = "linux")]
 mod memory;
 mod planning;
+mod reading_hints;
 mod report;
 mod settings;
 #[cfg(unix)]

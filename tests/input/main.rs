@@ -6,13 +6,16 @@ mod dimacs;
 mod flows;
 mod generate;
 mod limits;
+mod links;
 mod matrices;
+mod meanings;
 mod network;
 mod node_tables;
 mod properties;
 mod screening;
 mod streaming;
 mod tables;
+mod tiers;
 mod tntp;
 mod workbooks;
 

@@ -70,7 +70,7 @@ fn the_stored_form_is_fixed_and_checked() {
     assert_eq!(serde_json::to_string(&freight()).unwrap(), stored);
     assert_eq!(serde_json::from_str::<Network>(stored).unwrap(), freight());
     for (right, wrong, cause) in
-        [(":1,", ":3,", "format version 3"), ("[1,1]", "[1,9]", "node index 9"), ("5.0", "-5.0", "below")]
+        [(":1,", ":4,", "format version 4"), ("[1,1]", "[1,9]", "node index 9"), ("5.0", "-5.0", "below")]
     {
         let error = serde_json::from_str::<Network>(&stored.replace(right, wrong)).unwrap_err();
         assert!(error.to_string().contains(cause), "{error}");

@@ -42,7 +42,7 @@ fn each_rule_has_many_spellings() {
             assert_eq!(rule(&format!("node,{header}\nHub,5\n"), 1), expected, "{header}");
         }
     }
-    assert_eq!(rule("node,loading cost,storage cost\nHub,5,2\n", 1), new().costs([7.0, 0.0]));
+    assert_eq!(rule("node,loading cost,packing cost\nHub,5,2\n", 1), new().costs([7.0, 0.0]));
 }
 
 #[test]
@@ -86,7 +86,7 @@ fn names_never_come_from_coordinates_or_other_numbers() {
 
 #[test]
 fn other_numbers_are_warned_of_or_refused() {
-    for header in ["shelf life", "selling price", "min throughput", "opening hours"] {
+    for header in ["shelf life", "selling price", "min order", "opening hours"] {
         let network =
             with_tables(&[&format!("node,supply,{header}\nMill,1,3\n")], defaults().objectives(["cost"])).unwrap();
         assert_noted(network.warnings(), header);

@@ -7,7 +7,7 @@ const ARCS: &str = "Routes\n\nFrom|To|Capacity|Cost\n1|Ulm|1.25|2.125\nUlm|7||3"
 const NODES: &str = "Node|Supply\n1|4\n7|-4";
 
 /// Sheets from rows of cells between bars, starting in column B. Numbers are stored as numbers.
-fn workbook(sheets: &[(&str, &str)]) -> Workbook {
+pub fn workbook(sheets: &[(&str, &str)]) -> Workbook {
     let mut workbook = Workbook::new();
     for (name, rows) in sheets {
         let sheet = workbook.add_worksheet().set_name(*name).unwrap();

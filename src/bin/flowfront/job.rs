@@ -66,9 +66,6 @@ impl Problem {
         let control = watch.control(settings.run.time_limit);
         progress::phase("reading");
         let loaded = settings.read_network(&control).map_err(|error| match error {
-            Error::Setting { key, .. } if key == "gr" && settings.input.network.len() > 1 => Failure::Usage(
-                "only .gr files or cost matrices make one network together; give a node table with --nodes".into(),
-            ),
             Error::Memory { .. } => {
                 let remedy = if settings.run.memory_limit.is_some() { ", so raise --memory-limit" } else { "" };
                 Failure::Usage(format!("just to read it, {error}; a solve takes about five times as much{remedy}"))

@@ -13,7 +13,7 @@ use super::lenient::{one_or_many, pairs, text};
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Input {
-    /// The network's file, or several `.gr` files or cost matrices.
+    /// The network's file, or several lane tables, matrices or `.gr` files.
     #[serde(with = "one_or_many", skip_serializing_if = "Vec::is_empty")]
     pub network: Vec<PathBuf>,
     /// The node tables.
@@ -49,6 +49,9 @@ pub struct Input {
     /// Further `.gr` files, one objective each.
     #[serde(with = "one_or_many", skip_serializing_if = "Vec::is_empty")]
     pub gr: Vec<PathBuf>,
+    /// The cost that stands for no arc, or `none`.
+    #[serde(deserialize_with = "text")]
+    pub no_arc: Option<String>,
     /// A trip table.
     pub trips: Option<PathBuf>,
     /// The zone whose trips are shipped.

@@ -1,11 +1,15 @@
 //! What each column of an arc table is for.
 
+use super::charges::objective_in;
 use super::contents::{self, Contents};
-use super::roles::{CAPACITY, DIRECTED, FROM, LABEL, LOWER, PRODUCT, TO, TWO_WAY, among, is_cost};
-use super::sheet::Sheet;
+use super::roles::{
+    CAPACITY, DIRECTED, DIRECTION, FROM, LABEL, LANES, LOWER, PRODUCT, Role, TO, TWO_WAY, UNUSED, among, is_cost,
+};
+use super::sheet::{Sheet, is_number_like};
 use super::unmodelled::{Keys, Unmodelled};
 use crate::data::network::names::{self, list};
 use crate::error::Error;
+use crate::io::draft::Heading;
 use crate::io::notes::Notes;
 
 const REVERSE: &str = "reverse rev backward";
@@ -17,6 +21,10 @@ pub(super) struct Columns {
     pub capacity: Option<usize>,
     pub two_way: Option<usize>,
     pub directed: Option<usize>,
+    /// 1 for the way from the tail, −1 for the other, and 0 for both.
+    pub direction: Option<usize>,
+    /// What the capacity is multiplied by.
+    pub lanes: Option<usize>,
     pub label: Option<usize>,
     pub product: Option<usize>,
     pub objectives: Vec<usize>,
@@ -28,11 +36,8 @@ pub(super) struct Columns {
 
 impl Columns {
     pub fn find(sheet: &mut Sheet, notes: &mut Notes) -> Result<Self, Error> {
-        let chosen = sheet.options.objectives.iter().map(|name| names::find(&sheet.headers, name, "column"));
-        let chosen = chosen
-            .collect::<Result<Vec<_>, _>>()
-            .map_err(|cause| sheet.header_fault(format!("--objectives: {cause}")))?;
-        let mut columns = Self::with_roles(sheet, chosen)?;
+        let by_way = pair_by_way(sheet);
+        let mut columns = Self::with_roles(sheet, chosen(sheet)?, by_way)?;
         let ends = columns.ends;
         sheet.drop_units_and_total(ends, notes);
         if sheet.row_count() == 0 {
@@ -42,7 +47,7 @@ impl Columns {
         Ok(columns)
     }
 
-    fn with_roles(sheet: &Sheet, objectives: Vec<usize>) -> Result<Self, Error> {
+    fn with_roles(sheet: &Sheet, objectives: Vec<usize>, by_way: Vec<[usize; 2]>) -> Result<Self, Error> {
         let all = 0..sheet.headers.len();
         let called =
             |name: &str| all.clone().find(|&column| names::key(names::without_unit(sheet.headers[column])) == name);
@@ -50,6 +55,7 @@ impl Columns {
             .clone()
             .filter(|twin| !objectives.contains(twin))
             .filter_map(|twin| Some([forward_of(sheet, twin)?, twin]))
+            .chain(by_way.iter().copied())
             .collect();
         // Beside "v" a "u" is the tail, and otherwise the textbooks' upper bound.
         let upper = called("u").filter(|_| {
@@ -68,6 +74,8 @@ impl Columns {
             capacity,
             two_way,
             directed,
+            direction: None,
+            lanes: None,
             label: None,
             product,
             objectives,
@@ -83,6 +91,19 @@ impl Columns {
             let partner = [("max", "min"), ("u", "l")].into_iter().find(|(most, _)| called(most) == columns.capacity);
             columns.lower = free(&columns, partner.and_then(|(_, least)| called(least)));
         }
+        let end_keys = ends.map(|end| names::key(sheet.headers[end]));
+        let first_free =
+            |columns: &Self, role: &Role| role.ranked(&sheet.headers).into_iter().find(|&at| !columns.is_used(at));
+        let has_ways = !by_way.is_empty() || end_keys == ["anode", "bnode"];
+        columns.direction =
+            sheet.named_column(DIRECTION)?.unwrap_or_else(|| first_free(&columns, DIRECTION).filter(|_| has_ways));
+        // GMNS states a capacity for each lane.
+        let is_per_lane = |column: usize| {
+            names::words(sheet.headers[column]).iter().any(|word| word == "lane")
+                || (end_keys == ["fromnodeid", "tonodeid"] && called("capacity") == Some(column))
+        };
+        let lanes = first_free(&columns, LANES).filter(|_| columns.capacity.is_some_and(is_per_lane));
+        columns.lanes = sheet.named_column(LANES)?.unwrap_or(lanes);
         // Under "i" and "j", "k" numbers the parallel arcs.
         let third_index = called("k").filter(|_| [called("i"), called("j")] == ends.map(Some));
         let mut labels = LABEL.ranked(&sheet.headers).into_iter().chain(third_index);
@@ -94,12 +115,24 @@ impl Columns {
         self.uses("").iter().any(|(_, columns)| columns.contains(&column))
     }
 
+    /// Whether a column has a role, or the user said that it has none.
+    fn is_settled(&self, sheet: &Sheet, column: usize) -> bool {
+        self.is_used(column) || sheet.named.lists(UNUSED, sheet.header(column))
+    }
+
+    pub fn heading(&self, sheet: &Sheet) -> Heading {
+        let header = |column: usize| sheet.headers[column].to_owned();
+        let (headers, unchosen) =
+            ((0..sheet.headers.len()).map(header).collect(), self.unchosen.iter().copied().map(header).collect());
+        Heading { headers, ends: self.ends.map(header), unchosen }
+    }
+
     /// Makes each column without a role an objective, stops at it, warns of it, or finds it harmless.
     fn account_for_others(&mut self, sheet: &Sheet, notes: &mut Notes) -> Result<(), Error> {
         let is_named = |column: usize| {
             sheet.options.named_objectives.iter().any(|name| names::find(&sheet.headers, name, "column") == Ok(column))
         };
-        let others: Vec<usize> = (0..sheet.width()).filter(|&column| !self.is_used(column)).collect();
+        let others: Vec<usize> = (0..sheet.width()).filter(|&column| !self.is_settled(sheet, column)).collect();
         let keys = Keys { sheet, names: &self.ends, label: self.label, product: self.product };
         let are_chosen = !self.objectives.is_empty();
         let suspects = keys.suspects(others.iter().copied().filter(|&column| are_chosen || !is_named(column)));
@@ -119,9 +152,11 @@ impl Columns {
         }
         if names.is_empty() {
             let headers = list(sheet.headers.iter().filter(|header| !header.is_empty()));
-            return Err(
-                sheet.header_fault(format!("there is no cost column among {headers}; name one with --objectives"))
-            );
+            let has_numbers = unused
+                .iter()
+                .any(|&column| !sheet.header(column).is_empty() && sheet.cells(column).all(is_number_like));
+            let remedy = if has_numbers { "name one with --objectives" } else { "add one" };
+            return Err(sheet.header_fault(format!("there is no cost column among {headers}; {remedy}")));
         }
         unused.retain(|&column| suspect(column).is_none_or(|suspect| !suspect.matters() && !suspect.is_neutral()));
         // The reverse columns say which ways a road runs.
@@ -138,8 +173,9 @@ impl Columns {
         };
         let guessed = if sheet.options.objectives.is_empty() { &self.objectives } else { &self.unchosen };
         let may_be_bands = self.lower.is_some_and(|column| Unmodelled::of_header(sheet.headers[column]).is_some());
-        let mut others = (0..sheet.width()).filter(|column| !self.is_used(*column) && !self.unchosen.contains(column));
-        self.product.is_none()
+        let mut others =
+            (0..sheet.width()).filter(|column| !self.is_settled(sheet, *column) && !self.unchosen.contains(column));
+        self.product.or(self.direction).or(self.lanes).is_none()
             && !guessed.iter().any(may_count)
             && !may_be_bands
             && others.all(|column| contents::stays_harmless(sheet, column))
@@ -151,7 +187,7 @@ impl Columns {
     }
 
     /// The columns by role, with the objectives last and under the name given.
-    pub fn uses(&self, objectives: &'static str) -> [(&'static str, Vec<usize>); 10] {
+    pub fn uses(&self, objectives: &'static str) -> [(&'static str, Vec<usize>); 12] {
         [
             (FROM.name, vec![self.ends[0]]),
             (TO.name, vec![self.ends[1]]),
@@ -159,12 +195,61 @@ impl Columns {
             (CAPACITY.name, Vec::from_iter(self.capacity)),
             (TWO_WAY.name, Vec::from_iter(self.two_way)),
             (DIRECTED.name, Vec::from_iter(self.directed)),
+            (DIRECTION.name, Vec::from_iter(self.direction)),
+            (LANES.name, Vec::from_iter(self.lanes)),
             ("reverse", self.reverse.iter().map(|pair| pair[1]).collect()),
             (LABEL.name, Vec::from_iter(self.label)),
             (PRODUCT.name, Vec::from_iter(self.product)),
             (objectives, self.objectives.clone()),
         ]
     }
+}
+
+/// The columns that `--objectives` names. One of several tables may call them otherwise, or lack some.
+fn chosen(sheet: &Sheet) -> Result<Vec<usize>, Error> {
+    let (mut chosen, mut fault) = (Vec::new(), None);
+    for name in &sheet.options.objectives {
+        let mut alike = (0..sheet.headers.len())
+            .filter(|&at| sheet.is_one_of_several && objective_in(sheet.headers[at], &[name]).is_some());
+        match names::find(&sheet.headers, name, "column")
+            .or_else(|cause| alike.next().filter(|_| alike.next().is_none()).ok_or(cause))
+        {
+            Ok(column) => chosen.push(column),
+            Err(cause) => _ = fault.get_or_insert(cause),
+        }
+    }
+    match fault.filter(|_| chosen.is_empty() || !sheet.is_one_of_several) {
+        Some(cause) => Err(sheet.header_fault(format!("--objectives: {cause}"))),
+        None => Ok(chosen),
+    }
+}
+
+/// Each column such as `time_ab` or `AB time`, with its twin `time_ba`. The first is then called `time`, unless the user
+/// has named it in full.
+fn pair_by_way(sheet: &mut Sheet) -> Vec<[usize; 2]> {
+    let is_named = |header: &str| {
+        let named = sheet.options.columns.iter().map(|named| &named.1).chain(&sheet.options.named_objectives);
+        named.chain(&sheet.options.objectives).any(|name| names::find(&[header], name, "").is_ok())
+    };
+    let mut pairs = Vec::new();
+    for column in 0..sheet.headers.len() {
+        let (header, words) = (sheet.headers[column], names::words(sheet.headers[column]));
+        let turned: Vec<&str> = words.iter().map(|word| if word == "ab" { "ba" } else { word }).collect();
+        let is_twin = |other: &&str| names::words(other) == turned && !is_named(other);
+        let Some(twin) = (words.len() > 1 && words != turned).then(|| sheet.headers.iter().position(is_twin)).flatten()
+        else {
+            continue;
+        };
+        pairs.push([column, twin]);
+        let rest = match (words[0] == "ab", words[words.len() - 1] == "ab") {
+            _ if is_named(header) => None,
+            (true, _) => header.get(2..),
+            (_, true) => header.get(..header.len() - 2),
+            _ => None,
+        };
+        sheet.headers[column] = rest.map_or(header, |rest| rest.trim_matches(['_', ' ', '-', '.']));
+    }
+    pairs
 }
 
 /// The column that a header such as `reverse_cost` is the twin of. `reverse logistics cost` is a cost of its own.
@@ -183,7 +268,5 @@ fn forward_of(sheet: &Sheet, twin: usize) -> Option<usize> {
         let mut costs = others.filter(|&column| is_cost(sheet.headers[column]));
         costs.next().filter(|_| rest == ["cost"] && costs.next().is_none())
     });
-    found.filter(|&column| {
-        LOWER.fit(sheet.headers[column]).is_none() && sheet.cells(column).any(super::sheet::is_number_like)
-    })
+    found.filter(|&column| LOWER.fit(sheet.headers[column]).is_none() && sheet.cells(column).any(is_number_like))
 }

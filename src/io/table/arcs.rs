@@ -16,7 +16,7 @@ use crate::io::arc_list::Arcs;
 use crate::io::draft::Draft;
 use crate::io::limits;
 use crate::io::notes::Notes;
-use crate::io::text::number::Mark;
+use crate::io::text::number::{self, Mark};
 
 /// The draft, and the decimal mark that the table proved.
 pub(super) fn read(mut sheet: Sheet, notes: &mut Notes) -> Result<(Draft, Option<Mark>), Error> {
@@ -27,10 +27,15 @@ pub(super) fn read(mut sheet: Sheet, notes: &mut Notes) -> Result<(Draft, Option
     let count = sheet.row_count() as u64;
     limits::memory(grid.bytes() as u64 + limits::network_bytes(0, count, objectives.len()), options.memory_limit)?;
     sheet.employ(&columns.uses("objectives"), notes)?;
-    if let (true, Some(pair)) = (options.two_way, columns.reverse.first()) {
-        return Err(
-            sheet.header_fault(format!("{} gives the reverse arcs, so --two-way cannot", sheet.column_name(pair[1])))
-        );
+    let ways_column = columns.direction.or(columns.reverse.first().map(|pair| pair[1]));
+    if let Some(name) = ways_column.filter(|_| options.two_way).map(|column| sheet.column_name(column)) {
+        return Err(sheet.header_fault(format!("{name} gives the reverse arcs, so --two-way cannot")));
+    }
+    if let Some(lanes) = columns.lanes.filter(|_| columns.capacity.is_some()) {
+        let (title, name) = (grid.title(), sheet.column_name(lanes));
+        notes.push(format!(
+            "{title}: each capacity is multiplied by {name}. If it is for all lanes, give --column lanes=."
+        ));
     }
     let reader = Rows::new(sheet, &columns, notes)?;
 
@@ -48,11 +53,11 @@ pub(super) fn read(mut sheet: Sheet, notes: &mut Notes) -> Result<(Draft, Option
             });
         }
         let stated = reader.is_two_way(row)?;
-        if columns.reverse.is_empty() {
+        if ways_column.is_none() {
             two_way.extend(stated);
             return reader.push(&mut arcs, row, ends, false);
         }
-        let ways = [reader.has_way(row, 0)?, reader.has_way(row, 1)?];
+        let ways = reader.ways(row)?;
         if stated.is_some_and(|both| both != (ways == [true; 2])) {
             return Err("the row's reverse cost and its direction disagree; remove one of the two columns".into());
         }
@@ -66,19 +71,20 @@ pub(super) fn read(mut sheet: Sheet, notes: &mut Notes) -> Result<(Draft, Option
     })?;
     drop(index);
     notes.extend(lookalikes(&names));
-    if !columns.reverse.is_empty() {
-        let arcs = origins.len();
-        notes.push(format!("Arcs, with the reverse ones: {arcs}. A negative cost means that the direction is absent."));
+    if ways_column.is_some() {
+        let rule =
+            if columns.direction.is_some() { "" } else { " A negative cost means that the direction is absent." };
+        notes.push(format!("Arcs, with the reverse ones: {}.{rule}", origins.len()));
     }
     let mut network = arcs.into_network(objectives, vec![0.0; names.len()])?.with_names(names)?;
     network.labels = match columns.label {
         None => Labels::default(),
-        Some(column) if columns.reverse.is_empty() => sheet.cells(column).collect(),
+        Some(column) if ways_column.is_none() => sheet.cells(column).collect(),
         Some(column) => origins.iter().map(|&row| grid.cell(row as usize, column)).collect(),
     };
-    let mut draft = Draft { two_way, unchosen: headers(sheet, &columns.unchosen), ..Draft::new(network) };
+    let mut draft = Draft { two_way, heading: columns.heading(sheet), ..Draft::new(network) };
     if let Some(column) = columns.product {
-        let rows: Vec<usize> = if columns.reverse.is_empty() {
+        let rows: Vec<usize> = if ways_column.is_none() {
             sheet.rows().collect()
         } else {
             origins.iter().map(|&row| row as usize).collect()
@@ -105,7 +111,7 @@ struct Rows<'a> {
 
 impl<'a> Rows<'a> {
     fn new(sheet: &'a Sheet<'a>, columns: &'a Columns, notes: &mut Notes) -> Result<Self, Error> {
-        let bounds = columns.lower.into_iter().chain(columns.capacity);
+        let bounds = columns.lower.into_iter().chain(columns.capacity).chain(columns.lanes);
         let mut numeric: Vec<usize> = columns.objectives.iter().copied().chain(bounds).collect();
         numeric.extend(columns.reverse.iter().flatten().filter(|column| !numeric.contains(column)).collect::<Vec<_>>());
         let numbers = Numbers::settle(sheet, &numeric, None, notes)?;
@@ -152,6 +158,22 @@ impl<'a> Rows<'a> {
         }
     }
 
+    /// Whether the forward arc exists, and whether the reverse one does.
+    fn ways(&self, row: usize) -> Result<[bool; 2], String> {
+        let Some(column) = self.columns.direction else { return Ok([self.has_way(row, 0)?, self.has_way(row, 1)?]) };
+        let cell = self.sheet.grid.cell(row, column);
+        match number::roughly(cell) {
+            Some(1.0) => Ok([true, false]),
+            Some(0.0) => Ok([true, true]),
+            Some(-1.0) => Ok([false, true]),
+            _ => Err(format!(
+                "{}: {} is not 1, 0 or -1; if the column is no direction, give --column direction=",
+                self.sheet.column_name(column),
+                quote(cell)
+            )),
+        }
+    }
+
     /// Whether the forward (0) or reverse (1) arc exists, in a table with reverse columns.
     fn has_way(&self, row: usize, way: usize) -> Result<bool, String> {
         let has_costs = self.columns.reverse.iter().any(|pair| Some(pair[0]) != self.columns.capacity);
@@ -188,7 +210,9 @@ impl<'a> Rows<'a> {
             Some(-1.0) if lower >= 0.0 => f64::INFINITY,
             capacity => capacity.unwrap_or(f64::INFINITY),
         };
-        arcs.push(ends, lower, capacity)?;
+        let lanes =
+            columns.lanes.map_or(Ok(1.0), |column| numbers.amount(row, own(column), "number of lanes", Some(1.0)))?;
+        arcs.push(ends, lower, if capacity.is_finite() { lanes * capacity } else { capacity })?;
         for &column in &columns.objectives {
             let remedy = |cause: String| {
                 let guessed = self.sheet.options.objectives.is_empty() && !is_cost(self.sheet.headers[column]);
@@ -209,7 +233,7 @@ fn yes_or_no(cell: &str) -> Result<bool, String> {
 }
 
 /// A warning if two nodes' names differ only as a slip of the hand would make them.
-pub(super) fn lookalikes(names: &[String]) -> Option<String> {
+pub(in crate::io) fn lookalikes(names: &[String]) -> Option<String> {
     // Hashes stand in for the simplified names, which would take more room than the arcs.
     let mut seen = FxHashMap::default();
     let (first, second) = names.iter().find_map(|name| {

@@ -16,6 +16,8 @@ const DESCRIPTIONS: &str = "unnamed year month flow lanes speed maxspeed max max
 /// Words of headers that may switch their row off, or turn it round.
 const SWITCHES: &str = "status flag oneway dir direction active inactive enabled disabled open closed available \
     allowed blocked forbidden include exclude";
+/// Whole headers that say who may use a link.
+const USES: &str = "modes alloweduses";
 /// Whole headers that name the row itself, or one of its ends.
 const ROW_NAMES: &str = "arc edge link lane route line road segment leg node zone region carrier n u v long";
 /// From this many rows on, a column that counts up by one is taken for row numbers.
@@ -59,6 +61,10 @@ pub(super) fn of(sheet: &Sheet, column: usize) -> Contents {
             cells.clone().all(|cell| if switches_off { cell.is_empty() || is_off(cell) } else { is_on(cell) });
         return if is_idle { Contents::Harmless } else { Contents::Switch };
     }
+    // Some links are then closed to what is routed.
+    if among(USES, &words.concat()) && sample.clone().zip(sample.clone().skip(1)).any(|pair| pair.0 != pair.1) {
+        return Contents::Switch;
+    }
     if numeric == 0 && sample.clone().take(100).any(|cell| among("undirected bidirectional twoway", &names::key(cell)))
     {
         return Contents::Switch;
@@ -94,7 +100,7 @@ pub(super) fn stays_harmless(sheet: &Sheet, column: usize) -> bool {
     let header = sheet.header(column);
     let is_sampled =
         2 * sheet.cells(column).filter(|cell| !cell.is_empty()).take(SAMPLE).count() > sheet.row_count().min(SAMPLE);
-    let is_switch = says(header, SWITCHES) || among(SWITCHES, &names::key(header));
+    let is_switch = says(header, SWITCHES) || among(SWITCHES, &names::key(header)) || among(USES, &names::key(header));
     is_sampled && !is_switch && Unmodelled::of_header(header).is_none() && of(sheet, column) == Contents::Harmless
 }
 

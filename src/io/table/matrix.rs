@@ -53,6 +53,10 @@ fn margins(names: &[&str]) -> Vec<(usize, Margin)> {
     found
 }
 
+fn is_node(name: &str) -> bool {
+    !name.is_empty() && margins(&[name]).is_empty()
+}
+
 fn is_no_arc(cell: &str) -> bool {
     cell.is_empty()
         || cell == "∞"
@@ -67,6 +71,8 @@ pub(super) struct Layout {
     side: usize,
     /// Whether it has a margin along both edges, or nothing in its corner, as no other table has.
     pub is_certain: bool,
+    /// Whether the names down the side have amounts, and whether those along the top have.
+    pub has_margin: [bool; 2],
 }
 
 impl Layout {
@@ -115,12 +121,19 @@ impl Layout {
             header,
             side,
             is_certain,
+            has_margin: [right, bottom],
         })
     }
 
+    /// The names down the side.
+    pub fn sides<'a>(&self, grid: &'a Grid) -> impl Iterator<Item = &'a str> + use<'a> {
+        let side = self.side;
+        (self.header + 1..grid.row_count()).map(move |row| grid.cell(row, side)).filter(|name| is_node(name))
+    }
+
     /// The names along the top.
-    pub fn tops<'a>(&self, grid: &'a Grid) -> impl Iterator<Item = &'a str> {
-        grid.cells(self.header).skip(self.side + 1).filter(|name| !name.is_empty() && margins(&[name]).is_empty())
+    pub fn tops<'a>(&self, grid: &'a Grid) -> impl Iterator<Item = &'a str> + use<'a> {
+        grid.cells(self.header).skip(self.side + 1).filter(|name| is_node(name))
     }
 }
 
@@ -137,6 +150,14 @@ pub(super) struct Matrix {
 }
 
 impl Matrix {
+    /// Whether the two share a source and a sink, and so are about the same lanes.
+    pub fn has_ends_of(&self, other: &Self) -> bool {
+        self.names.iter().zip(&other.names).all(|(own, other)| {
+            let own: FxHashSet<&String> = own.iter().collect();
+            other.iter().any(|name| own.contains(name))
+        })
+    }
+
     pub fn read(sheet: &Sheet, layout: Layout, notes: &mut Notes) -> Result<Self, Error> {
         let (grid, title) = (sheet.grid, sheet.grid.title());
         let is_filled =

@@ -2,27 +2,24 @@
 
 use super::contents::{self, Contents};
 use super::roles::{
-    self, CAPACITY, DEMAND, Fit, LEAST_WORDS, MAX_DEMAND, MAX_SUPPLY, MIN_DEMAND, MIN_SUPPLY, MOST_WORDS, NODE,
-    NODE_CAPACITY, PENALTY, PRODUCT, Role, SUPPLY, X, Y, among, is_cost, says,
+    self, CAPACITY, DEMAND, Fit, LEAST_WORDS, LOWER, MAX_DEMAND, MAX_SUPPLY, MIN_DEMAND, MIN_SUPPLY, MIN_THROUGHPUT,
+    MOST_WORDS, NODE, NODE_CAPACITY, NODE_COST, PENALTY, PRODUCT, Role, SUPPLY, UNUSED, X, Y, ZONE, among, is_cost,
+    says,
 };
 use super::sheet::Sheet;
-use super::unmodelled::{Keys, Unmodelled};
-use crate::data::network::names::{self, list, quote};
+use super::unmodelled::Unmodelled;
+use crate::data::network::names::{self, list};
 use crate::error::Error;
-use crate::io::draft::Draft;
 use crate::io::lookup::NodeIndex;
 use crate::io::notes::Notes;
 
 /// The rows that decide which column names the nodes.
 const SAMPLE: usize = 1000;
+const PLACES: &str = "point node site location centre center zone region area";
 const SHIPPING: &str = "supply supplies production output shipment generation";
 const RECEIVING: &str = "demand demands consumption requirement delivery sales";
-const SHORTAGE: &str = "shortage shortfall unmet unserved unsatisfied unfulfilled stockout backorder lost deficit";
-/// Words that make a header with an objective's name something other than a cost a unit.
-const NO_COST: &str = "zone window open close closing start end earliest latest arrival departure due total budget \
-    selling sale sales surplus excess disposal";
-const ADVICE: &str =
-    "A node's cost has an objective's name in its header, and --column gives a role such as node-capacity.";
+pub(super) const SHORTAGE: &str =
+    "shortage shortfall unmet unserved unsatisfied unfulfilled stockout backorder lost deficit";
 
 #[derive(Default)]
 pub(super) struct Columns {
@@ -33,6 +30,8 @@ pub(super) struct Columns {
     /// The least and most supply, and the least and most demand.
     pub ranges: [[Option<usize>; 2]; 2],
     pub capacity: Option<usize>,
+    pub min_throughput: Option<usize>,
+    pub zone: Option<usize>,
     pub place: Option<[usize; 2]>,
     /// Columns, each with its objective.
     pub costs: Vec<(usize, usize)>,
@@ -41,10 +40,10 @@ pub(super) struct Columns {
 
 /// Whether a header may be that of a node's rule, whatever the objectives are.
 pub(super) fn suggests_rule(header: &str) -> bool {
-    is_capacity(header) || is_cost(header) || range_role(header).is_some()
+    is_capacity(header) || is_least(header, false) || is_cost(header) || range_role(header).is_some()
 }
 
-fn range_role(header: &str) -> Option<&'static Role> {
+pub(super) fn range_role(header: &str) -> Option<&'static Role> {
     let key = names::key(names::without_unit(header));
     let has = |words: &str| {
         // In "supply (max)" the brackets hold no unit.
@@ -72,43 +71,55 @@ fn is_capacity(header: &str) -> bool {
         && range_role(header).is_none()
 }
 
-/// The objective whose name a header holds, the longest if several; or else the only one that shares its word for a cost.
-fn objective_in(header: &str, objectives: &[&String]) -> Option<usize> {
-    let words = |text: &str| names::words(names::without_unit(text));
-    let own = words(header);
-    let holds = |&k: &usize| {
-        let name = words(objectives[k]);
-        !name.is_empty() && (own.windows(name.len()).any(|part| part == name) || own.concat() == name.concat())
-    };
-    let stems = |text: &str| -> Vec<String> {
-        let stem = |word: String| if word.starts_with("cost") { "cost".into() } else { word };
-        words(text).into_iter().filter(|word| is_cost(word)).map(stem).collect()
-    };
-    (0..objectives.len()).rev().filter(holds).max_by_key(|&k| words(objectives[k]).len()).or_else(|| {
-        let mut sharing =
-            (0..objectives.len()).filter(|&k| stems(objectives[k]).iter().any(|stem| stems(header).contains(stem)));
-        sharing.next().filter(|_| sharing.next().is_none())
-    })
+/// Whether a header is that of the least throughput. Alone, "min" may be minutes, and a least quantity is an order's.
+fn is_least(header: &str, has_most: bool) -> bool {
+    let is_bare = LOWER.fit(header) > Some(Fit::Hint) || (has_most && names::key(names::without_unit(header)) == "min");
+    let is_throughput =
+        MIN_THROUGHPUT.fit(header).is_some() || (says(header, LEAST_WORDS) && says(header, "throughput"));
+    (is_bare || is_throughput) && !is_cost(header) && Unmodelled::of_header(header).is_none()
 }
 
 impl Columns {
-    pub fn find(sheet: &mut Sheet, draft: &Draft, index: &NodeIndex, notes: &mut Notes) -> Result<Self, Error> {
-        let mut columns = Self::with_roles(sheet)?;
-        columns.node = sheet.required(NODE, columns.node_column(sheet, index)?)?;
+    pub fn find(sheet: &mut Sheet, index: &NodeIndex, notes: &mut Notes) -> Result<Self, Error> {
+        let columns = Self::with_names(sheet, index)?;
         let (grid, node) = (sheet.grid, columns.node);
         sheet.drop_units(&[node], notes);
         sheet.drop_total(|row| index.get(grid.cell(row, node)).is_some(), notes);
         if sheet.row_count() == 0 {
             return Err(sheet.header_fault("the table has no rows under its header"));
         }
-        columns.account_for_others(sheet, draft, notes)?;
+        Ok(columns)
+    }
+
+    /// All but the [costs and penalties](super::node_costs).
+    pub fn with_names(sheet: &Sheet, index: &NodeIndex) -> Result<Self, Error> {
+        let mut columns = Self::with_roles(sheet)?;
+        columns.node = sheet.required(NODE, columns.node_column(sheet, index)?)?;
+        let is_zone =
+            |&column: &usize| ZONE.fit(sheet.headers[column]) == Some(Fit::Synonym) && !columns.is_used(column);
+        columns.zone = sheet.named_column(ZONE)?.unwrap_or_else(|| (0..sheet.headers.len()).find(is_zone));
         Ok(columns)
     }
 
     /// All but the nodes' names, their costs and their penalties.
     pub fn with_roles(sheet: &Sheet) -> Result<Self, Error> {
-        let all = [NODE, SUPPLY, DEMAND, X, Y, MIN_SUPPLY, MAX_SUPPLY, MIN_DEMAND, MAX_DEMAND, NODE_CAPACITY, PENALTY];
+        let all = [
+            NODE,
+            SUPPLY,
+            DEMAND,
+            X,
+            Y,
+            MIN_SUPPLY,
+            MAX_SUPPLY,
+            MIN_DEMAND,
+            MAX_DEMAND,
+            NODE_CAPACITY,
+            MIN_THROUGHPUT,
+            PENALTY,
+        ];
         let mut reserved = sheet.named.columns(&all, &sheet.headers);
+        let is_listed = |&at: &usize| [NODE_COST, UNUSED].iter().any(|role| sheet.named.lists(role, sheet.headers[at]));
+        reserved.extend((0..sheet.headers.len()).filter(is_listed));
         let mut pick = |role: &Role, fits: &dyn Fn(&str) -> bool| -> Result<Option<usize>, Error> {
             if let Some(named) = sheet.named_column(role)? {
                 return Ok(named);
@@ -130,8 +141,12 @@ impl Columns {
         let mut range = |role: &Role| pick(role, &|header| range_role(header) == Some(role));
         let ranges = [[range(MIN_SUPPLY)?, range(MAX_SUPPLY)?], [range(MIN_DEMAND)?, range(MAX_DEMAND)?]];
         let capacity = pick(NODE_CAPACITY, &is_capacity)?;
-        // "Unmet demand" is a result, and "supply chain" or "demand type" a word.
-        let is_amount = |at: usize| !says(sheet.headers[at], SHORTAGE) && !says(sheet.headers[at], "type id name");
+        let min_throughput = pick(MIN_THROUGHPUT, &|header| is_least(header, capacity.is_some()))?;
+        // "Unmet demand" is a result, "demand type" a word, and "demand point" a name.
+        let is_amount = |at: usize| {
+            let is_name = names::words(sheet.headers[at]).last().is_some_and(|last| among(PLACES, last));
+            !says(sheet.headers[at], SHORTAGE) && !says(sheet.headers[at], "type id name") && !(is_name && at == 0)
+        };
         reserved.extend((0..sheet.headers.len()).filter(|&at| !is_amount(at)));
         let [supply, demand, x, y] = sheet.columns_besides(
             [SUPPLY, DEMAND, X, Y],
@@ -144,17 +159,19 @@ impl Columns {
             fixed: [supply, demand],
             ranges,
             capacity,
+            min_throughput,
             place: x.zip(y).map(Into::into),
             ..Self::default()
         })
     }
 
     /// The columns by role.
-    pub fn uses(&self) -> [(&'static str, Vec<usize>); 12] {
+    pub fn uses(&self) -> [(&'static str, Vec<usize>); 14] {
         let columns = |pairs: &[(usize, usize)]| pairs.iter().map(|pair| pair.0).collect();
         [
             (NODE.name, vec![self.node]),
             (PRODUCT.name, Vec::from_iter(self.product)),
+            (ZONE.name, Vec::from_iter(self.zone)),
             (SUPPLY.name, Vec::from_iter(self.fixed[0])),
             (DEMAND.name, Vec::from_iter(self.fixed[1])),
             (MIN_SUPPLY.name, Vec::from_iter(self.ranges[0][0])),
@@ -162,10 +179,22 @@ impl Columns {
             (MIN_DEMAND.name, Vec::from_iter(self.ranges[1][0])),
             (MAX_DEMAND.name, Vec::from_iter(self.ranges[1][1])),
             (NODE_CAPACITY.name, Vec::from_iter(self.capacity)),
+            (MIN_THROUGHPUT.name, Vec::from_iter(self.min_throughput)),
             ("costs", columns(&self.costs)),
             (PENALTY.name, columns(&self.penalties)),
             ("position", self.place.into_iter().flatten().collect()),
         ]
+    }
+
+    /// The columns of amounts and costs.
+    pub fn numeric(&self) -> Vec<usize> {
+        let uses = self.uses();
+        uses[3..uses.len() - 1].iter().flat_map(|(_, columns)| columns).copied().collect()
+    }
+
+    /// Whether the table says nothing of its nodes.
+    pub fn is_idle(&self) -> bool {
+        self.uses()[2..].iter().all(|(_, columns)| columns.is_empty())
     }
 
     pub fn is_used(&self, column: usize) -> bool {
@@ -203,70 +232,5 @@ impl Columns {
             columns.into_iter().rev().max_by_key(|&column| known(column)).filter(|&column| known(column) > 0)
         };
         Ok(best(likely.clone()).or_else(|| best(others.collect())).or(likely.first().copied()).or(unnamed))
-    }
-
-    /// Makes each column without a role a cost or a penalty, stops at it, warns of it, or finds it harmless.
-    fn account_for_others(&mut self, sheet: &Sheet, draft: &Draft, notes: &mut Notes) -> Result<(), Error> {
-        let (chosen, named_penalty) = (&draft.network.objectives, sheet.named_column(PENALTY)?);
-        let objectives: Vec<&String> = chosen.iter().chain(&draft.unchosen).collect();
-        let others: Vec<usize> = (0..sheet.width()).filter(|&column| !self.is_used(column)).collect();
-        let is_objective = |column: usize| names::find(&objectives, sheet.header(column), "").is_ok();
-        let screened =
-            others.iter().copied().filter(|&column| !is_objective(column) && named_penalty != Some(Some(column)));
-        let screened = screened.filter(|&column| Unmodelled::of_header(sheet.header(column)) != Some(Unmodelled::Band));
-        let suspects = Keys { sheet, names: &[self.node], label: None, product: self.product }.suspects(screened);
-        let mut unused = Vec::new();
-        for column in others {
-            let header = sheet.header(column);
-            if let Some(suspect) = suspects.iter().find(|suspect| suspect.column == column) {
-                suspect.raise(sheet, &chosen.iter().map(String::as_str).collect::<Vec<_>>(), "is left out", notes)?;
-                unused.extend((!suspect.matters() && !suspect.is_neutral()).then_some(column));
-                continue;
-            }
-            let objective = objective_in(header, &objectives);
-            let is_priced = is_cost(header) || objective.is_some();
-            let says_penalty = (says(header, SHORTAGE) && is_priced)
-                || (says(header, "penalty") && !is_objective(column) && !says(header, NO_COST));
-            let is_penalty = named_penalty.map_or(says_penalty, |named| named == Some(column));
-            let is_numbers = contents::of(sheet, column) != Contents::Harmless
-                || (is_objective(column) && sheet.cells(column).any(super::sheet::is_number_like));
-            let is_cost =
-                is_numbers && ![NO_COST, LEAST_WORDS, MOST_WORDS, SHORTAGE].iter().any(|words| says(header, words));
-            match (objective.or(is_penalty.then_some(0)), is_penalty) {
-                (Some(k), true) if k < chosen.len() => {
-                    if let Some(&(other, _)) = self.penalties.iter().find(|penalty| penalty.1 == k) {
-                        let both = list([sheet.headers[other], header]);
-                        return Err(sheet.header_fault(format!(
-                            "{both} are both the shortage penalty; name it with --column shortage-penalty=HEADER"
-                        )));
-                    }
-                    self.penalties.push((column, k));
-                }
-                (Some(k), false) if (is_cost || (is_numbers && is_objective(column))) && k < chosen.len() => {
-                    self.costs.push((column, k))
-                }
-                (Some(_), false) if is_cost => {}
-                _ => unused.push(column),
-            }
-        }
-        for &(column, k) in self.costs.iter().chain(&self.penalties) {
-            let unit = |text: &str| names::words(&text[names::without_unit(text).len()..]).into_iter().next();
-            if unit(sheet.headers[column]).zip(unit(&chosen[k])).is_some_and(|(own, other)| own != other) {
-                let (title, name) = (sheet.grid.title(), sheet.column_name(column));
-                notes.warn(format!(
-                    "{title}: {name} is added to {} as it stands, though their units differ.",
-                    quote(&chosen[k])
-                ));
-            }
-        }
-        let has_numbers = unused.iter().any(|&column| contents::of(sheet, column) != Contents::Harmless);
-        if has_numbers && sheet.grid.sheet.is_none() && self.uses()[2..].iter().all(|(_, columns)| columns.is_empty()) {
-            let headers = list(unused.iter().map(|&column| sheet.header(column)));
-            return Err(
-                sheet.header_fault(format!("none of {headers} has a role; name one with --column supply=HEADER"))
-            );
-        }
-        contents::warn_of_unused(sheet, unused.into_iter(), ADVICE, notes);
-        Ok(())
     }
 }

@@ -2,15 +2,16 @@
 
 use super::grid::Grid;
 use super::header::{delimiter, header, no_header, plain_node_header};
+use super::kinds::{key, node_index};
 use super::matrix::{Layout, Matrix};
 use super::roles::{DEMAND, FLOW, FROM, Fit, Kind, Named, SUPPLY, TO};
 use super::sheet::{Sheet, is_number_like};
 use super::{comments, csv, xlsx};
-use crate::data::network::Network;
 use crate::data::network::names::{self, list};
 use crate::error::Error;
+use crate::io::detect::NODE_TABLE;
+use crate::io::draft::Draft;
 use crate::io::limits::{self, MAX_TABLE};
-use crate::io::lookup::NodeIndex;
 use crate::io::notes::Notes;
 use crate::io::options::ReadOptions;
 use crate::io::text::encoding::{decode, read_all};
@@ -27,7 +28,7 @@ pub(super) struct Book<'a> {
     file: String,
     grids: Vec<(Grid, bool)>,
     options: &'a ReadOptions,
-    named: Named<'a>,
+    pub named: Named<'a>,
 }
 
 impl<'a> Book<'a> {
@@ -74,7 +75,7 @@ impl<'a> Book<'a> {
     }
 
     /// The sheet named, or else all visible ones. `key` is the option that names it.
-    fn candidates(&self, sheet: Option<&str>, key: &str) -> Result<Vec<&Grid>, Error> {
+    pub fn candidates(&self, sheet: Option<&str>, key: &str) -> Result<Vec<&Grid>, Error> {
         let Some(wanted) = sheet else {
             return Ok(self.grids.iter().filter(|(_, visible)| *visible).map(|(grid, _)| grid).collect());
         };
@@ -122,7 +123,7 @@ impl<'a> Book<'a> {
     }
 
     /// Whether a grid has one column for each end of an arc. `Source, Sink 1, Sink 2` has not.
-    fn lists_arcs(&self, grid: &Grid) -> bool {
+    pub fn lists_arcs(&self, grid: &Grid) -> bool {
         header(grid, Kind::Arcs, &self.named).is_some_and(|(row, _)| {
             let cells: Vec<&str> = grid.cells(row).collect();
             self.named.best_fit(TO, &cells) > Some(Fit::Hint)
@@ -137,20 +138,60 @@ impl<'a> Book<'a> {
         if self.named.get(FROM).or(self.named.get(TO)).is_some() || grids.iter().any(|grid| self.lists_arcs(grid)) {
             return Ok(Vec::new());
         }
-        let found: Vec<(&Grid, Layout)> =
-            grids.into_iter().filter_map(|grid| Some((grid, Layout::find(grid)?))).collect();
+        self.alike_matrices(stem, &grids, notes)
+    }
+
+    /// The likeliest matrix among these sheets, and those that share one of its columns.
+    pub fn alike_matrices(
+        &self,
+        stem: &str,
+        grids: &[&Grid],
+        notes: &mut Notes,
+    ) -> Result<Vec<(String, Matrix)>, Error> {
+        let found: Vec<(&Grid, Layout)> = grids.iter().filter_map(|&grid| Some((grid, Layout::find(grid)?))).collect();
         let likeliest = found
             .iter()
             .rev()
             .max_by_key(|(grid, layout)| (layout.is_certain, plain_node_header(grid, &self.named).is_none()));
         let tops: Vec<&str> = likeliest.into_iter().flat_map(|(grid, layout)| layout.tops(grid)).collect();
         let alike = found.iter().filter(|(grid, layout)| layout.tops(grid).any(|name| tops.contains(&name)));
-        alike
-            .map(|&(grid, layout)| {
-                let sheet = Sheet::new(grid, layout.header, true, self.options, &self.named, notes)?;
-                Ok((grid.sheet.as_deref().unwrap_or(stem).into(), Matrix::read(&sheet, layout, notes)?))
-            })
-            .collect()
+        alike.map(|&(grid, layout)| self.matrix(stem, grid, layout, notes)).collect()
+    }
+
+    pub fn matrix(
+        &self,
+        stem: &str,
+        grid: &Grid,
+        layout: Layout,
+        notes: &mut Notes,
+    ) -> Result<(String, Matrix), Error> {
+        let sheet = Sheet::new(grid, layout.header, true, self.options, &self.named, notes)?;
+        Ok((grid.sheet.as_deref().unwrap_or(stem).into(), Matrix::read(&sheet, layout, notes)?))
+    }
+
+    pub fn is_workbook(&self) -> bool {
+        self.grids.iter().any(|(grid, _)| grid.sheet.is_some())
+    }
+
+    /// The visible tables that may be about nodes.
+    pub fn node_grids(&self) -> impl Iterator<Item = &Grid> {
+        let visible = self.grids.iter().filter(|(_, visible)| *visible).map(|(grid, _)| grid);
+        visible.filter(|grid| grid.sheet.is_none() || header(grid, Kind::Arcs, &self.named).is_none())
+    }
+
+    pub fn has_only_nodes(&self) -> bool {
+        let is = |grid, kind| header(grid, kind, &self.named).is_some();
+        self.grids.iter().any(|(grid, _)| is(grid, Kind::Nodes))
+            && !self.grids.iter().any(|(grid, _)| is(grid, Kind::Arcs))
+    }
+
+    /// The fault of a network's file without lanes or a matrix. `is_further` says that it is not the first.
+    pub fn has_no_arcs(&self, sheet: Option<&str>, is_further: bool) -> Error {
+        match self.candidates(sheet, "sheet") {
+            Ok(grids) if sheet.is_some() => no_header(grids[0], Kind::Arcs),
+            _ if is_further && self.has_only_nodes() => Error::input(&self.file, None, NODE_TABLE),
+            _ => self.lacks(Kind::Arcs),
+        }
     }
 
     /// Whether a sheet that is still unread has supplies or demands.
@@ -163,7 +204,7 @@ impl<'a> Book<'a> {
     }
 
     /// The node tables: the sheet named, or else each visible one with amounts or positions, or about the network's nodes.
-    pub fn node_sheets(&self, network: &Network, notes: &mut Notes) -> Result<Vec<Sheet<'_>>, Error> {
+    pub fn node_sheets(&self, draft: &Draft, notes: &mut Notes) -> Result<Vec<Sheet<'_>>, Error> {
         let (wanted, mut found) = (self.options.node_sheet.as_deref(), Vec::new());
         for grid in self.candidates(wanted, "node_sheet")? {
             let row = header(grid, Kind::Nodes, &self.named).map(|(row, _)| row);
@@ -174,7 +215,7 @@ impl<'a> Book<'a> {
             // An arc sheet may well have a column called "demand" or "x".
             let is_free = !notes.has_read(&grid.title()) && header(grid, Kind::Arcs, &self.named).is_none();
             let is_about_nodes =
-                |&row: &usize| plain_node_header(grid, &self.named).is_some() || names_nodes(grid, row, network);
+                |&row: &usize| plain_node_header(grid, &self.named).is_some() || names_nodes(grid, row, draft);
             found.extend(row.filter(|_| is_free).filter(is_about_nodes).map(|row| (grid, row)));
         }
         let is_one_of_several = found.len().max(self.options.node_files().count()) > 1;
@@ -188,10 +229,14 @@ impl<'a> Book<'a> {
 }
 
 /// Whether most rows under a header name a node. Numbers could be those of anything, so they need a header that says so.
-fn names_nodes(grid: &Grid, header_row: usize, network: &Network) -> bool {
-    let (index, rows) = (NodeIndex::new(network), header_row + 1..grid.row_count().min(header_row + SAMPLE));
+fn names_nodes(grid: &Grid, header_row: usize, draft: &Draft) -> bool {
+    let (index, rows) = (
+        node_index(grid, header_row, &draft.network, &draft.aliases),
+        header_row + 1..grid.row_count().min(header_row + SAMPLE),
+    );
     grid.cells(header_row).enumerate().any(|(column, header)| {
-        let says_so = super::roles::NODE.fit(header).is_some() && names::key(header) != "id";
+        let is_kind = key(header).is_some_and(|own| draft.kinds.contains(&own));
+        let says_so = is_kind || (super::roles::NODE.fit(header).is_some() && names::key(header) != "id");
         let names = rows.clone().map(|row| grid.cell(row, column)).filter(|cell| says_so || !is_number_like(cell));
         2 * names.filter(|cell| index.get(cell).is_some()).count() > rows.len()
     })

@@ -35,7 +35,7 @@ pub(in crate::io) fn read(
     };
     let costs: Vec<(usize, usize)> =
         network.objectives.iter().zip(0..).filter_map(|(name, k)| Some((column_of(name)?, k))).collect();
-    let unchosen: Vec<usize> = draft.unchosen.iter().filter_map(column_of).collect();
+    let unchosen: Vec<usize> = draft.heading.unchosen.iter().filter_map(column_of).collect();
     if costs.is_empty() && unchosen.is_empty() {
         return Err(sheet.header_fault(format!("no column is named as an objective is: {}", list(&network.objectives))));
     }

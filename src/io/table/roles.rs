@@ -2,6 +2,7 @@
 
 use crate::data::network::names::{self, list, quote};
 use crate::error::Error;
+use crate::io::notes::Notes;
 use crate::io::options::ReadOptions;
 
 /// What a table lists.
@@ -30,8 +31,8 @@ macro_rules! roles {
 }
 
 roles! {
-    FROM = "from", "source tail origin src fromnode initnode", "from source tail origin orig src start u i";
-    TO = "to", "target head destination dest dst sink tonode termnode", "to target head destination dest dst sink end v j";
+    FROM = "from", "source tail origin src fromnode initnode anode ozoneid ozone", "from source tail origin orig src start u i";
+    TO = "to", "target head destination dest dst sink tonode termnode bnode dzoneid dzone", "to target head destination dest dst sink end v j";
     LOWER = "lower", "lowerbound lb lij low minimum minflow minimumflow mincapacity mincap minimumcapacity \
         minload minunits mintonnes mintons minvolume minquantity minqty", "lower minimum";
     CAPACITY = "capacity", "cap upper upperbound ub uij capij max maximum maxflow maximumflow maxcapacity limit flowlimit \
@@ -39,6 +40,8 @@ roles! {
         "capacity capacities cap upper kapazität capacité capacidad capacidade capacità capaciteit";
     TWO_WAY = "two-way", "bidirectional bothways bothdirections undirected", "";
     DIRECTED = "directed", "isdirected", "";
+    DIRECTION = "direction", "dir", "";
+    LANES = "lanes", "numberoflanes numlanes nlanes lanecount", "";
     LABEL = "label", "name mode id arcid arcname linkid edgeid laneid routeid lane route link edge arc key", "";
     NODE = "node", "nodeid nodename id name vertex location site city place zone label \
         plant factory supplier depot warehouse dc hub facility market customer store", "";
@@ -49,6 +52,10 @@ roles! {
     MIN_DEMAND = "min-demand", "", "";
     MAX_DEMAND = "max-demand", "", "";
     NODE_CAPACITY = "node-capacity", "", "";
+    MIN_THROUGHPUT = "min-throughput", "", "";
+    NODE_COST = "node-cost", "", "";
+    ZONE = "zone", "zoneid", "";
+    UNUSED = "unused", "", "";
     PENALTY = "shortage-penalty", "", "";
     X = "x", "lon lng long longitude easting xcoord xcoordinate posx xpos coordx", "";
     Y = "y", "lat latitude northing ycoord ycoordinate posy ypos coordy", "";
@@ -74,12 +81,12 @@ pub(super) fn among(words: &str, word: &str) -> bool {
 }
 
 /// Whether any of a header's words, before its unit, is in a list.
-pub(super) fn says(header: &str, words: &str) -> bool {
+pub(in crate::io) fn says(header: &str, words: &str) -> bool {
     names::words(names::without_unit(header)).iter().any(|word| among(words, word))
 }
 
 /// Whether a header names something that people minimize.
-pub(super) fn is_cost(header: &str) -> bool {
+pub(in crate::io) fn is_cost(header: &str) -> bool {
     let numbered = |word: &str| among(COST_WORDS, word.trim_end_matches(|letter: char| letter.is_ascii_digit()));
     names::words(header).iter().any(|word| among(COST_WORDS, word) || numbered(word))
         || among(COST_WORDS, &names::key(header))
@@ -137,7 +144,7 @@ impl<'a> Named<'a> {
         let mut named = Self(Vec::new());
         for (role, header) in &options.columns {
             let role = ALL[names::find(&known, role, "role").map_err(|cause| Error::setting("columns", cause))?];
-            if named.get(role).is_some() {
+            if named.get(role).is_some() && ![NODE_COST, UNUSED].contains(&role) {
                 return Err(Error::setting("columns", format!("the role {} is given twice", quote(role.name))));
             }
             named.0.push((role, header.trim()));
@@ -148,6 +155,49 @@ impl<'a> Named<'a> {
     /// An empty header says that no column has the role.
     pub(super) fn get(&self, role: &Role) -> Option<&'a str> {
         self.0.iter().find(|(named, _)| *named == role).map(|&(_, header)| header)
+    }
+
+    /// The headers given to a role that several columns may have. Commas part them, unless they are in one of `headers`.
+    fn listed(&self, role: &'static Role, headers: &[&str]) -> Vec<&'a str> {
+        let parted = |&(_, given): &(&Role, &'a str)| match names::find(headers, given, "") {
+            Ok(_) => vec![given],
+            Err(_) => given.split(',').collect(),
+        };
+        self.0.iter().filter(|named| named.0 == role).flat_map(parted).collect()
+    }
+
+    /// Whether the user gave such a role to this header.
+    pub(super) fn lists(&self, role: &'static Role, header: &str) -> bool {
+        !header.is_empty()
+            && self.listed(role, &[header]).into_iter().any(|given| names::find(&[header], given, "").is_ok())
+    }
+
+    /// Warns of each header that the user named and that no table which could use it has.
+    pub fn warn_of_unused(&self, of_arcs: &[String], of_nodes: &[String], options: &ReadOptions, notes: &mut Notes) {
+        let has_other_tables = options.trips.is_some() || options.product_costs.is_some();
+        let [of_arcs, of_nodes] =
+            [of_arcs, of_nodes].map(|headers| headers.iter().map(String::as_str).collect::<Vec<_>>());
+        for &(role, given) in self.0.iter().filter(|named| !named.1.is_empty()) {
+            let is = |roles: &[&Role]| roles.contains(&role);
+            let headers = match () {
+                // A table of flows may have these.
+                () if is(&[FLOW, ARC]) || (is(&[FROM, TO, LABEL]) && of_arcs.is_empty()) => continue,
+                () if is(&[ORIGIN, DESTINATION, AMOUNT]) && options.trips.is_some() => continue,
+                () if is(&[PRODUCT]) && has_other_tables => continue,
+                () if is(&[ORIGIN, DESTINATION, AMOUNT]) => Vec::new(),
+                () if is(&[PRODUCT, UNUSED]) => [&of_arcs[..], &of_nodes].concat(),
+                () if is(&[FROM, TO, LABEL, LOWER, CAPACITY, TWO_WAY, DIRECTED, DIRECTION, LANES]) => of_arcs.clone(),
+                () => of_nodes.clone(),
+            };
+            let wanted = if is(&[NODE_COST, UNUSED]) { self.listed(role, &headers) } else { vec![given] };
+            let is_missing = |wanted: &&str| !headers.iter().any(|header| names::find(&[header], wanted, "").is_ok());
+            if let Some(missing) = wanted.into_iter().find(is_missing) {
+                let (role, missing) = (role.name, quote(missing));
+                notes.warn(format!(
+                    "--column {role} is not used, since no table that takes that role has a column {missing}."
+                ));
+            }
+        }
     }
 
     /// How well the best of these headers fits a role.

@@ -23,7 +23,7 @@ pub(super) struct Sheet<'a> {
     pub headers: Vec<&'a str>,
     /// Whether a header that the user named may be another table's.
     pub is_one_of_several: bool,
-    header_row: usize,
+    pub header_row: usize,
     /// The grid's rows that hold data.
     rows: Vec<u32>,
 }

@@ -19,7 +19,7 @@ use super::roles::Kind;
 use crate::data::network::{Labels, validity};
 use crate::error::Error;
 use crate::io::arc_list::Arcs;
-use crate::io::draft::Draft;
+use crate::io::draft::{Draft, Heading};
 use crate::io::limits;
 use crate::io::lookup::clean;
 use crate::io::notes::Notes;
@@ -54,7 +54,7 @@ pub(in crate::io) fn read(
 struct Plan {
     columns: Columns,
     objectives: Vec<String>,
-    unchosen: Vec<String>,
+    heading: Heading,
     delimiter: u8,
     width: usize,
     first_line: u64,
@@ -95,7 +95,7 @@ fn plan(path: &Path, options: &ReadOptions, notes: &mut Notes) -> Result<Option<
     let numeric: Vec<usize> = columns.objectives.iter().copied().chain(columns.lower).chain(columns.capacity).collect();
     let numbers = Numbers::settle(&sheet, &numeric, None, notes)?;
     Ok(Some(Plan {
-        unchosen: headers(&sheet, &columns.unchosen),
+        heading: columns.heading(&sheet),
         width: sheet.headers.len(),
         first_line: sheet.rows().next().map_or(0, |row| grid.line(row)),
         is_numbered: sheet.cells(0).take(comments::SAMPLE / 2).any(comments::is_whole),
@@ -171,7 +171,7 @@ fn rows(path: &Path, plan: &Plan, options: &ReadOptions, notes: &mut Notes) -> R
     drop(by_name);
     let mut network = arcs.into_network(plan.objectives.clone(), vec![0.0; names.len()])?;
     (network.names, network.labels) = (names, labels);
-    Ok((Draft { unchosen: plan.unchosen.clone(), ..Draft::new(network) }, plan.proven))
+    Ok((Draft { heading: plan.heading.clone(), ..Draft::new(network) }, plan.proven))
 }
 
 /// Finds where each cell starts and ends, without its quotes. `None` for any use of quotes but around a whole cell.

@@ -1,19 +1,18 @@
-//! Matrices as one network: an objective each, with their cells matched by name.
-
-use std::collections::BTreeMap;
+//! Matrices with the same ends as one tier: an objective each, with their cells matched by name.
 
 use rustc_hash::FxHashMap;
 
 use super::matrix::Matrix;
-use super::roles::{CAPACITY, LOWER, is_cost};
-use super::unmodelled::Unmodelled;
-use crate::data::network::names::{self, list, quote};
-use crate::data::network::{NodeRule, validity};
+use super::roles::{CAPACITY, LOWER, is_cost, says};
+use super::unmodelled::{Unmodelled, objectives_flag};
+use crate::data::network::names::{self, quote};
+use crate::data::network::validity;
 use crate::error::Error;
 use crate::io::arc_list::Arcs;
 use crate::io::draft::Draft;
 use crate::io::notes::Notes;
 use crate::io::options::ReadOptions;
+use crate::io::tier::{Margin, Margins, Tier};
 
 /// The sources or the sinks of all the matrices.
 #[derive(Default)]
@@ -47,14 +46,16 @@ impl Side {
     }
 }
 
-/// Each matrix comes with the name of its file or sheet. `has_amounts` says whether supplies will come from elsewhere.
+/// Each matrix comes with the name of its file or sheet. `is_whole` says that there is no other tier, and `has_amounts` that
+/// supplies will come from elsewhere.
 pub(super) fn combine(
     mut matrices: Vec<(String, Matrix)>,
+    is_whole: bool,
     has_amounts: bool,
     options: &ReadOptions,
     notes: &mut Notes,
-) -> Result<Draft, Error> {
-    let is_alone = matrices.len() == 1;
+) -> Result<Tier, Error> {
+    let (name, title) = (matrices[0].0.clone(), matrices[0].1.title.clone());
     let mut sides = [Side::default(), Side::default()];
     for (_, matrix) in &mut matrices {
         let numbers = [sides[0].add(matrix, 0)?, sides[1].add(matrix, 1)?];
@@ -62,16 +63,22 @@ pub(super) fn combine(
         matrix.cells.sort_by_key(|cell| cell.0);
     }
     let are_limits = matrices.iter().any(|(_, matrix)| matrix.supplies_are_limits);
+    let may_hold_bounds = matrices.len() > 1 || !is_whole;
+    if !is_whole {
+        name_by_objective(&mut matrices);
+    }
     let [lower, capacity] = [LOWER, CAPACITY].map(|role| {
-        let at = matrices.iter().position(|(name, _)| matrices.len() > 1 && role.fit(name).is_some());
+        let at = matrices.iter().position(|(name, _)| may_hold_bounds && role.fit(name).is_some());
         at.map(|at| matrices.remove(at).1)
     });
-    if is_alone && !is_cost(&matrices[0].0) && names::find(&options.objectives, &matrices[0].0, "").is_err() {
+    let is_unnamed = matches!(&matrices[..], [(name, _)]
+        if !(is_whole && may_hold_bounds) && !is_cost(name) && names::find(&options.objectives, name, "").is_err());
+    if is_unnamed {
         matrices[0].0 = "cost".into();
     }
-    screen(&mut matrices, options, notes)?;
+    screen(&matrices, options, notes)?;
 
-    let is_assignment = !has_amounts && sides.iter().all(|side| side.amounts.iter().all(Option::is_none));
+    let is_assignment = is_whole && !has_amounts && sides.iter().all(|side| side.amounts.iter().all(Option::is_none));
     if is_assignment {
         sides.iter_mut().for_each(|side| side.amounts.fill(Some(1.0)));
         notes.warn(
@@ -80,7 +87,7 @@ pub(super) fn combine(
                 .into(),
         );
     }
-    let (names, sink_nodes) = nodes(&sides, notes);
+    let (names, sink_nodes) = nodes(&sides);
     let mut arcs = Arcs::default();
     let first = &matrices[0].1;
     for (_, other) in &matrices[1..] {
@@ -89,14 +96,12 @@ pub(super) fn combine(
     for (at, &(pair, _, line)) in first.cells.iter().enumerate() {
         let (ends, costs) =
             ([pair[0], sink_nodes[pair[1] as usize]], matrices.iter().map(|(_, matrix)| matrix.cells[at].1));
-        if ends[0] != ends[1] || costs.clone().any(|cost| cost != 0.0) {
-            let bound = |matrix: &Option<Matrix>| {
-                matrix.as_ref().and_then(|matrix| value(matrix, pair)).filter(|&bound| bound != -1.0)
-            };
-            let pushed = arcs.push(ends, bound(&lower).unwrap_or(0.0), bound(&capacity).unwrap_or(f64::INFINITY));
-            pushed.map_err(|cause| Error::input(&first.title, Some(line.into()), cause))?;
-            arcs.costs.extend(costs);
-        }
+        let bound = |matrix: &Option<Matrix>| {
+            matrix.as_ref().and_then(|matrix| value(matrix, pair)).filter(|&bound| bound != -1.0)
+        };
+        let pushed = arcs.push(ends, bound(&lower).unwrap_or(0.0), bound(&capacity).unwrap_or(f64::INFINITY));
+        pushed.map_err(|cause| Error::input(&first.title, Some(line.into()), cause))?;
+        arcs.costs.extend(costs);
     }
     if let Some(lower) = lower.as_ref() {
         let forced = Matrix {
@@ -111,35 +116,58 @@ pub(super) fn combine(
 
     // Of two unequal sides in an assignment, the larger has some to spare.
     let may_spare = [0, 1].map(|side| is_assignment && sides[side].names.len() > sides[1 - side].names.len());
-    let (mut supply, mut rules) = (vec![0.0; names.len()], BTreeMap::new());
-    for (node, amount) in sides[0].amounts.iter().enumerate().filter_map(|(node, amount)| Some((node, (*amount)?))) {
-        if are_limits || may_spare[0] {
-            rules.insert(node, NodeRule::new().supply(0.0, amount));
-        } else {
-            supply[node] = amount;
-        }
-    }
-    for (node, amount) in
-        sink_nodes.iter().zip(&sides[1].amounts).filter_map(|(&node, amount)| Some((node as usize, (*amount)?)))
-    {
-        if may_spare[1] {
-            rules.insert(node, NodeRule::new().demand(0.0, amount));
-        } else {
-            supply[node] -= amount;
+    let mut margins = Margins::new();
+    for (side, is_limit) in [(0, are_limits || may_spare[0]), (1, may_spare[1])] {
+        for (place, amount) in sides[side].amounts.iter().enumerate().filter_map(|(at, amount)| Some((at, (*amount)?)))
+        {
+            let node = if side == 0 { place } else { sink_nodes[place] as usize };
+            margins.entry(node).or_default()[side] = Some(Margin { amount, is_limit });
         }
     }
     let objectives: Vec<String> = matrices.iter().map(|(name, _)| name.clone()).collect();
     validity::objectives(&objectives)
         .map_err(|cause| Error::input(&first.title, None, cause + "; a matrix is named after its file or sheet"))?;
-    let network = arcs.into_network(objectives, supply)?.with_names(names)?.with_node_rules(rules)?;
-    Ok(Draft { is_matrix: true, ..Draft::choosing(network, options)? })
+    let network = arcs.into_network(objectives, vec![0.0; names.len()])?.with_names(names)?;
+    let draft = Draft { is_matrix: true, ..Draft::new(network) };
+    Ok(Tier { name, title, is_sheet: false, draft, is_unnamed, kinds: [None, None], margins })
+}
+
+/// Takes the tier's own name out of its matrices': `inbound cost` and `inbound co2` are `cost` and `co2`.
+fn name_by_objective(matrices: &mut [(String, Matrix)]) {
+    let all: Vec<Vec<String>> = matrices.iter().map(|(name, _)| names::words(names::without_unit(name))).collect();
+    for ((name, _), words) in matrices.iter_mut().zip(&all) {
+        let tells = |word: &&String| match all.len() {
+            1 => is_cost(word),
+            _ => !all.iter().all(|other| other.contains(word)),
+        };
+        let kept = words.iter().filter(tells).cloned().collect::<Vec<_>>();
+        if !kept.is_empty() && kept.len() < words.len() {
+            *name = format!("{} {}", kept.join(" "), &name[names::without_unit(name).len()..]).trim_end().into();
+        }
+    }
 }
 
 /// Stops at a matrix that is named like something not modelled, unless the user chose the objectives.
-fn screen(matrices: &mut [(String, Matrix)], options: &ReadOptions, notes: &mut Notes) -> Result<(), Error> {
+fn screen(matrices: &[(String, Matrix)], options: &ReadOptions, notes: &mut Notes) -> Result<(), Error> {
     if matrices.is_empty() {
         return Err(Error::setting("objectives", "the matrices hold bounds, but no cost"));
     }
+    let is_tier = |name: &str| says(name, "to inbound outbound tier stage leg echelon") && !is_cost(name);
+    if let [(first, _), (second, matrix), ..] = &*matrices
+        && is_tier(first)
+        && is_tier(second)
+    {
+        notes.warn(format!(
+            "{} has the ends of {}, so it is a further objective and no further tier. If they are different nodes, name \
+             them apart.",
+            matrix.title,
+            quote(first)
+        ));
+    }
+    let is_modelled = |name: &&str| Unmodelled::of_header(name).or(Unmodelled::of_numbered(name)).is_none();
+    let all = || matrices.iter().map(|(name, _)| name.as_str());
+    let costs: Vec<&str> = all().filter(is_modelled).collect();
+    let remedy = objectives_flag(&if costs.is_empty() { all().take(1).collect() } else { costs });
     for (name, matrix) in matrices {
         let is_named = options
             .objectives
@@ -151,44 +179,23 @@ fn screen(matrices: &mut [(String, Matrix)], options: &ReadOptions, notes: &mut 
         };
         let cause = format!("this matrix looks like {}", kind.explanation(name));
         if options.objectives.is_empty() {
-            return Err(Error::input(
-                &matrix.title,
-                None,
-                cause + ". To go on all the same, name the costs with --objectives",
-            ));
+            return Err(Error::input(&matrix.title, None, format!("{cause}. To go on all the same, give {remedy}")));
         }
         notes.warn(format!("{} is left out: {cause}.", matrix.title));
     }
     Ok(())
 }
 
-/// All nodes' names, sources first, and each sink's node. A name on both sides is one node, through which flow may
-/// pass, unless the margins have such a name both ship and receive: rows and columns are then things of two kinds.
-fn nodes([sources, sinks]: &[Side; 2], notes: &mut Notes) -> (Vec<String>, Vec<u32>) {
-    let twin = |sink: usize| sources.index.get(&sinks.names[sink]).map(|&source| source as usize);
-    let amounts =
-        |source: usize, sink: usize| [sources.amounts[source], sinks.amounts[sink]].map(|amount| amount.unwrap_or(0.0));
-    let are_two_kinds =
-        (0..sinks.names.len()).any(|sink| twin(sink).is_some_and(|source| !amounts(source, sink).contains(&0.0)));
-    let (mut names, mut parted) = (sources.names.clone(), Vec::new());
-    let mut place = |sink: usize| {
-        let name = &sinks.names[sink];
-        match twin(sink) {
-            Some(source) if !are_two_kinds || amounts(source, sink) == [0.0; 2] => return source as u32,
-            Some(source) => {
-                names[source] = format!("{name} (from)");
-                names.push(format!("{name} (to)"));
-                parted.push(name);
-            }
-            None => names.push(name.clone()),
-        }
-        names.len() as u32 - 1
+/// All nodes' names, sources first, and each sink's node. A name on both sides is one node so far.
+fn nodes([sources, sinks]: &[Side; 2]) -> (Vec<String>, Vec<u32>) {
+    let mut names = sources.names.clone();
+    let place = |name: &String| {
+        sources.index.get(name).copied().unwrap_or_else(|| {
+            names.push(name.clone());
+            names.len() as u32 - 1
+        })
     };
-    let sink_nodes = (0..sinks.names.len()).map(&mut place).collect();
-    if !parted.is_empty() {
-        notes
-            .push(format!("Each of {} is two nodes: one that ships (from), and one that receives (to).", list(parted)));
-    }
+    let sink_nodes = sinks.names.iter().map(place).collect();
     (names, sink_nodes)
 }
 

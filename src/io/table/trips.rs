@@ -5,10 +5,11 @@ use rustc_hash::FxHashMap;
 use super::contents::{self, Contents};
 use super::numbers::Numbers;
 use super::open::Book;
-use super::roles::{AMOUNT, DESTINATION, FROM, Kind, Named, ORIGIN, PRODUCT, TO};
+use super::roles::{AMOUNT, DESTINATION, FROM, Kind, Named, ORIGIN, PRODUCT, TO, ZONE, says};
 use super::sheet::Sheet;
 use super::unmodelled::{Keys, Unmodelled};
-use crate::data::network::names::list;
+use super::zones::Zones;
+use crate::data::network::names::{self, list, quote};
 use crate::error::Error;
 use crate::io::lookup::NodeIndex;
 use crate::io::notes::Notes;
@@ -21,6 +22,8 @@ use crate::io::trip_table::TripTable;
 pub(in crate::io) fn read(
     source: &mut Source,
     index: &NodeIndex,
+    zones: &Zones,
+    objectives: &[String],
     mark: Option<Mark>,
     options: &ReadOptions,
     notes: &mut Notes,
@@ -31,9 +34,12 @@ pub(in crate::io) fn read(
     let options = ReadOptions { columns: columns.collect(), delimiter: None, sheet: None, ..options.clone() };
     let book = Book::open(source, Kind::Arcs, &options, notes)?;
     let matrices = book.matrices("", None, notes)?;
+    let mut places =
+        Places { index, zones, are_zones: named.get(ZONE).is_some_and(|header| !header.is_empty()), doubt: None };
     if matrices.is_empty() {
-        return listed(book.require(Kind::Arcs, None, notes).map_err(in_our_roles)?, index, mark, notes)
-            .map_err(in_our_roles);
+        let sheet = book.require(Kind::Arcs, None, notes).map_err(in_our_roles)?;
+        let may_be_zones = named.get(ZONE).is_none();
+        return listed(sheet, places, may_be_zones, objectives, mark, notes).map_err(in_our_roles);
     }
     let (mut table, has_products) = (TripTable::default(), matrices.len() > 1);
     for (name, matrix) in matrices {
@@ -44,13 +50,13 @@ pub(in crate::io) fn read(
         for &([origin, destination], amount, line) in &matrix.cells {
             let ends = [&matrix.names[0][origin as usize][..], &matrix.names[1][destination as usize]];
             trips.extend(
-                trip(index, ends, amount).map_err(|cause| Error::input(&matrix.title, Some(line.into()), cause))?,
+                places.trip(ends, amount).map_err(|cause| Error::input(&matrix.title, Some(line.into()), cause))?,
             );
             table.total += amount;
         }
         table.products.push((if has_products { name } else { String::new() }, trips));
     }
-    Ok(table)
+    Ok(places.close(table, &source.name, notes))
 }
 
 /// The ends are found as those of an arc are, but `--column` has other words for them.
@@ -60,22 +66,72 @@ fn in_our_roles(error: Error) -> Error {
     Error::Input { file, line, cause }
 }
 
-/// `None` for trips that use no arc.
-fn trip(index: &NodeIndex, ends: [&str; 2], amount: f64) -> Result<Option<(usize, usize, f64)>, String> {
-    if amount < 0.0 {
-        return Err(format!("the number of trips {amount} is negative"));
-    } else if amount == 0.0 || ends[0] == ends[1] {
-        return Ok(None);
-    }
-    let [origin, destination] = ends.map(|name| index.get(name).ok_or_else(|| index.unknown(name)));
-    Ok(Some((origin?, destination?, amount)))
+/// What the names in a trip table stand for.
+struct Places<'a> {
+    index: &'a NodeIndex<'a>,
+    zones: &'a Zones,
+    are_zones: bool,
+    /// The first name that was read as a node, and that is also the zone of another.
+    doubt: Option<String>,
 }
 
-fn listed(mut sheet: Sheet, index: &NodeIndex, mark: Option<Mark>, notes: &mut Notes) -> Result<TripTable, Error> {
+impl Places<'_> {
+    fn node(&mut self, name: &str) -> Result<usize, String> {
+        if self.are_zones {
+            return self.zones.node(name);
+        }
+        let in_zone = (!self.zones.is_empty()).then(|| self.zones.node(name).ok()).flatten();
+        let remedy = if in_zone.is_some() { "; for trips between zones, give --column zone=zone_id" } else { "" };
+        let node = self.index.get(name).ok_or_else(|| self.index.unknown(name) + remedy)?;
+        if self.doubt.is_none() && in_zone.is_some_and(|other| other != node) {
+            self.doubt = Some(quote(name));
+        }
+        Ok(node)
+    }
+
+    /// `None` for trips that use no arc.
+    fn trip(&mut self, ends: [&str; 2], amount: f64) -> Result<Option<(usize, usize, f64)>, String> {
+        if amount < 0.0 {
+            return Err(format!("the number of trips {amount} is negative"));
+        } else if amount == 0.0 || ends[0] == ends[1] {
+            return Ok(None);
+        }
+        Ok(Some((self.node(ends[0])?, self.node(ends[1])?, amount)))
+    }
+
+    fn close(self, table: TripTable, title: &str, notes: &mut Notes) -> TripTable {
+        if let Some(name) = self.doubt {
+            notes.warn(format!(
+                "{title}: {name} is read as a node, but is also another node's zone. Give --column zone=zone_id if the \
+                 trips run between zones, or --column zone= if between nodes."
+            ));
+        }
+        notes.extend(self.are_zones.then(|| format!("{title}: the trips run between the zones' nodes.")));
+        TripTable { is_by_zone: self.are_zones, ..table }
+    }
+}
+
+fn listed(
+    mut sheet: Sheet,
+    mut places: Places,
+    may_be_zones: bool,
+    objectives: &[String],
+    mark: Option<Mark>,
+    notes: &mut Notes,
+) -> Result<TripTable, Error> {
     let [from, to, amount] = sheet.columns([FROM, TO, AMOUNT], &[])?;
     let (ends, product, grid) =
         ([sheet.required(FROM, from)?, sheet.required(TO, to)?], sheet.product_column(), sheet.grid);
     sheet.drop_units_and_total(ends, notes);
+    let says_zones = may_be_zones && ends.iter().all(|&end| says(sheet.headers[end], "zone taz ozone dzone"));
+    places.are_zones |= says_zones && !places.zones.is_empty();
+    if says_zones && places.zones.is_empty() && names::key(sheet.headers[ends[0]]) == "ozoneid" {
+        notes.warn(format!(
+            "{}: the zones are read as nodes, since no node table has a zone_id. Give one with --nodes, or --column zone= \
+             if they are nodes.",
+            grid.title()
+        ));
+    }
     let mut others: Vec<usize> =
         (0..sheet.width()).filter(|&at| ![from, to, amount, product].contains(&Some(at))).collect();
     let only_numbers = || {
@@ -89,7 +145,7 @@ fn listed(mut sheet: Sheet, index: &NodeIndex, mark: Option<Mark>, notes: &mut N
     let named_as_unmodelled =
         others.iter().copied().filter(|&column| Unmodelled::of_header(sheet.header(column)).is_some());
     for suspect in (Keys { sheet: &sheet, names: &ends, label: None, product }).suspects(named_as_unmodelled) {
-        suspect.raise(&sheet, &[], "is left out", notes)?;
+        suspect.raise(&sheet, &objectives.iter().map(String::as_str).collect::<Vec<_>>(), "is left out", notes)?;
     }
     contents::warn_of_unused(&sheet, others.into_iter(), "--column amount=HEADER names the trips.", notes);
 
@@ -109,11 +165,11 @@ fn listed(mut sheet: Sheet, index: &NodeIndex, mark: Option<Mark>, notes: &mut N
         }
         let amount = numbers.amount(row, amount, "number of trips", None)?;
         table.total += amount;
-        table.products[position].1.extend(trip(index, [sheet.name(row, ends[0])?, sheet.name(row, ends[1])?], amount)?);
+        table.products[position].1.extend(places.trip([sheet.name(row, ends[0])?, sheet.name(row, ends[1])?], amount)?);
         Ok(())
     })?;
     if table.products.is_empty() {
         return Err(sheet.header_fault("the table has no rows under its header"));
     }
-    Ok(table)
+    Ok(places.close(table, &grid.title(), notes))
 }

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::roles::{self, DEMAND, LEAST_WORDS, MOST_WORDS, SUPPLY, among, is_cost, says};
 use super::sheet::{Sheet, is_number_like};
-use crate::data::network::names::{self, quote};
+use crate::data::network::names;
 use crate::error::Error;
 use crate::io::notes::Notes;
 use crate::io::text::number::{self, Mark};
@@ -26,7 +26,7 @@ const QUANTITIES: &str = "weight wt wgh qty quantity volume vol load order kg lb
 const PRODUCTS: &str = "product products commodity commodities sku item material goods article";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Unmodelled {
+pub(in crate::io) enum Unmodelled {
     /// A factor on the flow, which changes nothing at 1.
     Gain,
     /// A share of the flow, which changes nothing at 0.
@@ -114,13 +114,23 @@ fn is_per_vehicle(header: &str) -> bool {
     says(header, "cost") && names::words(header).windows(2).any(|pair| pair[0] == "per" && among(VEHICLES, &pair[1]))
 }
 
-/// A header as a shell takes it.
+/// A header as a shell takes it. Headers match without their punctuation, so none is kept that a shell would act on.
 pub(super) fn flag_value(header: &str) -> String {
     if header.chars().all(|letter| letter.is_alphanumeric() || "_-.,".contains(letter)) {
         header.into()
     } else {
-        quote(header)
+        format!("\"{}\"", header.replace(|letter: char| "\"$`!\\".contains(letter) || letter.is_control(), ""))
     }
+}
+
+pub(super) fn column_flag(role: &roles::Role, header: &str) -> String {
+    format!("--column {}={}", role.name, flag_value(header))
+}
+
+/// The flag that chooses these objectives.
+pub(super) fn objectives_flag(names: &[&str]) -> String {
+    let names: Vec<String> = names.iter().map(|name| name.replace(',', " ")).collect();
+    format!("--objectives {}", flag_value(&names.join(",")))
 }
 
 /// A column of a kind that is not modelled.
@@ -129,6 +139,8 @@ pub(super) struct Suspect {
     kind: Unmodelled,
     /// The first row at which it changes the problem, if it does.
     row: Option<usize>,
+    /// Whether the table can be read without it. A node table cannot if it tells a node's rows apart.
+    may_be_left: bool,
 }
 
 /// Which rows are about the same thing: the columns that name a lane or a node, and any that tells parallel arcs apart.
@@ -186,7 +198,7 @@ impl<'a> Keys<'a> {
 
     fn suspect(&self, column: usize) -> Option<Suspect> {
         let (sheet, header, of_arcs) = (self.sheet, self.sheet.header(column), self.names.len() == 2);
-        let value = |cell: &str| number::parse(cell, Mark::Point).or_else(|| number::parse(cell, Mark::Comma));
+        let value = number::roughly;
         let filled = sheet.rows().map(|row| (row, sheet.grid.cell(row, column))).filter(|(_, cell)| !cell.is_empty());
         let mut numbers = filled.clone().filter(|(_, cell)| is_number_like(cell) && !number::is_dash(cell));
         let is_amount = [SUPPLY, DEMAND].iter().any(|role| role.fit(header).is_some()) || says(header, "required");
@@ -202,7 +214,12 @@ impl<'a> Keys<'a> {
             // A loss with a unit, or of a named thing, is an objective.
             None if among(LOSSES, &names::key(header)) && numbers.clone().all(is_share) => Loss,
             None if of_arcs && !header.is_empty() && !is_cost(header) && !roles::is_place(header) => {
-                return self.counts_in_each_lane(column).map(|row| Suspect { column, kind: Period, row: Some(row) });
+                return self.counts_in_each_lane(column).map(|row| Suspect {
+                    column,
+                    kind: Period,
+                    row: Some(row),
+                    may_be_left: true,
+                });
             }
             None => return None,
         };
@@ -220,7 +237,8 @@ impl<'a> Keys<'a> {
                 .find(|(_, cell)| filled.clone().next().is_some_and(|first| first.1 != *cell))
                 .map(|found| found.0),
         };
-        Some(Suspect { column, kind, row })
+        let may_be_left = self.names.len() == 2 || self.first_repeat(column).is_none();
+        Some(Suspect { column, kind, row, may_be_left })
     }
 
     /// The column of least amounts as a band, if the rows of each repeated lane have ranges that follow one another.
@@ -238,7 +256,7 @@ impl<'a> Keys<'a> {
                 found.get_or_insert(row);
             }
         }
-        found.map(|row| Suspect { column: least, kind: Band, row: Some(row) })
+        found.map(|row| Suspect { column: least, kind: Band, row: Some(row), may_be_left: true })
     }
 }
 
@@ -257,11 +275,14 @@ impl Suspect {
     pub fn raise(&self, sheet: &Sheet, objectives: &[&str], fate: &str, notes: &mut Notes) -> Result<(), Error> {
         let Some(row) = self.row else { return Ok(()) };
         let (name, what) = (sheet.column_name(self.column), self.kind.explanation(sheet.header(self.column)));
-        if !sheet.options.objectives.is_empty() {
+        if !sheet.options.objectives.is_empty() && self.may_be_left {
             notes.warn(format!("{}: {name} {fate}. It looks like {what}.", sheet.grid.title()));
             return Ok(());
         }
-        let flag = if objectives.is_empty() { "NAMES".into() } else { flag_value(&objectives.join(",")) };
-        Err(sheet.grid.fault(row, format!("{name} looks like {what}. To go on all the same, give --objectives {flag}")))
+        let remedy = match objectives.is_empty() || !self.may_be_left {
+            true => String::new(),
+            false => format!(". To go on all the same, give {}", objectives_flag(objectives)),
+        };
+        Err(sheet.grid.fault(row, format!("{name} looks like {what}{remedy}")))
     }
 }

@@ -114,6 +114,11 @@ pub(in crate::io) fn starts_as_number(text: &str) -> bool {
     narrow(text).trim_start_matches(dressing).starts_with(char::is_numeric)
 }
 
+/// A cell's value under either decimal mark, where only its sign or its rough size matters.
+pub(in crate::io) fn roughly(text: &str) -> Option<f64> {
+    parse(text, Mark::Point).or_else(|| parse(text, Mark::Comma))
+}
+
 /// A text's value, which may be infinite or NaN if the text says so.
 pub(in crate::io) fn parse(text: &str, mark: Mark) -> Option<f64> {
     if (mark == Mark::Point || !text.contains('.'))

@@ -23,6 +23,11 @@ const TOTAL_TOLERANCE: f64 = 1e-5;
 
 /// Whether a file has a tag or an `Origin 1` line near its top, or is named as TNTP.
 pub(in crate::io) fn recognizes(source: &Source) -> bool {
+    !source.is_workbook && (source.name.contains(".tntp") || has_origins(source))
+}
+
+/// Whether a file begins as one of trips does.
+pub(in crate::io) fn has_origins(source: &Source) -> bool {
     let is_ours = |line: &[u8]| {
         let mut fields = Fields::new(line);
         let is_origin = fields.next().is_some_and(|word| word.eq_ignore_ascii_case(b"origin"))
@@ -30,8 +35,7 @@ pub(in crate::io) fn recognizes(source: &Source) -> bool {
             && fields.next().is_none();
         is_origin || (tag(line).is_some() && !line.iter().any(|byte| b",;".contains(byte)))
     };
-    !source.is_workbook
-        && (source.name.contains(".tntp") || source.head.split(|byte| b"\r\n".contains(byte)).any(is_ours))
+    source.head.split(|byte| b"\r\n".contains(byte)).any(is_ours)
 }
 
 pub(in crate::io) fn read(source: &mut Source, index: &NodeIndex, options: &ReadOptions) -> Result<TripTable, Error> {
@@ -62,7 +66,7 @@ pub(in crate::io) fn read(source: &mut Source, index: &NodeIndex, options: &Read
             ));
         }
     }
-    Ok(TripTable { products: vec![(String::new(), table.trips)], total: table.total })
+    Ok(TripTable { products: vec![(String::new(), table.trips)], total: table.total, is_by_zone: false })
 }
 
 struct Table<'a> {

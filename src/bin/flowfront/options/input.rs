@@ -12,7 +12,7 @@ use super::pair::{keyed_text, named_number};
 #[derive(Args)]
 #[command(next_help_heading = "Input")]
 pub struct Input {
-    /// An arc table (CSV, TSV, xlsx), a DIMACS or TNTP file, or several cost matrices or .gr files; gzip is fine, - is standard input
+    /// Arc tables or cost matrices (CSV, TSV, xlsx), a DIMACS or TNTP file, or .gr files; gzip is fine, - is standard input
     #[arg(value_name = "NETWORK", help_heading = None)]
     networks: Vec<PathBuf>,
     /// A node table, with supplies, capacities, costs and coordinates; or a TNTP node file or .co file. Repeatable
@@ -54,6 +54,9 @@ pub struct Input {
     /// A further .gr file or cost matrix, as one more objective; repeatable
     #[arg(long, value_name = "FILE")]
     gr: Vec<PathBuf>,
+    /// The cost that stands for no arc, such as -1; or none, if every number is a cost
+    #[arg(long, value_name = "COST", allow_negative_numbers = true)]
+    no_arc: Option<String>,
     /// Route these trips: a TNTP file, a table of origin, destination and amount, or a matrix
     #[arg(long, value_name = "FILE")]
     trips: Option<PathBuf>,
@@ -88,6 +91,7 @@ impl Input {
         replace(&mut input.encoding, &self.encoding);
         replace(&mut input.sheet, &self.sheet);
         replace(&mut input.node_sheet, &self.node_sheet);
+        replace(&mut input.no_arc, &self.no_arc);
         replace(&mut input.trips, &self.trips);
         replace(&mut input.product_costs, &self.product_costs);
         replace(&mut input.demand_scale, &self.demand_scale);

@@ -1,0 +1,97 @@
+//! A network from tables: its tiers, joined, and then its workbooks' own node sheets.
+
+use super::kinds::Kinds;
+use super::node_files::NodeFiles;
+use super::open::Book;
+use super::roles::Kind;
+use super::tiers::Tiers;
+use super::{nodes, placeholders, stream, twins};
+use crate::error::Error;
+use crate::io::detect::{is_table, misplaced};
+use crate::io::draft::Draft;
+use crate::io::merge::merge;
+use crate::io::notes::Notes;
+use crate::io::options::ReadOptions;
+use crate::io::text::number::Mark;
+use crate::io::text::source::Source;
+
+/// One of the network's files.
+enum File<'a> {
+    Streamed(Box<(Draft, Option<Mark>)>),
+    Held(Book<'a>),
+}
+
+fn open<'a>(source: &mut Source, options: &'a ReadOptions, notes: &mut Notes) -> Result<File<'a>, Error> {
+    let path = source.path.as_deref().filter(|_| !source.is_workbook && options.sheet.is_none());
+    match path.map(|path| stream::read(path, options, notes)).transpose()?.flatten() {
+        Some(streamed) => Ok(File::Streamed(streamed.into())),
+        None => Book::open(source, Kind::Arcs, options, notes).map(File::Held),
+    }
+}
+
+/// Reads the first file and the further ones. Also gives the decimal mark that their numbers proved, and the node files,
+/// which may tell the kinds of node and are still to be read.
+pub(in crate::io) fn read<'a>(
+    source: &mut Source,
+    options: &'a ReadOptions,
+    notes: &mut Notes,
+) -> Result<(Draft, Option<Mark>, NodeFiles<'a>), Error> {
+    let mut files = vec![([source.stem(), source.name.clone()], open(source, options, notes)?)];
+    for path in &options.gr {
+        let mut source = Source::open(path, options)?;
+        if !is_table(&source) {
+            return Err(misplaced(&mut source, options));
+        }
+        files.push(([source.stem(), source.name.clone()], open(&mut source, options, notes)?));
+    }
+    let node_files = NodeFiles::open(false, options, notes)?;
+    let (mut books, mut streamed) = (Vec::new(), Vec::new());
+    for (names, file) in files {
+        streamed.push((
+            names,
+            match file {
+                File::Streamed(read) => Some(*read),
+                File::Held(book) => {
+                    books.push(book);
+                    None
+                }
+            },
+        ));
+    }
+    let has_node_files = options.node_files().next().is_some();
+    let own: Vec<&Book> = books.iter().filter(|book| book.is_workbook() && !has_node_files).collect();
+    let node_books: Vec<&Book> = node_files.books().chain(own.iter().copied()).collect();
+    let kinds = Kinds::new(&node_books);
+
+    let (mut tiers, mut held) = (Tiers::new(&kinds, options), books.iter());
+    for (number, (names, read)) in streamed.into_iter().enumerate() {
+        if let Some(read) = read {
+            tiers.add_lanes(names, false, read, false);
+        } else if let Some(book) = held.next() {
+            let sheet = options.sheet.as_deref().filter(|_| number == 0);
+            if !tiers.add_book(book, &names[0], sheet, notes)? {
+                return Err(book.has_no_arcs(sheet, number > 0));
+            }
+        }
+    }
+    let has_amounts = has_node_files
+        || !options.supply.is_empty()
+        || options.trips.is_some()
+        || own.iter().any(|book| book.has_amounts(notes));
+    let mark = tiers.mark;
+    let mut tiers = tiers.finish(has_amounts, notes)?;
+    tiers.iter_mut().try_for_each(|tier| placeholders::settle(tier, options, notes))?;
+    let is_one_tier = tiers.len() == 1;
+    let (mut draft, mut margins) = merge(tiers, options, notes)?;
+    if is_one_tier {
+        twins::part(&mut draft, &mut margins, &node_books, options, notes)?;
+    }
+    draft.drop_free_diagonal();
+    draft.set_margins(margins, !is_one_tier);
+    for book in own {
+        for sheet in book.node_sheets(&draft, notes)? {
+            nodes::read(sheet, &mut draft, mark, notes)?;
+        }
+    }
+    Ok((draft, mark, node_files))
+}
