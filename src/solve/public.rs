@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+pub(crate) use super::backend::arcs::node_flows::Tally;
 pub use super::backend::arcs::node_flows::node_flows;
 pub use super::batch::Batch;
 pub use super::compare::{Comparison, Trial};

@@ -84,7 +84,7 @@ fn what_cannot_be_routed_is_named() {
     );
     assert_eq!(
         message([from_to("flour", 1.0), from_to("bran", 3.0).supply(0, 4.0)]),
-        "the product bran has supply 4 but demand 3"
+        "for the product bran, supply exceeds demand by 1: 4 must be shipped, and 3 can be received"
     );
 }
 

@@ -6,7 +6,10 @@ use crate::common::{OPEN, network, optimum, outcome};
 fn a_bottleneck_is_named_with_both_amounts() {
     let arcs = [(1, 2, 0.0, 20.0, [1.0]), (1, 3, 0.0, 20.0, [2.0]), (2, 4, 0.0, 4.0, [1.0]), (3, 4, 0.0, 3.0, [1.0])];
     let message = outcome(&network(&[10.0, 0.0, 0.0, -10.0], &arcs), "").message().unwrap();
-    assert_eq!(message, "nodes 1, 2, 3 must ship 10, but the arcs leaving them carry 7");
+    assert_eq!(
+        message,
+        "nodes 1, 2, 3 must ship 10, but the arcs leaving them carry 7, which is 3 too little: 2 -> 4, 3 -> 4"
+    );
 }
 
 #[test]

@@ -99,7 +99,7 @@ fn surplus_stays_and_unmet_demand_is_reported_where_it_is() {
 
     let short = network(&[4.0, 9.0, -6.0, -3.0], &arcs);
     let message = outcome(&short, "imbalance = keep-surplus").message().unwrap();
-    assert_eq!(message, "node 4 must receive 3, but the arcs entering it carry 1");
+    assert_eq!(message, "node 4 must receive 3, but the arcs entering it carry 1, which is 2 too little: 2 -> 4");
     let most = optimum(&short, "imbalance = ship-most");
     assert_eq!([listed(&most.unshipped), listed(&most.unmet)], [["2: 6"], ["4: 2"]]);
 }

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 #[serde(tag = "kind", rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Infeasibility {
-    /// Supply and demand differ in a part of the network that no open arc joins to the rest.
+    /// Supply and demand differ in all, or in a part of the network that no open arc joins to the rest.
     Unbalanced(Cut),
     /// The arcs around a set of nodes cannot carry what must cross them.
     Cut(Cut),
@@ -103,6 +103,12 @@ pub struct Cut {
     pub shortfall: f64,
     /// The arcs that cross that way, numbered from 0 in input order.
     pub arcs: Vec<usize>,
+    /// The largest few of those arcs by their ends, such as `Mill -> Port`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub arc_names: Vec<String>,
+    /// Whether total supply and total demand differ by the shortfall, so that no node or arc is to blame.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_total: bool,
     /// The nodes whose own capacity is part of the cut, such as depots that are too small.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub full_nodes: Vec<String>,
@@ -178,6 +184,10 @@ pub struct OffsettingCycle {
 impl fmt::Display for Infeasibility {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
+            Self::Unbalanced(Cut { is_total: true, side, supply, demand, shortfall, .. }) => match side {
+                CutSide::Ship => totals(f, demand + shortfall, *demand, *shortfall),
+                CutSide::Receive => totals(f, *supply, supply + shortfall, *shortfall),
+            },
             Self::Unbalanced(part) => {
                 let (supply, demand, gap) = (Amount(part.supply), Amount(part.demand), Amount(part.shortfall));
                 let left = if part.side == CutSide::Ship { "has nowhere to go" } else { "cannot be met" };
@@ -208,7 +218,8 @@ impl fmt::Display for Infeasibility {
                 )
             }
             Self::Product(UnbalancedProduct { product, supply, demand }) => {
-                write!(f, "the product {product} has supply {} but demand {}", Amount(*supply), Amount(*demand))
+                write!(f, "for the product {product}, ")?;
+                totals(f, *supply, *demand, (supply - demand).abs())
             }
         }
     }
@@ -220,12 +231,10 @@ impl fmt::Display for Overload {
             true => write!(f, "at most {}% of the demand fits, held back by ", Amount(100.0 * self.share))?,
             false => f.write_str("no smaller demand fits either: the products cannot keep ")?,
         }
-        let more = self.arcs.len().saturating_sub(self.arc_names.len());
-        let more = if more > 0 { format!(" and {more} more") } else { String::new() };
         let of =
             if self.products.is_empty() { String::new() } else { format!(" for {}", listed(&self.products, ", ")) };
         let causes = [
-            (!self.arcs.is_empty()).then(|| format!("the bounds on {}{more}", self.arc_names.join(", "))),
+            (!self.arcs.is_empty()).then(|| format!("the bounds on {}", arcs(&self.arc_names, self.arcs.len()))),
             (!self.nodes.is_empty()).then(|| format!("the limits at {}{of}", nodes(&self.nodes))),
         ];
         f.write_str(&causes.into_iter().flatten().collect::<Vec<_>>().join(", and "))
@@ -239,24 +248,26 @@ impl fmt::Display for Cut {
             CutSide::Receive => ("receive", "entering", "out of"),
         };
         let (nodes, them) = (nodes(&self.nodes), if self.nodes.len() == 1 { "it" } else { "them" });
+        let [required, capacity, shortfall] = [self.required, self.capacity, self.shortfall].map(Amount);
         if !self.forced_nodes.is_empty() {
-            let (forced, shortfall) = (listed(&self.forced_nodes, ", "), Amount(self.shortfall));
+            let forced = listed(&self.forced_nodes, ", ");
             let end = if self.side == CutSide::Ship { "can be passed on or received" } else { "can be supplied" };
-            write!(f, "the least throughput of {forced} is {shortfall} more than {end}")
+            return write!(f, "the least throughput of {forced} is {shortfall} more than {end}");
         } else if self.capacity < 0.0 || self.required <= 0.0 {
-            write!(f, "the arcs' bounds force {} more {against} {nodes} than can be balanced", Amount(self.shortfall))
-        } else if !self.full_nodes.is_empty() {
-            let (required, capacity, full) =
-                (Amount(self.required), Amount(self.capacity), listed(&self.full_nodes, ", "));
-            let arcs =
-                if self.arcs.is_empty() { String::new() } else { format!(" and of the other arcs {crossing} {them}") };
-            write!(f, "{nodes} must {verb} {required}, but the capacity of {full}{arcs} is only {capacity}")
-        } else if self.arcs.is_empty() {
-            write!(f, "{nodes} must {verb} {}, but there is no arc {crossing} {them}", Amount(self.required))
-        } else {
-            let (required, capacity) = (Amount(self.required), Amount(self.capacity));
-            write!(f, "{nodes} must {verb} {required}, but the arcs {crossing} {them} carry {capacity}")
+            return write!(f, "the arcs' bounds force {shortfall} more {against} {nodes} than can be balanced");
         }
+        write!(f, "{nodes} must {verb} {required}, but ")?;
+        match (&self.full_nodes[..], &self.arcs[..]) {
+            ([], []) => return write!(f, "there is no arc {crossing} {them}"),
+            ([], _) => write!(f, "the arcs {crossing} {them} carry {capacity}")?,
+            (full, []) => write!(f, "the capacity of {} is only {capacity}", listed(full, ", "))?,
+            (full, _) => {
+                let full = listed(full, ", ");
+                write!(f, "the capacity of {full} and of the other arcs {crossing} {them} is only {capacity}")?;
+            }
+        }
+        write!(f, ", which is {shortfall} too little")?;
+        if self.arc_names.is_empty() { Ok(()) } else { write!(f, ": {}", arcs(&self.arc_names, self.arcs.len())) }
     }
 }
 
@@ -281,13 +292,34 @@ impl fmt::Display for NegativeCycle {
         write!(f, "{} {moves} by {} for each unit sent ", self.objective, Amount(self.cost.abs()))?;
         match (route(&self.nodes, self.is_path), self.is_path) {
             (path, true) => write!(f, "along {path}, where no supply, capacity or demand is a limit")?,
-            (cycle, false) => write!(f, "around the cycle {cycle}, whose arcs have no capacity")?,
+            (cycle, false) => write!(f, "around the cycle {cycle}, whose arcs are all unlimited")?,
         }
         self.offset_by.iter().enumerate().try_for_each(|(index, other)| {
             let opening = if index == 0 { "; the limits hold with" } else { " and" };
             let way = if other.is_path { "along" } else { "around" };
             write!(f, "{opening} {} more {way} {}", Amount(other.amount), route(&other.nodes, other.is_path))
         })
+    }
+}
+
+/// A supply and a demand that differ by `gap`.
+fn totals(f: &mut fmt::Formatter<'_>, supply: f64, demand: f64, gap: f64) -> fmt::Result {
+    let gap = Amount(gap);
+    match (supply > demand, Amount(supply), Amount(demand)) {
+        (true, must, can) => {
+            write!(f, "supply exceeds demand by {gap}: {must} must be shipped, and {can} can be received")
+        }
+        (false, can, must) => {
+            write!(f, "demand exceeds supply by {gap}: {must} must be received, and {can} can be shipped")
+        }
+    }
+}
+
+/// The arcs that are named, and how many more there are of `count`.
+fn arcs(names: &[String], count: usize) -> String {
+    match count.saturating_sub(names.len()) {
+        0 => names.join(", "),
+        more => format!("{} and {more} more", names.join(", ")),
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod evidence;
 mod json;
+mod node_limit;
 mod payoff;
 mod routing;
 mod solution;
@@ -13,6 +14,7 @@ pub use evidence::{
     Unreachable,
 };
 pub(crate) use json::FORMAT_VERSION;
+pub use node_limit::{NodeLimit, NodeMeasure};
 pub use payoff::PayoffTable;
 pub(crate) use routing::Tree;
 pub use routing::{ProductFlows, ProductTotal, Route, Routing};

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{PayoffTable, ProductTotal, Routing, Stage};
+use super::{NodeLimit, NodeMeasure, PayoffTable, ProductTotal, Routing, Stage};
 use crate::data::network::Network;
 use crate::data::settings::Method;
 
@@ -251,7 +251,8 @@ pub struct NodeFlow {
     pub throughput: f64,
     /// How far its receipt is below its least demand.
     pub shortage: f64,
-    /// The most that one more unit of its capacity, of its most supply and of its most demand saves.
+    /// The most that one more unit of its capacity, of its most supply and of its most demand saves. Where only
+    /// single products have limits here, it is the highest of their prices.
     pub shadow_price: f64,
     /// Under `ship-most`, whether raising those limits would ship more. The shadow price is then left 0.
     pub is_blocking: bool,
@@ -259,6 +260,19 @@ pub struct NodeFlow {
     pub marginal_cost: Option<f64>,
     /// The drop in potential across the node: the priced cost of its throughput, and the price of its capacity.
     pub transit_price: f64,
+    /// Each limit at the node with its own price: those of all flow together, then those of single products.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub limits: Vec<NodeLimit>,
+}
+
+impl NodeFlow {
+    pub(crate) fn amount(&self, measure: NodeMeasure) -> f64 {
+        match measure {
+            NodeMeasure::Throughput => self.throughput,
+            NodeMeasure::Shipment => self.shipment,
+            NodeMeasure::Receipt => self.receipt,
+        }
+    }
 }
 
 /// An amount of flow at a node.

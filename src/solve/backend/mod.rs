@@ -7,6 +7,7 @@
 //! constant takes none of their digits. A certified plan has its whole values.
 
 pub(super) mod arcs;
+mod node_limits;
 pub(super) mod routes;
 mod seam;
 pub(super) mod whole;

@@ -9,6 +9,7 @@ use crate::model::Model;
 use crate::model::halt::Halt;
 use crate::model::lowering::Role;
 use crate::model::presolve::{Cycle, Obstacle, Shortage, presolve};
+use crate::solve::listing::{arc_names, largest};
 
 /// Two cuts whose shortfalls differ by less than this share are equally short, so that round-off does not choose between them.
 const SHORTFALL_TOLERANCE: f64 = 1e-6;
@@ -110,7 +111,8 @@ fn infeasibility(model: &Model<'_>, shortage: &Shortage) -> Option<Infeasibility
         let inside = if cut.side == CutSide::Ship { &shortage.shipping } else { &shortage.receiving };
         let crosses = |arc| inside[model.network().ends(arc).0] != inside[model.network().ends(arc).1];
         let is_apart = cut.full_nodes.len() + cut.forced_nodes.len() == 0 && !(0..model.given.arc_count()).any(crosses);
-        if is_apart && model.given.has_ranges() { Infeasibility::Unbalanced(cut) } else { Infeasibility::Cut(cut) }
+        let is_unbalanced = cut.is_total || (is_apart && model.given.has_ranges());
+        if is_unbalanced { Infeasibility::Unbalanced(cut) } else { Infeasibility::Cut(cut) }
     };
     chosen.map(kind)
 }
@@ -120,10 +122,12 @@ fn infeasibility(model: &Model<'_>, shortage: &Shortage) -> Option<Infeasibility
 fn cut(model: &Model<'_>, inside: &[bool], side: CutSide) -> Option<Cut> {
     let (given, network, lowered, ships) = (model.given, model.network(), model.lowered(), side == CutSide::Ship);
     let (mut nodes, mut supplies, mut demands) = (Vec::new(), Vec::new(), Vec::new());
+    let mut holds_all_amounts = true;
     for node in 0..given.node_count() {
         let [entry, exit] = [node, lowered.map_or(node, |lowered| lowered.exit(node))].map(|end| inside[end]);
         let Ranges { ships: supply, receives: demand } =
             lowered.map_or_else(|| given.stated_ranges(node), |lowered| lowered.ranges(given, node));
+        holds_all_amounts &= (entry || supply.1 == 0.0) && (exit || demand.1 == 0.0);
         let (supply, demand) = if ships { (supply.0, demand.1) } else { (supply.1, demand.0) };
         supplies.extend(entry.then_some(supply));
         demands.extend(exit.then_some(demand));
@@ -164,6 +168,8 @@ fn cut(model: &Model<'_>, inside: &[bool], side: CutSide) -> Option<Cut> {
         required,
         capacity,
         shortfall: required - capacity,
+        is_total: holds_all_amounts && arcs.is_empty() && full_nodes.is_empty() && capacity == 0.0,
+        arc_names: arc_names(model, &largest(arcs.clone(), |&arc| given.bounds(arc).1)),
         arcs,
         full_nodes,
         forced_nodes,

@@ -1,11 +1,14 @@
 //! What each node does under a flow.
 
+use std::borrow::Cow;
+
 use crate::certify::Measured;
-use crate::data::network::Network;
+use crate::data::network::{Network, NodeRule};
 use crate::data::outcome::{NodeAmount, NodeFlow};
 use crate::data::settings::Imbalance;
 use crate::model::Model;
 use crate::model::lowering::{Activity, Lowered, Role, Slack};
+use crate::solve::backend::node_limits::node_limits;
 
 /// Each node's shipment, receipt, throughput and shortage under a flow of `network`, such as a point of a front. A flow
 /// alone has no prices, so those are left 0. With products, totals show only what a node ships or receives net.
@@ -13,31 +16,48 @@ use crate::model::lowering::{Activity, Lowered, Role, Slack};
 /// Panics unless there is one flow an arc.
 pub fn node_flows(network: &Network, flows: &[f64]) -> Vec<NodeFlow> {
     assert_eq!(flows.len(), network.arc_count(), "there must be one flow an arc");
-    if !network.products.is_empty() {
-        let mut supply = vec![0.0; network.node_count()];
-        for (arc, flow) in flows.iter().enumerate() {
-            supply[network.ends(arc).0] += flow;
-            supply[network.ends(arc).1] -= flow;
+    named(network, Tally::new(network).of(flows))
+}
+
+/// Works out the amounts at the nodes for one flow of a network after another.
+pub(crate) struct Tally<'a> {
+    network: Cow<'a, Network>,
+    lowered: Lowered,
+}
+
+impl<'a> Tally<'a> {
+    pub fn new(given: &'a Network) -> Self {
+        let mut network = Cow::Borrowed(given);
+        if !given.products.is_empty() {
+            // Totals say nothing of the products' own amounts, so every node ships or receives whatever balances it.
+            let any = NodeRule::new().supply(0.0, f64::INFINITY).demand(0.0, f64::INFINITY);
+            let rules = (0..given.node_count()).map(|node| (node, any.clone())).collect();
+            network = Cow::Owned(Network { products: Vec::new(), rules, ..given.clone() });
         }
-        return node_flows(
-            &Network { supply, products: Vec::new(), rules: Default::default(), ..network.clone() },
-            flows,
-        );
+        let lowered = Lowered::new(&network, &network.senses(), Imbalance::ShipMost, [Slack::Any; 2]);
+        Self { network, lowered }
     }
-    let lowered = Lowered::new(network, &network.senses(), Imbalance::ShipMost, [Slack::Any; 2]);
-    amounts(network, &lowered, &lowered.complete(flows))
+
+    /// As [`node_flows`], without the names.
+    pub fn of(&self, flows: &[f64]) -> Vec<NodeFlow> {
+        amounts(&self.network, &self.lowered, &self.lowered.complete(flows))
+    }
+}
+
+fn named(network: &Network, mut nodes: Vec<NodeFlow>) -> Vec<NodeFlow> {
+    nodes.iter_mut().enumerate().for_each(|(node, flow)| flow.node = network.node_name(node).into());
+    nodes
 }
 
 fn amounts(given: &Network, lowered: &Lowered, flow: &[f64]) -> Vec<NodeFlow> {
-    let of_node = |(node, Activity { shipment, receipt, shortage }): (usize, Activity)| NodeFlow {
-        node: given.node_name(node).into(),
+    let of_node = |Activity { shipment, receipt, shortage }| NodeFlow {
         shipment,
         receipt,
         throughput: shipment,
         shortage,
         ..NodeFlow::default()
     };
-    let mut nodes: Vec<NodeFlow> = lowered.activities(given, flow).into_iter().enumerate().map(of_node).collect();
+    let mut nodes: Vec<NodeFlow> = lowered.activities(given, flow).into_iter().map(of_node).collect();
     for (arc, &amount) in flow[..given.arc_count()].iter().enumerate() {
         let (tail, head) = given.ends(arc);
         nodes[if amount < 0.0 { tail } else { head }].throughput += amount.abs();
@@ -53,12 +73,18 @@ pub(super) fn priced(
     price: impl Fn(usize) -> Option<f64>,
 ) -> Vec<NodeFlow> {
     let Some(lowered) = model.lowered().filter(|_| !model.given.rules.is_empty()) else { return Vec::new() };
-    let (mut nodes, potential) = (amounts(model.given, lowered, &measured.plan.flow), &measured.pricing.potential);
-    for (arc, node, role) in lowered.added() {
-        if matches!(role, Role::Throughput | Role::Supply | Role::Demand) {
-            nodes[node].shadow_price += price(arc).unwrap_or(0.0);
-            nodes[node].is_blocking |= blocking.get(arc) == Some(&true);
-        }
+    let mut nodes = named(model.given, amounts(model.given, lowered, &measured.plan.flow));
+    let (potential, added) = (&measured.pricing.potential, Vec::from_iter(lowered.added()));
+    for (node, rule) in model.given.node_rules() {
+        let own = added[added.partition_point(|arc| arc.1 < node)..].iter().take_while(|arc| arc.1 == node);
+        let worth = |role: Role| match own.clone().find(|arc| arc.2 == role) {
+            Some(&(arc, ..)) => (price(arc).unwrap_or(0.0), blocking.get(arc) == Some(&true)),
+            None => (0.0, false),
+        };
+        let flow = &mut nodes[node];
+        flow.limits = node_limits(rule, flow, worth);
+        flow.shadow_price = flow.limits.iter().fold(0.0, |sum, limit| sum + limit.shadow_price);
+        flow.is_blocking = flow.limits.iter().any(|limit| limit.is_blocking);
     }
     let can_give_way = model.given.has_ranges() && blocking.is_empty();
     for (node, flow) in nodes.iter_mut().enumerate() {

@@ -5,11 +5,10 @@ use crate::certify::products::share_that_fits;
 use crate::data::outcome::{Infeasibility, Overload, Unreachable};
 use crate::model::Model;
 use crate::model::products::Problem;
+use crate::solve::listing::arc_names;
 
 /// An interior point leaves less than this share of the proof on a bound that plays no part.
 const NEGLIGIBLE: f64 = 1e-6;
-/// The arcs that a message names.
-const NAMED: usize = 5;
 /// A share is given to this many digits, and as 0 below the gap that it is found to. Round-off may lower it by the last.
 const SHARE_DIGITS: i32 = 6;
 const MIN_SHARE: f64 = 1e-8;
@@ -56,11 +55,10 @@ pub(super) fn overload(model: &Model<'_>, problem: &Problem, lengths: &[f64]) ->
         let mut seen = rustc_hash::FxHashSet::default();
         names.retain(|name| seen.insert(name.clone()));
     }
-    let name = |&arc: &usize| <[usize; 2]>::from(model.given.ends(arc)).map(|node| model.node_name(node)).join(" -> ");
     Some(Infeasibility::Overload(Overload {
         share: rounded_down(share),
         lengths: arcs.iter().map(|&arc| lengths[arc] / most).collect(),
-        arc_names: arcs.iter().take(NAMED).map(name).collect(),
+        arc_names: arc_names(model, &arcs),
         arcs,
         nodes,
         products,

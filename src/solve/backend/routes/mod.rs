@@ -1,6 +1,7 @@
 //! Several products: their problem, column generation over its routes, and the way back to the user's network.
 
 mod evidence;
+mod node_flows;
 mod remarks;
 mod user;
 

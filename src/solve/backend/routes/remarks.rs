@@ -1,11 +1,12 @@
 //! What the prices of several products say of their network.
 
+use super::node_flows::priced;
 use crate::certify::{Activity, Measured};
-use crate::data::outcome::{NodeAmount, NodeFlow, ProductTotal, Solution};
+use crate::data::outcome::{NodeAmount, ProductTotal, Solution};
 use crate::engine::routing::Plan;
 use crate::math::lp::Sum;
 use crate::model::Model;
-use crate::model::products::{Problem, Role};
+use crate::model::products::Problem;
 use crate::solve::listing::{BINDING, LISTED, bottlenecks};
 
 /// An amount below this share of the largest flow is round-off, and is not listed.
@@ -36,25 +37,6 @@ pub(super) fn add(
         nodes.map(|(node, amount)| NodeAmount { node: model.node_name(node), amount }).collect()
     };
 
-    let flow = |(node, &Activity { shipment, receipt, throughput, shortage, .. }): (usize, &Activity)| NodeFlow {
-        node: model.node_name(node),
-        shipment,
-        receipt,
-        throughput,
-        shortage,
-        ..NodeFlow::default()
-    };
-    let mut nodes: Vec<NodeFlow> = plan.nodes.iter().enumerate().map(flow).collect();
-    for (arc, added) in (network.arc_count()..problem.arcs()).filter_map(|arc| Some((arc, problem.added(arc)?))) {
-        let (node, product) = (added.node as usize, network.products.get(added.class as usize));
-        // The prices of fixed supplies are known only up to a constant.
-        let is_fixed = added.role == Role::Supply && product.is_some_and(|own| own.supplies.contains_key(&node));
-        if node < nodes.len() && !is_fixed {
-            nodes[node].shadow_price = nodes[node].shadow_price.max(price(arc));
-            nodes[node].is_blocking |= blocks(arc);
-        }
-    }
-
     let mut routes = vec![0; plan.shares.len()];
     problem.origins.iter().zip(&plan.routing).for_each(|(origin, own)| routes[origin.class] += own.tree.routes.len());
     let totals = network.products.iter().zip(&plan.shares).zip(routes).map(|((product, share), routes)| ProductTotal {
@@ -69,7 +51,7 @@ pub(super) fn add(
         unshipped: amounts(|node| node.unshipped),
         unmet: amounts(|node| node.shortage),
         blocking_arcs: (0..network.arc_count()).filter(|&arc| blocks(arc)).take(LISTED).collect(),
-        nodes,
+        nodes: priced(model, problem, plan, |arc| (price(arc), blocks(arc))),
         products: totals.collect(),
         capacity_prices: (0..network.arc_count()).map(price).collect(),
         ..solution
