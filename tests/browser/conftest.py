@@ -1,9 +1,10 @@
-"""Makes report pages with the flowfront binary and opens them in headless Chromium.
+"""Makes report pages with the flowfront binary and opens them in a headless browser.
 
     pip install pytest playwright
     cargo build && pytest tests/browser
 
-Chromium is found on PATH. FLOWFRONT_BIN names the binary; the default is target/debug/flowfront.
+FLOWFRONT_BROWSER is chromium, the default, or firefox. Either is found on PATH. FLOWFRONT_BIN names the binary; the
+default is target/debug/flowfront.
 """
 
 import os
@@ -12,10 +13,11 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from parts import ROOT
 from playwright.sync_api import sync_playwright
 
-ROOT = Path(__file__).resolve().parents[2]
 BINARY = Path(os.environ.get("FLOWFRONT_BIN", ROOT / "target/debug/flowfront")).resolve()
+PROGRAMS = {"chromium": ["chromium", "chromium-browser"], "firefox": ["firefox", "firefox-esr"]}
 STAY_OFFLINE = [
     "--disable-gpu",
     "--disable-quic",
@@ -27,13 +29,16 @@ STAY_OFFLINE = [
 
 
 @pytest.fixture(scope="session")
-def chromium():
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
-    assert path, "these tests need chromium on PATH"
+def browser():
+    name = os.environ.get("FLOWFRONT_BROWSER", "chromium")
+    path = next(filter(None, map(shutil.which, PROGRAMS[name])), None)
+    assert path, f"these tests need {name} on PATH"
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=STAY_OFFLINE)
-        yield browser
-        browser.close()
+        # This channel drives a stock Firefox, by WebDriver BiDi.
+        options = {"channel": "moz-firefox"} if name == "firefox" else {"args": STAY_OFFLINE}
+        launched = getattr(playwright, name).launch(executable_path=path, **options)
+        yield launched
+        launched.close()
 
 
 @pytest.fixture
@@ -47,17 +52,17 @@ def flowfront():
 
 
 @pytest.fixture
-def report(chromium, flowfront, tmp_path):
+def report(browser, flowfront, tmp_path):
     """Opens the report of a command. A script error, or a request for anything else, fails the test."""
     file = tmp_path / "report.html"
-    context = chromium.new_context(offline=True)
+    context = browser.new_context(offline=True)
     faults = []
 
     def open_report(*arguments, code=0, width=1280):
         flowfront(*arguments, "--report", file, code=code)
         page = context.new_page()
         page.set_viewport_size({"width": width, "height": 900})
-        page.on("pageerror", faults.append)
+        page.on("pageerror", lambda error: faults.append(error))
         page.on("console", lambda message: faults.append(message.text))
         page.on("request", lambda request: request.url == file.as_uri() or faults.append(request.url))
         page.goto(file.as_uri())

@@ -3,9 +3,8 @@
 import json
 
 import pytest
+from parts import FREIGHT, picture, rows, values
 from playwright.sync_api import expect
-
-FREIGHT = ["examples/freight/arcs.csv", "--nodes", "examples/freight/nodes.csv"]
 
 # Ten units from a port to a city. The front runs through (10, 90), (22, 54) and (42, 34).
 MODES = """from,to,mode,capacity,cost (EUR),CO2 (t)
@@ -20,18 +19,6 @@ def modes(tmp_path):
     arcs = tmp_path / "arcs.csv"
     arcs.write_text(MODES)
     return [arcs, "--supply", "port=10", "--supply", "city=-10"]
-
-
-def values(page):
-    return [float(text.replace(",", "").replace("−", "-")) for text in page.locator(".value").all_inner_texts()]
-
-
-def rows(page, card):
-    return [" ".join(text.split()) for text in page.locator(f"{card} tbody tr").all_inner_texts()]
-
-
-def picture(page):
-    return page.locator("#map").evaluate("canvas => canvas.toDataURL()")
 
 
 def test_picking_a_point_shows_its_values_rates_and_changes(report, modes):
@@ -65,7 +52,7 @@ def test_a_slider_finds_what_solve_finds_for_those_weights(report, flowfront, fl
     expect(page.locator("#facts")).to_contain_text("exact front")
     chosen = values(page)
     page.get_by_label("Weight of CO2").fill("70")
-    weights = page.locator("#selection code").inner_text().split()
+    weights = ["--weights", page.locator("#command code").inner_text().split("--weights ")[1]]
     solved = json.loads(flowfront("solve", *FREIGHT, *flags, *weights, "--json"))
     assert values(page) == pytest.approx(solved["values"], rel=2e-4)
     assert values(page)[-1] < chosen[-1]
@@ -86,7 +73,7 @@ def test_users_text_stays_text(report, tmp_path):
     arcs = tmp_path / "a&amp;b.csv"
     arcs.write_text(f"from,to,{objective},time\n{node},city,1,2\n{node},city,2,1\n")
     page = report("solve", arcs, "--supply", f"{node}=4", "--supply", "city=-4")
-    assert page.inner_text("h1") == arcs.name
+    assert page.inner_text("h1") == f"{tmp_path.name}/{arcs.name}"
     assert page.locator("#objectives h3").first.inner_text() == objective
     assert rows(page, "#largest")[0].startswith(node)
     assert page.locator("img").count() == 0
@@ -134,7 +121,7 @@ def test_a_page_loaded_in_a_hidden_frame_draws_once_shown(report, tmp_path):
     host = tmp_path / "host.html"
     host.write_text('<iframe src="report.html" width="900" height="600" style="display: none"></iframe>')
     page, faults = report("solve", *FREIGHT).context.new_page(), []
-    page.on("pageerror", faults.append)
+    page.on("pageerror", lambda error: faults.append(error))
     page.goto(host.as_uri())
     page.evaluate("document.querySelector('iframe').style.display = 'block'")
     expect(page.frame_locator("iframe").locator(".value").first).not_to_be_empty()

@@ -1,5 +1,7 @@
 //! The command line, run as a user runs it.
 
+#[cfg(unix)]
+mod advice;
 mod commands;
 #[cfg(unix)]
 mod files;
@@ -15,4 +17,5 @@ mod settings;
 #[cfg(unix)]
 mod stopping;
 mod study;
+mod summary;
 mod support;

@@ -35,13 +35,6 @@ fn the_advice_on_reversed_signs_leads_to_the_answer() {
 }
 
 #[test]
-fn a_tntp_cut_mentions_ignoring_capacities() {
-    let desk = Desk::new();
-    desk.write("net.tntp", "<NUMBER OF LINKS> 1\n1 2 1 3 4 0 0 0 0 1 ;\n");
-    assert_has(&desk.run(3, "solve net.tntp --supply 1=5 --supply 2=-5").err, &["--ignore-capacity"]);
-}
-
-#[test]
 fn node_flows_are_written_with_a_mark_for_excel() {
     let desk = desk("node,max supply,demand,capacity,shortage penalty\nFarm,9,,,\nCafé,,,4,\nShop,,10,,7\n");
     desk.run(0, "solve lanes.csv --nodes nodes.csv --flows plan.csv --node-flows sites.csv --bom");

@@ -71,3 +71,25 @@ fn a_page_stays_small_and_says_what_it_left_out() {
     assert_has(&data["omissions"].to_string(), &["of the 15,000 arcs"]);
     assert_eq!(data["points"][0]["flows"].as_array().unwrap().last().unwrap(), 15_000.0);
 }
+
+#[test]
+fn pages_have_titles_that_tell_them_apart() {
+    let desk = Desk::new();
+    let heading = |flags: &str, page: &str| {
+        desk.run(0, &format!("solve {flags} --points 4 --report {page}"));
+        let data = data_of(&desk.read(page));
+        ["title", "question"].map(|key| data[key].as_str().unwrap().to_owned())
+    };
+    let bottler = "--config examples/bottler/study.toml";
+    assert_eq!(heading(bottler, "report.html"), ["bottler/lanes.csv", "the best compromise"]);
+    assert_eq!(
+        heading(&format!("{bottler} --order cost --limit co2=68000"), "green.html"),
+        ["green · bottler/lanes.csv", "least cost, with CO2 at most 68,000 kg"]
+    );
+    assert_eq!(
+        heading("examples/grocer/lanes.csv --nodes examples/grocer/sites.csv --weights 3,1", "page.html"),
+        ["grocer/lanes.csv", "the best compromise for 75% cost, 25% CO2"]
+    );
+    assert_eq!(heading("pair.min --title Spring", "green.html")[0], "Spring");
+    assert_has(&desk.run(2, "solve pair.min --title Spring").err, &["--title needs --report"]);
+}

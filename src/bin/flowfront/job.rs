@@ -16,6 +16,7 @@ use crate::failure::{Exit, Failure};
 use crate::options::output::note_unused;
 use crate::options::{Input, Solver};
 use crate::output::Output;
+use crate::title::title;
 use crate::watch::Watch;
 use crate::{answer, console, progress, stop};
 
@@ -33,7 +34,8 @@ pub struct Job {
     pub network: Network,
     pub settings: Settings,
     pub control: Control,
-    title: String,
+    /// What a report says besides the result.
+    pub page: report::Page,
     pub notes: Vec<String>,
     /// The role and header of each column that gave supplies or demands.
     pub amount_columns: Vec<(String, String)>,
@@ -76,12 +78,10 @@ impl Problem {
         let pairs: usize = loaded.network.products().iter().map(|product| product.trips.len()).sum();
         stop::ARCS.store(loaded.network.arc_count() + 10 * pairs, Relaxed);
         let sole = (loaded.sole_product, loaded.sole_origin);
-        let title =
-            if path == "-" { "Standard input".into() } else { path.file_name().unwrap_or_default().to_string_lossy() };
-        let (title, network) = (title.into(), loaded.network);
+        let page = report::Page::new(settings.output.title.clone().unwrap_or_else(|| title(path, &settings)));
+        let network = loaded.network;
         let (amount_columns, format, failed) = (loaded.amount_columns, loaded.format, OnceCell::new());
-        let mut job =
-            Job { network, settings, control, title, notes: Vec::new(), amount_columns, format, sole, failed };
+        let mut job = Job { network, settings, control, page, notes: Vec::new(), amount_columns, format, sole, failed };
         job.note(loaded.notes);
         job.network.warnings().iter().for_each(|warning| log::warn!("{warning}"));
         Ok(job)
@@ -163,12 +163,12 @@ impl Job {
         });
     }
 
-    /// Writes the page that `page` makes from a title, if one was asked for.
-    pub fn write_report(&self, output: Option<&Output>, page: impl FnOnce(&str) -> String) {
+    /// Writes what `make` makes of the page, if one was asked for.
+    pub fn write_report(&self, output: Option<&Output>, make: impl FnOnce(&report::Page) -> String) {
         if let Some(output) = output {
             progress::end_table();
             progress::phase("making the report");
-            let page = page(&self.title);
+            let page = make(&self.page);
             self.write(output, |out| out.write_all(page.as_bytes()));
             if self.failed.get().is_none() {
                 console::note(format_args!("the report is in {}", output.name.display()));

@@ -13,6 +13,7 @@ mod output;
 mod progress;
 mod resident;
 mod stop;
+mod title;
 mod watch;
 
 use std::process::ExitCode;

@@ -31,6 +31,8 @@ pub struct Output {
     pub csv: Option<PathBuf>,
     /// The HTML page.
     pub report: Option<PathBuf>,
+    /// Its title.
+    pub title: Option<String>,
     /// The CSV of the flow that dominates the one checked.
     pub improved: Option<PathBuf>,
     /// The exported program or network.

@@ -1,11 +1,7 @@
 //! Numbers, units and phrases that the text and the page share.
 
-use std::cmp::Reverse;
-
-use ordered_float::OrderedFloat;
-
 use crate::data::network::Network;
-use crate::data::outcome::{NodeFlow, Solution};
+use crate::data::outcome::Solution;
 use crate::solve::front::public::Front;
 
 /// An objective's name, split into what is measured and its unit: `CO2 (kg)` or `CO2 [kg]`.
@@ -127,33 +123,6 @@ pub fn currency(solution: &Solution) -> usize {
 pub fn priced(solution: &Solution, price: f64) -> String {
     let paid = currency(solution);
     Quantity::of(&solution.objectives[paid]).amount(price / solution.prices[paid].abs(), 3)
-}
-
-/// What one more unit of a node's limit is worth, if anything.
-pub fn worth(solution: &Solution, node: &NodeFlow) -> Option<String> {
-    let price = || (node.shadow_price > 0.0).then(|| priced(solution, node.shadow_price));
-    node.is_blocking.then(|| "ships more".into()).or_else(price)
-}
-
-/// The nodes that have a rule, most telling first: by what their limits hold back, then by throughput.
-pub fn telling_nodes(network: &Network, solution: &Solution) -> Vec<usize> {
-    let mut nodes: Vec<usize> =
-        network.rules.keys().chain(network.products.iter().flat_map(|own| own.rules.keys())).copied().collect();
-    nodes.sort_unstable();
-    nodes.dedup();
-    nodes.retain(|&node| node < solution.nodes.len());
-    nodes.sort_by_key(|&node| {
-        let flow = &solution.nodes[node];
-        Reverse((flow.is_blocking, OrderedFloat(flow.shadow_price), OrderedFloat(flow.throughput)))
-    });
-    nodes
-}
-
-/// A node's capacity, or else its most supply or demand, if its rule has one.
-pub fn node_limit(network: &Network, node: usize) -> Option<f64> {
-    let rule = network.node_rule(node)?;
-    let most = rule.supply.or(rule.demand).map(|range| range.1);
-    rule.capacity.or(most).filter(|limit| limit.is_finite())
 }
 
 /// What an interior point result leaves on an unused arc is below this. It is not worth showing.

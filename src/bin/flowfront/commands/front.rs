@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use flowfront::{Outcome, front_with, report};
 
+use crate::advice::Sought;
 use crate::failure::{Exit, Failure};
 use crate::job::Problem;
 use crate::options::output::{has_partner, replace};
@@ -38,6 +39,9 @@ pub struct Front {
     /// Write a self-contained HTML page, on which the preferences mark a chosen point
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
+    /// The page's title [default: the names of the report, and of the network's folder and file]
+    #[arg(long, value_name = "TEXT")]
+    title: Option<String>,
     #[command(flatten)]
     fineness: Fineness,
     #[command(flatten)]
@@ -74,6 +78,8 @@ impl Front {
         wanted.bom |= self.bom;
         replace(&mut wanted.at, &self.at);
         replace(&mut wanted.report, &self.report);
+        replace(&mut wanted.title, &self.title);
+        has_partner("title", self.title.is_some(), wanted.title.is_some(), "report", wanted.report.is_some())?;
         let full = has_partner("full", self.full, self.full || wanted.full, "json", wanted.json)?;
         let has_flows = wanted.flows.is_some() || wanted.node_flows.is_some();
         has_partner("at", self.at.is_some(), wanted.at.is_some(), "flows", has_flows)?;
@@ -94,7 +100,7 @@ impl Front {
         let mut outputs = self.problem.outputs(
             &settings,
             "front",
-            &["json", "full", "csv", "flows", "node_flows", "bom", "at", "report"],
+            &["json", "full", "csv", "flows", "node_flows", "bom", "at", "report", "title"],
         );
         let csv = outputs.optional("--csv", &settings.output.csv)?;
         let flows = outputs.optional("--flows", &settings.output.flows)?;
@@ -102,7 +108,7 @@ impl Front {
         let page = outputs.optional("--report", &settings.output.report)?;
         let mut job = self.problem.read(settings, watch)?;
         let outcome = front_with(&job.network, &job.settings, &job.control)?;
-        job.advise(&outcome);
+        job.advise(&outcome, Sought::Front);
         let exit = Exit::of(&outcome);
 
         let front = outcome.result();
@@ -127,9 +133,7 @@ impl Front {
         } else {
             job.answer(&outcome.as_ref().map(flowfront::Front::summary), text);
         }
-        job.write_report(page.as_ref(), |title| {
-            report::front_page(title, &job.network, &outcome, &job.settings, &job.control)
-        });
+        job.write_report(page.as_ref(), |page| page.of_front(&job.network, &outcome, &job.settings, &job.control));
         job.end(exit)
     }
 }

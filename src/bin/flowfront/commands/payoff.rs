@@ -3,6 +3,7 @@
 use clap::Args;
 use flowfront::{payoff_table, report};
 
+use crate::advice::Sought;
 use crate::failure::{Exit, Failure};
 use crate::job::Problem;
 use crate::watch::Watch;
@@ -25,7 +26,7 @@ impl Payoff {
         let mut job = self.problem.read(settings, watch)?;
         let outcome = payoff_table(&job.network, &job.settings, &job.control)?;
         job.show_stages(outcome.result().map_or(&[], |table| &table.stages));
-        job.advise(&outcome);
+        job.advise(&outcome, Sought::PayoffTable);
         job.answer(&outcome, || report::payoff_text(&job.network, &outcome));
         job.end(Exit::of(&outcome))
     }

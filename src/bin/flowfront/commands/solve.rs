@@ -8,6 +8,7 @@ use flowfront::io::safe_cell;
 use flowfront::{Network, Outcome, Solution, report, solve_batch};
 
 use super::gathered;
+use crate::advice::Sought;
 use crate::failure::{Exit, Failure};
 use crate::job::Problem;
 use crate::options::output::{has_partner, replace};
@@ -44,6 +45,9 @@ pub struct Solve {
     /// Write a self-contained HTML page: the result, and the front around it
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
+    /// The page's title [default: the names of the report, and of the network's folder and file]
+    #[arg(long, value_name = "TEXT")]
+    title: Option<String>,
     #[command(flatten)]
     preference: Preference,
     #[command(flatten)]
@@ -82,11 +86,13 @@ impl Solve {
         replace(&mut wanted.routes, &self.routes);
         wanted.bom |= self.bom;
         replace(&mut wanted.report, &self.report);
+        replace(&mut wanted.title, &self.title);
+        has_partner("title", self.title.is_some(), wanted.title.is_some(), "report", wanted.report.is_some())?;
         let full = has_partner("full", self.full, self.full || wanted.full, "json", wanted.json)?;
         let mut outputs = self.problem.outputs(
             &settings,
             "solve",
-            &["json", "full", "flows", "potentials", "node_flows", "product_flows", "routes", "bom", "report"],
+            &["json", "full", "flows", "potentials", "node_flows", "product_flows", "routes", "bom", "report", "title"],
         );
         let flows = outputs.numbered("--flows", &settings.output.flows, count)?;
         let potentials = outputs.numbered("--potentials", &settings.output.potentials, count)?;
@@ -125,7 +131,7 @@ impl Solve {
         if job.settings.preferences.whole && !potentials.is_empty() {
             job.note(vec!["the potentials are those of the continuous problem".into()]);
         }
-        job.advise(&outcomes[0]);
+        job.advise(&outcomes[0], Sought::Plan { gap: outcomes[0].result().map(|solution| solution.gap) });
         let shown = |solution: &Solution| if full { solution.clone() } else { solution.summary() };
         let results: Vec<Outcome> = outcomes.iter().map(|outcome| outcome.as_ref().map(shown)).collect();
         let (exit, all) = gathered(&results, &results);
@@ -134,8 +140,8 @@ impl Solve {
         } else {
             job.answer(&all, || report::batch_text(&job.network, &outcomes));
         }
-        job.write_report(page.as_ref(), |title| {
-            report::solution_page(title, &job.network, &outcomes[0], &job.settings, &job.control)
+        job.write_report(page.as_ref(), |page| {
+            page.of_solution(&job.network, &outcomes[0], &job.settings, &job.control)
         });
         job.end(exit)
     }

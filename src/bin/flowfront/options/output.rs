@@ -42,7 +42,13 @@ pub fn note_unused(output: &Output, command: &str, taken: &[&str]) {
         ("improved", &output.improved),
         ("output", &output.output),
     ];
-    let others = [("json", output.json), ("full", output.full), ("bom", output.bom), ("at", output.at.is_some())];
+    let others = [
+        ("json", output.json),
+        ("full", output.full),
+        ("bom", output.bom),
+        ("at", output.at.is_some()),
+        ("title", output.title.is_some()),
+    ];
     let set = files.map(|(key, path)| (key, path.is_some())).into_iter().chain(others).filter(|&(_, is_set)| is_set);
     for (key, _) in set.filter(|(key, _)| !taken.contains(key)) {
         console::note(format_args!("output.{key} has no effect on {command}"));

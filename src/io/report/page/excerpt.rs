@@ -33,6 +33,6 @@ pub fn ranked_arcs(study: &Study, count: usize) -> Vec<usize> {
     let priced = prices.flat_map(|prices| &prices.by_arc).map(|&(arc, _)| arc);
     let idle = 0..if arcs <= count { arcs } else { 0 };
     let mut seen = FxHashSet::default();
-    let ranked = study.culprits.1.iter().copied().chain(priced).chain(in_turn).chain(idle);
+    let ranked = study.cause.arcs.iter().copied().chain(priced).chain(in_turn).chain(idle);
     ranked.filter(|&arc| seen.insert(arc)).take(count).collect()
 }

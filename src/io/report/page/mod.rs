@@ -1,12 +1,17 @@
 //! The HTML page: the files in `assets` around one block of JSON.
 
+mod cause;
 mod data;
 mod excerpt;
+mod nodes;
+mod offers;
+mod points;
+mod prices;
 mod products;
 mod sample;
 mod study;
 
-use self::data::Page;
+use self::data::Data;
 use self::study::Study;
 use crate::control::Control;
 use crate::data::network::Network;
@@ -18,11 +23,14 @@ const TEMPLATE: &str = include_str!("assets/page.html");
 const STYLE: &str = include_str!("assets/page.css");
 const SCRIPT: &str = concat!(
     include_str!("assets/dom.js"),
+    include_str!("assets/simplex.js"),
     include_str!("assets/model.js"),
+    include_str!("assets/rates.js"),
     include_str!("assets/charts.js"),
     include_str!("assets/layout.js"),
     include_str!("assets/map.js"),
     include_str!("assets/panels.js"),
+    include_str!("assets/tables.js"),
     include_str!("assets/main.js"),
 );
 
@@ -55,7 +63,7 @@ pub fn solution_page(
     settings: &Settings,
     control: &Control,
 ) -> String {
-    render(title, &Study::of_solution(network, outcome, settings, control))
+    Page::new(title).of_solution(network, outcome, settings, control)
 }
 
 /// The same page about a front of `network`. It also solves for the preferences in `settings`, to mark a chosen point.
@@ -66,17 +74,50 @@ pub fn front_page(
     settings: &Settings,
     control: &Control,
 ) -> String {
-    render(title, &Study::of_front(network, outcome, settings, control))
+    Page::new(title).of_front(network, outcome, settings, control)
 }
 
-fn render(title: &str, study: &Study) -> String {
+/// What a page says besides its result.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Page {
+    /// Its heading.
+    pub title: String,
+    /// What to try, where the run has no proved answer.
+    pub advice: Vec<String>,
+}
+
+impl Page {
+    /// A page without advice.
+    pub fn new(title: impl Into<String>) -> Self {
+        Self { title: title.into(), advice: Vec::new() }
+    }
+
+    /// As [`solution_page`].
+    pub fn of_solution(&self, network: &Network, outcome: &Outcome, settings: &Settings, control: &Control) -> String {
+        render(self, &Study::of_solution(network, outcome, settings, control))
+    }
+
+    /// As [`front_page`].
+    pub fn of_front(
+        &self,
+        network: &Network,
+        outcome: &Outcome<Front>,
+        settings: &Settings,
+        control: &Control,
+    ) -> String {
+        render(self, &Study::of_front(network, outcome, settings, control))
+    }
+}
+
+fn render(page: &Page, study: &Study) -> String {
     let shell = TEMPLATE.replace("/*STYLE*/", STYLE).replace("/*SCRIPT*/", SCRIPT);
     let ranked = excerpt::ranked_arcs(study, MOST_ARCS);
     let mut count = ranked.len();
     loop {
-        let page = Page::new(title, study, &ranked[..count]);
+        let data = Data::new(page, study, &ranked[..count]);
         // Without `<`, no text can end the script element that holds it.
-        let json = serde_json::to_string(&page).expect("the page holds only lists, text and numbers");
+        let json = serde_json::to_string(&data).expect("the page holds only lists, text and numbers");
         let json = json.replace('<', "\\u003c");
         if shell.len() + json.len() <= MOST_BYTES || count == 0 {
             return shell.replace("/*DATA*/", &json);

@@ -3,13 +3,15 @@
 use std::borrow::Cow;
 use std::time::Duration;
 
+use super::cause::Cause;
+use super::prices::{PRICING_WORK, Prices, work_of_a_solve};
 use super::sample::{MOST_POINTS, sampled_points};
 use crate::control::Control;
 use crate::data::network::Network;
-use crate::data::outcome::{Infeasibility, Outcome, Solution};
-use crate::data::settings::{Method, Normalize, Preferences, Settings};
+use crate::data::outcome::{Outcome, Solution};
+use crate::data::settings::{Method, Preferences, Settings};
 use crate::error::Error;
-use crate::io::report::words::{currency, number, spread};
+use crate::io::report::words::number;
 use crate::solve::front::public::{Front, front_with};
 use crate::solve::public::solve_with;
 
@@ -23,44 +25,35 @@ const COMPLETE_FRONT_ARCS: usize = 500;
 const WHOLE_POINTS: usize = 30;
 /// Points × arcs for a front that takes a solve a point: a few seconds' work.
 const FRONT_WORK: usize = 1_000_000;
-/// Points × arcs for shadow prices along the front: about a second's work.
-const PRICING_WORK: usize = 60_000;
+/// A front with a smaller error has all its vertices, as far as a page can show.
+const MAX_COMPLETE_ERROR: f64 = 1e-6;
 
 pub struct Study<'a> {
     pub network: &'a Network,
     pub settings: &'a Settings,
     pub status: &'static str,
-    pub notice: Option<String>,
-    /// The names of the nodes, and the arcs, that make the problem infeasible or unbounded.
-    pub culprits: (&'a [String], &'a [usize]),
-    /// The nodes whose capacity is too small.
-    pub full_nodes: &'a [String],
+    pub cause: Cause<'a>,
     pub chosen: Option<Cow<'a, Solution>>,
+    /// Whether there is a chosen plan, and it is optimal.
+    pub is_proved: bool,
     pub front: Option<Cow<'a, Front>>,
+    /// What makes that front, without the preferences that choose a point of it.
+    pub front_settings: Settings,
+    /// Whether `front` with the run's own flags gives the points the same numbers.
+    pub is_numbered: bool,
     /// The points of the front that the page holds, in order.
     pub sample: Vec<Sampled>,
     pub chosen_prices: Option<Prices>,
+    /// The reference point and the scales with which `solve` weighs the objectives, if they are known.
+    pub aim: Option<[Vec<f64>; 2]>,
     pub omissions: Vec<String>,
 }
 
 pub struct Sampled {
     pub point: usize,
     pub prices: Option<Prices>,
-}
-
-/// The highest shadow prices of capacities, by arc, in the unit of one objective.
-pub struct Prices {
-    pub objective: usize,
-    pub by_arc: Vec<(usize, f64)>,
-}
-
-impl Prices {
-    fn of(solution: &Solution) -> Self {
-        let objective = currency(solution);
-        let price = |shadow_price: f64| shadow_price / solution.prices[objective].abs();
-        let by_arc = solution.bottlenecks.iter().map(|full| (full.arc, price(full.shadow_price)));
-        Self { objective, by_arc: by_arc.filter(|(_, price)| price.is_finite()).collect() }
-    }
+    /// With products, the point as a solution, which has the flow of each.
+    pub routed: Option<Solution>,
 }
 
 impl<'a> Study<'a> {
@@ -68,13 +61,16 @@ impl<'a> Study<'a> {
         let mut study = Self::new(network, outcome, settings);
         study.chosen = outcome.result().map(Cow::Borrowed);
         if let Outcome::Optimal(solution) = outcome {
-            study.chosen_prices = (!solution.whole).then(|| Prices::of(solution));
+            study.prove_chosen();
             if network.objectives().len() > 1 {
                 let control = time_limited(control, solution.seconds);
-                let around = affordable_front(network, settings);
-                let front = front_with(network, &around, &control);
+                study.front_settings = affordable_front(network, settings);
+                let front = front_with(network, &study.front_settings, &control);
                 study.front = study.keep("The front", front).map(Cow::Owned);
-                study.sample_front(&around, &control);
+                study.is_numbered = study.front_settings.front == settings.front
+                    && solution.limits.is_empty()
+                    && study.front.as_ref().is_some_and(|front| !front.is_partial());
+                study.explore_front(&control);
                 if !solution.limits.is_empty() && !study.sample.is_empty() {
                     study.omissions.push("The limits hold for the chosen plan only: the front goes past them.".into());
                 }
@@ -98,40 +94,45 @@ impl<'a> Study<'a> {
                 other => other,
             });
             study.chosen = study.keep("A chosen plan", solved).map(Cow::Owned);
-            study.chosen_prices = study.chosen.as_deref().filter(|chosen| !chosen.whole).map(Prices::of);
+            study.prove_chosen();
             study.front = Some(Cow::Borrowed(front));
-            study.sample_front(settings, &control);
+            study.explore_front(&control);
         }
         study
     }
 
     fn new<T>(network: &'a Network, outcome: &'a Outcome<T>, settings: &'a Settings) -> Self {
-        let culprits: (&[String], &[usize]) = match outcome {
-            Outcome::Infeasible(Infeasibility::Cut(cut) | Infeasibility::Unbalanced(cut)) => (&cut.nodes, &cut.arcs),
-            Outcome::Infeasible(Infeasibility::Overload(overload)) => (&overload.nodes, &overload.arcs),
-            Outcome::Infeasible(Infeasibility::Unreachable(pair)) => (std::slice::from_ref(&pair.destination), &[]),
-            Outcome::Unbounded(cycle) => (&cycle.nodes, &cycle.arcs),
-            _ => (&[], &[]),
-        };
-        let full_nodes: &[String] =
-            if let Outcome::Infeasible(Infeasibility::Cut(cut)) = outcome { &cut.full_nodes } else { &[] };
-        let notice = outcome.message().map(|message| match outcome {
-            Outcome::Stopped { best: Some(_), .. } => format!("Stopped: {message}. This is the best found by then."),
-            _ => format!("There is no plan to show: {message}."),
-        });
+        let run = &settings.preferences;
+        let preferences = Preferences { limits: run.limits.clone(), ..about_the_problem(run) };
         Self {
             network,
             settings,
             status: outcome.status(),
-            notice,
-            culprits,
-            full_nodes,
+            cause: Cause::of(network, outcome),
             chosen: None,
+            is_proved: false,
             front: None,
+            front_settings: Settings { preferences, ..settings.clone() },
+            is_numbered: true,
             sample: Vec::new(),
             chosen_prices: None,
+            aim: None,
             omissions: Vec::new(),
         }
+    }
+
+    /// Whether every plan of the front is a point of the page, or for divisible flows a blend of them.
+    pub fn is_complete(&self) -> bool {
+        self.front.as_deref().is_some_and(|front| {
+            let is_close = !front.is_partial() && front.error_bound().is_some_and(|error| error <= MAX_COMPLETE_ERROR);
+            (front.is_exact() || is_close) && front.points().len() == self.sample.len()
+        })
+    }
+
+    /// Takes the chosen plan, if there is one, as optimal.
+    fn prove_chosen(&mut self) {
+        self.is_proved = self.chosen.is_some();
+        self.chosen_prices = self.chosen.as_deref().filter(|chosen| !chosen.whole).map(Prices::of);
     }
 
     /// The result of a further solve, or a note on why the page does without it.
@@ -145,8 +146,8 @@ impl<'a> Study<'a> {
         None
     }
 
-    /// Picks the points to show, and prices as many of them as is affordable. `settings` made the front.
-    fn sample_front(&mut self, settings: &Settings, control: &Control) {
+    /// Picks the points to show, and finds what the page needs to weigh and to price them.
+    fn explore_front(&mut self, control: &Control) {
         let Some(front) = self.front.as_deref() else { return };
         if front.cursor().is_none() {
             self.omissions.push("The front, since it has no flows.".into());
@@ -157,31 +158,24 @@ impl<'a> Study<'a> {
             let [shown, all] = [points.len(), front.points().len()].map(|count| number(count as f64));
             self.omissions.push(format!("Only {shown} of the front's {all} points are here, spread along it."));
         }
-        self.sample = points.into_iter().map(|point| Sampled { point, prices: None }).collect();
-        if front.is_whole() || self.network.upper.iter().all(|upper| upper.is_infinite()) {
-            return;
-        }
-        let mut settings = settings.clone();
-        let affordable = PRICING_WORK / work_of_a_solve(self.network);
-        for position in spread(self.sample.len(), if affordable > 1 { affordable } else { 0 }) {
-            settings.preferences = Preferences {
-                method: Method::WeightedSum,
-                weights: front.weights()[self.sample[position].point].clone().into(),
-                normalize: Normalize::None,
-                limits: settings.preferences.limits.clone(),
-                ..about_the_problem(&settings.preferences)
-            };
-            let Ok(Outcome::Optimal(mut solution)) = solve_with(self.network, &settings, control) else { continue };
-            solution.scales = front.ranges().map_or(solution.scales, <[f64]>::to_vec);
-            self.sample[position].prices = Some(Prices::of(&solution));
+        self.sample = points.into_iter().map(|point| Sampled { point, prices: None, routed: None }).collect();
+        self.aim = self.find_aim(control);
+        self.price_sample(control);
+    }
+
+    /// A further solve is worth its time only where the sliders can then agree with `solve`.
+    fn find_aim(&self, control: &Control) -> Option<[Vec<f64>; 2]> {
+        let aim = |solution: &Solution| [solution.reference.clone(), solution.scales.clone()];
+        match self.chosen.as_deref() {
+            Some(chosen) if chosen.method == Method::Tchebycheff => Some(aim(chosen)),
+            _ if self.is_complete() && !self.settings.preferences.whole => {
+                let preferences = weighing(&self.settings.preferences, &self.front_settings.preferences);
+                let solved = solve_with(self.network, &Settings { preferences, ..self.settings.clone() }, control);
+                solved.ok()?.optimal().as_ref().map(aim)
+            }
+            _ => None,
         }
     }
-}
-
-/// In arcs of a single flow.
-fn work_of_a_solve(network: &Network) -> usize {
-    let origins = network.products.iter().map(|product| product.trips.chunk_by(|a, b| a.0 == b.0).count().max(1));
-    network.arc_count().max(1) * origins.sum::<usize>().max(1)
 }
 
 fn time_limited(control: &Control, seconds: f64) -> Control {
@@ -190,9 +184,27 @@ fn time_limited(control: &Control, seconds: f64) -> Control {
 }
 
 /// The preferences that define the problem, without those that choose a point of its front.
-fn about_the_problem(preferences: &Preferences) -> Preferences {
+pub fn about_the_problem(preferences: &Preferences) -> Preferences {
     let Preferences { imbalance, whole, whole_gap, .. } = *preferences;
     Preferences { maximize: preferences.maximize.clone(), imbalance, whole, whole_gap, ..Preferences::default() }
+}
+
+/// The preferences of the solve that a page shows, which is the first of a batch.
+pub fn first_run(run: &Preferences) -> Preferences {
+    Preferences {
+        weights: run.weight_list.first().unwrap_or(&run.weights).clone(),
+        reference: run.reference_list.first().unwrap_or(&run.reference).clone(),
+        weight_list: Vec::new(),
+        reference_list: Vec::new(),
+        ..run.clone()
+    }
+}
+
+/// The compromise that the sliders look for on the front of `problem`, but for its weights.
+pub fn weighing(run: &Preferences, problem: &Preferences) -> Preferences {
+    let has_reference = run.method == Method::Tchebycheff && run.order.is_empty();
+    let reference = if has_reference { first_run(run).reference } else { Default::default() };
+    Preferences { reference, rho: run.rho, normalize: run.normalize, ..problem.clone() }
 }
 
 fn affordable_front(network: &Network, settings: &Settings) -> Settings {

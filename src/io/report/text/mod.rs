@@ -4,6 +4,7 @@ mod front;
 mod layout;
 mod solution;
 mod stages;
+mod trade_offs;
 mod verification;
 
 pub use front::{front_text, payoff_text};

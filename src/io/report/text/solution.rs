@@ -1,12 +1,13 @@
 //! One solution, or a batch of them, in words.
 
-use super::layout::{ROWS, arc_name, by_objective, row, section, summary, table, trade, warnings};
+use super::layout::{ROWS, arc_name, by_objective, row, section, summary, table, warnings};
+use super::trade_offs::trade_offs;
 use crate::data::network::Network;
 use crate::data::outcome::{NodeAmount, Outcome, Solution};
 use crate::data::settings::Method;
+use crate::io::report::node_rows::{node_rows, ruled_nodes};
 use crate::io::report::words::{
-    Quantity, counted, currency, dust, effort, highest, node_limit, number, priced, rounded, shortened, significant,
-    telling_nodes, worth,
+    Quantity, counted, currency, dust, effort, highest, number, priced, rounded, shortened, significant,
 };
 
 /// What a planner wants to know of a solve: the values, the trade-offs, the main flows and the binding capacities,
@@ -107,22 +108,6 @@ fn products(solution: &Solution) -> String {
     if totals.is_empty() { String::new() } else { section(title, &table([heading].into_iter().chain(rows))) }
 }
 
-fn trade_offs(solution: &Solution) -> String {
-    let paid = currency(solution);
-    let rates = solution.trade_offs.get(paid).into_iter().flatten().enumerate();
-    let lines = rates.filter_map(|(gained, rate)| {
-        let rate = rate.filter(|&rate| gained != paid && rate > 0.0)?;
-        let at_best = solution.payoff.as_ref().is_some_and(|payoff| {
-            (solution.values[gained] - payoff.ideal[gained]).abs() <= 1e-7 * payoff.ideal[gained].abs()
-        });
-        Some(match at_best {
-            true => format!("{} is at its best.\n", Quantity::of(&solution.objectives[gained]).label),
-            false => trade(&solution.objectives, &solution.maximized, gained, paid, "at least ", rate) + ".\n",
-        })
-    });
-    section("Trade-offs from here", &lines.collect::<String>())
-}
-
 fn limits(solution: &Solution) -> String {
     let paid = Quantity::of(&solution.objectives[currency(solution)]).label;
     let lines = solution.limits.iter().map(|limit| {
@@ -147,20 +132,23 @@ fn at_nodes(heading: &str, amounts: &[NodeAmount]) -> String {
     section(&format!("{heading}: {total} at {}", counted(amounts.len(), "node")), &table(rows))
 }
 
-/// The nodes with a rule: those that bind first, then the busiest.
+/// The limits at the nodes: those that bind first, then the busiest.
 fn nodes(network: &Network, solution: &Solution, with_prices: bool) -> String {
-    let ruled = telling_nodes(network, solution);
-    let paid = Quantity::of(&solution.objectives[currency(solution)]).label;
-    let heading = ["ships", "receives", "throughput", "limit", &format!("one more, in {paid}")].map(String::from);
-    let shown = |amount: f64| if amount > dust(&solution.flows) { rounded(amount, 5) } else { String::new() };
-    let rows = ruled.iter().take(2 * ROWS).map(|&node| {
-        let flow = &solution.nodes[node];
-        let worth = worth(solution, flow).filter(|_| with_prices).unwrap_or_default();
-        let amounts = [flow.shipment, flow.receipt, flow.throughput].map(shown);
-        row(&flow.node, amounts.into_iter().chain([node_limit(network, node).map_or_else(String::new, number), worth]))
+    let (all, paid) = (node_rows(network, solution), Quantity::of(&solution.objectives[currency(solution)]).label);
+    let heading = ["", "amount", "limit", "", &format!("one more, in {paid}")].map(String::from);
+    let rows = all.iter().take(2 * ROWS).map(|own| {
+        let (limit, node) = (&own.limit, shortened(&network.node_name(own.node)));
+        let name = limit.product.iter().fold(node, |node, product| format!("{node} ({})", shortened(product)));
+        let worth = match with_prices {
+            true if limit.is_blocking => "ships more".into(),
+            true if limit.shadow_price > 0.0 => priced(solution, limit.shadow_price),
+            _ => String::new(),
+        };
+        let amount = rounded(if limit.amount > dust(&solution.flows) { limit.amount } else { 0.0 }, 5);
+        vec![name, own.verb().into(), amount, own.range(), own.state().into(), worth]
     });
-    let lines = if ruled.is_empty() { String::new() } else { table([row("node", heading)].into_iter().chain(rows)) };
-    section(&format!("Nodes ({} with rules)", number(ruled.len() as f64)), &lines)
+    let lines = if all.is_empty() { String::new() } else { table([row("node", heading)].into_iter().chain(rows)) };
+    section(&format!("Nodes ({} with rules)", number(ruled_nodes(network).len() as f64)), &lines)
 }
 
 fn blocking(network: &Network, solution: &Solution) -> String {

@@ -64,7 +64,7 @@ function drawAxes(chart, across, up) {
     svg("text", { x: right, y: height - 4, "text-anchor": "end", class: "axis-title" }, across.title),
     svg("text", { x: 0, y: 13, class: "axis-title" }, up.title),
   );
-  return { at: (a, b) => [x(a), y(b)], left, bottom };
+  return { at: (a, b) => [x(a), y(b)], left, right, top, bottom };
 }
 
 /** Yellow through green to dark blue, which also reads without colour vision. */
@@ -76,19 +76,46 @@ function ramp(t) {
 const describePoint = (p) =>
   [pointName(p), ...points[p].values.map((value, k) => `${objectives[k].label}: ${amount(k, value)}`)].join("\n");
 
-const pointName = (p) => (p === data.chosen ? "The chosen plan" : `Point ${number(points[p].number)} of the front`);
+function pointName(p) {
+  if (p === data.chosen) return "The chosen plan";
+  return data.numbered ? `Point ${number(points[p].number)} of the front` : "A point of the front";
+}
+
+/** Whether a value is near enough to be plotted. A far one would squeeze the front into a corner. */
+const isNear = (k, value) =>
+  value !== null && Math.abs(value - objectives[k].ideal) <= 2 * (spans[k][1] - spans[k][0]);
+
+/** The limit on objective `k` as a line across the plot, upright on axis 0, with a tint on the side that is past it. */
+function drawLimit({ at, left, right, top, bottom }, k, axis) {
+  const { limit, sign } = objectives[k];
+  if (!isNear(k, limit)) return [];
+  const level = at(limit, limit)[axis];
+  const across = (own) => (axis ? [[left, own], [right, own]] : [[own, top], [own, bottom]]);
+  const far = axis ? (sign > 0 ? top : bottom) : sign > 0 ? right : left;
+  const spot = axis
+    ? { x: right - 4, y: level - 5, "text-anchor": "end" }
+    : level > (left + right) / 2
+      ? { x: level - 5, y: top + 12, "text-anchor": "end" }
+      : { x: level + 5, y: top + 12 };
+  return [
+    svg("polygon", { points: [...across(level), ...across(far).reverse()].join(" "), class: "past-limit" }),
+    path(across(level), { class: "limit-line" }),
+    svg("text", { ...spot, class: "limit-name" }, `limit ${amount(k, limit)}`),
+  ];
+}
 
 /** Draws objectives `kx` and `ky`. Returns how to find the point at a pixel and how to mark a plan. */
 function drawScatter(kx, ky) {
   const chart = $("#scatter");
-  // A far reference point would squeeze the front into a corner.
-  const near = (k) => Math.abs(objectives[k].reference - objectives[k].ideal) <= 2 * (spans[k][1] - spans[k][0]);
-  const showsReference = near(kx) && near(ky);
-  const axis = (k) => ({
-    span: padded(extent([...spans[k], objectives[k].ideal, ...(showsReference ? [objectives[k].reference] : [])])),
-    title: heading(objectives[k]),
-  });
-  const { at, left, bottom } = drawAxes(chart, axis(kx), axis(ky));
+  const showsReference = [kx, ky].every((k) => isNear(k, objectives[k].reference));
+  const axis = (k) => {
+    const { ideal, reference, limit } = objectives[k];
+    const marks = [ideal, showsReference ? reference : null, limit].filter((value) => isNear(k, value));
+    return { span: padded(extent([...spans[k], ...marks])), title: heading(objectives[k]) };
+  };
+  const frame = drawAxes(chart, axis(kx), axis(ky));
+  const { at, left, bottom } = frame;
+  chart.append(...drawLimit(frame, kx, 0), ...drawLimit(frame, ky, 1));
   const place = (values) => at(values[kx], values[ky]);
   const spots = points.map((point) => place(point.values));
   const circle = ([cx, cy], r, attributes) => svg("circle", { cx, cy, r, ...attributes });
@@ -102,7 +129,8 @@ function drawScatter(kx, ky) {
     const curve = allPoints.filter((p) => p !== data.chosen).map((p) => spots[p]);
     chart.append(path(curve, { class: "curve" }));
   }
-  const kind = (p) => (points[p].unsupported ? "point unsupported" : "point");
+  const isPast = (p) => points[p].values.some((value, k) => passesLimit(k, value));
+  const kind = (p) => `point${points[p].unsupported ? " unsupported" : ""}${isPast(p) ? " past" : ""}`;
   const radius = points.length > 120 ? 2.8 : 4.2;
   chart.append(
     ...allPoints.filter((p) => p !== data.chosen).map((p) => circle(spots[p], radius, { class: kind(p), ...tint(p) })),
@@ -117,6 +145,7 @@ function drawScatter(kx, ky) {
     ["●", "pick", "selected"],
     ...(data.chosen === null ? [] : [["○", "ink", "chosen"]]),
     ...(points.some((point) => point.unsupported) ? [["○", "flow", "no weighted sum reaches it"]] : []),
+    ...(allPoints.some(isPast) ? [["●", "faint", "past a limit"]] : []),
     ["◆", "better", "ideal"],
     ["□", "worse", showsReference ? "reference" : `reference, off the plot at ${reference}`],
   ]);
@@ -165,6 +194,10 @@ function drawParallel() {
       content,
     );
   const end = (k, level, value) => (number(value, 3).length <= room ? [text(k, level, number(value, 3))] : []);
+  const limit = (k, { limit: value } = objectives[k]) =>
+    value !== null && value >= spans[k][0] && value <= spans[k][1]
+      ? [path([-18, 18].map((offset) => [x(k) + offset, y[k](value)]), { class: "limit-line" })]
+      : [];
   chart.replaceChildren(
     ...points.map((point) =>
       path(strand(point.values), { class: "strand", opacity: Math.min(0.4, 0.08 + 12 / points.length) }),
@@ -178,6 +211,7 @@ function drawParallel() {
         { class: "axis" },
       ),
       text(k, 13, shorten(objectives[k].label, room), { class: "axis-title" }),
+      ...limit(k),
       ...end(k, 29, ends[k][1]),
       ...end(k, height - 4, ends[k][0]),
     ]),

@@ -5,10 +5,14 @@ const map = places && createMap(places);
 const charts = {};
 const state = { showsChange: false, showsLoad: false, product: null, highlighted: null };
 
+// Another method's weights would not lead the sliders to the chosen plan.
+data.weights ??= weightsTowards(points[data.chosen].values);
+
 function start() {
   const plan = planOf(!hasPlan ? [] : data.chosen === null ? bestBlend(data.weights) : [[data.chosen, 1]]);
   const baselineName = data.chosen === null ? "the plan first shown" : "the chosen plan";
-  Object.assign(state, { plan, baseline: plan, baselineName, weights: data.weights, byWeights: data.chosen === null });
+  const [weights, byWeights] = [data.weights, data.chosen === null];
+  Object.assign(state, { plan, baseline: plan, baselineName, weights, byWeights, showsChange: false });
 }
 
 function pick(point) {
@@ -16,13 +20,13 @@ function pick(point) {
   update({ plan, weights: point === data.chosen ? data.weights : weightsTowards(plan.values), byWeights: false });
 }
 
-/** Sets one weight; the others keep their proportions. */
+/** Sets one weight; the others keep their proportions. All are rounded, so that a command can hold them exactly. */
 function weigh(k, wanted) {
   const weight = Math.max(1e-4, Math.min(1 - 1e-4, wanted));
   const others = sum(state.weights.filter((_, j) => j !== k));
-  const weights = state.weights.map((w, j) =>
-    j === k ? weight : (1 - weight) * (others ? w / others : 1 / (objectives.length - 1)),
-  );
+  const weights = state.weights
+    .map((w, j) => (j === k ? weight : (1 - weight) * (others ? w / others : 1 / (objectives.length - 1))))
+    .map((w) => Number(w.toPrecision(4)));
   update({ plan: planOf(bestBlend(weights)), weights, byWeights: true });
 }
 
@@ -38,13 +42,29 @@ function step(direction) {
 
 const showObjectives = hasPlan && createObjectiveCards(weigh);
 
+/**
+ * What the map and the list of flows show: the `flow` of a `product` or of all, and the flow `before` if they show a
+ * change. A `note` says why that is not what the buttons ask for.
+ */
+function shownFlows({ plan, baseline, product, showsChange }) {
+  const compared = showsChange ? [plan, baseline] : [plan];
+  const known = compared.every((own) => productFlow(own, product)) ? product : null;
+  const [flow, before] = compared.map((own) => productFlow(own, known));
+  const isSame = before && allArcs.every((arc) => !differs(flow[arc], before[arc]));
+  const notes = [
+    known !== product && "All products are shown together, since this page lacks their own flows for this plan.",
+    isSame && `No flow differs from ${state.baselineName}, so the flow itself is shown.`,
+  ];
+  return { flow, before: isSame ? undefined : before, product: data.products[known], note: notes.filter(Boolean).join(" ") };
+}
+
 function update(changes) {
   Object.assign(state, changes);
-  // Only the chosen plan's products are on the page.
-  if (state.showsChange || state.plan.blend.length !== 1 || state.plan.nearest !== data.chosen) state.product = null;
-  $("#product").selectedIndex = data.products.indexOf(state.product) + 1;
+  state.shown = shownFlows(state);
+  $("#map-note").textContent = `${state.shown.note} ${note}`.trim();
   if (hasPlan) {
-    for (const show of [showSelection, showObjectives, showRates, showChanges, showBinding, showLargest]) show(state);
+    for (const show of [showSelection, showObjectives, showRates, showCommand]) show(state);
+    for (const show of [showNodes, showChanges, showBinding, showLargest]) show(state);
     for (const chart of Object.values(charts)) chart.mark(state.plan);
   }
   if (data.gaps.length) drawGaps(); // Its card changes width as others come and go.
@@ -64,14 +84,14 @@ function redraw() {
 }
 
 function showFixedText() {
-  document.title = `${data.title} · flowfront`;
+  document.title = `${data.title}: ${data.question}`;
   const texts = {
     "#title": data.title,
+    "#question": `Asked for: ${data.question}`,
     "#facts": data.facts.join(" · "),
     "#status": data.status,
     "#notice": data.notice,
     "#warnings": data.warnings.map((text) => `Warning: ${text}`).join("\n"),
-    "#map-note": note,
     "#convergence p": data.convergence,
     "#version": data.version,
     "#divisibility": data.whole
@@ -81,11 +101,12 @@ function showFixedText() {
   for (const [selector, text] of Object.entries(texts)) $(selector).textContent = text;
   $("#status").classList.add(data.status === "optimal" ? "better" : "worse");
   $("#omissions ul").append(...data.omissions.map((text) => html("li", {}, text)));
-  const nodeRow = (cells, at) => html("tr", {}, ...cells.map((text) => html(at ? "td" : "th", {}, text)));
-  $("#nodes table").append(...data.nodeTable.map(nodeRow));
+  $("#advice ul").append(...data.advice.map((text) => html("li", {}, text)));
+  showCause();
   const hasLoads = hasPlan && arcs.capacity.some((capacity) => capacity > 0);
   const parts = [
-    [hasPlan, "#choice, #trade-offs, #binding, #largest"],
+    [hasPlan, "#choice, #trade-offs, #command, #binding, #largest"],
+    [!data.whole, "#trade-offs p"],
     [hasFront, "#front, #steps, #changes, #show-change"],
     [hasFront || hasLoads, "#show-flow"],
     [hasLoads, "#show-load"],
@@ -94,7 +115,9 @@ function showFixedText() {
     [map, "#map-frame, #map-buttons"],
     [data.notice, "#notice"],
     [data.warnings.length, "#warnings"],
-    [data.nodeTable.length, "#nodes"],
+    [data.advice.length, "#advice"],
+    [data.marked.arcs.length, "#cause"],
+    [rows.length, "#nodes"],
     [data.convergence, "#convergence"],
     [data.gaps.length, "#gaps"],
     [data.omissions.length, "#omissions"],
@@ -104,7 +127,7 @@ function showFixedText() {
   }
   $("#front").classList.toggle("many", objectives.length > 2);
   $("#network").classList.toggle("beside", hasFront);
-  $("#network").classList.toggle("wide", !hasFront || !map);
+  $("#network").classList.toggle("wide", !(hasFront || data.marked.arcs.length) || !map);
 }
 
 function listen() {
@@ -131,11 +154,7 @@ function listen() {
   $("#show-load").onclick = () => update({ showsChange: false, showsLoad: true });
   $("#show-change").onclick = () => update({ showsChange: true, showsLoad: false });
   $("#product").append(...["All together", ...data.products.map(({ name }) => name)].map((text) => html("option", {}, text)));
-  $("#product").onchange = ({ target }) => {
-    const product = data.products[target.selectedIndex - 1] ?? null;
-    if (product) pick(data.chosen);
-    update({ product, showsChange: false });
-  };
+  $("#product").onchange = ({ target }) => update({ product: target.selectedIndex ? target.selectedIndex - 1 : null });
   $("#enlarge").onclick = () => {
     $("#enlarge").ariaPressed = $("#network").classList.toggle("enlarged");
     redraw();

@@ -6,7 +6,7 @@ const LOADS = [
   ["pick", 0.8, "80% or more"],
   ["flow", 0.5, "50% or more"],
   ["better", 0, "under 50%"],
-  ["quiet", -1, "no capacity"],
+  ["quiet", -1, "unlimited"],
 ];
 
 function createMap(places) {
@@ -21,19 +21,27 @@ function createMap(places) {
   const kinds = labels.length <= 5 ? labels : [];
   const largestFlow =
     extent(points.flatMap((point) => extent(point.flows.map(Math.abs))).filter(Number.isFinite))[1] || 1;
-  const largestSupply = extent(nodes.supply.map(Math.abs))[1] || 1;
-  const bySupply = [...drawnNodes].sort((a, b) => Math.abs(nodes.supply[b]) - Math.abs(nodes.supply[a]));
+  const typical = planOf(hasPlan ? [[points.length - 1, 1]] : []).supply;
+  const sizes = nodes.supply.map((stated, node) => Math.max(Math.abs(stated), Math.abs(typical[node])));
+  const largestSupply = extent(sizes)[1] || 1;
+  const bySupply = [...drawnNodes].sort((a, b) => sizes[b] - sizes[a]);
   const [markedNodes, markedArcs] = [new Set(data.marked.nodes), new Set(data.marked.arcs)];
   const lanes = assignLanes(drawnArcs);
   const view = { zoom: 1, x: 0, y: 0 };
-  let shown, spots;
+  let state, spots, dragged;
 
   /** 1 where there is room for detail, down to 0.3 in a crowd. */
   const roominess = () => Math.max(0.3, Math.min(1, (view.zoom * 8) / Math.sqrt(drawnNodes.length)));
   const nodeRadius = (node) =>
-    nodes.supply[node]
-      ? roominess() * (3.5 + 7 * Math.sqrt(Math.abs(nodes.supply[node]) / largestSupply))
+    state.plan.supply[node]
+      ? roominess() * (3.5 + 7 * Math.sqrt(Math.min(1, Math.abs(state.plan.supply[node]) / largestSupply)))
       : 4 * roominess() - 1.2;
+
+  /** The nodes at which a limit is reached: one of all products, or of that which is shown. */
+  function fullNodes({ plan, shown: { product } }) {
+    const counts = (row) => !product || [null, product.product].includes(rows[row].product);
+    return new Set(allRows.filter((row) => counts(row) && rowState(plan, row) === "full").map((row) => rows[row].node));
+  }
 
   /** An arc's start, control point and end. Arcs between the same two nodes bow apart. */
   function curve(arc) {
@@ -66,11 +74,11 @@ function createMap(places) {
     pen.restore();
   }
 
-  function drawArcs({ plan, product, baseline, showsChange, showsLoad, highlighted }) {
-    const flow = shownFlow({ plan, product });
+  function drawArcs({ plan, shown: { flow, before, product }, showsLoad, highlighted }) {
+    const showsChange = Boolean(before);
     const palette = Object.fromEntries(["flow", "better", "worse", "ink"].map((name) => [name, colour(name)]));
     const tints = kinds.map((_, i) => colour(`kind${i}`));
-    const change = (arc) => (differs(plan.flow[arc], baseline.flow[arc]) ? plan.flow[arc] - baseline.flow[arc] : 0);
+    const change = (arc) => (differs(flow[arc], before[arc]) ? flow[arc] - before[arc] : 0);
     const value = showsChange ? change : (arc) => flow[arc];
     const own = () => 1.5 * extent(drawnArcs.map((arc) => Math.abs(value(arc))))[1] || 1;
     const widest = showsChange || product ? own() : largestFlow;
@@ -100,7 +108,7 @@ function createMap(places) {
     }
   }
 
-  function drawLegend({ showsChange, showsLoad }) {
+  function drawLegend({ shown: { before }, showsLoad }) {
     const loadKey = LOADS.map(([name, , text]) => ["▬", name, text]);
     const flowKey = kinds.length
       ? [...kinds.map((kind, i) => ["▬", `kind${i}`, kind]), ["▭", "ink", "full"]]
@@ -112,10 +120,12 @@ function createMap(places) {
       ["▬", "better", "more flow"],
       ["▬", "worse", "less flow"],
     ];
+    const causeKey = markedArcs.size || markedNodes.size ? [[markedArcs.size ? "▬" : "●", "pick", "the cause"]] : [];
     legend($("#map-legend"), [
-      ...(points.length === 0 ? [["▬", "pick", "the cause"]] : showsChange ? changeKey : showsLoad ? loadKey : flowKey),
+      ...(!hasPlan ? causeKey : before ? changeKey : showsLoad ? loadKey : flowKey),
       ["●", "ink", "ships"],
       ["○", "ink", "receives"],
+      ...(rows.some((row) => row.most !== null && row.most !== row.least) ? [["◎", "worse", "full node"]] : []),
     ]);
   }
 
@@ -135,12 +145,20 @@ function createMap(places) {
     Object.assign(pen, { fillStyle: pick, globalAlpha: 0.25 }).fill(halos);
     Object.assign(pen, { lineWidth: 1.6 * roominess() ** 0.7, globalAlpha: 1 });
     for (const node of visible.filter((node, rank) => isDotted(node, rank)).reverse()) {
-      const supply = nodes.supply[node];
+      const supply = state.plan.supply[node];
       pen.strokeStyle = markedNodes.has(node) ? pick : supply ? ink : quiet;
       pen.fillStyle = supply < 0 ? card : pen.strokeStyle;
       pen.beginPath();
       pen.arc(...spots[node], Math.max(1, nodeRadius(node)), 0, 2 * Math.PI);
       pen.fill();
+      pen.stroke();
+    }
+    const full = fullNodes(state);
+    const ring = (node) => (full.has(node) ? 1.5 + 3 * roominess() : 0);
+    Object.assign(pen, { lineWidth: 3 * roominess(), strokeStyle: colour("worse") });
+    for (const node of visible.filter(ring)) {
+      pen.beginPath();
+      pen.arc(...spots[node], nodeRadius(node) + ring(node), 0, 2 * Math.PI);
       pen.stroke();
     }
     // Names go to the largest supplies first, wherever they cover no other name.
@@ -155,7 +173,7 @@ function createMap(places) {
       const name = shorten(nodes.name[node], 22);
       const half = pen.measureText(name).width / 2 + 2;
       const x = Math.max(half, Math.min(width - half, spots[node][0]));
-      const y = [-nodeRadius(node) - 5, nodeRadius(node) + 14]
+      const y = [-nodeRadius(node) - ring(node) - 5, nodeRadius(node) + ring(node) + 14]
         .map((offset) => spots[node][1] + offset)
         .find((level) => taken.every(([u, v, reach]) => Math.abs(u - x) > reach + half || Math.abs(v - level) > 13));
       if (y === undefined) continue;
@@ -165,8 +183,8 @@ function createMap(places) {
     }
   }
 
-  function draw(state = shown) {
-    shown = state;
+  function draw(next = state) {
+    state = next;
     drawLegend(state); // First, since the canvas gets the room that it leaves.
     const { width, height } = canvas.getBoundingClientRect();
     Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
@@ -190,6 +208,7 @@ function createMap(places) {
       view,
       next === 1 ? { zoom: 1, x: 0, y: 0 } : { zoom: next, x: x + grown * (view.x - x), y: y + grown * (view.y - y) },
     );
+    canvas.classList.toggle("zoomed", next > 1); // A swipe then moves the map, and not the page.
     draw();
   }
 
@@ -197,8 +216,13 @@ function createMap(places) {
     const from = ([u, v]) => Math.hypot(u - x, v - y);
     const node = least(drawnNodes, (n) => from(spots[n]));
     if (from(spots[node]) < nodeRadius(node) + 3) {
-      const supply = nodes.supply[node];
-      return nodes.name[node] + (supply ? `\n${supply > 0 ? "ships" : "receives"} ${number(Math.abs(supply))}` : "");
+      const { supply, used } = state.plan;
+      const own = allRows.filter((row) => rows[row].node === node && !Number.isNaN(used[row]));
+      const line = (row, { verb, product, range: limit } = rows[row]) =>
+        [verb, number(used[row]), product, limit && `(limit ${limit})`, rowState(state.plan, row)].filter(Boolean).join(" ");
+      const verb = supply[node] > 0 ? "ships" : "receives";
+      const isTold = !supply[node] || own.some((row) => rows[row].verb === verb && rows[row].product === null);
+      return [nodes.name[node], ...(isTold ? [] : [`${verb} ${number(Math.abs(supply[node]))}`]), ...own.map((row) => line(row))].join("\n");
     }
     const reach = (arc) => {
       const [ax, ay, cx, cy, bx, by] = curve(arc);
@@ -211,10 +235,13 @@ function createMap(places) {
     };
     const arc = least(drawnArcs, reach);
     if (arc === undefined || reach(arc) > 7) return null;
-    const capacity = arcs.capacity[arc] === null ? "" : ` of ${number(arcs.capacity[arc])}`;
-    const share = load(shown.plan, arc) === null ? "" : ` (${percent(load(shown.plan, arc))})`;
-    const own = shown.product ? `\n${shown.product.name}: ${number(shownFlow(shown)[arc])}` : "";
-    return `${arcName(arc)} ${arcs.label[arc] ?? ""}\nflow ${number(shown.plan.flow[arc])}${capacity}${share}${own}`;
+    const { plan, shown } = state;
+    const name = `${arcName(arc)} ${arcs.label[arc] ?? ""}`;
+    if (!hasPlan) return `${name}\ncapacity ${capacity(arc)}`;
+    const limit = arcs.capacity[arc] === null ? "" : ` of ${capacity(arc)}`;
+    const share = load(plan, arc) === null ? "" : ` (${percent(load(plan, arc))})`;
+    const own = shown.product ? `\n${shown.product.name}: ${number(shown.flow[arc])}` : "";
+    return `${name}\nflow ${number(plan.flow[arc])}${limit}${share}${own}`;
   }
 
   const zoomAt = (event, factor) =>
@@ -228,10 +255,14 @@ function createMap(places) {
     event.preventDefault();
     zoomAt(event, event.deltaY < 0 ? 1.2 : 1 / 1.2);
   };
+  canvas.onpointerdown = (event) => (dragged = event);
   canvas.onpointermove = (event) => {
-    if (event.buttons !== 1) return;
-    view.x += event.movementX;
-    view.y += event.movementY;
+    // A finger on the whole map is there to scroll the page.
+    const scrolls = event.pointerType === "touch" && view.zoom === 1;
+    if (event.buttons !== 1 || event.pointerId !== dragged?.pointerId || scrolls) return;
+    view.x += event.clientX - dragged.clientX;
+    view.y += event.clientY - dragged.clientY;
+    dragged = event;
     draw();
   };
   return { draw };

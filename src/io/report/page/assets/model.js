@@ -1,10 +1,11 @@
 // The plans on the page. A plan is a blend of stored points: a list of [point, share].
 
 const data = JSON.parse($("#data").textContent);
-const { objectives, points, nodes, arcs } = data;
+const { objectives, points, nodes, rows, arcs } = data;
 const allObjectives = indices(objectives.length);
 const allPoints = indices(points.length);
 const allArcs = indices(arcs.from.length);
+const allRows = indices(rows.length);
 const hasPlan = points.length > 0;
 const hasFront = points.filter((point) => point.number).length > 1;
 
@@ -24,30 +25,62 @@ objectives.forEach((objective, k) => {
   objective.scale ??= spans[k][1] - spans[k][0] || 1;
 });
 
-/** A point's flow on the page's arcs. Each point stores only what differs from the one before. */
-function pointFlow(point) {
-  const flow = new Float64Array(allArcs.length);
-  for (const { changed, flows } of points.slice(0, point + 1)) changed.forEach((arc, i) => (flow[arc] = flows[i]));
-  return flow;
+/** A point's amounts. Each point stores only the [positions, amounts] that differ from the one before. */
+function replay(point, length, changesOf) {
+  const amounts = new Float64Array(length);
+  for (const [changed, stored] of points.slice(0, point + 1).map(changesOf)) {
+    changed.forEach((at, i) => (amounts[at] = stored[i] ?? NaN));
+  }
+  return amounts;
 }
 
-const blendValues = (blend) => allObjectives.map((k) => sum(blend.map(([p, share]) => share * points[p].values[k])));
+function blended(blend, length, changesOf) {
+  const amounts = new Float64Array(length);
+  for (const [point, share] of blend) replay(point, length, changesOf).forEach((x, at) => (amounts[at] += share * x));
+  return amounts;
+}
 
+/** `used` is the amount of each of the nodes' `rows`, NaN if it is not known, and `supply` what each node ships net. */
 function planOf(blend) {
-  const flow = new Float64Array(allArcs.length);
-  for (const [point, share] of blend) pointFlow(point).forEach((x, arc) => (flow[arc] += share * x));
-  return { blend, flow, values: blendValues(blend), nearest: least(blend, ([, share]) => -share)?.[0] };
+  const atNodes = blended(blend, rows.length + nodes.name.length, (point) => point.nodes);
+  return {
+    blend,
+    flow: blended(blend, allArcs.length, (point) => [point.changed, point.flows]),
+    used: atNodes.subarray(0, rows.length),
+    supply: nodes.vary && blend.length ? atNodes.subarray(rows.length) : nodes.supply,
+    values: allObjectives.map((k) => sum(blend.map(([p, share]) => share * points[p].values[k]))),
+    nearest: least(blend, ([, share]) => -share)?.[0],
+  };
 }
 
-/** The flow that the map and the list of flows show: the plan's, or that of one of its products. */
-function shownFlow({ plan, product }) {
-  if (!product) return plan.flow;
+/** A plan's flow of the product at this position, or with null of all together. Null if it is not known. */
+function productFlow({ blend, flow: total }, product) {
+  if (product === null) return total;
+  if (blend.some(([point]) => !points[point].products)) return null;
   const flow = new Float64Array(allArcs.length);
-  product.arcs.forEach((arc, i) => (flow[arc] = product.flows[i]));
+  for (const [point, share] of blend) {
+    const [used, amounts] = points[point].products[product];
+    used.forEach((arc, i) => (flow[arc] += share * amounts[i]));
+  }
   return flow;
 }
 
-/** The share of an arc's capacity that a plan uses. Null without a capacity. */
+/** Which end of its range holds back the amount of a node's row, if any. */
+function rowState(plan, row) {
+  const [used, { least: low, most }] = [plan.used[row], rows[row]];
+  if (used < (1 - data.atLimit) * low) return "short";
+  if (low === most) return "";
+  if (used >= (1 - data.atLimit) * (most ?? Infinity)) return "full";
+  return low > 0 && used <= (1 + data.atLimit) * low ? "at its least" : "";
+}
+
+/** Whether a value is worse than the limit on its objective. */
+function passesLimit(k, value) {
+  const { limit, sign } = objectives[k];
+  return limit !== null && sign * (value - limit) > 0 && differs(value, limit);
+}
+
+/** The share of an arc's capacity that a plan uses. Null if it is unlimited or closed. */
 const load = (plan, arc) => (arcs.capacity[arc] > 0 ? Math.abs(plan.flow[arc]) / arcs.capacity[arc] : null);
 
 const percent = (share) => `${number(100 * share, 3)}%`;
@@ -57,48 +90,16 @@ const differs = (a, b) => Math.abs(a - b) > 1e-7 * Math.max(Math.abs(a), Math.ab
 
 const isFull = (plan, arc) => arcs.capacity[arc] > 0 && !differs(plan.flow[arc], arcs.capacity[arc]);
 
-/**
- * The blend that minimizes the largest of `rows` (one entry a point in each). This is a matrix game:
- * shift the entries to be positive, maximize Σy subject to rows·y ≤ 1 by the simplex method, and scale y.
- */
-function minimax(rows) {
-  const count = points.length;
-  const shift = 1 - extent(rows.flat())[0];
-  const unit = (i) => rows.map((_, j) => Number(i === j));
-  const table = rows.map((row, i) => [...row.map((entry) => entry + shift), ...unit(i), 1]);
-  const gain = [...Array(count).fill(1), ...unit(-1), 0];
-  const last = gain.length - 1;
-  const basis = rows.map((_, i) => count + i);
-  // The cap ends a degenerate cycle; every basis on the way is a valid blend.
-  for (let pivots = 0; pivots < 100 * rows.length; pivots++) {
-    const column = least(indices(last), (j) => -gain[j]);
-    const row = least(indices(rows.length), (i) =>
-      table[i][column] > 1e-11 ? table[i][last] / table[i][column] : Infinity,
-    );
-    if (gain[column] < 1e-14 || row === undefined) break;
-    const pivot = (table[row] = table[row].map((entry) => entry / table[row][column]));
-    for (const other of [...table, gain].filter((line) => line !== pivot)) {
-      const factor = other[column];
-      pivot.forEach((entry, j) => (other[j] -= factor * entry));
-    }
-    basis[row] = column;
-  }
-  const found = basis.map((point, i) => [point, table[i][last]]).filter(([point]) => point < count);
-  const total = sum(found.map(([, y]) => y));
-  const kept = found.filter(([, y]) => y > 1e-9 * total);
-  return kept.length === 1 ? [[kept[0][0], 1]] : kept.map(([point, y]) => [point, y / total]);
-}
-
 /** How far a value is from the reference, in the scale that the weights apply to. Less is better. */
 const shortfall = (k, value) => (objectives[k].sign * (value - objectives[k].reference)) / objectives[k].scale;
 
 /** The augmented Tchebycheff program over all blends of the stored points, or with whole flows over the points alone. */
 function bestBlend(weights) {
   const totals = points.map(({ values }) => sum(values.map((value, k) => shortfall(k, value))));
-  const rows = weights.map((w, k) => points.map(({ values }, p) => w * shortfall(k, values[k]) + data.rho * totals[p]));
-  if (data.whole) return [[least(allPoints, (p) => Math.max(...rows.map((row) => row[p]))), 1]];
-  const [low, high] = extent(rows.flat());
-  return minimax(rows.map((row) => row.map((entry) => (entry - low) / (high - low || 1))));
+  const distances = weights.map((w, k) =>
+    points.map(({ values }, p) => (w / sum(weights)) * shortfall(k, values[k]) + data.rho * totals[p]),
+  );
+  return data.whole ? [[least(allPoints, (p) => Math.max(...distances.map((own) => own[p]))), 1]] : minimax(distances);
 }
 
 /** The weights whose ray from the reference passes through these values. */
@@ -107,33 +108,4 @@ function weightsTowards(values) {
   const floor = 1e-4 * (Math.max(...shortfalls.map(Math.abs)) || 1);
   const inverse = shortfalls.map((s) => 1 / Math.max(s, floor));
   return inverse.map((w) => w / sum(inverse));
-}
-
-/**
- * What a small gain in objective `k` does to every objective, per unit gained, when objective `payer`
- * gives up as little as it can and the others hold if they can. Null when `k` is at its best.
- */
-function tradeOff(values, k, payer) {
-  const STEP = 1e-4; // Of the range: small enough to stay on one face of the front.
-  const PENALTY = 1e4; // Above any rate, in ranges per range, that is worth paying.
-  const worsening = (j, value) => (objectives[j].sign * (value - values[j])) / (spans[j][1] - spans[j][0] || 1);
-  if (data.whole) {
-    // The nearest plan that is better in `k`, since there is nothing between two whole plans.
-    const better = allPoints.filter((p) => worsening(k, points[p].values[k]) < -1e-9);
-    const next = least(better, (p) => sum(points[p].values.map((value, j) => Math.abs(worsening(j, value)))));
-    return next === undefined ? null : points[next].values.map((value, j) => value - values[j]);
-  }
-  const row = (j) =>
-    points.map(
-      (p) =>
-        worsening(payer, p.values[payer]) +
-        (j === payer ? 0 : PENALTY * (worsening(j, p.values[j]) + (j === k ? STEP : 0))),
-    );
-  for (const held of [allObjectives, [payer, k]]) {
-    const reached = blendValues(minimax(held.map(row)));
-    if (worsening(k, reached[k]) > -0.99 * STEP) continue;
-    const gained = Math.abs(reached[k] - values[k]);
-    return reached.map((value, j) => (Math.abs(worsening(j, value)) < 1e-3 * STEP ? 0 : (value - values[j]) / gained));
-  }
-  return null;
 }
