@@ -48,7 +48,7 @@ class ReadOptions(TableOptions, total=False):
     """How to read a file or frame, named as the command line's flags. `columns` maps roles to headers."""
 
     nodes: Place | Iterable[Place] | None
-    format: Literal["dimacs", "tntp", "csv", "xlsx", "gr"] | None
+    format: Literal["dimacs", "tntp", "csv", "xlsx", "parquet", "gr"] | None
     sheet: str | None
     gr: Iterable[Place] | None
 

@@ -15,7 +15,7 @@ use crate::error::Error;
 /// Whether a node file is one of these, rather than a table.
 pub(super) fn recognizes(source: &Source, of_tntp: bool) -> bool {
     match source.extension().as_str() {
-        _ if source.is_workbook => false,
+        _ if source.binary_format().is_some() => false,
         "tntp" | "co" => true,
         "csv" | "tsv" => false,
         _ => {

@@ -10,8 +10,8 @@ use crate::error::Error;
 
 /// The format that a file's first lines prove, or else the one that its name or comments suggest.
 pub(super) fn detect(source: &Source) -> Format {
-    if source.is_workbook {
-        return Format::Xlsx;
+    if let Some(format) = source.binary_format() {
+        return format;
     }
     let mut only_comments = true;
     for line in source.head.split(|&byte| byte == b'\n' || byte == b'\r') {

@@ -66,7 +66,8 @@ fn load(mut source: Source, options: &ReadOptions) -> Result<Loaded, Error> {
     let mut notes = Notes::default();
     let is_table = !matches!(format, Format::Dimacs | Format::Gr | Format::Tntp);
     let (mut draft, decimal, node_files) = if is_table {
-        format = if source.is_workbook { Format::Xlsx } else { Format::Csv };
+        source.expect_parquet(format == Format::Parquet)?;
+        format = source.binary_format().unwrap_or(Format::Csv);
         check_fit(format, options)?;
         table::network::read(&mut source, options, &mut notes)?
     } else {
@@ -88,7 +89,10 @@ fn load(mut source: Source, options: &ReadOptions) -> Result<Loaded, Error> {
     let amount_columns = std::mem::take(&mut draft.amount_columns);
     draft.set_named_supplies(options, &mut notes)?;
     let (sole_product, sole_origin) = draft.settle_products(options, &mut notes)?;
-    let network = draft.finish(options, &mut notes)?.with_warnings(notes.warnings);
+    let mut network = draft.finish(options, &mut notes)?.with_warnings(notes.warnings);
+    if notes.has_single_amounts {
+        notes.remarks.extend(super::rounding::balance_rounded(&mut network, f32::EPSILON.into()));
+    }
     let sole_origin = sole_origin.or(options.origin.clone());
     Ok(Loaded { network, notes: notes.remarks, format, amount_columns, sole_product, sole_origin })
 }

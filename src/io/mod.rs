@@ -1,6 +1,6 @@
 //! Reading networks and flows from files, and writing them.
 //!
-//! [`read`] takes DIMACS, TNTP, CSV, TSV, xlsx and `.gr` files, plain or gzipped, in the encodings
+//! [`read`] takes DIMACS, TNTP, CSV, TSV, xlsx, Parquet and `.gr` files, plain or gzipped, in the encodings
 //! and number styles that spreadsheets save. It fails with the file, line and cause rather than
 //! guess, and whatever it decided for the user is in [`Loaded::notes`]. What it left out is in
 //! [`Network::warnings`](crate::Network::warnings).
@@ -29,6 +29,7 @@ mod merge;
 mod notes;
 mod objectives;
 mod options;
+mod parquet;
 mod products;
 pub(crate) mod report;
 mod rounding;

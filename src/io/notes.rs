@@ -10,6 +10,8 @@ pub(super) struct Notes {
     pub warnings: Vec<String>,
     /// The names that start with `#` in the tables so far. A row that starts with one is no comment.
     pub hashed_names: FxHashSet<String>,
+    /// Whether supplies or demands were stored as `float32`, and so balance only to its precision.
+    pub has_single_amounts: bool,
     /// The titles of the tables that were read.
     read: Vec<String>,
     /// The title of each sheet that was seen, and whether leaving it out may change the problem.

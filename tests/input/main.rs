@@ -11,6 +11,7 @@ mod matrices;
 mod meanings;
 mod network;
 mod node_tables;
+mod parquet;
 mod properties;
 mod screening;
 mod streaming;

@@ -23,6 +23,8 @@ pub enum Format {
     Xlsx,
     /// A shortest-path graph of the 9th DIMACS challenge.
     Gr,
+    /// A table in Apache Parquet.
+    Parquet,
 }
 
 impl fmt::Display for Format {
@@ -42,7 +44,11 @@ impl FromStr for Format {
             "csv" | "tsv" => Ok(Self::Csv),
             "xlsx" | "xlsm" => Ok(Self::Xlsx),
             "gr" => Ok(Self::Gr),
-            _ => Err(Error::setting("format", format!("{} is none of dimacs, tntp, csv, xlsx and gr", quote(name)))),
+            "parquet" | "parq" | "pq" => Ok(Self::Parquet),
+            _ => Err(Error::setting(
+                "format",
+                format!("{} is none of dimacs, tntp, csv, xlsx, parquet and gr", quote(name)),
+            )),
         }
     }
 }

@@ -122,8 +122,10 @@ impl<'a> Table<'a> {
             marked.clone().find(|&(row, _)| self.roles(row) > 1 && !self.has_number(row)).map_or(0, |mark| mark.0);
         let body = self.plain.iter().copied().find(|&row| row >= top && self.has_number(row));
         let body = body.or_else(|| marked.clone().map(|mark| mark.0).rfind(|&row| self.has_number(row)));
-        let (end, width) = body.map_or((usize::MAX, 2), |row| (row, grid.filled(row)));
+        let width = body.map_or(2, |row| grid.filled(row));
+        // Without numbers, the header is any row but the last, or the only one.
         let sample = body.unwrap_or(grid.row_count().saturating_sub(1));
+        let end = body.unwrap_or(sample.max(1));
         let above = marked.filter(|&(row, _)| row < end && grid.filled(row) >= width && self.has_width_of(row, sample));
         let (row, cell) = above.min_by_key(|&(row, cell)| (self.has_number(row), cell != "#", self.roles(row) == 0))?;
         let serves = |&other: &usize| {

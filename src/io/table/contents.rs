@@ -46,6 +46,9 @@ pub(super) fn of(sheet: &Sheet, column: usize) -> Contents {
     if filled == 0 || (among(IDENTIFIERS, last) && !(is_cost && last == "index") && (last != "type" || numeric > 0)) {
         return Contents::Harmless;
     }
+    if sheet.holds_dates(column) {
+        return Contents::Harmless;
+    }
     if is_cost {
         // A cost column with gaps or errors must be reported, not dropped. "Fuel: diesel" is no cost.
         let is_word =
@@ -101,7 +104,12 @@ pub(super) fn stays_harmless(sheet: &Sheet, column: usize) -> bool {
     let is_sampled =
         2 * sheet.cells(column).filter(|cell| !cell.is_empty()).take(SAMPLE).count() > sheet.row_count().min(SAMPLE);
     let is_switch = says(header, SWITCHES) || among(SWITCHES, &names::key(header)) || among(USES, &names::key(header));
-    is_sampled && !is_switch && Unmodelled::of_header(header).is_none() && of(sheet, column) == Contents::Harmless
+    let may_be_period = sheet.options.objectives.is_empty() && sheet.holds_dates(column);
+    is_sampled
+        && !is_switch
+        && !may_be_period
+        && Unmodelled::of_header(header).is_none()
+        && of(sheet, column) == Contents::Harmless
 }
 
 /// Warns of the columns among `unused` that may matter. `advice` says how numbers can be put to use.

@@ -29,6 +29,7 @@ mod node_rows;
 mod nodes;
 mod numbers;
 mod open;
+mod parquet;
 mod placeholders;
 pub(super) mod product_costs;
 pub(super) mod roles;

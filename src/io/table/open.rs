@@ -6,7 +6,7 @@ use super::kinds::{key, node_index};
 use super::matrix::{Layout, Matrix};
 use super::roles::{DEMAND, FLOW, FROM, Fit, Kind, Named, SUPPLY, TO};
 use super::sheet::{Sheet, is_number_like};
-use super::{comments, csv, xlsx};
+use super::{comments, csv, parquet, xlsx};
 use crate::data::network::names::{self, list};
 use crate::error::Error;
 use crate::io::detect::NODE_TABLE;
@@ -14,6 +14,7 @@ use crate::io::draft::Draft;
 use crate::io::limits::{self, MAX_TABLE};
 use crate::io::notes::Notes;
 use crate::io::options::ReadOptions;
+use crate::io::parquet::Table;
 use crate::io::text::encoding::{decode, read_all};
 use crate::io::text::lines::abrupt_end;
 use crate::io::text::source::Source;
@@ -38,6 +39,12 @@ impl<'a> Book<'a> {
             return Self::of_typed(frame.grid(options)?, options, notes);
         }
         let named = Named::new(options)?;
+        if source.is_parquet {
+            let table = Table::open(source, options)?;
+            let singles = table.single_precision_headers();
+            notes.has_single_amounts |= [SUPPLY, DEMAND].iter().any(|role| named.best_fit(role, &singles).is_some());
+            return Self::of_typed(parquet::grid(&table, &source.name, usize::MAX, options)?, options, notes);
+        }
         let file = source.name.clone();
         let bytes = read_all(source, MAX_TABLE, |size| limits::memory(MEMORY_PER_BYTE * size, options.memory_limit))?;
         let mut grids = if source.is_workbook {

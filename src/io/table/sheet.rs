@@ -133,6 +133,12 @@ impl<'a> Sheet<'a> {
         self.rows().map(move |row| self.grid.cell(row, column))
     }
 
+    /// Whether a column has dates and nothing else.
+    pub fn holds_dates(&self, column: usize) -> bool {
+        let mut filled = self.cells(column).filter(|cell| !cell.is_empty()).peekable();
+        filled.peek().is_some() && filled.all(number::is_date)
+    }
+
     /// The number of columns, with those that have cells but no header.
     pub fn width(&self) -> usize {
         self.rows().map(|row| self.grid.width(row)).fold(self.headers.len(), usize::max)

@@ -210,6 +210,7 @@ impl<'a> Keys<'a> {
             {
                 FixedCharge
             }
+            None if sheet.options.objectives.is_empty() && sheet.holds_dates(column) => Period,
             None if of_arcs && is_amount && !is_cost(header) => ArcDemand,
             // A loss with a unit, or of a named thing, is an objective.
             None if among(LOSSES, &names::key(header)) && numbers.clone().all(is_share) => Loss,

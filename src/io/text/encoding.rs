@@ -51,7 +51,7 @@ pub(in crate::io) fn read_all(
         let chunk = &chunk[..count];
         check((bytes.len() + count) as u64)?;
         let line_end = bytes.len() + memchr::memchr2(b'\n', b'\r', chunk).unwrap_or(count);
-        if line_end - line_start > MAX_LINE && !source.is_workbook {
+        if line_end - line_start > MAX_LINE && source.binary_format().is_none() {
             return Err(Error::input(&name, Some(line_at(&bytes, bytes.len())), too_long()));
         }
         line_start = memchr::memrchr2(b'\n', b'\r', chunk).map_or(line_start, |last| bytes.len() + last + 1);

@@ -5,6 +5,7 @@ pub(super) mod fields;
 mod gzip;
 pub(super) mod lines;
 pub(super) mod number;
+mod parts;
 mod pipe;
 pub(super) mod source;
 mod utf16;

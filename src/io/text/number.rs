@@ -119,6 +119,12 @@ pub(in crate::io) fn roughly(text: &str) -> Option<f64> {
     parse(text, Mark::Point).or_else(|| parse(text, Mark::Comma))
 }
 
+/// Whether a text is a date such as `2031-05-17`, perhaps with a time.
+pub(in crate::io) fn is_date(text: &str) -> bool {
+    let fits = |(byte, wanted): (u8, &u8)| if *wanted == b'-' { byte == b'-' } else { byte.is_ascii_digit() };
+    text.len() >= 10 && text.bytes().zip(b"0000-00-00").all(fits)
+}
+
 /// A text's value, which may be infinite or NaN if the text says so.
 pub(in crate::io) fn parse(text: &str, mark: Mark) -> Option<f64> {
     if (mark == Mark::Point || !text.contains('.'))

@@ -8,8 +8,9 @@ use std::sync::Arc;
 use super::gzip::Gunzip;
 use super::pipe::Pipe;
 use super::utf16::{self, Utf16};
-use super::{carry, unload};
+use super::{carry, parts, unload};
 use crate::control::Control;
+use crate::data::settings::format::Format;
 use crate::error::Error;
 use crate::io::limits::{self, MAX_STREAM};
 use crate::io::options::ReadOptions;
@@ -21,7 +22,7 @@ const HEAD: usize = 64 << 10;
 const SIGNATURE: usize = 8;
 
 /// Signatures of files that people bring by mistake, and what to do with each.
-const FOREIGN: [(&[u8], &str); 8] = [
+const FOREIGN: [(&[u8], &str); 9] = [
     (b"\xd0\xcf\x11\xe0", "an old .xls workbook, or one with a password; save it as a plain .xlsx or as CSV"),
     (b"BZh9", "compressed with bzip2; decompress it, or use gzip"),
     (b"\xfd7zXZ", "compressed with xz; decompress it, or use gzip"),
@@ -30,6 +31,7 @@ const FOREIGN: [(&[u8], &str); 8] = [
     (b"\xff\xfe\0\0", "UTF-32 text; save it as UTF-8"),
     (b"\0\0\xfe\xff", "UTF-32 text; save it as UTF-8"),
     (b"%PDF-", "a PDF document; export the table as CSV or .xlsx"),
+    (b"ARROW1\0\0", "Arrow or Feather; write it as Parquet or CSV"),
 ];
 
 type Stream<'a> = Box<dyn Read + 'a>;
@@ -40,6 +42,9 @@ pub(in crate::io) struct Source<'a> {
     /// The first bytes that `fill` will give.
     pub head: Vec<u8>,
     pub is_workbook: bool,
+    pub is_parquet: bool,
+    /// The files of a folder that holds a Parquet table.
+    pub parts: Vec<PathBuf>,
     /// The size on disk, where there is one.
     pub size: Option<u64>,
     /// Where a file that can be read again is.
@@ -66,7 +71,10 @@ impl<'a> Source<'a> {
         let failed = |error| unload(&name, error);
         let metadata = path.metadata().map_err(failed)?;
         if metadata.is_dir() {
-            Err(Error::input(&name, None, "this is a folder, not a file"))
+            let parts = parts::list(path, &name)?;
+            let first = Self::open(&parts[0], options)?;
+            first.expect_parquet(true)?;
+            Ok(Self { name, path: Some(path.into()), parts, ..first })
         } else if metadata.is_file() {
             Ok(Self {
                 size: Some(metadata.len()),
@@ -97,12 +105,27 @@ impl<'a> Source<'a> {
         Ok(Self {
             name: name.into(),
             is_workbook: head.starts_with(b"PK\x03\x04"),
+            is_parquet: is_parquet(&head),
+            parts: Vec::new(),
             head,
             size: None,
             path: None,
             frame: None,
             stream,
         })
+    }
+
+    /// The format of a file that is no text.
+    pub fn binary_format(&self) -> Option<Format> {
+        self.is_workbook.then_some(Format::Xlsx).or(self.is_parquet.then_some(Format::Parquet))
+    }
+
+    /// Fails if the file `is_expected` to be Parquet, and is not.
+    pub fn expect_parquet(&self, is_expected: bool) -> Result<(), Error> {
+        if is_expected && !self.is_parquet {
+            return Err(Error::input(&self.name, None, "this is not a Parquet file, or its start is damaged"));
+        }
+        Ok(())
     }
 
     /// The file's name without its folder and any `.gz`.
@@ -131,6 +154,12 @@ impl<'a> Source<'a> {
             }
         }
     }
+}
+
+/// Whether a file starts as Parquet does, plain or encrypted, and not as a header such as `PARENT`.
+fn is_parquet(head: &[u8]) -> bool {
+    let is_binary = |byte: &u8| byte.is_ascii_control() && !byte.is_ascii_whitespace();
+    matches!(head, [b'P', b'A', b'R', b'1' | b'E', rest @ ..] if rest.is_empty() || rest.iter().take(4).any(is_binary))
 }
 
 /// The first bytes of a reader, and a stream that still starts with them.

@@ -18,7 +18,7 @@ pub(in crate::io) fn recognizes(source: &Source) -> bool {
     let is_ours = head.starts_with("from,");
     // A common header names a capacity that its rows lack.
     let is_known = matches!(words[..], ["<number", "of", ..] | ["from", "to", "volume", "capacity", "cost"]);
-    !source.is_workbook && !is_ours && (source.extension() == "tntp" || is_known)
+    source.binary_format().is_none() && !is_ours && (source.extension() == "tntp" || is_known)
 }
 
 /// The file as CSV with each link on the line that it had, so that faults name the right one.

@@ -23,7 +23,7 @@ const TOTAL_TOLERANCE: f64 = 1e-5;
 
 /// Whether a file has a tag or an `Origin 1` line near its top, or is named as TNTP.
 pub(in crate::io) fn recognizes(source: &Source) -> bool {
-    !source.is_workbook && (source.name.contains(".tntp") || has_origins(source))
+    source.binary_format().is_none() && (source.name.contains(".tntp") || has_origins(source))
 }
 
 /// Whether a file begins as one of trips does.

@@ -12,7 +12,7 @@ use super::pair::{keyed_text, named_number};
 #[derive(Args)]
 #[command(next_help_heading = "Input")]
 pub struct Input {
-    /// Arc tables or cost matrices (CSV, TSV, xlsx), a DIMACS or TNTP file, or .gr files; gzip is fine, - is standard input
+    /// Arc tables or cost matrices (CSV, TSV, xlsx, Parquet), a DIMACS or TNTP file, or .gr files; gzip is fine, - is standard input
     #[arg(value_name = "NETWORK", help_heading = None)]
     networks: Vec<PathBuf>,
     /// A node table, with supplies, capacities, costs and coordinates; or a TNTP node file or .co file. Repeatable
@@ -33,7 +33,7 @@ pub struct Input {
     /// The header of a column with an unusual name, such as from=Start; repeatable
     #[arg(long, value_name = "ROLE=HEADER", value_parser = keyed_text)]
     column: Vec<(String, String)>,
-    /// The network's format, if it is not detected: dimacs, tntp, csv, xlsx or gr
+    /// The network's format, if it is not detected: dimacs, tntp, csv, xlsx, parquet or gr
     #[arg(long)]
     format: Option<Format>,
     /// What separates cells: one character, or tab, space, comma or semicolon
