@@ -57,6 +57,8 @@ pub(super) struct Draft {
     /// For each node that only ships for its name, the one that receives.
     pub receivers: FxHashMap<usize, usize>,
     pub zones: Zones,
+    /// For numbered nodes with amounts or limits in one of several tables, the header that their number stands under.
+    pub listed_as: FxHashMap<usize, Rc<str>>,
     /// The flag that would read a node table's capacities as supplies.
     pub capacity_as_supply: Option<String>,
     pub amount_columns: Vec<(String, String)>,
@@ -82,6 +84,7 @@ impl Draft {
             aliases: Vec::new(),
             receivers: FxHashMap::default(),
             zones: Zones::default(),
+            listed_as: FxHashMap::default(),
             capacity_as_supply: None,
             amount_columns: Vec::new(),
             is_matrix: false,
@@ -182,16 +185,24 @@ impl Draft {
         if named.is_empty() {
             return Ok(Vec::new());
         }
-        let index = NodeIndex::new(&self.network);
+        let mut index = NodeIndex::new(&self.network);
+        let parted = self.aliases.iter().filter(|alias| alias.kind.is_none());
+        parted.for_each(|alias| index.add_alias(&alias.name, alias.node));
         let mut seen = vec![false; self.network.node_count()];
         let resolve = |(name, amount): &(String, f64)| {
             let node = index.get(&clean(name)).ok_or_else(|| index.unknown(name))?;
             if std::mem::replace(&mut seen[node], true) {
                 return Err(format!("node {} is given twice", quote(name)));
             }
-            Ok((node, validity::amount(*amount, "supply")?))
+            let amount = validity::amount(*amount, "supply")?;
+            // A name that is two nodes stands for both.
+            Ok(match self.receivers.get(&node).filter(|_| self.network.node_name(node) != clean(name)) {
+                Some(&receiver) => vec![(node, amount.max(0.0)), (receiver, amount.min(0.0))],
+                None => vec![(node, amount)],
+            })
         };
-        named.iter().map(resolve).collect::<Result<_, _>>().map_err(|cause| Error::setting("supply", cause))
+        let supplies: Result<Vec<_>, String> = named.iter().map(resolve).collect();
+        Ok(supplies.map_err(|cause| Error::setting("supply", cause))?.concat())
     }
 
     /// Puts each two-way arc's reverse right after it.

@@ -85,6 +85,8 @@ fn a_country_that_makes_and_consumes_pays_the_diagonal() {
     for (arcs, nodes) in [matrix, list].into_iter().flat_map(|arcs| tables.map(|nodes| (arcs, nodes))) {
         assert_eq!(quiet_optimum(chain(&[("c.csv", arcs)], nodes, defaults())), [44.0], "{arcs}{nodes:?}");
     }
+    let without_north = chain(&[("c.csv", matrix)], tables[0], defaults().supply("North", 0.0));
+    assert_eq!(optimum(&without_north.unwrap().network), [12.0]);
     let with_costs = "country,capacity,demand,production cost\nNorth,10,8,1\nSouth,10,6,1\n";
     assert_eq!(quiet_optimum(with_nodes(matrix, with_costs, defaults())), [58.0]);
 }
@@ -108,7 +110,9 @@ fn limits_are_on_what_a_node_ships_passes_or_receives() {
     }
     let products = "node,product,supply,capacity\nMill,tea,4,\nMill,rice,6,\nNear,,,7\nFar,,,9\n";
     assert_eq!(quiet_optimum(with_nodes(arcs, products, defaults())), [19.0]);
-    for headers in ["Minimum,Maximum", "min,max", "min_throughput,capacity", "lower bound,upper bound"] {
+    for headers in
+        ["Minimum,Maximum", "min,max", "min_throughput,capacity", "lower bound,upper bound", "min volume,max volume"]
+    {
         let sinks = format!("node,{headers}\nMill,10,20\nNear,,7\nFar,5,9\n");
         assert_eq!(quiet_optimum(with_nodes(arcs, &sinks, defaults())), [25.0]);
         let hub = format!("node,supply,{headers}\nMill,10,,\nHub,,4,8\nShop,-10,,\n");

@@ -162,3 +162,24 @@ fn a_large_tier_reads_like_a_small_one() {
     let nodes = [("farms.csv", "farm,supply\n1,3\n"), ("shops.csv", "shop,demand\n1,3\n")];
     assert_eq!(quiet_optimum(chain(&[("lanes.csv", &table)], &nodes, defaults())), [9.0]);
 }
+
+#[test]
+fn numbers_that_two_kinds_share_are_put_to_the_user() {
+    let nodes = [("p.csv", "Plant,Supply\n1,5\n2,5\n"), ("s.csv", "Site,Capacity\n1,9\n2,9\n3,9\n")];
+    let network = chain(&[("m.csv", ",1,2,3\n1,4,5,6\n2,7,8,9\n")], &nodes, defaults()).unwrap().network;
+    assert_noted(network.warnings(), "Site 1 and Plant 1 are read as one node");
+    let list = "Plant,Site,cost\n1,1,4\n1,3,6\n2,1,7\n2,2,8\n";
+    assert_eq!(quiet_optimum(chain(&[("l.csv", list)], &nodes, defaults())), [56.0]);
+    let square = ",1,2\n1,4,5\n2,7,8\n";
+    assert_noted(
+        chain(&[("a.csv", square), ("b.csv", square)], &[], defaults()).unwrap().network.warnings(),
+        "no further tier",
+    );
+}
+
+#[test]
+fn a_tier_may_have_one_sink_and_capacities() {
+    let tiers =
+        [("in_cost.csv", ",H,I\nA,1,2\n"), ("in_capacity.csv", ",H,I\nA,3,99\n"), ("out.csv", ",B\nH,1\nI,1\n")];
+    assert_eq!(quiet_optimum(chain(&tiers, &[], defaults().supply("A", 10.0).supply("B", -10.0))), [27.0]);
+}

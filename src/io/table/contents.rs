@@ -55,6 +55,11 @@ pub(super) fn of(sheet: &Sheet, column: usize) -> Contents {
             |cell: &str| cell.starts_with(char::is_alphabetic) && !among("nan na inf null none tbd", &names::key(cell));
         return if numeric > 0 || !sample.clone().any(is_word) { Contents::Cost } else { Contents::Harmless };
     }
+    if among(USES, &words.concat()) {
+        // Some links may then be closed to what is routed.
+        let differ = sample.clone().zip(sample.skip(1)).any(|pair| pair.0 != pair.1);
+        return if differ { Contents::Switch } else { Contents::Harmless };
+    }
     if says(header, SWITCHES) || among(SWITCHES, &words.concat()) {
         let is_on =
             |cell: &str| among("1 10 yes y true t x open active ok", &names::key(cell)) && !cell.starts_with('-');
@@ -63,10 +68,6 @@ pub(super) fn of(sheet: &Sheet, column: usize) -> Contents {
         let is_idle =
             cells.clone().all(|cell| if switches_off { cell.is_empty() || is_off(cell) } else { is_on(cell) });
         return if is_idle { Contents::Harmless } else { Contents::Switch };
-    }
-    // Some links are then closed to what is routed.
-    if among(USES, &words.concat()) && sample.clone().zip(sample.clone().skip(1)).any(|pair| pair.0 != pair.1) {
-        return Contents::Switch;
     }
     if numeric == 0 && sample.clone().take(100).any(|cell| among("undirected bidirectional twoway", &names::key(cell)))
     {

@@ -9,7 +9,9 @@ use super::header::header;
 use super::matrix::Layout;
 use super::node_columns::{range_role, suggests_rule};
 use super::open::Book;
-use super::roles::{DEMAND, FROM, Fit, Kind, MAX_DEMAND, MIN_DEMAND, Named, Role, SUPPLY, TO, X, Y, among, is_cost};
+use super::roles::{
+    DEMAND, FROM, Fit, Kind, MAX_DEMAND, MIN_DEMAND, Named, Role, SUPPLY, TO, X, Y, among, is_cost, is_place,
+};
 use super::sheet::is_number_like;
 use crate::data::network::{Network, names};
 use crate::io::draft::Alias;
@@ -19,7 +21,7 @@ use crate::io::lookup::NodeIndex;
 /// Words that end a header without changing what it names.
 const SUFFIXES: &str = "id ids name code no nr number";
 /// Words that name any node, or one end of any arc.
-const GENERAL: &str = "node vertex location site city place zone label sheet table data";
+const GENERAL: &str = "node vertex label sheet table data";
 const ENDS: &str = "from to source origin orig src destination dest dst target start end";
 /// The kinds that need no table, in the order in which goods reach them.
 const STAGES: [&str; 3] =
@@ -77,14 +79,14 @@ fn keys(grid: &Grid, names: &str) -> Vec<String> {
     [names, table_name(grid)].into_iter().filter_map(key).collect()
 }
 
-/// The nodes by the names that a node table has for them. Its first headers tell its kind before its own name does.
+/// The nodes by the names that a node table has for them. Its headers tell its kind before its own name does.
 pub(super) fn node_index<'a>(
     grid: &Grid,
     header_row: usize,
     network: &'a Network,
     aliases: &'a [Alias],
 ) -> NodeIndex<'a> {
-    let (mut index, headers) = (NodeIndex::new(network), grid.cells(header_row).take(2));
+    let (mut index, headers) = (NodeIndex::new(network), grid.cells(header_row));
     let mut kinds = headers.chain([table_name(grid)]).filter_map(key);
     let kind = kinds.find(|kind| aliases.iter().any(|alias| alias.kind.as_ref() == Some(kind)));
     for alias in aliases.iter().filter(|alias| alias.kind.is_none() || alias.kind == kind) {
@@ -111,10 +113,11 @@ impl<'a> Listed<'a> {
         let cells: Vec<&str> = grid.cells(header_row).collect();
         let is_filled =
             |&column: &usize| (header_row + 1..grid.row_count()).any(|row| !grid.cell(row, column).is_empty());
-        let mut filled = (0..cells.len()).filter(is_filled);
-        let first = filled.clone().next()?;
-        // A data frame's index comes before the names.
-        let column = filled.nth(1).filter(|&next| cells[first].is_empty() && !is_amount(cells[next])).unwrap_or(first);
+        let filled = (0..cells.len()).filter(is_filled);
+        let names_kind = |&at: &usize| {
+            key(cells[at]).is_some() && !is_amount(cells[at]) && !suggests_rule(cells[at]) && !is_place(cells[at])
+        };
+        let column = filled.clone().find(names_kind).or(filled.clone().next())?;
         let keys = keys(grid, cells[column]);
         let receives = |cell: &str| {
             range_role(cell).map_or(DEMAND.fit(cell).is_some(), |role| [MIN_DEMAND, MAX_DEMAND].contains(&role))

@@ -82,7 +82,11 @@ impl Layout {
         let filled = |row: usize| grid.cells(row).filter(|cell| !cell.is_empty()).count();
         let top = 0..grid.row_count().min(MAX_TITLE);
         let widest = top.clone().map(filled).max()?;
-        let header = top.clone().find(|&row| filled(row) >= widest.saturating_sub(1).max(2))?;
+        let start = |row: usize| grid.cells(row).position(|cell| !cell.is_empty());
+        let is_one_sink = |row: usize| {
+            widest == 2 && row + 1 < grid.row_count() && filled(row + 1) == 2 && start(row + 1) < start(row)
+        };
+        let header = top.clone().find(|&row| filled(row) >= widest.saturating_sub(1).max(2) || is_one_sink(row))?;
         let is_body = |&row: &usize| {
             grid.width(row) > 1 && !grid.cells(row).all(|cell| cell.bytes().all(|byte| b"-:".contains(&byte)))
         };

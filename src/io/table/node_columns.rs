@@ -40,7 +40,7 @@ pub(super) struct Columns {
 
 /// Whether a header may be that of a node's rule, whatever the objectives are.
 pub(super) fn suggests_rule(header: &str) -> bool {
-    is_capacity(header) || is_least(header, false) || is_cost(header) || range_role(header).is_some()
+    is_capacity(header) || is_least(header, None) || is_cost(header) || range_role(header).is_some()
 }
 
 pub(super) fn range_role(header: &str) -> Option<&'static Role> {
@@ -64,19 +64,25 @@ pub(super) fn range_role(header: &str) -> Option<&'static Role> {
 }
 
 fn is_capacity(header: &str) -> bool {
-    let is_throughput = says(header, "throughput")
+    let is_throughput = says(header, "throughput intake")
         && (says(header, MOST_WORDS) || names::words(names::without_unit(header)).len() == 1);
     (CAPACITY.fit(header).is_some() || is_throughput || NODE_CAPACITY.fit(header).is_some())
         && !says(header, LEAST_WORDS)
         && range_role(header).is_none()
 }
 
-/// Whether a header is that of the least throughput. Alone, "min" may be minutes, and a least quantity is an order's.
-fn is_least(header: &str, has_most: bool) -> bool {
-    let is_bare = LOWER.fit(header) > Some(Fit::Hint) || (has_most && names::key(names::without_unit(header)) == "min");
+/// Whether a header is that of the least throughput. Unless it is the twin of the header `most`, "min" may be minutes, and a
+/// least quantity an order's.
+fn is_least(header: &str, most: Option<&str>) -> bool {
+    let rest = |header: &str, words| {
+        Vec::from_iter(names::words(names::without_unit(header)).into_iter().filter(|word| !among(words, word)))
+    };
+    let is_twin =
+        says(header, LEAST_WORDS) && most.is_some_and(|most| rest(most, MOST_WORDS) == rest(header, LEAST_WORDS));
+    let is_bare = LOWER.fit(header) > Some(Fit::Hint) && Unmodelled::of_header(header).is_none();
     let is_throughput =
-        MIN_THROUGHPUT.fit(header).is_some() || (says(header, LEAST_WORDS) && says(header, "throughput"));
-    (is_bare || is_throughput) && !is_cost(header) && Unmodelled::of_header(header).is_none()
+        MIN_THROUGHPUT.fit(header).is_some() || (says(header, LEAST_WORDS) && says(header, "throughput intake"));
+    (is_twin || is_bare || is_throughput) && !is_cost(header)
 }
 
 impl Columns {
@@ -141,7 +147,7 @@ impl Columns {
         let mut range = |role: &Role| pick(role, &|header| range_role(header) == Some(role));
         let ranges = [[range(MIN_SUPPLY)?, range(MAX_SUPPLY)?], [range(MIN_DEMAND)?, range(MAX_DEMAND)?]];
         let capacity = pick(NODE_CAPACITY, &is_capacity)?;
-        let min_throughput = pick(MIN_THROUGHPUT, &|header| is_least(header, capacity.is_some()))?;
+        let min_throughput = pick(MIN_THROUGHPUT, &|header| is_least(header, capacity.map(|at| sheet.headers[at])))?;
         // "Unmet demand" is a result, "demand type" a word, and "demand point" a name.
         let is_amount = |at: usize| {
             let is_name = names::words(sheet.headers[at]).last().is_some_and(|last| among(PLACES, last));

@@ -17,7 +17,7 @@ use crate::io::text::number;
 const NO_COST: &str = "zone window open close closing start end earliest latest arrival departure due total budget \
     selling sale sales surplus excess disposal";
 const ADVICE: &str =
-    "A node's cost has an objective's name in its header, and --column gives a role such as node-capacity.";
+    "--column node-cost=HEADER charges a column for each unit that passes, and --column gives other roles too.";
 /// A node's cost that is more than this many times the dearest arc's may be one that is paid once.
 const MAX_COST_RATIO: f64 = 100.0;
 

@@ -8,11 +8,11 @@ use super::kinds::node_index;
 use super::node_columns::Columns;
 use super::node_rows::{Rows, position};
 use super::numbers::Numbers;
-use super::roles::{DEMAND, MAX_SUPPLY, SUPPLY};
+use super::roles::{DEMAND, MAX_SUPPLY, SUPPLY, among};
 use super::sheet::Sheet;
 use super::unmodelled::column_flag;
 use super::{node_costs, zones};
-use crate::data::network::names::{list, quote};
+use crate::data::network::names::{self, list, quote};
 use crate::data::network::{NodeRule, Product};
 use crate::error::Error;
 use crate::io::draft::Draft;
@@ -108,6 +108,8 @@ pub(super) fn read(mut sheet: Sheet, draft: &mut Draft, related: Option<Mark>, n
     if let Some(first) = lost.first() {
         notes.warn(format!("{title}: the rows of {} are not used, since {}", list(&lost), index.unknown(first)));
     }
+    warn_of_shared_numbers(&sheet, &columns, &listed, draft, notes);
+    let network = &draft.network;
     tell_of_netting(&title, &netted, &sheet, &columns, notes);
     let has_amounts = columns.fixed.iter().any(Option::is_some);
     if !sheet.is_one_of_several && has_amounts && !network.names.is_empty() && listed.contains(&false) {
@@ -141,6 +143,27 @@ pub(super) fn read(mut sheet: Sheet, draft: &mut Draft, related: Option<Mark>, n
     let amounts = [SUPPLY, DEMAND].into_iter().zip(columns.fixed);
     draft.amount_columns.extend(amounts.filter_map(|(role, at)| Some((role.name.into(), sheet.headers[at?].into()))));
     Ok(())
+}
+
+/// Tables of plants and of depots may each count from 1, where the arcs have only one node 1.
+fn warn_of_shared_numbers(sheet: &Sheet, columns: &Columns, listed: &[bool], draft: &mut Draft, notes: &mut Notes) {
+    let header: Rc<str> = sheet.headers[columns.node].into();
+    let kind = |header: &str| names::words(header).into_iter().find(|word| !among("node id no name unnamed 0", word));
+    if !sheet.is_one_of_several || columns.numeric().is_empty() || kind(&header).is_none() {
+        return;
+    }
+    let mut shared = None;
+    for node in (0..listed.len()).filter(|&node| listed[node] && draft.network.node_name(node).parse::<u64>().is_ok()) {
+        let earlier = draft.listed_as.entry(node).or_insert_with(|| header.clone());
+        shared = shared.or_else(|| (kind(earlier) != kind(&header)).then(|| (node, earlier.clone())));
+    }
+    if let Some((node, earlier)) = shared {
+        let (title, id) = (sheet.grid.title(), draft.network.node_name(node));
+        notes.warn(format!(
+            "{title}: {header} {id} and {earlier} {id} are read as one node. If they are two, name them apart, or head \
+             the ends of the lanes {earlier} and {header}. If they are one, head both tables alike."
+        ));
+    }
 }
 
 /// A node's own supply serves its own demand first. `netted` has each such node, and whether its rule then misses that part.

@@ -152,14 +152,17 @@ fn screen(matrices: &[(String, Matrix)], options: &ReadOptions, notes: &mut Note
     if matrices.is_empty() {
         return Err(Error::setting("objectives", "the matrices hold bounds, but no cost"));
     }
-    let is_tier = |name: &str| says(name, "to inbound outbound tier stage leg echelon") && !is_cost(name);
-    if let [(first, _), (second, matrix), ..] = &*matrices
-        && is_tier(first)
-        && is_tier(second)
+    let is_tier = |(name, matrix): &(String, Matrix)| {
+        let is_numbered = matrix.names.iter().flatten().all(|id| id.parse::<u64>().is_ok());
+        (is_numbered || says(name, "to inbound outbound tier stage leg echelon")) && !is_cost(name)
+    };
+    if let [one @ (first, _), other @ (_, matrix), ..] = matrices
+        && is_tier(one)
+        && is_tier(other)
     {
         notes.warn(format!(
             "{} has the ends of {}, so it is a further objective and no further tier. If they are different nodes, name \
-             them apart.",
+             them apart; if not, name the matrices after their costs.",
             matrix.title,
             quote(first)
         ));

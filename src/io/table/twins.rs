@@ -57,7 +57,9 @@ pub(super) fn part(
         is_end
     });
     // Where nothing has a supply, the capacities are the supplies.
-    let has_supply = stated.iter().any(|own| own.ships) || !options.supply.is_empty() || options.trips.is_some();
+    let has_supply = stated.iter().any(|own| own.ships)
+        || options.supply.iter().any(|supply| supply.1 > 0.0)
+        || options.trips.is_some();
     let has_source = (0..nodes).any(|node| stated[node].has_capacity && !is_head[node]);
     let ships = |own: Stated| own.ships || (own.has_capacity && !has_supply);
     let is_two = |own: Stated| ships(own) && (own.receives || !(has_supply || has_source));
