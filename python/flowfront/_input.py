@@ -36,6 +36,7 @@ class TableOptions(TypedDict, total=False):
     decimal: str | None
     encoding: str | None
     node_sheet: str | None
+    no_arc: int | str | None
     trips: "Place | pd.Series[Any] | None"
     origin: str | int | None
     rebalance: bool | None

@@ -168,3 +168,8 @@ def test_bad_files_and_options_raise_typed_errors(tmp_path):
         with pytest.raises(flowfront.SettingError) as caught:
             flowfront.read(path, **{key: value})
         assert caught.value.key == key
+
+
+def test_a_cost_may_stand_for_no_arc():
+    table = io.StringIO("from,to,cost\na,b,-1\na,b,3\n")
+    assert flowfront.solve(flowfront.read(table, no_arc=-1, supply={"a": 2, "b": -2})).values["cost"] == 6

@@ -11,7 +11,7 @@ use super::text::number::Mark;
 use crate::control::Control;
 use crate::data::network::names::quote;
 use crate::data::settings::format::Format;
-use crate::data::settings::lenient::pairs;
+use crate::data::settings::lenient::{pairs, text};
 use crate::error::Error;
 use crate::machine;
 
@@ -72,6 +72,7 @@ pub struct ReadOptions {
     /// lane tables and matrices of other tiers.
     pub gr: Vec<PathBuf>,
     /// The cost that stands for no arc in a table or matrix, such as `-1`; or `none`, if every number is a cost.
+    #[serde(deserialize_with = "text")]
     pub no_arc: Option<String>,
     /// Ends reading with [`Error::Stopped`] on an interrupt or at its time limit.
     #[serde(skip)]

@@ -180,7 +180,8 @@ impl Sketch<'_> {
         let mut builder = Network::builder(objectives);
         (0..self.nodes).for_each(|node| _ = builder.node(&format!("n{node}"), 0.0));
         let is_single = !self.draw.has("products");
-        let counts_throughput = self.draw.has("node-capacities") || self.draw.has("node-costs");
+        let counts_throughput =
+            ["node-capacities", "least-throughputs", "node-costs"].iter().any(|name| self.draw.has(name));
         for _ in 0..self.draw.rng.usize(2 * self.nodes..=4 * self.nodes) {
             let (from, mut to) = self.pair();
             if !self.draw.has("acyclic") && self.draw.one_in(30) {
