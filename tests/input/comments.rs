@@ -40,7 +40,11 @@ fn said(loaded: Result<Loaded, Error>) -> Result<(Vec<String>, Network), Error> 
 fn a_comment_may_hold_anything_and_stand_anywhere() {
     let folder = Folder::new();
     let beside = |options| said(load("lanes.csv", LANES, &options));
-    for table in [LANES, ",North,South,supply\nMill,4,6,30\nYard,,3,10\ndemand,20,20,\n"] {
+    for table in [
+        LANES,
+        ",1,2,supply\n1,4,6,30\n2,5,3,10\ndemand,20,20,\n",
+        ",North,South,supply\nMill,4,6,30\nYard,,3,10\ndemand,20,20,\n",
+    ] {
         assert_unchanged_by_comments(table, |text| said(load("t.csv", text, &defaults())));
     }
     assert_unchanged_by_comments(GOODS, |text| beside(defaults().nodes(folder.file("n.csv", text))));
@@ -145,4 +149,14 @@ fn product_costs_skip_their_units_and_total() {
     assert!((optimum(&loaded.network)[0] - 7.0).abs() < 1e-4);
     assert_noted(&loaded.notes, "line 2 is a row of units");
     assert_noted(&loaded.notes, "line 4 is a row of totals");
+}
+
+#[test]
+fn a_matrix_skips_its_units() {
+    let (top, body) = ("plant,North,South,supply\n", "Mill,4,6,30\nYard,,3,10\ndemand,20,20,\n");
+    for units in [",EUR/t,EUR/t,t", "unit,EUR,EUR,", "(name),(EUR),(EUR),(t)"] {
+        let loaded = load("t.csv", format!("{top}{units}\n{body}"), &defaults()).unwrap();
+        assert_eq!(loaded.network, network("t.csv", format!("{top}{body}")));
+        assert_noted(&loaded.notes, "line 2 is a row of units");
+    }
 }

@@ -87,7 +87,7 @@ struct Table<'a> {
     grid: &'a Grid,
     /// The rows that start with `#`, each with that cell.
     marked: Vec<(usize, &'a str)>,
-    /// The first of the other rows that have several cells.
+    /// The first of the other rows that have a cell past the first column.
     plain: Vec<usize>,
     /// The first column.
     side: usize,
@@ -97,7 +97,7 @@ impl<'a> Table<'a> {
     fn new(grid: &'a Grid) -> Self {
         let start = |row: usize| grid.cells(row).enumerate().find(|(_, cell)| !cell.is_empty()).unwrap_or_default();
         let several = (0..grid.row_count()).filter(|&row| grid.filled(row) > 1);
-        let side = several.clone().take(SAMPLE).map(|row| start(row).0).min().unwrap_or(0);
+        let side = several.take(SAMPLE).map(|row| start(row).0).min().unwrap_or(0);
         let mark = |row: usize| {
             let (column, cell) = start(row);
             // A spreadsheet saves an error with all the delimiters of its row, and quotes a comment with a delimiter.
@@ -106,7 +106,9 @@ impl<'a> Table<'a> {
             (column <= side && (is_line || is_marked(cell)) && !is_text()).then_some((row, cell))
         };
         let marked = (0..grid.row_count()).filter_map(mark).collect();
-        Self { grid, marked, plain: several.filter(|&row| mark(row).is_none()).take(SAMPLE).collect(), side }
+        let is_plain =
+            |&row: &usize| mark(row).is_none() && grid.cells(row).skip(side + 1).any(|cell| !cell.is_empty());
+        Self { grid, marked, plain: (0..grid.row_count()).filter(is_plain).take(SAMPLE).collect(), side }
     }
 
     fn has_number(&self, row: usize) -> bool {
@@ -129,17 +131,15 @@ impl<'a> Table<'a> {
         let above = marked.filter(|&(row, _)| row < end && grid.filled(row) >= width && self.has_width_of(row, sample));
         let (row, cell) = above.min_by_key(|&(row, cell)| (self.has_number(row), cell != "#", self.roles(row) == 0))?;
         let serves = |&other: &usize| {
-            if other > end || grid.is_rule(other) {
-                false
-            } else if grid.cell(other, self.side).is_empty() && self.roles(other) == 0 {
-                // The top of a matrix, unless it has the units of the marked row's columns.
-                grid.filled(other) + 1 >= width && (other < row || (cell != "#" && self.roles(row) < 2))
-            } else if self.roles(other) > 0 {
-                other < end && grid.filled(other) + 1 >= width
-            } else {
-                let is_as_likely = self.roles(row) == 0 && (other < row || cell != "#");
-                other < end && grid.filled(other) >= width && is_as_likely && !grid.is_units(other, &[self.side])
-            }
+            let (filled, has_corner) = (grid.filled(other), !grid.cell(other, self.side).is_empty());
+            // The top of a matrix, unless it has the units of the marked row's columns.
+            let is_top = !has_corner && filled + 1 >= width && (other < row || (cell != "#" && self.roles(row) < 2));
+            let is_as_likely = self.roles(row) == 0 && (other < row || cell != "#");
+            let has_names = match self.roles(other) {
+                0 => filled >= width && is_as_likely && !grid.is_units(other, &[self.side]),
+                _ => filled + 1 >= width,
+            };
+            !grid.is_rule(other) && ((is_top && other <= end) || (has_names && other < end))
         };
         (!self.plain.iter().any(serves)).then_some(row)
     }

@@ -68,7 +68,7 @@ fn is_no_arc(cell: &str) -> bool {
 #[derive(Clone, Copy)]
 pub(super) struct Layout {
     pub header: usize,
-    side: usize,
+    pub side: usize,
     /// Whether it has a margin along both edges, or nothing in its corner, as no other table has.
     pub is_certain: bool,
     /// Whether the names down the side have amounts, and whether those along the top have.
@@ -79,19 +79,19 @@ impl Layout {
     /// A list of arcs under unknown headers must never pass for a matrix, so one whose rows are named by numbers needs
     /// a further sign.
     pub fn find(grid: &Grid) -> Option<Self> {
-        let filled = |row: usize| grid.cells(row).filter(|cell| !cell.is_empty()).count();
         let top = 0..grid.row_count().min(MAX_TITLE);
+        let (filled, start) = (|row| grid.filled(row), |row| grid.cells(row).position(|cell| !cell.is_empty()));
         let widest = top.clone().map(filled).max()?;
-        let start = |row: usize| grid.cells(row).position(|cell| !cell.is_empty());
         let is_one_sink = |row: usize| {
             widest == 2 && row + 1 < grid.row_count() && filled(row + 1) == 2 && start(row + 1) < start(row)
         };
         let header = top.clone().find(|&row| filled(row) >= widest.saturating_sub(1).max(2) || is_one_sink(row))?;
-        let is_body = |&row: &usize| {
-            grid.width(row) > 1 && !grid.cells(row).all(|cell| cell.bytes().all(|byte| b"-:".contains(&byte)))
-        };
-        let body: Vec<usize> = (header + 1..grid.row_count()).filter(is_body).collect();
-        let side = grid.cells(*body.first()?).position(|cell| !cell.is_empty())?;
+        let is_body = |&row: &usize| grid.width(row) > 1 && !grid.is_rule(row);
+        let mut body: Vec<usize> = (header + 1..grid.row_count()).filter(is_body).collect();
+        if body.len() > 1 && grid.is_units(body[0], &[start(body[1])?]) {
+            body.remove(0);
+        }
+        let side = start(*body.first()?)?;
         let mut tops: Vec<&str> = grid.cells(header).skip(side + 1).collect();
         while tops.pop_if(|last| last.is_empty()).is_some() {}
         let sides: Vec<&str> = body.iter().map(|&row| grid.cell(row, side)).collect();

@@ -172,7 +172,8 @@ impl<'a> Book<'a> {
         layout: Layout,
         notes: &mut Notes,
     ) -> Result<(String, Matrix), Error> {
-        let sheet = Sheet::new(grid, layout.header, true, self.options, &self.named, notes)?;
+        let mut sheet = Sheet::new(grid, layout.header, true, self.options, &self.named, notes)?;
+        sheet.drop_units(&[layout.side], notes);
         Ok((grid.sheet.as_deref().unwrap_or(stem).into(), Matrix::read(&sheet, layout, notes)?))
     }
 
