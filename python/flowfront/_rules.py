@@ -25,6 +25,8 @@ class NodeRule:
 
     capacity: float | None = None
     """The most throughput."""
+    min_throughput: float | None = None
+    """The least throughput."""
     costs: PerObjective | None = None
     """What a unit of throughput adds to the objectives."""
     supply: tuple[float, float] | None = None
@@ -70,6 +72,7 @@ def encoded(rules: Mapping[Any, NodeRule], nodes: "pd.Index[Any]", objectives: l
         try:
             parts = {
                 "capacity": None if rule.capacity is None else limit(rule.capacity),
+                "min_throughput": None if rule.min_throughput is None else number(rule.min_throughput),
                 "costs": by_objective(rule.costs, objectives),
                 "supply": span(rule.supply),
                 "demand": span(rule.demand),
@@ -125,6 +128,7 @@ def decoded(text: str, nodes: "pd.Index[Any]", objectives: list[str]) -> dict[Ha
     return {
         keys[at]: NodeRule(
             capacity=rule["capacity"],
+            min_throughput=rule.get("min_throughput"),
             costs=named(rule["costs"]),
             supply=ends(rule["supply"]),
             demand=ends(rule["demand"]),

@@ -34,6 +34,13 @@ def test_rules_from_a_table_equal_rules_from_code():
     assert flowfront.verify(read, [5, 5, 0]).over_capacity.to_dict() == {2: 1}
 
 
+def test_a_least_throughput_forces_flow_through_a_node():
+    network = Network.from_pandas(LANES.assign(cost=[4, 4, 5]), supply={1: 10, 3: -10})
+    forced = network.replace(rules={2: NodeRule(min_throughput=3)}).replace(rules={2: NodeRule(capacity=5)})
+    assert (value(network), value(forced)) == ([50], [59])
+    assert pickle.loads(pickle.dumps(forced)).rules == {2: NodeRule(capacity=5, min_throughput=3)}
+
+
 def test_a_cut_names_the_full_node_as_it_was_given():
     network = Network.from_arrays([0, 1], [1, 2], [1, 1], [5, 0, -5], rules={1: NodeRule(capacity=3)})
     assert flowfront.solve(network).cut.full_nodes == [1]
