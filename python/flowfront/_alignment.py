@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._arrays import Floats, floats, node_index, text
-from ._errors import NetworkError
+from ._errors import NetworkError, warn
 from ._foreign import counts_rows, plain, with_side
 
 if TYPE_CHECKING:
@@ -75,8 +75,12 @@ def in_node_order(values: Any, nodes: "pd.Index[Any] | None", rows: "pd.Index[An
     if not own.equals(rows) and nodes.isin(own).all():
         return in_order(values, nodes, what)
     if rows is None and len(own) == len(nodes) and not counts_rows(values.index):
-        lacking = nodes[~nodes.isin(own)].tolist()[0]
-        raise NetworkError(f"the index of {what} lacks the node {lacking!r}; pass .to_numpy() to go by position")
+        cause = f"the index of {what} lacks the node {nodes[~nodes.isin(own)].tolist()[0]!r}"
+        # Whole numbers may be those of a table's rows, of which some were filtered out.
+        if own.dtype.kind not in "iu" and nodes.isin(own).any():
+            raise NetworkError(f"{cause}; pass .to_numpy() to go by position")
+        if own.dtype.kind not in "iu" or nodes.dtype.kind in "iu":
+            warn([f"Since {cause}, it goes by position; pass .to_numpy() if that is meant."])
     return in_order(values, rows, what)
 
 

@@ -1,7 +1,9 @@
 """What users pass as arrays, checked and laid out as the native module takes it."""
 
+import re
 from collections.abc import Hashable, Iterable, Mapping
 from decimal import Decimal
+from fractions import Fraction
 from numbers import Real
 from typing import Any, TypeAlias
 
@@ -106,6 +108,8 @@ def text(value: Any) -> str:
     """A name or cell as the library has it. A whole number has no point: pandas makes 101.0 of 101 beside a gap."""
     if isinstance(value, float | np.floating) and abs(float(value)) <= MAX_WHOLE and value == int(value):
         return str(int(value))
+    if isinstance(value, Fraction):
+        return text(float(value))
     if isinstance(value, Decimal) and value.is_finite():
         digits = f"{value:f}"
         return digits.rstrip("0").rstrip(".") if "." in digits else digits
@@ -156,7 +160,7 @@ def by_name(amounts: Any, what: str, refused: str = "demand") -> "tuple[pd.Index
 def as_series(frame: pd.DataFrame, what: str, refused: str) -> "pd.Series[Any]":
     headers = [text(header).lower() for header in frame.columns]
     numeric = [at for at in range(len(headers)) if all(map(is_number, frame.iloc[:, at].dropna().head().tolist()))]
-    named = [at for at in numeric if any(word in headers[at] for word in ("supply", "demand", "amount"))]
+    named = [at for at in numeric if re.fullmatch(r"(supply|demand|amount) *(\(.*\))?", headers[at])]
     at, *others = named or numeric or [0, 1]
     if len(headers) != 2 or others:
         raise NetworkError(f"{what}: a frame needs a column of nodes and one called amount, not {list(frame.columns)}")

@@ -3,6 +3,7 @@
 import json
 import logging
 import os
+import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import IO, Any, Literal, TypeAlias, TypedDict, TypeVar
 
@@ -62,9 +63,13 @@ def several(value: Any) -> list[Any]:
 
 
 class Input:
-    """The files and frames of one call. A frame gets a name, which stands for it as a path."""
+    """The files and frames of one call. A frame gets a name, which stands for it as a path.
 
-    def __init__(self, sources: Any, kind: Kind, options: Mapping[str, Any]) -> None:
+    `options` is `None` for a call that takes none.
+    """
+
+    def __init__(self, sources: Any, kind: Kind, options: Mapping[str, Any] | None = None) -> None:
+        self._takes_options, options = options is not None, options or {}
         for name in options.keys() - ReadOptions.__annotations__.keys():
             raise setting_error(name, f"unknown option; the options are {', '.join(ReadOptions.__annotations__)}")
         given = {name: value for name, value in options.items() if value is not None}
@@ -72,6 +77,8 @@ class Input:
         self.tables: dict[str, Table] = {}
         self.precision = epsilon(given.get("supply"))
         self._paths: list[str] = []
+        columns = given["columns"].items() if hasattr(given.get("columns"), "items") else []
+        self._ends = [text(header) for role, header in columns if _native.end_named(str(role)) is not None]
         sources = several(sources)
         if not sources or (kind != "arcs" and len(sources) > 1):
             raise TypeError(f"a file or a frame is needed, not {len(sources)} of them")
@@ -98,7 +105,7 @@ class Input:
             if isinstance(value, pd.DataFrame):
                 earlier = sum(name.startswith(kind) for name in self.tables)
                 name = f"{kind}[{earlier}]" if earlier or len(values) > 1 else kind
-                self.tables[name] = Table(value, name, kind)
+                self.tables[name] = Table(value, name, kind, self._ends)
                 self.precision = max(self.precision, self.tables[name].precision)
             elif isinstance(value, str | os.PathLike):
                 self._paths.append(name := os.fspath(value))
@@ -150,12 +157,24 @@ class Input:
             if (table := self.tables.get(error.file)) is None:
                 raise
             place = f"{table.name}, {table.row(error.line)}" if (error.line or 0) > 1 and error.line else table.name
-            raise NetworkError(f"{place}: {table.in_rows(error.cause)}") from None
+            raise NetworkError(f"{place}: {self._reworded(error.cause, table)}") from None
 
     def told(self, sentences: list[str]) -> list[str]:
         """Notes or warnings, with a frame's rows in place of lines."""
         tables = (self.tables.get(sentence.partition(":")[0]) for sentence in sentences)
-        return [table.in_rows(own) if table else own for own, table in zip(sentences, tables, strict=True)]
+        return [self._reworded(own, table) if table else own for own, table in zip(sentences, tables, strict=True)]
+
+    def _reworded(self, sentence: str, table: Table) -> str:
+        def renaming(flags: re.Match[str]) -> str:
+            pairs = (f"HEADER: {role!r}" for role in re.findall(r"(\w+)=", flags[0]))
+            return f".rename(columns={{{', '.join(pairs)}}})"
+
+        sentence = table.in_rows(sentence)
+        return (
+            sentence
+            if self._takes_options
+            else re.sub(r"--column \w+=HEADER( --column \w+=HEADER)*", renaming, sentence)
+        )
 
 
 def content(file: IO[Any]) -> tuple[bytes, str]:

@@ -146,9 +146,8 @@ class Network:
             native = native.with_warnings(warnings)
         network = cls._of(native, None, logged(given.told(notes)))
         if tables := given.arc_tables():
-            named = [header for role, header in given.options.get("columns", {}).items() if role in ("from", "to")]
-            network._keys, network._rows = node_keys(native.names(), tables, named), arc_index(tables[0].rows)
-            network._rows_are_arcs = tables[0].lists(network._keys, network.tail, named)
+            network._keys, network._rows = node_keys(native.names(), tables), arc_index(tables[0].rows)
+            network._rows_are_arcs = tables[0].lists(network._keys, network.tail)
         warn(warnings)
         return network._balanced(given.precision)
 

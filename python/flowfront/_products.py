@@ -61,7 +61,7 @@ def trips_by_product(trips: Trips, network: "Network") -> tuple[dict[str, Listed
     table, doubts = trip_table(trips)
     if len(table) == 0:
         return {"": []}, []
-    given = Input(table, "trips", {})
+    given = Input(table, "trips")
     products, warnings = given.run(lambda run, source, options: run.read_trips(network._native, source, options))
     return {product["name"]: product["trips"] for product in json.loads(products)}, doubts + given.told(warnings)
 

@@ -43,6 +43,10 @@ class NodeRule:
         return rule
 
 
+# Help then shows the fields as the class's signature.
+vars(NodeRule.__new__)["__wrapped__"] = NodeRule.__init__
+
+
 def merged(rule: NodeRule | None, change: NodeRule | None, objectives: list[str], node: Hashable) -> NodeRule:
     """A node's rule with what `change` states. `None`, or a change that states nothing, clears it."""
     if not isinstance(change, NodeRule | None):

@@ -81,7 +81,7 @@ def verify(
     warn_of_idle("verify", options, CHOOSING)
     flows = plain(flows)
     if isinstance(flows, pd.DataFrame | str | os.PathLike) or hasattr(flows, "read"):
-        given = Input(flows, "flows", {})
+        given = Input(flows, "flows")
 
         def check(run: _native.Run, source: Any, form: str) -> Verification:
             (answer, doubts), notes = run.verify_table(network._native, source, form)

@@ -28,14 +28,18 @@ class Coded(NamedTuple):
 
 
 class Table:
-    """A DataFrame under the name that messages call it by. Named levels of its index count as columns."""
+    """A DataFrame under the name that messages call it by. Named levels of its index count as columns.
 
-    def __init__(self, frame: pd.DataFrame, name: str, kind: Kind) -> None:
-        self.name, self.rows = name, frame.index
-        may_have_amounts = kind == "nodes" or (kind == "arcs" and not has_ends(frame.columns))
+    `ends` are the headers that the user gave the roles `from`, `to`, `origin` and `destination`.
+    """
+
+    def __init__(self, frame: pd.DataFrame, name: str, kind: Kind, ends: list[str]) -> None:
+        self.name, self.rows, self._named = name, frame.index, ends
+        is_list = has_ends(frame.columns) or any(text(label) in ends for label in frame.columns)
+        may_have_amounts = kind == "nodes" or (kind == "arcs" and not is_list)
         amounts = (own for label, own in frame.items() if may_have_amounts and axis_of(label) is None)
         self.precision = max(map(epsilon, amounts), default=0.0)
-        frame = with_index(frame, kind)
+        frame = with_index(frame, kind, is_list)
         self._labels = frame.columns.to_flat_index().tolist()
         self._columns = [(text(label), cells(column)) for label, column in frame.items()]
 
@@ -62,19 +66,19 @@ class Table:
             r'"[^"]*"|\bline (\d+)', lambda found: self.row(int(found[1])) if found[1] else found[0], sentence
         )
 
-    def _ends(self, named: Iterable[str]) -> list[Floats | Coded]:
-        return [own for header, own in self._columns if header in named or _native.end_named(header) is not None]
+    def _ends(self) -> list[Floats | Coded]:
+        return [own for header, own in self._columns if header in self._named or _native.end_named(header) is not None]
 
-    def keys(self, named: Iterable[str]) -> dict[str, Hashable]:
-        """The values that may be nodes, by their text, but for columns of numbers. `named` are headers of ends."""
-        ends = self._ends(named)
+    def nodes(self) -> dict[str, Hashable]:
+        """The values that may be nodes, by their text, but for columns of numbers."""
+        ends = self._ends()
         coded = [own for own in ends or (own for _, own in self._columns) if isinstance(own, Coded)]
         pairs = [zip(own.texts, own.values, strict=True) for own in coded]
         if len(ends) < 2:
             pairs.append(zip(map(text, self._labels), self._labels, strict=True))
         return {_native.cleaned(name): key for own in pairs[::-1] for name, key in own if isinstance(key, Hashable)}
 
-    def lists(self, nodes: "pd.Index[Any]", tails: NDArray[np.uint32], named: Iterable[str]) -> bool:
+    def lists(self, nodes: "pd.Index[Any]", tails: NDArray[np.uint32]) -> bool:
         """Whether each row is the arc of its number, which it is not if any was skipped or runs both ways."""
 
         def holds_tails(column: Floats | Coded) -> bool:
@@ -82,11 +86,11 @@ class Table:
                 return np.array_equal(nodes.get_indexer(node_index(column.values))[column.codes], tails)
             return np.array_equal(nodes.to_numpy()[tails], column)
 
-        columns = self._ends(named) or [own for _, own in self._columns]
+        columns = self._ends() or [own for _, own in self._columns]
         return len(tails) == len(self.rows) and any(map(holds_tails, columns))
 
 
-def with_index(frame: pd.DataFrame, kind: Kind) -> pd.DataFrame:
+def with_index(frame: pd.DataFrame, kind: Kind, is_list: bool) -> pd.DataFrame:
     """The frame with as much of its index among the columns as may say something."""
     index = frame.index
     if kind == "flows" and index.name == "arc" and index.dtype.kind in "iu":
@@ -100,8 +104,10 @@ def with_index(frame: pd.DataFrame, kind: Kind) -> pd.DataFrame:
         # It comes last, so that a column that names the nodes as well is preferred.
         if not counts_rows(index) or all(map(pd.api.types.is_numeric_dtype, frame.dtypes)):
             frame.insert(frame.shape[1], "index", labels, allow_duplicates=True)
-    elif not has_ends(frame.columns) and (index.dtype.kind not in "iu" or all(map(is_number, frame.columns))):
-        frame.insert(0, "", labels, allow_duplicates=True)  # the side of a matrix
+    elif not is_list:
+        has_numbered_top = all(map(is_number, frame.columns)) and not counts_rows(frame.columns)
+        if index.dtype.kind not in "iu" or has_numbered_top:
+            frame.insert(0, "", labels, allow_duplicates=True)  # the side of a matrix
     return frame
 
 
@@ -111,6 +117,8 @@ def has_ends(headers: Iterable[Any]) -> bool:
 
 def cells(column: "pd.Series[Any]") -> Floats | Coded:
     """Numbers where that loses nothing, and otherwise the distinct values."""
+    if isinstance(column.dtype, pd.CategoricalDtype) and column.dtype.categories.dtype.kind == "f":
+        column = column.astype(column.dtype.categories.dtype)
     if pd.api.types.is_float_dtype(column.dtype) or pd.api.types.is_integer_dtype(column.dtype):
         numbers = floats(column, "a column")
         if pd.api.types.is_float_dtype(column.dtype) or not (np.abs(numbers) >= MAX_WHOLE).any():
@@ -123,9 +131,9 @@ def cells(column: "pd.Series[Any]") -> Floats | Coded:
     return Coded(codes, values, values if set(map(type, values)) <= {str} else list(map(text, values)))
 
 
-def node_keys(names: list[str], tables: list[Table], named: Iterable[str]) -> "pd.Index[Any]":
+def node_keys(names: list[str], tables: list[Table]) -> "pd.Index[Any]":
     """The nodes of a network that was read from these tables, as the user's own values."""
-    known = {name: key for table in tables[::-1] for name, key in table.keys(named).items()}
+    known = {name: key for table in tables[::-1] for name, key in table.nodes().items()}
     if not known:
         try:
             return node_index(np.array(names, np.int64))

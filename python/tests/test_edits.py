@@ -87,6 +87,14 @@ def test_levels_of_unknown_names_go_in_order_with_a_warning():
     assert (value(network), len(network.warnings)) == (17, 1)
 
 
+def test_advice_on_a_table_of_trips_works():
+    trips = TRIPS.rename(columns={"amount": "cars"}).assign(vans=1)
+    with pytest.raises(NetworkError, match=r"\.rename\(columns=\{HEADER: 'amount'\}\)"):
+        ROADS.with_trips(trips)
+    with pytest.warns(InputWarning, match="vans"):
+        assert value(ROADS.with_trips(trips.rename(columns={"cars": "amount"}))) == 17
+
+
 def test_a_product_level_makes_products():
     trips = TRIPS.assign(product=["oil", "gas"]).set_index(["destination", "product", "origin"])["amount"]
     for network in [ROADS.with_trips(trips), Network.from_pandas(LANES, trips=trips)]:
@@ -238,6 +246,9 @@ def test_amounts_and_positions_go_by_their_index():
     assert network.nodes.loc["a"].tolist() == [4, 4, 40]
     with pytest.raises(NetworkError, match="lacks the node 'b'"):
         Network.from_arrays(**arrays, supply=pd.Series([-4, 4], ["B", "a"]), nodes=["a", "b"])
+    with pytest.warns(InputWarning, match="goes by position"):
+        Network.from_arrays(**arrays, supply=pd.Series([-4, 4], ["B", "A"]), nodes=["a", "b"])
+    assert Network.from_arrays(**arrays, supply=pd.Series([4, -4], [3, 8]), nodes=["a", "b"]).supply.tolist() == [4, -4]
 
 
 def test_weights_go_by_their_index(two_routes):

@@ -114,6 +114,16 @@ def test_nodes_are_the_frames_own_values(frame):
     assert Network.from_pandas(spelled).nodes.index.tolist() == ["07", "8", "9"]
 
 
+def test_columns_may_be_numbered():
+    network = Network.from_pandas(pd.DataFrame([[5, 0, 1], [0, 1, 2]]), columns={"from": 0, "to": 1}, objectives=[2])
+    assert network.arcs[["from", "to", "2"]].values.tolist() == [[5, 0, 1], [0, 1, 2]]
+
+
+def test_a_table_without_headers_is_no_matrix():
+    with pytest.raises(NetworkError, match="from and to"):
+        Network.from_pandas(pd.DataFrame([[0, 1, 5], [1, 2, 6]]), supply={0: 1, 2: -1})
+
+
 def test_nodes_may_be_tuples_and_other_columns_may_hold_anything():
     arcs = pd.DataFrame({"from": [(0, 0)], "to": [(0, 1)], "cost": 2, "notes": [["x"]], "date": pd.Timestamp(0)})
     network = Network.from_pandas(arcs, supply={(0, 0): 3, (0, 1): -3})
