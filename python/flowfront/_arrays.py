@@ -141,7 +141,7 @@ def node_index(keys: Iterable[Hashable]) -> "pd.Index[Any]":
     return pd.Index(keys, dtype=object if mixed else None, name="node", tupleize_cols=False)
 
 
-def by_name(amounts: Any, what: str, refused: str = "demand") -> "tuple[pd.Index[Any], Floats]":
+def by_name(amounts: Any, what: str, refused: str | None = "demand") -> "tuple[pd.Index[Any], Floats]":
     """The nodes and the amounts of a mapping, a Series, or a frame with a column of each.
 
     A column whose header says `refused` would have the opposite sign in a node table.
@@ -157,14 +157,14 @@ def by_name(amounts: Any, what: str, refused: str = "demand") -> "tuple[pd.Index
     return keys, vector(amounts if isinstance(amounts, pd.Series) else list(amounts.values()), what)
 
 
-def as_series(frame: pd.DataFrame, what: str, refused: str) -> "pd.Series[Any]":
+def as_series(frame: pd.DataFrame, what: str, refused: str | None) -> "pd.Series[Any]":
     headers = [text(header).lower() for header in frame.columns]
     numeric = [at for at in range(len(headers)) if all(map(is_number, frame.iloc[:, at].dropna().head().tolist()))]
     named = [at for at in numeric if re.fullmatch(r"(supply|demand|amount) *(\(.*\))?", headers[at])]
     at, *others = named or numeric or [0, 1]
     if len(headers) != 2 or others:
         raise NetworkError(f"{what}: a frame needs a column of nodes and one called amount, not {list(frame.columns)}")
-    if refused in headers[at]:
+    if refused and refused in headers[at]:
         raise NetworkError(
             f"{what}: the column {frame.columns[at]!r} says the opposite; check its sign, and call it amount"
         )

@@ -5,7 +5,7 @@ import logging
 import os
 import re
 from collections.abc import Callable, Iterable, Mapping
-from typing import IO, Any, Literal, TypeAlias, TypedDict, TypeVar
+from typing import IO, Any, Literal, NamedTuple, TypeAlias, TypedDict, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -49,17 +49,27 @@ class TableOptions(TypedDict, total=False):
 class ReadOptions(TableOptions, total=False):
     """How to read a file or frame, named as the command line's flags. `columns` maps roles to headers."""
 
-    nodes: Place | Iterable[Place] | None
+    nodes: Place | Iterable[Place] | Mapping[str, Frame] | None
     format: Literal["dimacs", "tntp", "csv", "xlsx", "parquet", "gr"] | None
     sheet: str | None
     gr: Iterable[Place] | None
 
 
-def several(value: Any) -> list[Any]:
-    """One file or frame, or many, as a list."""
+class Named(NamedTuple):
+    """A file or frame, with the name that the user gave it."""
+
+    name: str | None
+    value: Any
+
+
+def several(value: Any) -> list[Named]:
+    """One file or frame, a list of them, or a mapping of frames by name."""
     value = plain(value)
-    is_one = isinstance(value, str | bytes | os.PathLike | pd.DataFrame | pd.Series | Mapping) or hasattr(value, "read")
-    return [value] if is_one or not isinstance(value, Iterable) else [plain(one) for one in value]
+    if isinstance(value, Mapping):
+        return [Named(text(name), plain(one)) for name, one in value.items()]
+    is_one = isinstance(value, str | bytes | os.PathLike | pd.DataFrame | pd.Series) or hasattr(value, "read")
+    values = [value] if is_one or not isinstance(value, Iterable) else value
+    return [one if isinstance(one, Named) else Named(None, plain(one)) for one in values]
 
 
 class Input:
@@ -82,9 +92,9 @@ class Input:
         sources = several(sources)
         if not sources or (kind != "arcs" and len(sources) > 1):
             raise TypeError(f"a file or a frame is needed, not {len(sources)} of them")
-        is_open = not isinstance(sources[0], pd.DataFrame) and hasattr(sources[0], "read")
+        is_open = not isinstance(sources[0].value, pd.DataFrame) and hasattr(sources[0].value, "read")
         places = self._places(sources[is_open:], kind)
-        self.source: str | tuple[bytes, str] = content(sources[0]) if is_open else places.pop(0)
+        self.source: str | tuple[bytes, str] = content(sources[0].value) if is_open else places.pop(0)
         self.options: dict[str, Any] = {}
         for name, value in given.items():
             try:
@@ -99,27 +109,31 @@ class Input:
             for name in given.keys() & ({"format"} if self._paths else {"format", "delimiter", "encoding"}):
                 raise setting_error(name, "this is for files, not frames")
 
-    def _places(self, values: list[Any], kind: Kind) -> list[str]:
+    def _places(self, values: list[Named], kind: Kind) -> list[str]:
         places = []
-        for value in values:
+        for name, value in values:
             if isinstance(value, pd.DataFrame):
-                earlier = sum(name.startswith(kind) for name in self.tables)
-                name = f"{kind}[{earlier}]" if earlier or len(values) > 1 else kind
-                self.tables[name] = Table(value, name, kind, self._ends)
-                self.precision = max(self.precision, self.tables[name].precision)
-            elif isinstance(value, str | os.PathLike):
-                self._paths.append(name := os.fspath(value))
+                earlier = sum(own.startswith(kind) for own in self.tables)
+                name = name or (f"{kind}[{earlier}]" if earlier or len(values) > 1 else kind)
+                value = Table(value, name, kind, self._ends)
+            if isinstance(value, Table):
+                if self.tables.setdefault(value.name, value) is not value:
+                    raise NetworkError(f"two frames are called {value.name!r}")
+                places.append(value.name)
+                self.precision = max(self.precision, value.precision)
+            elif name is None and isinstance(value, str | os.PathLike):
+                places.append(os.fspath(value))
+                self._paths.append(places[-1])
             else:
-                raise TypeError(f"a path, an open file or a frame is needed, not {type(value).__name__}")
-            places.append(name)
+                needed = "a path, an open file or a frame" if name is None else f"for {name!r}, a frame"
+                raise TypeError(f"{needed} is needed, not {type(value).__name__}")
         return places
 
     def _encoded(self, name: str, value: Any) -> Any:
         match name:
-            case "trips":
-                return self._places([trip_frame(value) if isinstance(value, pd.Series) else plain(value)], "trips")[0]
-            case "product_costs":
-                return self._places([plain(value)], "product_costs")[0]
+            case "trips" | "product_costs":
+                table = trip_frame(value) if name == "trips" and isinstance(value, pd.Series) else plain(value)
+                return self._places([Named(None, table)], name)[0]
             case "nodes":
                 return self._places(several(value), "nodes")
             case "gr":

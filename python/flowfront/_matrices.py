@@ -1,4 +1,4 @@
-"""Cost matrices as arrays: sources down the side, sinks along the top."""
+"""Cost matrices and their amounts, lined up for the reader: sources down the side, sinks along the top."""
 
 from collections.abc import Hashable, Mapping
 from typing import Any
@@ -6,78 +6,93 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from . import _native
 from ._alignment import sources_down
-from ._arrays import Floats, by_node, by_text, floats, node_index, vector
-from ._errors import NetworkError
+from ._arrays import Floats, by_name, by_node, by_text, floats, node_index, text, vector
+from ._errors import NetworkError, warn
 from ._foreign import plain
-from ._rules import NodeRule
+from ._precision import epsilon
+from ._tables import VALUE_BYTES, Table
 
-ASSIGNED = "No supply or demand is given, so each source is assigned to one sink."
+BOUNDS = ("lower", "capacity")
+AMOUNTS = ("supply", "demand")
 
 
-def arrays_of_matrices(costs: Any, supply: Any, demand: Any, capacity: Any) -> tuple[dict[str, Any], list[str]]:
-    """The arguments of `Network.from_arrays`, and warnings."""
+class Margins:
+    """What the sources ship and the sinks receive, as the user gave it."""
+
+    def __init__(self, supply: Any, demand: Any) -> None:
+        self.given = [plain(supply), plain(demand)]
+        self.supplies_are_limits = False
+        named = (own for own in self.given if isinstance(own, Mapping | pd.Series | pd.DataFrame))
+        self._nodes = {node for own in named for node in by_name(own, "the amounts", refused=None)[0].tolist()}
+
+    def _along(self, labels: "pd.Index[Any]") -> dict[int, str]:
+        found = _native.margins([text(label) for label in labels])
+        return {at: kind for at, kind in found if labels[at] not in self._nodes}
+
+    def take_from(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """The frame without its margins. Each stands for the amounts of its side, unless those are given."""
+        edges = [self._along(frame.columns), self._along(frame.index)]
+        if "demand" in edges[0].values() or {"supply", "capacity"} & set(edges[1].values()):
+            frame, edges = frame.T, edges[::-1]
+        top, side = (
+            np.delete(np.arange(size), list(edge)) for size, edge in zip(frame.shape[::-1], edges, strict=True)
+        )
+        for end, (edge, labels) in enumerate(zip(edges, [frame.columns, frame.index], strict=True)):
+            amounts = [at for at, kind in edge.items() if kind != "total"]
+            if len(amounts) > 1 or any((edge[at] == "demand") != (end == 1) for at in amounts):
+                raise NetworkError("one margin of a matrix is the supply, and the other the demand")
+            warn(
+                f"The margin {labels[at]!r} is not used; amounts are called supply and demand."
+                for at in edge.keys() - amounts
+            )
+            if amounts and self.given[end] is None:
+                self.given[end] = (frame.iloc[amounts[0], top] if end else frame.iloc[side, amounts[0]]).dropna()
+                self.supplies_are_limits |= edge[amounts[0]] == "capacity"
+        return frame.iloc[side, top] if any(edges) else frame
+
+    def amounts(self, sides: "list[pd.Index[Any]]") -> list[Floats]:
+        """NaN throughout for an assignment."""
+        if all(own is None for own in self.given):
+            return [np.full(len(side), np.nan) for side in sides]
+        if any(own is None for own in self.given):
+            raise NetworkError("give both supply and demand, or neither for an assignment")
+        return [margin(self.given[end], side, end) for end, side in enumerate(sides)]
+
+
+class Matrix(Table):
+    """One objective's costs, or one kind of bound. Its names and amounts are known, and need no finding."""
+
+    def __init__(self, name: str, cells: Floats, sides: "list[pd.Index[Any]]", margins: Margins) -> None:
+        self.name, self.rows, self.precision = name, sides[0], max(map(epsilon, margins.given))
+        self._cells, self._sides, self._margins = cells, sides, margins
+
+    def native(self) -> _native.Frame:
+        _native.require(self._cells.nbytes + VALUE_BYTES * sum(self._cells.shape))
+        sources, sinks = (list(map(text, side.tolist())) for side in self._sides)
+        supply, demand = self._margins.amounts(self._sides)
+        are_limits = self._margins.supplies_are_limits
+        return _native.Frame.of_matrix(self.name, (sources, sinks), (supply, demand), are_limits, self._cells)
+
+    def nodes(self) -> dict[str, Hashable]:
+        return {_native.cleaned(text(node)): node for side in self._sides for node in side.tolist()}
+
+    def lists(self, *_: Any) -> bool:
+        return False
+
+
+def matrices(costs: Any, supply: Any, demand: Any, capacity: Any) -> list[Matrix]:
+    """The matrices of `Network.from_matrix`, all with the same sources and sinks. `capacity` is a matrix or `None`."""
     named = by_text(costs.items(), "costs") if isinstance(costs, Mapping) else {"cost": costs}
-    named, capacity = {name: sources_down(matrix) for name, matrix in named.items()}, sources_down(capacity)
-    if not named:
+    if all(name.lower() in BOUNDS for name in named):
         raise NetworkError("a network needs at least one objective")
-    given = [plain(supply), plain(demand)]
-    frames = {
-        name: without_margins(matrix, given) for name, matrix in named.items() if isinstance(matrix, pd.DataFrame)
-    }
-    sides = names_of(list(frames.values()), next(iter(named.values())))
-    cells = {name: aligned(frames.get(name, matrix), sides, name) for name, matrix in named.items()}
-    first, *others = cells
-    is_arc = has_arc(cells[first])
-    for name in others:
-        for row, column in np.argwhere(has_arc(cells[name]) != is_arc)[:1]:
-            pair = f"from {sides[0][row]!r} to {sides[1][column]!r}"
-            raise NetworkError(f"the arc {pair} has a value in only one of {first!r} and {name!r}")
-
-    is_assignment = given[0] is None and given[1] is None
-    if not is_assignment and (given[0] is None or given[1] is None):
-        raise NetworkError("give both supply and demand, or neither for an assignment")
-    amounts = [np.ones(len(side)) if is_assignment else margin(given[at], side, at) for at, side in enumerate(sides)]
-    nodes, sink_nodes = joined(sides, amounts)
-    net, rules = np.zeros(len(nodes)), {}
-    if is_assignment and len(sides[0]) > len(sides[1]):
-        rules = {node: NodeRule(supply=(0, 1)) for node in nodes[: len(sides[0])]}
-    else:
-        net[: len(sides[0])] = amounts[0]
-    if is_assignment and len(sides[0]) < len(sides[1]):
-        rules = {nodes[at]: NodeRule(demand=(0, 1)) for at in sink_nodes}
-    else:
-        net[sink_nodes] -= amounts[1]
-    rows, columns = np.nonzero(is_arc)
-    if capacity is not None and np.ndim(capacity) > 0:
-        capacity = np.nan_to_num(aligned(capacity, sides, "capacity")[is_arc], nan=np.inf, posinf=np.inf)
-    by_arc = {"tail": rows, "head": np.array(sink_nodes)[columns], "capacity": capacity}
-    by_nodes = {"supply": net, "nodes": nodes, "rules": rules}
-    return by_arc | by_nodes | {"costs": {name: cells[name][is_arc] for name in cells}}, [ASSIGNED] * is_assignment
-
-
-def has_arc(cells: Floats) -> Any:
-    return ~np.isnan(cells) & (cells != np.inf)
-
-
-def without_margins(frame: pd.DataFrame, given: list[Any]) -> pd.DataFrame:
-    """Takes off a `supply` column and a `demand` row. Each fills its place in `given`, if that is still empty."""
-
-    def called(labels: "pd.Index[Any]", word: str) -> Any:
-        return np.array([str(label).split("(")[0].strip().lower() == word for label in labels], dtype=bool)
-
-    for word in ("supply", "demand", "capacity", "total"):
-        if (word != "supply" and called(frame.columns, word).any()) or (
-            word != "demand" and called(frame.index, word).any()
-        ):
-            raise NetworkError(f"{word!r} is no node there; a matrix's margins are a supply column and a demand row")
-    column, row = called(frame.columns, "supply"), called(frame.index, "demand")
-    if column.any() and given[0] is None:
-        given[0] = frame.loc[~row, column].iloc[:, 0].fillna(0)
-    if row.any() and given[1] is None:
-        given[1] = frame.loc[row, ~column].iloc[0].fillna(0)
-    inner: pd.DataFrame = frame.loc[~row, ~column]
-    return inner
+    named, margins = {name: sources_down(matrix) for name, matrix in named.items()}, Margins(supply, demand)
+    named |= {name: margins.take_from(own) for name, own in named.items() if isinstance(own, pd.DataFrame)}
+    sides = names_of([own for own in named.values() if isinstance(own, pd.DataFrame)], next(iter(named.values())))
+    if capacity is not None:
+        named = by_text([*named.items(), ("capacity", sources_down(capacity))], "the matrices")
+    return [Matrix(name, aligned(matrix, sides, name), sides, margins) for name, matrix in named.items()]
 
 
 def names_of(frames: list[pd.DataFrame], first: Any) -> "list[pd.Index[Any]]":
@@ -89,14 +104,14 @@ def names_of(frames: list[pd.DataFrame], first: Any) -> "list[pd.Index[Any]]":
         return [
             node_index([f"{kind} {at}" for at in range(n)]) for kind, n in zip(("source", "sink"), shape, strict=True)
         ]
-    if any(axis.has_duplicates for frame in frames for axis in frame.axes):
-        raise NetworkError("a matrix has two rows or two columns of one name")
     return [node_index(dict.fromkeys(name for frame in frames for name in frame.axes[at].tolist())) for at in (0, 1)]
 
 
 def aligned(matrix: Any, sides: "list[pd.Index[Any]]", what: str) -> Floats:
     cells, shape = floats(matrix, f"the matrix {what!r}"), (len(sides[0]), len(sides[1]))
     if isinstance(matrix, pd.DataFrame):
+        if any(axis.has_duplicates for axis in matrix.axes):
+            raise NetworkError(f"the matrix {what!r} has two rows or two columns of one name")
         rows, columns = (side.get_indexer(node_index(axis)) for side, axis in zip(sides, matrix.axes, strict=True))
         if (rows < 0).any() or (columns < 0).any():
             raise NetworkError(f"the matrix {what!r} names a source or sink that the costs do not")
@@ -111,25 +126,9 @@ def aligned(matrix: Any, sides: "list[pd.Index[Any]]", what: str) -> Floats:
 def margin(given: Any, side: "pd.Index[Any]", end: int) -> Floats:
     counts_rows = isinstance(given, pd.Series) and isinstance(given.index, pd.RangeIndex) and side.dtype.kind != "i"
     if isinstance(given, Mapping | pd.Series | pd.DataFrame) and not counts_rows:
-        by_node(amounts := np.zeros(len(side)), side, given, ["supply", "demand"][end], ["demand", "supply"][end])
+        by_node(amounts := np.zeros(len(side)), side, given, AMOUNTS[end], AMOUNTS[1 - end])
     else:
-        amounts = vector(given, "a supply or demand", len(side))
-    if (amounts < 0).any():
-        raise NetworkError("a matrix's supplies and demands cannot be negative")
+        amounts = vector(given, AMOUNTS[end], len(side))
+    if not (amounts >= 0).all():
+        raise NetworkError("a matrix's supplies and demands cannot be negative or missing")
     return amounts
-
-
-def joined(sides: "list[pd.Index[Any]]", amounts: list[Floats]) -> tuple[list[Hashable], list[int]]:
-    """All nodes, and each sink's place among them. A name on both sides is one node or two, as in a file."""
-    nodes, twins = sides[0].tolist(), sides[0].get_indexer(sides[1]).tolist()
-    both = [(amounts[0][twin] != 0, amounts[1][sink] != 0) if twin >= 0 else () for sink, twin in enumerate(twins)]
-    are_two_kinds, places = (True, True) in both, []
-    for name, twin, has_amounts in zip(sides[1].tolist(), twins, both, strict=True):
-        if twin >= 0 and not (are_two_kinds and any(has_amounts)):
-            places.append(twin)
-            continue
-        if twin >= 0:
-            nodes[twin] = f"{name} (from)"
-        places.append(len(nodes))
-        nodes.append(f"{name} (to)" if twin >= 0 else name)
-    return nodes, places

@@ -4,7 +4,19 @@ from typing import TypeAlias, final
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["VERSION", "Answer", "Frame", "Network", "Run", "Settings", "cleaned", "end_named", "require", "widened"]
+__all__ = [
+    "VERSION",
+    "Answer",
+    "Frame",
+    "Network",
+    "Run",
+    "Settings",
+    "cleaned",
+    "end_named",
+    "margins",
+    "require",
+    "widened",
+]
 
 _Floats: TypeAlias = NDArray[np.float64]
 _File: TypeAlias = tuple[bytes, str] | str | PathLike[str]
@@ -13,6 +25,7 @@ VERSION: str
 
 def cleaned(text: str) -> str: ...
 def end_named(header: str) -> int | None: ...
+def margins(names: list[str]) -> list[tuple[int, str]]: ...
 def require(bytes: int) -> None: ...
 def widened(numbers: NDArray[np.float32]) -> bytearray: ...
 
@@ -20,6 +33,14 @@ def widened(numbers: NDArray[np.float32]) -> bytearray: ...
 class Frame:
     def __new__(
         cls, name: str, columns: list[tuple[str, _Floats | tuple[NDArray[np.uint32], list[str], list[bool]]]]
+    ) -> Frame: ...
+    @staticmethod
+    def of_matrix(
+        name: str,
+        names: tuple[list[str], list[str]],
+        amounts: tuple[_Floats, _Floats],
+        are_limits: bool,
+        cells: _Floats,
     ) -> Frame: ...
 
 @final

@@ -21,7 +21,7 @@ from ._files import write_atomically
 from ._foreign import Frame, plain
 from ._graphs import Edge, arrays_of_graph, nested
 from ._input import Input, TableOptions, logged, several
-from ._matrices import arrays_of_matrices
+from ._matrices import BOUNDS, matrices
 from ._native import Network as NativeNetwork
 from ._precision import epsilon
 from ._products import Product, Trips, encoded_products
@@ -118,18 +118,19 @@ class Network:
     @classmethod
     def from_pandas(
         cls,
-        arcs: Frame | Iterable[Frame],
-        nodes: Frame | Iterable[Frame] | None = None,
+        arcs: Frame | Iterable[Frame] | Mapping[str, Frame],
+        nodes: Frame | Iterable[Frame] | Mapping[str, Frame] | None = None,
         **options: Unpack[TableOptions],
     ) -> Self:
         """A network from tables of arcs and of nodes, in pandas, polars or Arrow. They are read as files are.
 
+        Several tables of arcs are tiers. In a mapping, a table's key says what its file's name would.
         The options are those of `flowfront.read`. `columns` gives the header for a role, such as `{"from": "Start"}`.
         `supply` gives amounts by node, in place of those in `nodes`. With `two_way`, each arc has its reverse next.
         """
         tables = {"arcs": several(arcs), "nodes": [] if nodes is None else several(nodes)}
         for title, frames in tables.items():
-            if wrong := [frame for frame in frames if not isinstance(frame, pd.DataFrame)]:
+            if wrong := [frame for _, frame in frames if not isinstance(frame, pd.DataFrame)]:
                 raise TypeError(f"{title} must be a DataFrame, not {type(wrong[0]).__name__}")
         try:
             return cls._read(tables["arcs"], {**options, "nodes": tables["nodes"]})
@@ -166,18 +167,24 @@ class Network:
         demand: "ArrayLike | Amounts | None" = None,
         *,
         capacity: "ArrayLike | Frame | None" = None,
+        no_arc: float | str | None = None,
     ) -> Self:
         """A network from a matrix of sources × sinks, or from a mapping with one for each objective.
 
-        A cell that is NaN or infinite is no arc. DataFrames are matched by name, and may hold the amounts as a `supply`
-        column and a `demand` row. Without any amounts, each source is assigned to one sink.
+        A cell that is NaN, infinite or `no_arc` is no arc. Frames are matched by name, and may hold amounts in their
+        margins, as a file may. Without any amounts, each source is assigned to one sink.
 
         >>> Network.from_matrix([[4, 6], [5, 3]], supply=[30, 10], demand=[20, 20])
         <Network: 4 nodes, 4 arcs, objectives ['cost']>
         """
-        arrays, warnings = arrays_of_matrices(costs, supply, demand, capacity)
-        warn(warnings)
-        return cls.from_arrays(**arrays)._warning_of(warnings)._balanced(max(epsilon(supply), epsilon(demand)))
+        is_matrix = np.ndim(plain(capacity)) > 0
+        tables = matrices(costs, supply, demand, capacity if is_matrix else None)
+        objectives = [table.name for table in tables if table.name.lower() not in BOUNDS]
+        network = cls._read(tables, {"objectives": objectives, "no_arc": no_arc})
+        network._rows, network._rows_are_arcs = None, True
+        return (
+            network if is_matrix or capacity is None else network.replace(capacity=vector(capacity, "capacity", 1)[0])
+        )
 
     @classmethod
     def from_networkx(

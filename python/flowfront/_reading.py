@@ -1,6 +1,6 @@
 """Networks and flows from files and frames."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Unpack
 
 import numpy as np
@@ -17,10 +17,11 @@ from ._settings import Settings
 FORM = {"columns", "delimiter", "decimal", "encoding", "memory_limit"}
 
 
-def read(file: File | Frame | Iterable[Place], **options: Unpack[ReadOptions]) -> Network:
+def read(file: File | Frame | Iterable[Place] | Mapping[str, Frame], **options: Unpack[ReadOptions]) -> Network:
     """Reads any network that the command line reads, from a path, an open file, a frame, or a list of them.
 
-    The nodes of a file are text, and those of a frame are its values.
+    Several are tiers of one network, or matrices for an objective each. The nodes of a file are text, and
+    those of a frame are its values.
 
     >>> import io
     >>> read(io.StringIO("from,to,cost\\nport,plant,2\\n"), supply={"port": 4, "plant": -4})

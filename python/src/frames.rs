@@ -33,12 +33,32 @@ impl Frame {
         let columns = columns.into_iter().map(|(header, column)| Ok((header, cells(column)?)));
         Ok(Self(frames::Frame::new(name, columns.collect::<PyResult<_>>()?).map_err(raised)?.into()))
     }
+
+    #[staticmethod]
+    fn of_matrix(
+        py: Python<'_>,
+        name: String,
+        names: [Vec<String>; 2],
+        amounts: (PyBuffer<f64>, PyBuffer<f64>),
+        are_limits: bool,
+        cells: PyBuffer<f64>,
+    ) -> PyResult<Self> {
+        let amounts = [amounts.0.to_vec(py)?, amounts.1.to_vec(py)?];
+        let frame = frames::Frame::of_matrix(name, names, amounts, are_limits, cells.to_vec(py)?);
+        Ok(Self(frame.map_err(raised)?.into()))
+    }
 }
 
 /// 0 for a header that names where an arc or trip starts, and 1 for where it ends.
 #[pyfunction]
 pub fn end_named(header: &str) -> Option<usize> {
     frames::end_named(header)
+}
+
+/// The margins among a matrix's names: each one's place, and `supply`, `capacity`, `demand` or `total`.
+#[pyfunction]
+pub fn margins(names: Vec<String>) -> Vec<(usize, &'static str)> {
+    frames::margins(&names.iter().map(String::as_str).collect::<Vec<_>>())
 }
 
 /// A name as the readers keep it.

@@ -25,6 +25,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<settings::Settings>()?;
     module.add_function(wrap_pyfunction!(frames::cleaned, module)?)?;
     module.add_function(wrap_pyfunction!(frames::end_named, module)?)?;
+    module.add_function(wrap_pyfunction!(frames::margins, module)?)?;
     module.add_function(wrap_pyfunction!(frames::widened, module)?)?;
     module.add_function(wrap_pyfunction!(memory::require, module)?)
 }

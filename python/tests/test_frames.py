@@ -204,6 +204,68 @@ def test_a_matrix_with_its_sinks_down_the_side_is_turned():
     assert flowfront.solve(Network.from_matrix(matrix, {"a": 1}, {"b": 1})).values.round(6).tolist() == [1]
 
 
+def test_a_matrix_is_read_as_its_file_is():
+    text = ",North,South,Available\nMill,4,6,30\nYard,-1,3,10\nRequired,20,20,\n"
+    matrix = pd.read_csv(io.StringIO(text), index_col=0)
+    for read in [Network.from_matrix, Network.from_pandas, lambda own, **more: Network.from_matrix(own.T, **more)]:
+        with pytest.warns(InputWarning, match="-1 is read as a cost"):
+            read(matrix)
+        network = read(matrix, no_arc=-1)
+        assert network == flowfront.read(io.StringIO(text), no_arc=-1)
+        assert flowfront.solve(network).values.round(6).tolist() == [170]
+
+
+def test_a_matrix_keeps_its_names_bounds_and_diagonal():
+    names = ["Stock", "Price Creek"]
+    costs = pd.DataFrame([[0, 2], [3, 0]], names, names)
+    network = Network.from_matrix(
+        {"EUR/t": costs}, {"Stock": 4}, {"Price Creek": 4}, capacity=costs.replace(0, np.nan) + 2
+    )
+    assert (network.objectives, network.nodes.index.tolist()) == (["EUR/t"], names)
+    assert network.capacity.reshape(2, 2).tolist() == [[np.inf, 4], [5, np.inf]]
+    wide = Network.from_matrix(np.ones((1, 20_000)), [20_000], 1, capacity=7)
+    assert (wide.arc_count, set(wide.capacity)) == (20_000, {7})
+
+
+def test_lists_of_frames_and_paths_are_tiers(frame, tmp_path):
+    inbound = {"from": ["Mill", "Mill"], "to": ["Hub", "Dock"], "cost": [1, 2]}
+    outbound = {"from": ["Hub", "Dock"], "to": ["Shop", "Shop"], "cost": [5, 3]}
+    sites = [frame({"node": ["Mill"], "supply": [10]}), frame({"node": ["Shop"], "demand": [10]})]
+    sites.append(frame({"node": ["Hub"], "min throughput": [4]}))
+    paths = [tmp_path / "inbound.csv", tmp_path / "outbound.csv"]
+    for path, table in zip(paths, [inbound, outbound], strict=True):
+        path.write_text(saved(table))
+    network = Network.from_pandas([frame(inbound), frame(outbound)], sites)
+    assert network == flowfront.read(paths, nodes=sites) == flowfront.read([frame(inbound), paths[1]], nodes=sites)
+    assert flowfront.solve(network).values.round(6).tolist() == [54]
+
+
+def test_a_mapping_names_frames_as_their_files_would_be():
+    inbound = pd.DataFrame({"Hub": [1], "Dock": [4]}, ["Mill"])
+    outbound = pd.DataFrame({"Shop": [10, 30], "Inn": [20, 40]}, ["Hub", "Dock"])
+    tiers = {
+        "inbound cost": inbound,
+        "inbound co2": 2 * inbound,
+        "outbound cost": outbound,
+        "outbound co2": 2 * outbound,
+    }
+    network = Network.from_pandas(tiers, supply={"Mill": 1, "Shop": -1})
+    assert flowfront.solve(network).values.round(6).to_dict() == {"cost": 11, "co2": 22}
+
+
+@pytest.mark.parametrize(
+    "last", [{}, {"cost": np.nan}, {"capacity": -1}, {"to": None}, {"mode": "#REF!"}, {"lower": -1}]
+)
+def test_a_long_frame_is_read_as_its_file_is_to_the_last_row(last):
+    rows = np.arange(13_000)
+    lanes = pd.DataFrame({"from": rows % 90, "to": [f"n{row % 70}" for row in rows], "mode": "road", "lower": 0})
+    lanes = lanes.assign(capacity=np.where(rows % 3, rows / 8, np.nan), cost=rows / 7)
+    lanes.loc[12_999, list(last)] = list(last.values())
+    from_file = outcome(lambda: flowfront.read(io.StringIO(lanes.to_csv(index=False))))
+    assert outcome(lambda: Network.from_pandas(lanes)) == from_file
+    assert (from_file == "refused") == bool(last.keys() & {"cost", "to", "mode"})
+
+
 def shares(count, seed):
     amounts = np.random.default_rng(seed).random(count, np.float32)
     return amounts / amounts.sum()

@@ -26,8 +26,8 @@ def leave(mebibytes):
 def attempt(call):
     try:
         print(getattr(call(), "status", "done"))
-    except (flowfront.MemoryLimitError, MemoryError):
-        print("refused")
+    except (flowfront.MemoryLimitError, MemoryError) as error:
+        print("stopped" if "keeps what it took" in str(error) else "refused")
 
 small, large = network(8), network(700)
 """
@@ -77,4 +77,4 @@ attempt(lambda: flowfront.solve(large, memory_limit="9GiB"))
 leave(400)
 attempt(lambda: flowfront.solve(small))
 """
-    assert session(program) == ["refused", "optimal"]
+    assert session(program) == ["stopped", "optimal"]

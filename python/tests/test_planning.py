@@ -73,7 +73,7 @@ def test_matrices():
     assert value(Network.from_matrix(MATRIX.to_numpy(), [30, 10], [20, 20])) == [170]
     with pytest.warns(InputWarning, match="assigned"):
         assert value(Network.from_matrix(pd.DataFrame([[4, 2, 1], [7, 3, 1]]))) == [3]
-    with pytest.raises(NetworkError, match="only one of"):
+    with pytest.raises(NetworkError, match="has no value in cost"):
         Network.from_matrix({"cost": MATRIX, "co2": MATRIX.fillna(1)}, **amounts)
 
 

@@ -57,6 +57,6 @@ pub use write::routes::{write_product_flows, write_routes};
 pub mod frames {
     pub use super::lookup::clean;
     pub use super::rounding::balance_rounded;
-    pub use super::table::frame::{Cells, Frame, end_named};
+    pub use super::table::frame::{Cells, Frame, end_named, margins};
     pub use super::trips::read_trips;
 }

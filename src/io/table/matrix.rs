@@ -19,7 +19,7 @@ const SAMPLE: usize = 1000;
 
 /// What a margin says of each row or column.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Margin {
+pub(super) enum Margin {
     Supply,
     /// The most that may be shipped.
     Capacity,
@@ -42,7 +42,7 @@ fn suggested_margin(name: &str) -> Option<Margin> {
 
 /// The margins among these names, each with its place. A name of several words must be the only such, and the last:
 /// `Supply 3` and `Supply East` are nodes.
-fn margins(names: &[&str]) -> Vec<(usize, Margin)> {
+pub(super) fn margins(names: &[&str]) -> Vec<(usize, Margin)> {
     let mut found: Vec<_> =
         names.iter().enumerate().filter_map(|(at, name)| Some((at, suggested_margin(name)?))).collect();
     let is_only = found.iter().filter(|margin| margin.1 != Margin::Total).count() == 1;

@@ -1,6 +1,7 @@
 //! A network from tables: its tiers, joined, and then its workbooks' own node sheets.
 
 use super::kinds::Kinds;
+use super::matrix::Matrix;
 use super::node_files::NodeFiles;
 use super::open::Book;
 use super::roles::Kind;
@@ -19,9 +20,13 @@ use crate::io::text::source::Source;
 enum File<'a> {
     Streamed(Box<(Draft, Option<Mark>)>),
     Held(Book<'a>),
+    Matrix(Matrix),
 }
 
 fn open<'a>(source: &mut Source, options: &'a ReadOptions, notes: &mut Notes) -> Result<File<'a>, Error> {
+    if let Some(matrix) = source.frame.as_ref().map(|frame| frame.matrix(options)).transpose()?.flatten() {
+        return Ok(File::Matrix(matrix));
+    }
     let path = source.path.as_deref().filter(|_| !source.is_workbook && options.sheet.is_none());
     match path.map(|path| stream::read(path, options, notes)).transpose()?.flatten() {
         Some(streamed) => Ok(File::Streamed(streamed.into())),
@@ -45,18 +50,16 @@ pub(in crate::io) fn read<'a>(
         files.push(([source.stem(), source.name.clone()], open(&mut source, options, notes)?));
     }
     let node_files = NodeFiles::open(false, options, notes)?;
-    let (mut books, mut streamed) = (Vec::new(), Vec::new());
+    let (mut books, mut streamed, mut matrices) = (Vec::new(), Vec::new(), Vec::new());
     for (names, file) in files {
-        streamed.push((
-            names,
-            match file {
-                File::Streamed(read) => Some(*read),
-                File::Held(book) => {
-                    books.push(book);
-                    None
-                }
-            },
-        ));
+        match file {
+            File::Streamed(read) => streamed.push((names, Some(*read))),
+            File::Held(book) => {
+                books.push(book);
+                streamed.push((names, None));
+            }
+            File::Matrix(matrix) => matrices.push(matrix),
+        }
     }
     let has_node_files = options.node_files().next().is_some();
     let own: Vec<&Book> = books.iter().filter(|book| book.is_workbook() && !has_node_files).collect();
@@ -74,6 +77,9 @@ pub(in crate::io) fn read<'a>(
             }
         }
     }
+    // The flows of an array's cells can be put back in its shape.
+    let keeps_diagonal = !matrices.is_empty();
+    matrices.into_iter().for_each(|matrix| tiers.add_matrix(matrix));
     let has_amounts = has_node_files
         || !options.supply.is_empty()
         || options.trips.is_some()
@@ -86,7 +92,9 @@ pub(in crate::io) fn read<'a>(
     if is_one_tier {
         twins::part(&mut draft, &mut margins, &node_books, options, notes)?;
     }
-    draft.drop_free_diagonal();
+    if !keeps_diagonal {
+        draft.drop_free_diagonal();
+    }
     draft.set_margins(margins, !is_one_tier);
     for book in own {
         for sheet in book.node_sheets(&draft, notes)? {

@@ -36,7 +36,7 @@ impl<'a> Book<'a> {
     /// `kind` is the table whose header shows a text file's delimiter.
     pub fn open(source: &mut Source, kind: Kind, options: &'a ReadOptions, notes: &mut Notes) -> Result<Self, Error> {
         if let Some(frame) = &source.frame {
-            return Self::of_typed(frame.grid(options)?, options, notes);
+            return Self::of_typed(frame.grid(usize::MAX, options)?, options, notes);
         }
         let named = Named::new(options)?;
         if source.is_parquet {

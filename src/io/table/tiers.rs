@@ -49,6 +49,11 @@ impl<'a> Tiers<'a> {
         self.lanes.push(Tier { name, title, is_sheet, draft, is_unnamed: false, kinds, margins: Default::default() });
     }
 
+    /// Adds a matrix whose title is its name.
+    pub fn add_matrix(&mut self, matrix: Matrix) {
+        self.matrices.push((matrix.title.clone(), matrix, self.lanes.len()));
+    }
+
     /// Reads a file's tiers, from the sheet named if one is. Returns whether it has any.
     pub fn add_book(&mut self, book: &Book, stem: &str, sheet: Option<&str>, notes: &mut Notes) -> Result<bool, Error> {
         let (options, grids) = (self.options, book.candidates(sheet, "sheet")?);

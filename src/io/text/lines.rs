@@ -14,6 +14,15 @@ pub(in crate::io) enum Fault {
     Complete(Box<Error>),
 }
 
+impl Fault {
+    pub fn at(self, file: &str, line: u64) -> Error {
+        match self {
+            Self::Cause(cause) => Error::input(file, Some(line), cause),
+            Self::Complete(error) => *error,
+        }
+    }
+}
+
 impl From<String> for Fault {
     fn from(cause: String) -> Self {
         Self::Cause(cause)

@@ -60,7 +60,8 @@ impl<'a> Source<'a> {
         let control = &options.control;
         if let Some(frame) = options.frames.iter().find(|frame| path.as_os_str() == frame.name.as_str()) {
             // This text is the start of no other format.
-            return Ok(Self { frame: Some(frame.clone()), ..Self::new(&b"frame"[..], &frame.name, control)? });
+            let source = Self::new(&b"frame"[..], &frame.name, control)?;
+            return Ok(Self { frame: Some(frame.clone()), path: Some(path.into()), ..source });
         }
         if path == Path::new("-") {
             let name = "standard input";
@@ -142,6 +143,9 @@ impl<'a> Source<'a> {
 
     /// The name without folder and extension.
     pub fn stem(&self) -> String {
+        if self.frame.is_some() {
+            return self.name.clone();
+        }
         self.inner_name().file_stem().unwrap_or_default().to_string_lossy().into()
     }
 

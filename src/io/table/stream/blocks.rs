@@ -9,10 +9,9 @@ use crate::io::options::ReadOptions;
 use crate::io::parquet::{Cell, Table};
 use crate::io::table::open::Book;
 use crate::io::table::parquet::grid;
-use crate::io::text::lines::Fault;
 
 /// Rows of the first part: more than decide what a column holds. A table no larger is not streamed.
-const HEAD: usize = 12_000;
+pub(super) const HEAD: usize = 12_000;
 
 /// The table's first rows, if there may be more.
 pub(super) fn head<'a>(
@@ -58,10 +57,9 @@ pub(super) fn rows(
             for row in 0..rows {
                 line += 1;
                 if line >= plan.first_line {
-                    collector.push(&mut Place { block, row, buffer: &mut buffer }).map_err(|fault| match fault {
-                        Fault::Cause(cause) => Error::input(file, Some(line), cause),
-                        Fault::Complete(error) => *error,
-                    })?;
+                    collector
+                        .push(&mut Place { block, row, buffer: &mut buffer })
+                        .map_err(|fault| fault.at(file, line))?;
                 }
             }
             Ok(true)

@@ -6,6 +6,7 @@
 
 mod blocks;
 mod collector;
+mod frame;
 mod text;
 
 use std::path::Path;
@@ -44,7 +45,9 @@ pub(in crate::io) fn read(
 
 fn stream(path: &Path, options: &ReadOptions, notes: &mut Notes) -> Result<Option<(Draft, Option<Mark>)>, Error> {
     let mut source = Source::open(path, options)?;
-    if source.is_parquet {
+    if let Some(frame) = &source.frame {
+        return frame::read(frame, options, notes);
+    } else if source.is_parquet {
         let (table, file) = (Table::open(&mut source, options)?, &source.name);
         let Some(plan) = plan(blocks::head(&table, file, options, notes)?, notes)? else { return Ok(None) };
         return Ok(Some((blocks::rows(&table, file, &plan, options, notes)?, plan.proven)));
