@@ -190,3 +190,21 @@ fn the_round_off_of_one_limit_does_not_put_the_next_out_of_reach() {
     let found = optimum(&network, "whole = true; method = lexicographic; limits = { a = -14000000.07, b = 0 }");
     assert_eq!(found.flows, [-2.0, 0.0, 3.0]);
 }
+
+#[test]
+fn a_small_pivot_among_large_costs_is_not_passed_over() {
+    let arcs = [
+        (1, 3, 0.0, 3.0, [5.0, 15.0]),
+        (1, 2, 0.0, 1.0, [800_000_004.0, 0.0]),
+        (2, 3, 0.0, 3.0, [1.0, 700_000_019.0]),
+        (1, 2, 0.0, 1.0, [18.0, 0.0]),
+        (2, 3, 0.0, 2.0, [0.0, 14.0]),
+        (1, 2, -2.0, 2.0, [0.0, 500_000_028.0]),
+        (1, 3, 0.0, OPEN, [500_000_007.0, 19.0]),
+    ];
+    let (network, only) = (network(&[1.0, 0.0, -1.0], &arcs), [800_000_022.0, -500_000_014.0]);
+    let mut settings = settings("whole = true");
+    (settings.preferences.order, settings.preferences.whole_gap) = (objective_names(2), Some(0.0));
+    settings.preferences.limits = objective_names(2).into_iter().zip(only).collect();
+    assert_eq!(flowfront::solve(&network, &settings).unwrap().optimal().unwrap().values, only);
+}

@@ -5,9 +5,6 @@ use super::perturbation::Tie;
 use super::state::{Basic, Column, Entering};
 use crate::math::tolerance::{CANCELLATION_TOLERANCE, REDUCED_COST_TOLERANCE, add_or_cancel};
 
-/// An entry of the pivot row below this share of its terms is too uncertain to pivot on.
-const PIVOT_TOLERANCE: f64 = 1e-9;
-
 /// The cheapest way to move a basic variable in one direction.
 #[derive(Clone, Copy)]
 pub(super) struct Move {
@@ -102,7 +99,7 @@ impl Relaxation<'_> {
                 (effect, size) = (effect + row[k] * costs[k], size + (row[k] * costs[k]).abs());
                 (cost, cost_size) = (cost + weights[k] * costs[k], cost_size + (weights[k] * costs[k]).abs());
             }
-            if effect.abs() <= PIVOT_TOLERANCE * size {
+            if effect.abs() <= CANCELLATION_TOLERANCE * size {
                 continue;
             }
             // The sign of a reduced cost is that of the one way in which its link can move.
