@@ -1,7 +1,7 @@
 //! What a file holds, as its first lines and its name show.
 
 use super::options::ReadOptions;
-use super::table::node_files;
+use super::table::{NODE_TABLE, node_files};
 use super::text::fields::Fields;
 use super::text::source::Source;
 use super::{coordinates, tntp};
@@ -30,8 +30,6 @@ pub(super) fn detect(source: &Source) -> Format {
 pub(super) fn is_table(source: &Source) -> bool {
     !matches!(detect(source), Format::Dimacs | Format::Gr | Format::Tntp) && !coordinates::recognizes(source, false)
 }
-
-pub(super) const NODE_TABLE: &str = "this holds nodes, and no arcs; give it with --nodes";
 
 /// The fault of a further file that cannot be part of the network, with its place if it has another.
 pub(super) fn misplaced(source: &mut Source, options: &ReadOptions) -> Error {

@@ -8,7 +8,6 @@ use super::grid::Grid;
 use super::header::header;
 use super::matrix::Layout;
 use super::node_columns::{range_role, suggests_rule};
-use super::open::Book;
 use super::roles::{
     DEMAND, FROM, Fit, Kind, MAX_DEMAND, MIN_DEMAND, Named, Role, SUPPLY, TO, X, Y, among, is_cost, is_place,
 };
@@ -152,10 +151,8 @@ fn has_negatives(grid: &Grid, header_row: usize, headers: &[&str]) -> bool {
 }
 
 impl<'a> Kinds<'a> {
-    pub fn new(books: &[&'a Book]) -> Self {
-        Self(
-            books.iter().flat_map(|book| book.node_grids().filter_map(|grid| Listed::new(grid, &book.named))).collect(),
-        )
+    pub fn new<'n>(tables: impl Iterator<Item = (&'a Grid, &'n Named<'n>)>) -> Self {
+        Self(tables.filter_map(|(grid, named)| Listed::new(grid, named)).collect())
     }
 
     /// The tables of a kind, other than `grid`.

@@ -32,6 +32,7 @@ mod open;
 mod parquet;
 mod placeholders;
 pub(super) mod product_costs;
+mod reverse;
 pub(super) mod roles;
 mod sheet;
 mod stream;
@@ -44,3 +45,4 @@ mod xlsx;
 pub(super) mod zones;
 
 pub(super) use self::arcs::lookalikes;
+pub(super) use self::open::NODE_TABLE;

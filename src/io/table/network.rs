@@ -10,11 +10,11 @@ use super::{nodes, placeholders, stream, twins};
 use crate::error::Error;
 use crate::io::detect::{is_table, misplaced};
 use crate::io::draft::Draft;
-use crate::io::merge::merge;
 use crate::io::notes::Notes;
 use crate::io::options::ReadOptions;
 use crate::io::text::number::Mark;
 use crate::io::text::source::Source;
+use crate::io::tiers::merge::merge;
 
 /// One of the network's files.
 enum File<'a> {
@@ -64,7 +64,7 @@ pub(in crate::io) fn read<'a>(
     let has_node_files = options.node_files().next().is_some();
     let own: Vec<&Book> = books.iter().filter(|book| book.is_workbook() && !has_node_files).collect();
     let node_books: Vec<&Book> = node_files.books().chain(own.iter().copied()).collect();
-    let kinds = Kinds::new(&node_books);
+    let kinds = Kinds::new(node_books.iter().flat_map(|book| book.node_grids().map(|grid| (grid, &book.named))));
 
     let (mut tiers, mut held) = (Tiers::new(&kinds, options), books.iter());
     for (number, (names, read)) in streamed.into_iter().enumerate() {

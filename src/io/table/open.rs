@@ -9,7 +9,6 @@ use super::sheet::{Sheet, is_number_like};
 use super::{comments, csv, parquet, xlsx};
 use crate::data::network::names::{self, list};
 use crate::error::Error;
-use crate::io::detect::NODE_TABLE;
 use crate::io::draft::Draft;
 use crate::io::limits::{self, MAX_TABLE};
 use crate::io::notes::Notes;
@@ -21,6 +20,7 @@ use crate::io::text::source::Source;
 
 /// Reading holds a table's text, its cells with their offsets, and then the network.
 const MEMORY_PER_BYTE: u64 = 3;
+pub(in crate::io) const NODE_TABLE: &str = "this holds nodes, and no arcs; give it with --nodes";
 /// The rows that decide what a sheet is about.
 const SAMPLE: usize = 1000;
 

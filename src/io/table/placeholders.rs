@@ -3,7 +3,7 @@
 use crate::error::Error;
 use crate::io::notes::Notes;
 use crate::io::options::{NoArc, ReadOptions};
-use crate::io::tier::Tier;
+use crate::io::tiers::Tier;
 
 /// A round number stands for "never" if it is this many times any other cost.
 const MIN_LARGE_RATIO: f64 = 100.0;

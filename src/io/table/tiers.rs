@@ -15,7 +15,7 @@ use crate::io::draft::Draft;
 use crate::io::notes::Notes;
 use crate::io::options::ReadOptions;
 use crate::io::text::number::Mark;
-use crate::io::tier::Tier;
+use crate::io::tiers::Tier;
 
 /// Names of sheets that have two ends and still hold no lanes.
 const NO_LANES: &str = "trip trips od demand demands flow flows solution result results plan output shipments pivot";

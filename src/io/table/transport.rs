@@ -12,7 +12,7 @@ use crate::io::arc_list::Arcs;
 use crate::io::draft::Draft;
 use crate::io::notes::Notes;
 use crate::io::options::ReadOptions;
-use crate::io::tier::{Margin, Margins, Tier};
+use crate::io::tiers::{Margin, Margins, Tier};
 
 /// The sources or the sinks of all the matrices.
 #[derive(Default)]

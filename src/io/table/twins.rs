@@ -13,7 +13,7 @@ use crate::io::lookup::NodeIndex;
 use crate::io::notes::Notes;
 use crate::io::options::ReadOptions;
 use crate::io::text::number;
-use crate::io::tier::{Margin, Margins};
+use crate::io::tiers::{Margin, Margins};
 
 /// What the margins and the node tables say of one node.
 #[derive(Clone, Copy, Default)]

@@ -1,5 +1,10 @@
 //! One table of lanes, or the matrices with the same ends, before it is joined to any others.
 
+mod checks;
+pub(super) mod merge;
+mod nodes;
+mod objectives;
+
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 

@@ -1,11 +1,11 @@
 //! Which of several tiers' costs are the same objective.
 
-use super::notes::Notes;
-use super::table::charges::{self, is_money, objective_in};
-use super::table::roles::{is_cost, says};
-use super::tier::Tier;
+use super::Tier;
 use crate::data::network::names::{self, list, quote, without_unit};
 use crate::error::Error;
+use crate::io::notes::Notes;
+use crate::io::table::charges::{self, is_money, objective_in};
+use crate::io::table::roles::{is_cost, says};
 
 pub(super) struct Objectives {
     pub names: Vec<String>,
