@@ -89,7 +89,9 @@ fn load(mut source: Source, options: &ReadOptions) -> Result<Loaded, Error> {
     let amount_columns = std::mem::take(&mut draft.amount_columns);
     draft.set_named_supplies(options, &mut notes)?;
     let (sole_product, sole_origin) = draft.settle_products(options, &mut notes)?;
-    let mut network = draft.finish(options, &mut notes)?.with_warnings(notes.warnings);
+    let network = draft.finish(options, &mut notes)?;
+    super::lookalikes::point_out(&network, &mut notes);
+    let mut network = network.with_warnings(notes.warnings);
     if notes.has_single_amounts {
         notes.remarks.extend(super::rounding::balance_rounded(&mut network, f32::EPSILON.into()));
     }

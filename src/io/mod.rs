@@ -24,6 +24,7 @@ mod ends;
 mod finish;
 mod limits;
 mod load;
+mod lookalikes;
 mod lookup;
 mod named_supplies;
 mod notes;

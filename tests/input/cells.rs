@@ -80,6 +80,14 @@ fn an_error_or_a_missing_result_is_refused_in_every_cell_that_is_used() {
 }
 
 #[test]
+fn errors_do_not_pass_for_a_single_product_or_period() {
+    for (header, kind) in [("material", "products"), ("week", "period")] {
+        let nodes = sheet(&format!("node,{header},supply\nMill,=,4\nShop,=,-4"), &[]);
+        assert_refused(read_as("nodes", &nodes), &["t:2", header, kind]);
+    }
+}
+
+#[test]
 fn an_error_in_a_title_or_a_remark_changes_nothing() {
     let network = network("t.xlsx", sheet("=\nfrom,to,cost,remark\nMill,Shop,1,=#N/A\nMill,Yard,2,new", &[]));
     assert_eq!((costs(&network, 0), network.warnings()), (vec![1.0, 2.0], &[][..]));

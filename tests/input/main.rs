@@ -14,6 +14,7 @@ mod node_tables;
 mod parquet;
 mod properties;
 mod screening;
+mod slips;
 mod streaming;
 mod tables;
 mod tiers;

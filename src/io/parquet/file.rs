@@ -134,6 +134,12 @@ impl Part {
         };
         let stored = guarded(open).map_err(|cause| damaged(&self.name, cause))?;
         let has_nulls = chunk.column_descr().max_def_level() > 0;
-        Ok(Box::new(Pages { stored: Box::new(stored), codec, has_nulls, rows_left: group.num_rows() as u64 }))
+        Ok(Box::new(Pages {
+            stored: Box::new(stored),
+            codec,
+            has_nulls,
+            has_dictionary: false,
+            rows_left: group.num_rows() as u64,
+        }))
     }
 }

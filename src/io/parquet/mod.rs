@@ -88,7 +88,7 @@ impl<'a> Table<'a> {
         part: &Part,
         wanted: &dyn Fn(usize) -> bool,
         block: &mut [Vec<Cell>],
-        visit: &mut dyn FnMut(usize, &[Vec<Cell>]) -> Result<bool, Error>,
+        visit: &mut impl FnMut(usize, &[Vec<Cell>]) -> Result<bool, Error>,
     ) -> Result<bool, Error> {
         let (most_rows, mut row) = ((BLOCK_CELLS / block.len()).max(16), 0);
         for group in part.metadata.row_groups().iter().filter(|group| group.num_rows() > 0) {

@@ -111,6 +111,7 @@ pub(super) struct Pages {
     pub stored: Box<dyn PageReader>,
     pub codec: Option<Codec>,
     pub has_nulls: bool,
+    pub has_dictionary: bool,
     /// The rows that further pages may hold.
     pub rows_left: u64,
 }
@@ -133,8 +134,12 @@ impl Pages {
         Ok(())
     }
 
-    /// Whether the counts that the decoder allocates for can be true.
+    /// Whether the decoder can take the page at its word: it allocates for the counts, and expects any dictionary.
     fn is_plausible(&mut self, page: &Page) -> bool {
+        self.has_dictionary |= page.is_dictionary_page();
+        if matches!(page.encoding(), Encoding::PLAIN_DICTIONARY | Encoding::RLE_DICTIONARY) && !self.has_dictionary {
+            return false;
+        }
         let (bytes, count) = (page.buffer(), u64::from(page.num_values()));
         let levels = match *page {
             Page::DictionaryPage { .. } => return count <= 8 * bytes.len() as u64,
@@ -170,7 +175,7 @@ impl PageReader for Pages {
     fn get_next_page(&mut self) -> Result<Option<Page>> {
         let Some(mut page) = self.stored.get_next_page()? else { return Ok(None) };
         self.expand(&mut page)?;
-        if self.is_plausible(&page) { Ok(Some(page)) } else { Err(invalid("a page claims more than it can hold")) }
+        if self.is_plausible(&page) { Ok(Some(page)) } else { Err(invalid("a page is not what its header says")) }
     }
 
     fn peek_next_page(&mut self) -> Result<Option<PageMetadata>> {

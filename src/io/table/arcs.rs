@@ -1,9 +1,6 @@
 //! An arc table's rows as a network.
 
-use std::hash::BuildHasher;
-
-use rustc_hash::{FxBuildHasher, FxHashMap};
-use unicode_normalization::UnicodeNormalization;
+use rustc_hash::FxHashMap;
 
 use super::arc_columns::Columns;
 use super::numbers::Numbers;
@@ -70,7 +67,6 @@ pub(super) fn read(mut sheet: Sheet, notes: &mut Notes) -> Result<(Draft, Option
         Ok(())
     })?;
     drop(index);
-    notes.extend(lookalikes(&names));
     if ways_column.is_some() {
         let rule =
             if columns.direction.is_some() { "" } else { " A negative cost means that the direction is absent." };
@@ -230,31 +226,4 @@ fn yes_or_no(cell: &str) -> Result<bool, String> {
         word if among("no n false f 0 0.0", word) => Ok(false),
         _ => Err(format!("{} is neither yes nor no", quote(cell))),
     }
-}
-
-/// A warning if two nodes' names differ only as a slip of the hand would make them.
-pub(in crate::io) fn lookalikes(names: &[String]) -> Option<String> {
-    // Hashes stand in for the simplified names, which would take more room than the arcs.
-    let mut seen = FxHashMap::default();
-    let (first, second) = names.iter().find_map(|name| {
-        let first: &String = seen.insert(FxBuildHasher.hash_one(simplified(name)), name)?;
-        (simplified(first) == simplified(name)).then_some((first, name))
-    })?;
-    Some(format!(
-        "{} and {} are different nodes; if they are meant to be one, spell them alike.",
-        quote(first),
-        quote(second)
-    ))
-}
-
-/// A name without case, spacing, typographic punctuation, or a spreadsheet's ".0".
-fn simplified(name: &str) -> String {
-    let stem = name.strip_suffix(".0").unwrap_or(name).trim_end_matches('.');
-    let mut plain = if stem.is_ascii() {
-        stem.to_ascii_lowercase()
-    } else {
-        stem.nfkc().collect::<String>().to_lowercase().replace('’', "'").replace('–', "-")
-    };
-    plain.retain(|letter| !letter.is_whitespace());
-    plain
 }

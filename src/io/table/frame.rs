@@ -122,6 +122,7 @@ impl Frame {
         Ok(Some(Matrix {
             title: self.name.clone(),
             names: names.clone(),
+            first_word: None,
             amounts: amounts.each_ref().map(stated),
             supplies_are_limits: *supplies_are_limits,
             cells: filled,

@@ -103,7 +103,12 @@ pub(super) fn delimiter(text: &str, kind: Kind, named: &Named, options: &ReadOpt
         // Any sentence splits at spaces, so they count only in a first line, and only as a last resort.
         let spaced = delimiter == b' ' && given != Some(b' ');
         match header(&grid, kind, named) {
-            None if !spaced && kind == Kind::Arcs && Layout::find(&grid).is_some() => (Some((true, (false, false))), 0),
+            None if !spaced
+                && kind == Kind::Arcs
+                && let Some(layout) = Layout::find(&grid) =>
+            {
+                (Some((true, (false, false))), layout.numbers(&grid))
+            }
             Some((row, likeness)) if !spaced || row == 0 => (Some((!spaced, likeness)), grid.filled(row)),
             None if spaced && kind == Kind::Arcs && Layout::find(&grid).is_some_and(|found| found.header == 0) => {
                 (None, 2)

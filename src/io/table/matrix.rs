@@ -54,7 +54,11 @@ pub(super) fn margins(names: &[&str]) -> Vec<(usize, Margin)> {
 }
 
 fn is_node(name: &str) -> bool {
-    !name.is_empty() && margins(&[name]).is_empty()
+    !name.is_empty() && margins(&[name]).is_empty() && !is_remark(name)
+}
+
+fn is_remark(name: &str) -> bool {
+    among("note notes comment comments remark remarks", &names::key(name))
 }
 
 fn is_no_arc(cell: &str) -> bool {
@@ -85,7 +89,13 @@ impl Layout {
         let is_one_sink = |row: usize| {
             widest == 2 && row + 1 < grid.row_count() && filled(row + 1) == 2 && start(row + 1) < start(row)
         };
-        let header = top.clone().find(|&row| filled(row) >= widest.saturating_sub(1).max(2) || is_one_sink(row))?;
+        let end = |row: usize| (0..grid.width(row)).rfind(|&column| !grid.cell(row, column).is_empty());
+        // The names of groups of columns leave the last column bare, which the words under them do not.
+        let names_groups = |row: usize| {
+            row + 1 < grid.row_count() && end(row) < end(row + 1) && !grid.cells(row + 1).any(is_number_like)
+        };
+        let is_wide = |row: usize| filled(row) >= widest.saturating_sub(1).max(2) && !names_groups(row);
+        let header = top.clone().find(|&row| is_wide(row) || is_one_sink(row))?;
         let is_body = |&row: &usize| grid.width(row) > 1 && !grid.is_rule(row);
         let mut body: Vec<usize> = (header + 1..grid.row_count()).filter(is_body).collect();
         if body.len() > 1 && grid.is_units(body[0], &[start(body[1])?]) {
@@ -98,7 +108,8 @@ impl Layout {
         let [right, bottom] =
             [&tops, &sides].map(|names| margins(names).iter().any(|margin| margin.1 != Margin::Total));
         let (corner, edges) = (grid.cell(header, side), margins(&tops));
-        let places: Vec<usize> = (0..tops.len()).filter(|at| edges.iter().all(|edge| edge.0 != *at)).collect();
+        let places: Vec<usize> =
+            (0..tops.len()).filter(|&at| edges.iter().all(|edge| edge.0 != at) && !is_remark(tops[at])).collect();
         let inner: Vec<&str> = places.iter().map(|&at| tops[at]).collect();
         let is_role = |name: &str| {
             roles::is_cost(name)
@@ -129,6 +140,12 @@ impl Layout {
         })
     }
 
+    /// How many cells under the header are numbers, which few are if the text was split at the wrong delimiter.
+    pub fn numbers(&self, grid: &Grid) -> usize {
+        let cells = (self.header + 1..grid.row_count()).flat_map(|row| grid.cells(row));
+        cells.filter(|cell| number::evidence(cell) != Evidence::NotANumber).count()
+    }
+
     /// The names down the side.
     pub fn sides<'a>(&self, grid: &'a Grid) -> impl Iterator<Item = &'a str> + use<'a> {
         let side = self.side;
@@ -151,6 +168,8 @@ pub(super) struct Matrix {
     /// The source, sink and value of each filled cell, and its line.
     pub cells: Vec<([u32; 2], f64, u32)>,
     pub mark: Option<number::Mark>,
+    /// The first line with a word for no arc, such as `n/a`, between two different nodes.
+    pub first_word: Option<u64>,
 }
 
 impl Matrix {
@@ -168,6 +187,10 @@ impl Matrix {
             |&column: &usize| !sheet.header(column).is_empty() || sheet.cells(column).any(|cell| !cell.is_empty());
         let mut columns: Vec<usize> =
             (0..sheet.width()).filter(|&column| column != layout.side).filter(is_filled).collect();
+        let is_words = |column: usize| sheet.cells(column).all(|cell| number::evidence(cell) == Evidence::NotANumber);
+        for column in columns.extract_if(.., |column| is_remark(sheet.header(*column)) && is_words(*column)) {
+            notes.push(format!("{title}: {} is ignored.", sheet.column_name(column)));
+        }
         let mut rows: Vec<usize> = sheet.rows().collect();
         let numbers = Numbers::settle(
             sheet,
@@ -214,7 +237,7 @@ impl Matrix {
                 .collect::<Result<_, _>>()?,
         ];
         let is_turned = demands[0] == Some(true) || demands[1] == Some(false);
-        let (mut cells, mut dash) = (Vec::new(), None);
+        let (mut cells, mut dash, mut first_word) = (Vec::new(), None, None);
         seen.clear();
         for (source, &row) in (0..).zip(&rows) {
             sheet.options.control.check().map_err(Error::Stopped)?;
@@ -230,6 +253,8 @@ impl Matrix {
                     cells.push((if is_turned { [sink, source] } else { [source, sink] }, value, grid.line(row) as u32));
                 } else if number::is_dash(cell) && sheet.header(column) != name {
                     dash.get_or_insert(grid.line(row));
+                } else if !cell.is_empty() && sheet.header(column) != name {
+                    first_word.get_or_insert(grid.line(row));
                 }
             }
         }
@@ -249,7 +274,7 @@ impl Matrix {
             names[1].len()
         ));
         let supplies_are_limits = [right, bottom].iter().flatten().any(|edge| edge.0 == Margin::Capacity);
-        Ok(Self { title, names, amounts, supplies_are_limits, cells, mark: numbers.proven })
+        Ok(Self { title, names, amounts, supplies_are_limits, cells, mark: numbers.proven, first_word })
     }
 }
 

@@ -1,9 +1,10 @@
-//! Tables of arcs, nodes, trips and flows, from delimited text or a workbook.
+//! Tables of arcs, nodes, trips and flows, from delimited text, a workbook or Parquet.
 //!
-//! A file becomes a grid of text cells (`csv`, `xlsx`), the grid gets its header (`open`, `sheet`) and each column its
-//! meaning (`arc_columns`, `node_columns`), and then the rows are read (`arcs`, `nodes`, `matrix`, `flows`). A table is
-//! held in memory, because what `1,250` means can depend on any other cell. A large and plain one need not be (`stream`).
-//! `network` finds the `tiers` among the files and sheets, and has them joined.
+//! A file becomes a grid of text cells (`csv`, `xlsx` with its `merges`, `parquet`) and loses its `comments`. The grid
+//! gets its header (`open`, `sheet`) and each column its meaning (`arc_columns`, `node_columns`), and then the rows are
+//! read (`arcs`, `nodes`, `matrix`, `flows`). A table is held in memory, because what `1,250` means can depend on any
+//! other cell. A large and plain one need not be (`stream`). `network` finds the `tiers` among the files and sheets,
+//! and has them joined.
 
 mod arc_columns;
 mod arcs;
@@ -41,8 +42,8 @@ mod transport;
 pub(super) mod trips;
 mod twins;
 pub(super) mod unmodelled;
+mod usage;
 mod xlsx;
 pub(super) mod zones;
 
-pub(super) use self::arcs::lookalikes;
 pub(super) use self::open::NODE_TABLE;

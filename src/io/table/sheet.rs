@@ -2,7 +2,6 @@
 
 use super::failure::{self, is_failure};
 use super::grid::Grid;
-use super::merges;
 use super::roles::{self, FROM, Fit, Named, PRODUCT, Role, TO, among};
 use crate::data::network::names::{self, list, quote};
 use crate::error::Error;
@@ -96,15 +95,8 @@ impl<'a> Sheet<'a> {
         })
     }
 
-    /// Refuses a formula's error, or a formula without a result, in any of these columns.
-    pub fn refuse_failures(&self, columns: &[usize]) -> Result<(), Error> {
-        if !self.grid.has_marks() {
-            return Ok(());
-        }
-        self.each_row(|row| columns.iter().try_for_each(|&column| self.text(row, column).map(drop)))
-    }
-
-    fn text(&self, row: usize, column: usize) -> Result<&'a str, String> {
+    /// A cell's text, unless it is a formula's error.
+    pub fn text(&self, row: usize, column: usize) -> Result<&'a str, String> {
         match self.grid.cell(row, column) {
             text if is_failure(text) => Err(format!("{}: {}", self.column_name(column), failure::refusal(text))),
             text => Ok(text),
@@ -285,40 +277,6 @@ impl<'a> Sheet<'a> {
         let grid = self.grid;
         self.drop_units(&ends, notes);
         self.drop_total(|row| ends.iter().all(|&column| !grid.cell(row, column).is_empty()), notes);
-    }
-
-    /// Puts columns to their uses: checks that their cells can be read, and notes which column serves each purpose.
-    pub fn employ(&self, uses: &[(&str, Vec<usize>)], notes: &mut Notes) -> Result<(), Error> {
-        let used: Vec<usize> = uses.iter().flat_map(|(_, columns)| columns).copied().collect();
-        self.refuse_failures(&used)?;
-        let costs = uses.iter().find(|(purpose, _)| *purpose == "objectives");
-        merges::warn_of_spans(self, &used, costs.map_or(&[], |(_, columns)| columns), notes);
-        notes.push(self.usage(uses));
-        Ok(())
-    }
-
-    /// Says which column serves each purpose, and which serve none.
-    fn usage(&self, uses: &[(&str, Vec<usize>)]) -> String {
-        let headers = |columns: &[usize]| {
-            columns.iter().map(|&column| quote(self.headers[column])).collect::<Vec<_>>().join(", ")
-        };
-        let used = uses.iter().filter(|(_, columns)| !columns.is_empty());
-        let used: Vec<String> = used.map(|(purpose, columns)| format!("{purpose} = {}", headers(columns))).collect();
-        let mut filled: Vec<bool> = self.headers.iter().map(|header| !header.is_empty()).collect();
-        for row in self.rows() {
-            filled.resize(filled.len().max(self.grid.width(row)), false);
-            for (column, filled) in filled.iter_mut().enumerate().take(self.grid.width(row)) {
-                *filled = *filled || !self.grid.cell(row, column).is_empty();
-            }
-        }
-        let idle = (0..filled.len())
-            .filter(|column| filled[*column] && !uses.iter().any(|(_, columns)| columns.contains(column)));
-        let ignored = list(idle.map(|column| match self.headers.get(column) {
-            Some(&header) if !header.is_empty() => header.to_owned(),
-            _ => format!("column {}", column + 1),
-        }));
-        let ignored = if ignored.is_empty() { ignored } else { format!(" Ignored: {ignored}.") };
-        format!("{}: {}.{ignored}", self.grid.title(), used.join("; "))
     }
 }
 

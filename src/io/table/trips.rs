@@ -46,6 +46,12 @@ pub(in crate::io) fn read(
         if matrix.amounts.iter().flatten().any(Option::is_some) {
             notes.warn(format!("{}: the margins are not used, since the cells are the trips.", matrix.title));
         }
+        if let Some(line) = matrix.first_word {
+            notes.warn(format!(
+                "{}: a cell that is no number is read as no trips; the first is on line {line}.",
+                matrix.title
+            ));
+        }
         let mut trips = Vec::new();
         for &([origin, destination], amount, line) in &matrix.cells {
             let ends = [&matrix.names[0][origin as usize][..], &matrix.names[1][destination as usize]];

@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::failure::is_failure;
 use super::roles::{self, DEMAND, LEAST_WORDS, MOST_WORDS, SUPPLY, among, is_cost, says};
 use super::sheet::{Sheet, is_number_like};
 use crate::data::network::names;
@@ -238,6 +239,8 @@ impl<'a> Keys<'a> {
                 .find(|(_, cell)| filled.clone().next().is_some_and(|first| first.1 != *cell))
                 .map(|found| found.0),
         };
+        // Errors all look alike, whatever they stand for.
+        let row = row.or_else(|| filled.clone().find(|(_, cell)| is_failure(cell)).map(|found| found.0));
         let may_be_left = self.names.len() == 2 || self.first_repeat(column).is_none();
         Some(Suspect { column, kind, row, may_be_left })
     }

@@ -9,10 +9,10 @@ use crate::data::network::names::{list, quote};
 use crate::error::Error;
 use crate::io::arc_list::Arcs;
 use crate::io::draft::{Alias, Draft};
+use crate::io::limits;
 use crate::io::notes::Notes;
 use crate::io::options::ReadOptions;
 use crate::io::products::Products;
-use crate::io::{limits, table};
 
 /// Gives the tiers as one, with the objectives that the user chose.
 pub(in crate::io) fn merge(
@@ -73,7 +73,6 @@ pub(in crate::io) fn merge(
     two_way.resize(if two_way.is_empty() { 0 } else { arcs.len() }, false);
     if tiers.len() > 1 {
         notes.push(format!("Tiers of one network: {}.", list(tiers.iter().map(|tier| &tier.name))));
-        notes.extend(table::lookalikes(&nodes.names));
     }
     if let Some(Alias { node, .. }) = nodes.aliases.first() {
         let example = quote(&nodes.names[*node]);

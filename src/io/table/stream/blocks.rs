@@ -42,13 +42,7 @@ impl Row for Place<'_> {
     }
 }
 
-pub(super) fn rows(
-    table: &Table,
-    file: &str,
-    plan: &Plan,
-    options: &ReadOptions,
-    notes: &mut Notes,
-) -> Result<Draft, Error> {
+pub(super) fn rows(table: &Table, file: &str, plan: &Plan, options: &ReadOptions) -> Result<Draft, Error> {
     let used: Vec<usize> = plan.columns.uses("").into_iter().flat_map(|(_, columns)| columns).collect();
     let (mut collector, mut line, mut buffer) = (Collector::new(plan, options), 1, String::new());
     table.each_block(
@@ -65,5 +59,5 @@ pub(super) fn rows(
             Ok(true)
         },
     )?;
-    collector.finish(notes)
+    collector.finish()
 }

@@ -11,9 +11,7 @@ use crate::io::arc_list::Arcs;
 use crate::io::draft::Draft;
 use crate::io::limits;
 use crate::io::lookup::clean;
-use crate::io::notes::Notes;
 use crate::io::options::ReadOptions;
-use crate::io::table::arcs::lookalikes;
 use crate::io::table::comments;
 use crate::io::table::failure::is_failure;
 use crate::io::text::lines::Fault;
@@ -75,10 +73,8 @@ impl<'a> Collector<'a> {
         Ok(())
     }
 
-    pub fn finish(self, notes: &mut Notes) -> Result<Draft, Error> {
-        let Nodes { names, by_name, .. } = self.nodes;
-        notes.extend((!by_name.is_empty()).then(|| lookalikes(&names)).flatten());
-        drop(by_name);
+    pub fn finish(self) -> Result<Draft, Error> {
+        let names = self.nodes.into_names();
         let mut network = self.arcs.into_network(self.plan.objectives.clone(), vec![0.0; names.len()])?;
         (network.names, network.labels) = (names, self.labels);
         Ok(Draft { heading: self.plan.heading.clone(), ..Draft::new(network) })
@@ -128,6 +124,11 @@ struct Nodes {
 impl Nodes {
     /// The table for whole numbers takes at most four times this many bytes.
     const NUMBERS: u32 = 1 << 24;
+
+    /// Frees the tables before the network is assembled.
+    fn into_names(self) -> Vec<String> {
+        self.names
+    }
 
     /// `None` for a cell that may be no name.
     #[inline(always)]

@@ -36,10 +36,10 @@ pub(super) fn read(
 ) -> Result<Option<(Draft, Option<Mark>)>, Error> {
     let head = (frame.row_count() > HEAD).then(|| Book::of_typed(frame.grid(HEAD, options)?, options, notes));
     let Some(plan) = plan(head.transpose()?, notes)? else { return Ok(None) };
-    Ok(Some((rows(frame, &plan, options, notes)?, plan.proven)))
+    Ok(Some((rows(frame, &plan, options)?, plan.proven)))
 }
 
-fn rows(frame: &Frame, plan: &Plan, options: &ReadOptions, notes: &mut Notes) -> Result<Draft, Error> {
+fn rows(frame: &Frame, plan: &Plan, options: &ReadOptions) -> Result<Draft, Error> {
     let (mut collector, mut place) =
         (Collector::new(plan, options), Place { frame, row: 0, digits: Digits::default() });
     for (row, line) in (0..frame.row_count()).zip(2..).filter(|&(_, line)| line >= plan.first_line) {
@@ -49,5 +49,5 @@ fn rows(frame: &Frame, plan: &Plan, options: &ReadOptions, notes: &mut Notes) ->
         place.row = row;
         collector.push(&mut place).map_err(|fault| fault.at(&frame.name, line))?;
     }
-    collector.finish(notes)
+    collector.finish()
 }

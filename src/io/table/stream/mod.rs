@@ -50,7 +50,7 @@ fn stream(path: &Path, options: &ReadOptions, notes: &mut Notes) -> Result<Optio
     } else if source.is_parquet {
         let (table, file) = (Table::open(&mut source, options)?, &source.name);
         let Some(plan) = plan(blocks::head(&table, file, options, notes)?, notes)? else { return Ok(None) };
-        return Ok(Some((blocks::rows(&table, file, &plan, options, notes)?, plan.proven)));
+        return Ok(Some((blocks::rows(&table, file, &plan, options)?, plan.proven)));
     }
     let Some(plan @ Plan { delimiter: Some(delimiter), .. }) = plan(text::head(source, options, notes)?, notes)? else {
         return Ok(None);

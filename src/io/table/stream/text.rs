@@ -89,7 +89,7 @@ pub(super) fn rows(
     })?;
     notes.extend(ending.abrupt.then(|| abrupt_end(&source.name)));
     notes.extend(comment.filter(|_| !plan.has_comments).map(|line| comments::note(&source.name, line)));
-    collector.finish(notes)
+    collector.finish()
 }
 
 /// Finds where each cell starts and ends, without its quotes. `None` for any use of quotes but around a whole cell.
