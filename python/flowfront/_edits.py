@@ -58,14 +58,18 @@ def new_supplies(network: "Network", supply: Any, rules: Rules) -> tuple[Floats,
 
 def change_rules(network: "Network", changes: Mapping[Any, NodeRule | None], rules: Rules) -> list[str]:
     """Puts what each change states into `rules`. Gives warnings."""
-    capped = []
+    warnings = []
     for node, change in changes.items():
         rule = rules[node] = merged(rules.get(node), change, network.objectives, node)
-        if change and change.capacity is not None and change.supply is None and rule.supply:
-            is_source = not (network.head == network._index.get_loc(node)).any()
-            capped += [node] * (is_source and change.capacity > rule.supply[1])
-    advice = "NodeRule(supply=(least, most)) lets a source ship more"
-    return [f"The capacity of {some(capped)} is above its most supply, which still holds; {advice}."] * bool(capped)
+        if change is None or change.capacity is None:
+            continue
+        # A table's capacity at a source or a sink was read as such a range.
+        for side, ends in [("supply", network.head), ("demand", network.tail)]:
+            span = None if getattr(change, side) else getattr(rule, side)
+            if span and change.capacity > span[1] and not (ends == network._index.get_loc(node)).any():
+                advice = f"NodeRule({side}=(least, most)) raises it"
+                warnings.append(f"The capacity of {node!r} is above its most {side}, which still holds; {advice}.")
+    return warnings
 
 
 def lost_products(before: _native.Network, after: _native.Network, names: list[str]) -> list[str]:

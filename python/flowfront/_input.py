@@ -37,7 +37,7 @@ class TableOptions(TypedDict, total=False):
     decimal: str | None
     encoding: str | None
     node_sheet: str | None
-    no_arc: int | str | None
+    no_arc: float | str | None
     trips: "Place | pd.Series[Any] | None"
     origin: str | int | None
     rebalance: bool | None
@@ -204,8 +204,14 @@ def trip_frame(trips: "pd.Series[Any]") -> pd.DataFrame:
     names = [next(free, None) if name is None else name for name in index.names]
     if None in names:
         raise NetworkError(f"trips: name the {index.nlevels} levels of the index, as product, origin and destination")
-    renamed = [name if end is None else ["origin", "destination"][end] for name, end in zip(names, ends, strict=True)]
+    renamed = [name if end is None else end_header(name, end) for name, end in zip(names, ends, strict=True)]
     return trips.set_axis(index.set_names(renamed)).to_frame("amount")
+
+
+def end_header(name: Any, end: int) -> str:
+    """The header for an axis or level of trips. One that speaks of zones stays, since a zone need not be a node."""
+    says_zone = re.search("zone|taz", text(name), re.IGNORECASE) and _native.end_named(text(name)) == end
+    return text(name) if says_zone else ["origin", "destination"][end]
 
 
 def logged(notes: list[str]) -> list[str]:

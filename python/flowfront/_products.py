@@ -12,7 +12,7 @@ from ._alignment import arcs_named, end_of, sources_down
 from ._arrays import Amounts, by_name, floats, node_index, text, vector
 from ._errors import NetworkError
 from ._foreign import Frame, plain
-from ._input import Input, trip_frame
+from ._input import Input, end_header, trip_frame
 from ._rules import NodeRule, PerObjective, by_objective, encoded
 from ._tables import has_ends
 
@@ -88,8 +88,8 @@ def trip_table(trips: Any) -> tuple[pd.DataFrame, list[str]]:
     amounts = floats(matrix, "trips, as a matrix without the columns origin and destination,")
     rows, columns = np.nonzero(~np.isnan(amounts) & (amounts != 0))
     origins, destinations = matrix.index.to_flat_index().take(rows), matrix.columns.to_flat_index().take(columns)
-    cells = {"origin": origins, "destination": destinations, "amount": amounts[rows, columns]}
-    return pd.DataFrame(cells).set_axis(origins.rename(None)), []
+    cells = {end_header(matrix.index.name, 0): origins, end_header(matrix.columns.name, 1): destinations}
+    return pd.DataFrame(cells).assign(amount=amounts[rows, columns]).set_axis(origins.rename(None)), []
 
 
 def own_arcs(arcs: Any, network: "Network") -> list[int]:

@@ -72,7 +72,9 @@ class Table:
     def nodes(self) -> dict[str, Hashable]:
         """The values that may be nodes, by their text, but for columns of numbers."""
         ends = self._ends()
-        coded = [own for own in ends or (own for _, own in self._columns) if isinstance(own, Coded)]
+        coded = [
+            own for own in (ends if len(ends) > 1 else (own for _, own in self._columns)) if isinstance(own, Coded)
+        ]
         pairs = [zip(own.texts, own.values, strict=True) for own in coded]
         if len(ends) < 2:
             pairs.append(zip(map(text, self._labels), self._labels, strict=True))

@@ -186,7 +186,8 @@ def test_with_products_a_supply_of_zero_closes_a_node_and_others_are_refused():
     sites = "node,product,supply,max supply,demand\nMill,oil,2,,\nMill,gas,,9,\nYard,oil,,9,\nYard,gas,,9,\n"
     sites = pd.read_csv(io.StringIO(sites + "Shop,oil,,,2\nShop,gas,,,3\nInn,gas,,,1\n"))
     network = Network.from_pandas(lanes, sites)
-    assert [value(network.replace(supply=supply)) for supply in [{}, {"Mill": 0}, {"Inn": 0}]] == [12, 32, 5]
+    for supply, cost in [({}, 12), ({"Mill": 0}, 32), ({"Inn": 0}, 5)]:
+        assert value(network.replace(supply=supply)) == value(Network.from_pandas(lanes, sites, supply=supply)) == cost
     for supply in [{"Mill": 1}, network.supply]:
         with pytest.raises(NetworkError, match=r"only \{node: 0\}.*row for the product in the node table"):
             network.replace(supply=supply)
@@ -219,6 +220,23 @@ def test_a_capacity_that_a_sources_range_makes_idle_is_warned_of():
     with pytest.warns(InputWarning, match=r"NodeRule\(supply="):
         source.replace(rules={"a": NodeRule(capacity=9)})
     assert value(source.replace(rules={"a": NodeRule(supply=(0, 9))})) == 20
+
+
+def test_a_capacity_that_a_sinks_range_makes_idle_is_warned_of():
+    sink = Network.from_pandas(LANES.iloc[:1], pd.DataFrame({"capacity": [3]}, ["b"]), supply={"a": 5})
+    with pytest.warns(InputWarning, match=r"NodeRule\(demand="):
+        sink.replace(rules={"b": NodeRule(capacity=9)})
+    assert value(sink.replace(rules={"b": NodeRule(demand=(0, 9))})) == 20
+
+
+def test_levels_that_name_zones_mean_zones():
+    links = pd.DataFrame({"from": [1, 2], "to": [2, 1], "cost": [4, 6]})
+    nodes = pd.DataFrame({"node_id": [1, 2], "zone_id": [2, 1]})
+    trips = pd.Series({(2, 1): 5}).rename_axis(["d_zone_id", "o_zone_id"])
+    assert value(Network.from_pandas(links, nodes, trips=trips)) == 30
+    for table in [trips, trips.unstack()]:
+        with pytest.warns(InputWarning, match="zones are read as nodes"):
+            Network.from_pandas(links).with_trips(table)
 
 
 def test_a_series_by_arc_goes_by_the_names_of_its_levels():
