@@ -266,6 +266,14 @@ def test_a_long_frame_is_read_as_its_file_is_to_the_last_row(last):
     assert (from_file == "refused") == bool(last.keys() & {"cost", "to", "mode"})
 
 
+def test_a_long_frame_is_never_held_as_text():
+    rows = np.arange(200_000)
+    lanes = pd.DataFrame({"from": rows % 90, "to": rows % 70, "cost": rows / 7})
+    assert Network.from_pandas(lanes, memory_limit="6MiB").costs[-1, 0] == 199_999 / 7
+    with pytest.raises(flowfront.MemoryLimitError):
+        Network.from_pandas(lanes.assign(directed=True), memory_limit="6MiB")
+
+
 def shares(count, seed):
     amounts = np.random.default_rng(seed).random(count, np.float32)
     return amounts / amounts.sum()
