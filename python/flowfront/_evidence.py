@@ -10,7 +10,7 @@ class Cut:
     """A set of nodes that must exchange more with the rest than its arcs allow."""
 
     kind: str
-    """`"unbalanced"` if no open arc joins the nodes to the rest, or else `"cut"`."""
+    """`"unbalanced"` if the totals differ or no open arc joins the nodes to the rest, or else `"cut"`."""
     nodes: list[Hashable]
     """The nodes, as the network was given them."""
     side: str
@@ -31,6 +31,8 @@ class Cut:
     """The nodes whose own capacity is part of the cut, such as depots that are too small."""
     forced_nodes: list[Hashable] = field(default_factory=list)
     """The nodes whose least throughput counts as such a lower bound."""
+    is_total: bool = False
+    """Whether total supply and total demand differ by the shortfall, so that no node or arc is to blame."""
     fits_reversed: bool = False
     """Whether a flow would exist if every supply were a demand, and every demand a supply."""
 

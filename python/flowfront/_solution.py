@@ -60,6 +60,18 @@ class Solution(Reported):
         return table.join(pd.DataFrame(rows, table.index, columns, dtype=float)) if rows else table
 
     @property
+    def node_limits(self) -> pd.DataFrame:
+        """A row for each limit at a node, indexed by node: `product`, `on`, `amount`, `least`, `most`, `shadow_price`.
+
+        A limit is `on` the `"throughput"`, `"shipment"` or `"receipt"`. Without a `product` it is for all together.
+        """
+        limits = [row.get("limits", []) for row in json.loads(self._answered().nodes())]
+        nodes = self.network._index[[node for node, own in enumerate(limits) for _ in own]]
+        columns = ["product", "on", "amount", "least", "most", "shadow_price"]
+        table = pd.DataFrame([limit for own in limits for limit in own], nodes, columns)
+        return table.astype(dict.fromkeys(columns[2:], float)).fillna({"most": float("inf")})
+
+    @property
     def products(self) -> pd.DataFrame:
         """A row a product, indexed by name: `delivered`, `unmet`, `routes`, and what it adds to each objective."""
         self._answered()

@@ -165,7 +165,10 @@ impl Run {
     }
 
     fn page(&self, py: Python<'_>, network: &Network, answer: &Answer, title: &str) -> PyResult<String> {
-        let Self { settings, control, .. } = self;
+        // The network may have been edited or built in code, so the page's commands must not name the settings' files.
+        let mut settings = self.settings.clone();
+        settings.input = Default::default();
+        let (settings, control) = (&settings, &self.control);
         let page = self.work(py, || {
             Ok(match &answer.0 {
                 Kind::Solution(outcome) => Some(report::solution_page(title, &network.0, outcome, settings, control)),

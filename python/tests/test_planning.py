@@ -30,6 +30,9 @@ def test_rules_from_a_table_equal_rules_from_code():
         [4, 0, 3],
         [9, 1, 0],
     ]
+    limits = solution.node_limits[["on", "amount", "most", "shadow_price"]]
+    assert list(limits.itertuples(name=None)) == [(1, "shipment", 9, 9, 2), (2, "throughput", 4, 4, 3)]
+    assert flowfront.solve(Network.from_pandas(LANES, supply={1: 1, 3: -1})).node_limits.empty
     assert read.node_flows(solution.flows)["shipment"].tolist() == [9, 0, 0]
     assert flowfront.verify(read, [5, 5, 0]).over_capacity.to_dict() == {2: 1}
 
