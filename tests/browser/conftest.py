@@ -4,7 +4,7 @@
     cargo build && pytest tests/browser
 
 FLOWFRONT_BROWSER is chromium, the default, or firefox. Either is found on PATH. FLOWFRONT_BIN names the binary; the
-default is target/debug/flowfront.
+default is target/debug/flowfront. docs/report.md says which Playwright drives Firefox.
 """
 
 import os

@@ -77,6 +77,19 @@ def test_the_command_needs_no_settings_file_and_quotes_its_names(
     assert not (tmp_path / "plan.csv").exists()
 
 
+def test_the_command_still_names_a_column_that_is_an_objective_only_by_name(
+    report: Report, flowfront: Flowfront, tmp_path: Path
+) -> None:
+    (tmp_path / "arcs.csv").write_text("from,to,loss,CO2\na,b,0.1,3\na,b,0.3,1\n")
+    inputs = [tmp_path / "arcs.csv", "--supply", "a=10", "--supply", "b=-10"]
+    flowfront("solve", *inputs, code=2)
+    page = report("solve", *inputs, "--limit", "loss=1.5")
+    page.get_by_label("Weight of CO2").fill("70")
+    check_command(page, flowfront, tmp_path)
+    pick(page, 1)
+    check_command(page, flowfront, tmp_path)
+
+
 def test_a_blend_on_a_sampled_front_gets_a_plan_that_is_no_worse(report: Report, flowfront: Flowfront) -> None:
     page = report("solve", *FREIGHT, "--points", "8", "--limit", "co2=400000")
     page.get_by_label("Weight of time").fill("60")

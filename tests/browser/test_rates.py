@@ -2,6 +2,7 @@
 
 import json
 import re
+from pathlib import Path
 
 import pytest
 from parts import BOTTLER, FREIGHT, GROCER, Flowfront, Report, exact_values, figure, pick
@@ -68,6 +69,14 @@ def test_the_rates_of_a_whole_front_are_those_of_solves(
         pick(page, point)
         kinds |= check_rates(page, flowfront, inputs)
     assert {"", "best"} <= kinds <= {"", "best", "free"}
+
+
+def test_a_gain_that_needs_both_others_says_which_is_free(report: Report, flowfront: Flowfront, tmp_path: Path) -> None:
+    (tmp_path / "arcs.csv").write_text("from,to,cost (EUR),time (h),CO2 (kg)\na,b,1,1,5\na,b,3,4,1\n")
+    inputs = [str(tmp_path / "arcs.csv"), "--supply", "a=10", "--supply", "b=-10"]
+    page = report("solve", *inputs)
+    assert page.locator("#rates li").nth(1).inner_text() == "1 kg less CO2 adds 0.5 EUR to cost if time may get worse."
+    assert "free" in check_rates(page, flowfront, inputs)
 
 
 def test_a_sampled_front_gives_bounds_on_the_rates(report: Report, flowfront: Flowfront) -> None:

@@ -170,7 +170,6 @@ fn a_search_that_gives_up_leads_to_the_gap_that_accepts_its_plan() {
     }
     let desk = desk(&[("arcs.csv", &arcs), ("trips.csv", &trips)]);
     let stuck = Stuck::new(&desk, 5, "solve arcs.csv --trips trips.csv --whole");
-    stuck.assert_silent_on("--time-limit");
     assert_near(stuck.follow("--gap")["values"].clone(), &[2.0 * 142.0 * 142.0 + 1802.0]);
 }
 

@@ -5,12 +5,9 @@ mod trial;
 mod unbounded;
 
 use flowfront::settings::Imbalance;
-use flowfront::{Network, Outcome, StopReason};
+use flowfront::{Outcome, StopReason};
 
 use crate::job::Job;
-
-/// With more pairs, whole flows of products get only dives, however long they may take.
-const MAX_SEARCHED_PAIRS: usize = 20_000;
 
 /// What a command looks for, since each takes other flags.
 #[derive(Clone, Copy)]
@@ -29,37 +26,28 @@ impl Job {
         let advice = match outcome {
             Outcome::Infeasible(evidence) => self.on_infeasible(evidence),
             Outcome::Unbounded(cycle) => self.on_unbounded(cycle, sought),
-            Outcome::Stopped { reason, best } => self.on_stop(*reason, best.is_some(), sought),
+            Outcome::Stopped { reason, best } => Vec::from_iter(self.on_stop(*reason, best.is_some(), sought)),
             Outcome::Optimal(_) => Vec::new(),
         };
         self.page.advice.clone_from(&advice);
         self.note(advice);
     }
 
-    fn on_stop(&self, reason: StopReason, has_result: bool, sought: Sought) -> Vec<String> {
-        let (preferences, mut advice) = (&self.settings.preferences, Vec::new());
+    fn on_stop(&self, reason: StopReason, has_result: bool, sought: Sought) -> Option<String> {
+        let preferences = &self.settings.preferences;
         let is_search = preferences.whole && matches!(reason, StopReason::Rounding | StopReason::Memory);
         match sought {
             // What `ship-most` ships is searched to the last unit, whatever the gap.
             Sought::Plan { gap: Some(gap) } if is_search && preferences.imbalance != Imbalance::ShipMost => {
-                let gap = Some(-rounded_down(-gap, 2)).filter(|gap| (f64::MIN_POSITIVE..1.0).contains(gap));
-                advice.extend(gap.map(|gap| format!("--gap {gap} accepts this plan")));
+                let gap = -rounded_down(-gap, 2);
+                (gap > 0.0 && gap < 1.0).then(|| format!("--gap {gap} accepts this plan"))
             }
             Sought::Front if reason == StopReason::Memory && has_result => {
-                advice.push("fewer --points need less memory".into());
+                Some("fewer --points need less memory".into())
             }
-            _ => {}
+            _ => None,
         }
-        let is_work_limited = self.settings.run.time_limit.is_none() && preferences.whole_gap != Some(0.0);
-        if reason == StopReason::Rounding && is_work_limited && pairs(&self.network) <= MAX_SEARCHED_PAIRS {
-            advice.push("a --time-limit replaces the limit on the search's work".into());
-        }
-        advice
     }
-}
-
-fn pairs(network: &Network) -> usize {
-    network.products().iter().map(|product| product.trips.len() + product.supplies.len()).sum()
 }
 
 /// To so many digits, or to a whole number. Round-off does not lower it.

@@ -8,6 +8,7 @@ mod offers;
 mod points;
 mod prices;
 mod products;
+mod question;
 mod sample;
 mod study;
 

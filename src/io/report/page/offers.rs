@@ -23,7 +23,9 @@ impl Offers {
     pub fn new(study: &Study) -> Self {
         let (network, run) = (study.network, study.settings);
         let chosen = study.is_proved.then(|| solve(run, first_run(&run.preferences)).to_string());
-        let Some(front) = study.front.as_deref() else { return Self { chosen, ..Self::default() } };
+        if study.front.is_none() {
+            return Self { chosen, ..Self::default() };
+        }
         let (problem, names) = (&study.front_settings.preferences, short_names(network));
         let blanks = |names: &[&str]| names.iter().map(|name| format!("{name}={BLANK}")).collect::<Vec<_>>();
 
@@ -51,7 +53,7 @@ impl Offers {
         blanks(&names[1..]).iter().for_each(|limit| limits.flag("limit", limit));
         Self {
             chosen,
-            point: (!front.is_partial()).then(|| point.to_string()),
+            point: study.is_repeatable.then(|| point.to_string()),
             weights: (study.is_complete() && study.aim.is_some()).then(|| weights.to_string()),
             limits: Some(limits.to_string()),
         }

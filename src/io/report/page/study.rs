@@ -39,6 +39,8 @@ pub struct Study<'a> {
     pub front: Option<Cow<'a, Front>>,
     /// What makes that front, without the preferences that choose a point of it.
     pub front_settings: Settings,
+    /// Whether those settings give it again, as they need not after a stop.
+    pub is_repeatable: bool,
     /// Whether `front` with the run's own flags gives the points the same numbers.
     pub is_numbered: bool,
     /// The points of the front that the page holds, in order.
@@ -66,10 +68,10 @@ impl<'a> Study<'a> {
                 let control = time_limited(control, solution.seconds);
                 study.front_settings = affordable_front(network, settings);
                 let front = front_with(network, &study.front_settings, &control);
+                study.is_repeatable = matches!(front, Ok(Outcome::Optimal(_)));
                 study.front = study.keep("The front", front).map(Cow::Owned);
-                study.is_numbered = study.front_settings.front == settings.front
-                    && solution.limits.is_empty()
-                    && study.front.as_ref().is_some_and(|front| !front.is_partial());
+                study.is_numbered =
+                    study.front_settings.front == settings.front && solution.limits.is_empty() && study.is_repeatable;
                 study.explore_front(&control);
                 if !solution.limits.is_empty() && !study.sample.is_empty() {
                     study.omissions.push("The limits hold for the chosen plan only: the front goes past them.".into());
@@ -113,6 +115,7 @@ impl<'a> Study<'a> {
             is_proved: false,
             front: None,
             front_settings: Settings { preferences, ..settings.clone() },
+            is_repeatable: matches!(outcome, Outcome::Optimal(_)),
             is_numbered: true,
             sample: Vec::new(),
             chosen_prices: None,

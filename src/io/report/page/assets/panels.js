@@ -67,8 +67,12 @@ function commandFor({ plan, weights, byWeights }) {
   if (isPoint && commands.point) {
     return [commands.point, Array(2).fill(points[plan.nearest].number), "This writes its flows:"];
   }
-  // Rounded outwards, so that the plan itself meets them.
-  const limits = plan.values.map((value, k) => Number((value + 1e-10 * objectives[k].sign * Math.abs(value)).toPrecision(12)));
+  const limits = plan.values.map((value, k) => {
+    const short = (own) => Number(own.toPrecision(12));
+    // Rounded outwards, so that the plan itself meets it.
+    const outwards = short(value + 1e-11 * objectives[k].sign * Math.abs(value));
+    return Math.abs(short(value) - value) <= Number.EPSILON * Math.abs(value) ? short(value) : outwards;
+  });
   const blend = "It is a blend of the points on this page. This solves for a plan that is no worse in any objective:";
   return [commands.limits, limits.slice(1), isPoint || data.exact ? "This solves for it:" : blend];
 }

@@ -95,7 +95,7 @@ function showRates({ plan }) {
     if (!changes) return none;
     const effects = allObjectives.filter((j) => changes[j] > 0).map((j) => effect(j, changes[j]));
     const end = effects.length > 3 ? ", and moves others too." : effects.length ? "." : " costs nothing.";
-    return ["The nearest plan with ", gain(k, -changes[k]), ...joined(effects.slice(0, 3), " and"), end];
+    return ["The nearest point with ", gain(k, -changes[k]), ...joined(effects.slice(0, 3), " and"), end];
   };
   const sentences =
     objectives.length > 1 ? [...allObjectives.slice(1), 0].map(sentence).filter((words) => words.length) : [];
