@@ -76,7 +76,7 @@ class Matrix(Table):
         return _native.Frame.of_matrix(self.name, (sources, sinks), (supply, demand), are_limits, self._cells)
 
     def nodes(self) -> dict[str, Hashable]:
-        return {_native.cleaned(text(node)): node for side in self._sides for node in side.tolist()}
+        return {text(node): node for side in self._sides for node in side.tolist()}
 
     def lists(self, *_: Any) -> bool:
         return False

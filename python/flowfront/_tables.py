@@ -17,10 +17,12 @@ from ._precision import epsilon
 Kind: TypeAlias = Literal["arcs", "nodes", "trips", "flows", "product_costs"]
 # A distinct value in Python and in Rust, with its text.
 VALUE_BYTES = 160
+# Cells that show whether a column repeats itself.
+SAMPLE = 1000
 
 
 class Coded(NamedTuple):
-    """A column as each cell's position among its distinct values. An empty cell has -1."""
+    """A column as each cell's position among its values. An empty cell has -1."""
 
     codes: NDArray[np.intp]
     values: list[Any]
@@ -41,7 +43,10 @@ class Table:
         self.precision = max(map(epsilon, amounts), default=0.0)
         frame = with_index(frame, kind, is_list)
         self._labels = frame.columns.to_flat_index().tolist()
-        self._columns = [(text(label), cells(column)) for label, column in frame.items()]
+        self._columns = [
+            (header := text(label), cells(column, (is_list or kind == "nodes") and not self._is_end(header)))
+            for label, column in frame.items()
+        ]
 
     def native(self) -> _native.Frame:
         distinct = sum(len(column.values) for _, column in self._columns if isinstance(column, Coded))
@@ -66,8 +71,11 @@ class Table:
             r'"[^"]*"|\bline (\d+)', lambda found: self.row(int(found[1])) if found[1] else found[0], sentence
         )
 
+    def _is_end(self, header: str) -> bool:
+        return header in self._named or _native.end_named(header) is not None
+
     def _ends(self) -> list[Floats | Coded]:
-        return [own for header, own in self._columns if header in self._named or _native.end_named(header) is not None]
+        return [own for header, own in self._columns if self._is_end(header)]
 
     def nodes(self) -> dict[str, Hashable]:
         """The values that may be nodes, by their text, but for columns of numbers."""
@@ -78,7 +86,7 @@ class Table:
         pairs = [zip(own.texts, own.values, strict=True) for own in coded]
         if len(ends) < 2:
             pairs.append(zip(map(text, self._labels), self._labels, strict=True))
-        return {_native.cleaned(name): key for own in pairs[::-1] for name, key in own if isinstance(key, Hashable)}
+        return {name: key for own in pairs[::-1] for name, key in own if isinstance(key, Hashable)}
 
     def lists(self, nodes: "pd.Index[Any]", tails: NDArray[np.uint32]) -> bool:
         """Whether each row is the arc of its number, which it is not if any was skipped or runs both ways."""
@@ -117,8 +125,8 @@ def has_ends(headers: Iterable[Any]) -> bool:
     return {_native.end_named(text(header)) for header in headers} >= {0, 1}
 
 
-def cells(column: "pd.Series[Any]") -> Floats | Coded:
-    """Numbers where that loses nothing, and otherwise the distinct values."""
+def cells(column: "pd.Series[Any]", may_be_ids: bool) -> Floats | Coded:
+    """Numbers where that loses nothing, and otherwise the values. Looking for repeats among ids would be time lost."""
     if isinstance(column.dtype, pd.CategoricalDtype) and column.dtype.categories.dtype.kind == "f":
         column = column.astype(column.dtype.categories.dtype)
     if pd.api.types.is_float_dtype(column.dtype) or pd.api.types.is_integer_dtype(column.dtype):
@@ -126,7 +134,10 @@ def cells(column: "pd.Series[Any]") -> Floats | Coded:
         if pd.api.types.is_float_dtype(column.dtype) or not (np.abs(numbers) >= MAX_WHOLE).any():
             return numbers
     try:
-        codes, distinct = pd.factorize(column)
+        if may_be_ids and len(column) > SAMPLE and column.iloc[:SAMPLE].is_unique and not column.hasnans:
+            codes, distinct = np.arange(len(column)), pd.Index(column)
+        else:
+            codes, distinct = pd.factorize(column)
     except (TypeError, NotImplementedError):  # lists and the like
         codes, distinct = pd.factorize(pd.Series([text(cell) for cell in column], dtype=object))
     values = distinct.tolist()
@@ -136,6 +147,8 @@ def cells(column: "pd.Series[Any]") -> Floats | Coded:
 def node_keys(names: list[str], tables: list[Table]) -> "pd.Index[Any]":
     """The nodes of a network that was read from these tables, as the user's own values."""
     known = {name: key for table in tables[::-1] for name, key in table.nodes().items()}
+    if not all(name in known for name in names):
+        known = {_native.cleaned(name): key for name, key in known.items()}
     if not known:
         try:
             return node_index(np.array(names, np.int64))

@@ -258,8 +258,10 @@ def test_a_mapping_names_frames_as_their_files_would_be():
 )
 def test_a_long_frame_is_read_as_its_file_is_to_the_last_row(last):
     rows = np.arange(13_000)
-    lanes = pd.DataFrame({"from": rows % 90, "to": [f"n{row % 70}" for row in rows], "mode": "road", "lower": 0})
-    lanes = lanes.assign(capacity=np.where(rows % 3, rows / 8, np.nan), cost=rows / 7)
+    lanes = pd.DataFrame({"from": rows % 90, "to": [f"n{row % 70}" for row in rows], "lower": 0})
+    lanes = lanes.assign(
+        mode=[f"lane {row}" for row in rows], capacity=np.where(rows % 3, rows / 8, np.nan), cost=rows / 7
+    )
     lanes.loc[12_999, list(last)] = list(last.values())
     from_file = outcome(lambda: flowfront.read(io.StringIO(lanes.to_csv(index=False))))
     assert outcome(lambda: Network.from_pandas(lanes)) == from_file
