@@ -150,8 +150,8 @@ impl Columns {
         let min_throughput = pick(MIN_THROUGHPUT, &|header| is_least(header, capacity.map(|at| sheet.headers[at])))?;
         // "Unmet demand" is a result, "demand type" a word, and "demand point" a name.
         let is_amount = |at: usize| {
-            let is_name = names::words(sheet.headers[at]).last().is_some_and(|last| among(PLACES, last));
-            !says(sheet.headers[at], SHORTAGE) && !says(sheet.headers[at], "type id name") && !(is_name && at == 0)
+            let is_name = at == 0 && names::words(sheet.headers[at]).last().is_some_and(|last| among(PLACES, last));
+            !says(sheet.headers[at], SHORTAGE) && !says(sheet.headers[at], "type id name") && !is_name
         };
         reserved.extend((0..sheet.headers.len()).filter(|&at| !is_amount(at)));
         let [supply, demand, x, y] = sheet.columns_besides(

@@ -71,8 +71,9 @@ pub(super) fn combine(
         let at = matrices.iter().position(|(name, _)| may_hold_bounds && role.fit(name).is_some());
         at.map(|at| matrices.remove(at).1)
     });
+    let keeps_name = is_whole && may_hold_bounds;
     let is_unnamed = matches!(&matrices[..], [(name, _)]
-        if !(is_whole && may_hold_bounds) && !is_cost(name) && names::find(&options.objectives, name, "").is_err());
+        if !keeps_name && !is_cost(name) && names::find(&options.objectives, name, "").is_err());
     if is_unnamed {
         matrices[0].0 = "cost".into();
     }

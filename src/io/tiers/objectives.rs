@@ -68,7 +68,8 @@ fn matched(own: &[String], known: &[String]) -> Vec<Option<usize>> {
         let mut money = (0..known.len()).filter(|&k| is_money(known[k]));
         money.next().filter(|_| is_money(name) && money.next().is_none())
     };
-    let tests: [&dyn Fn(&str, &[&str]) -> Option<usize>; 4] = [
+    type Test<'a> = &'a dyn Fn(&str, &[&str]) -> Option<usize>;
+    let tests: [Test<'_>; 4] = [
         &|name, known| names::find(known, name, "").ok(),
         &|name, known| names::find(known, without_unit(name), "").ok(),
         &|name, known| objective_in(name, known),
