@@ -22,6 +22,7 @@ mod dimacs;
 mod draft;
 mod ends;
 mod finish;
+mod frame;
 mod limits;
 mod load;
 mod lookalikes;
@@ -55,8 +56,9 @@ pub use write::routes::{write_product_flows, write_routes};
 /// What the Python package needs of the readers. It is not part of the stable interface.
 #[doc(hidden)]
 pub mod frames {
+    pub use super::frame::{Cells, Frame};
     pub use super::lookup::clean;
     pub use super::rounding::balance_rounded;
-    pub use super::table::frame::{Cells, Frame, end_named, margins};
+    pub use super::table::frame::{end_named, margins};
     pub use super::trips::read_trips;
 }

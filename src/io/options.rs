@@ -6,7 +6,7 @@ use std::sync::Arc;
 use encoding_rs::Encoding;
 use serde::Deserialize;
 
-use super::table::frame::Frame;
+use super::frame::Frame;
 use super::text::number::Mark;
 use crate::control::Control;
 use crate::data::network::names::quote;

@@ -12,9 +12,9 @@ use super::{carry, parts, unload};
 use crate::control::Control;
 use crate::data::settings::format::Format;
 use crate::error::Error;
+use crate::io::frame::Frame;
 use crate::io::limits::{self, MAX_STREAM};
 use crate::io::options::ReadOptions;
-use crate::io::table::frame::Frame;
 
 /// How much of a file's start is kept for telling its format: far more than any title.
 const HEAD: usize = 64 << 10;

@@ -5,9 +5,10 @@ use super::collector::{Collector, Row};
 use super::{Plan, plan};
 use crate::error::Error;
 use crate::io::draft::Draft;
+use crate::io::frame::{Digits, Frame};
 use crate::io::notes::Notes;
 use crate::io::options::ReadOptions;
-use crate::io::table::frame::{Digits, Frame, POLL};
+use crate::io::table::frame::POLL;
 use crate::io::table::open::Book;
 use crate::io::text::number::Mark;
 
