@@ -2,11 +2,12 @@
 
 use super::charges::objective_in;
 use super::contents::{self, Contents};
+use super::failure::is_number_like;
 use super::reverse::{forward_of, pair_by_way};
 use super::roles::{
     CAPACITY, DIRECTED, DIRECTION, FROM, LABEL, LANES, LOWER, PRODUCT, Role, TO, TWO_WAY, UNUSED, is_cost,
 };
-use super::sheet::{Sheet, is_number_like};
+use super::sheet::Sheet;
 use super::unmodelled::{Keys, Unmodelled};
 use crate::data::network::names::{self, list};
 use crate::error::Error;

@@ -1,7 +1,8 @@
 //! What a column without a role holds: a cost, something that changes no problem, or something to tell the user of.
 
+use super::failure::is_number_like;
 use super::roles::{self, CAPACITY, DEMAND, FROM, LOWER, SUPPLY, TO, among, says};
-use super::sheet::{Sheet, is_number_like};
+use super::sheet::Sheet;
 use super::unmodelled::Unmodelled;
 use crate::data::network::names;
 use crate::io::notes::Notes;

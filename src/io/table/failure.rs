@@ -2,6 +2,7 @@
 
 use super::roles::among;
 use crate::data::network::names::quote;
+use crate::io::text::number;
 
 /// Stands for a formula whose result the workbook does not hold, which must not pass for an empty cell.
 pub(super) const UNCALCULATED: &str = "#FORMULA: a formula never calculated; recalculate and save";
@@ -38,4 +39,9 @@ pub(super) fn refusal(text: &str) -> String {
         UNCALCULATED => "the formula was never calculated; open the workbook, recalculate it and save".into(),
         _ => format!("{} is a formula's error, not a number or a name", quote(text)),
     }
+}
+
+/// Whether a cell is a number, or stands where one should be.
+pub(super) fn is_number_like(text: &str) -> bool {
+    number::starts_as_number(text) || is_failure(text) || (number::is_dash(text) && number::currency(text).is_some())
 }

@@ -1,11 +1,11 @@
 //! A table's cells as cleaned text in one buffer, without its empty rows.
 
 use std::borrow::Cow;
+use std::ops::RangeInclusive;
 
+use super::failure::is_number_like;
 use super::looks::Looks;
-use super::merges::Span;
 use super::roles::among;
-use super::sheet::is_number_like;
 use crate::data::network::names::{self, quote};
 use crate::error::Error;
 use crate::io::limits::{self, MAX_COLUMNS, MAX_TABLE};
@@ -14,6 +14,13 @@ use crate::io::text::number;
 
 /// Marks the end offset of a cell that a workbook stored as a number. Offsets leave this bit free.
 const STORED_NUMBER: u32 = 1 << 31;
+
+/// Words that are merged over several columns.
+pub(super) struct Span {
+    pub line: u64,
+    pub columns: RangeInclusive<usize>,
+    pub text: String,
+}
 
 #[derive(Default)]
 pub(super) struct Grid {

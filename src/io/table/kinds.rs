@@ -4,6 +4,7 @@ use std::path::Path;
 
 use rustc_hash::FxHashSet;
 
+use super::failure::is_number_like;
 use super::grid::Grid;
 use super::header::header;
 use super::matrix::Layout;
@@ -11,7 +12,6 @@ use super::node_columns::{range_role, suggests_rule};
 use super::roles::{
     DEMAND, FROM, Fit, Kind, MAX_DEMAND, MIN_DEMAND, Named, Role, SUPPLY, TO, X, Y, among, is_cost, is_place,
 };
-use super::sheet::is_number_like;
 use crate::data::network::{Network, names};
 use crate::io::draft::Alias;
 use crate::io::limits::MAX_TITLE;

@@ -2,10 +2,11 @@
 
 use rustc_hash::FxHashSet;
 
+use super::failure::is_number_like;
 use super::grid::Grid;
 use super::numbers::{Numbers, same_currency};
 use super::roles::{self, CAPACITY, DEMAND, FROM, Fit, LOWER, MOST_WORDS, SUPPLY, TO, X, Y, among, says};
-use super::sheet::{Sheet, is_number_like};
+use super::sheet::Sheet;
 use crate::data::network::names::{self, quote};
 use crate::error::Error;
 use crate::io::limits::MAX_TITLE;

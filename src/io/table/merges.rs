@@ -3,25 +3,17 @@
 //! A merged cell counts in each of its rows, and hides whatever the others hold. In a row of data it also counts in each
 //! of its columns that has a header of its own. A title or the name of a group of columns stays one cell.
 
-use std::ops::RangeInclusive;
-
 use calamine::Dimensions;
 
-use super::grid::Grid;
+use super::failure::is_number_like;
+use super::grid::{Grid, Span};
 use super::roles::{CAPACITY, DEMAND, Fit, LOWER, SUPPLY};
-use super::sheet::{Sheet, is_number_like};
+use super::sheet::Sheet;
 use super::unmodelled::Unmodelled;
 use crate::data::network::names::{list, quote};
 use crate::error::Error;
 use crate::io::notes::Notes;
 use crate::io::text::number;
-
-/// Words that are merged over several columns.
-pub(super) struct Span {
-    line: u64,
-    columns: RangeInclusive<usize>,
-    text: String,
-}
 
 /// What a place in the sheet shows.
 #[derive(Clone, Copy, Default)]

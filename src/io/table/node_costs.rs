@@ -2,9 +2,10 @@
 
 use super::charges::{self, Basis, is_money, objective_in};
 use super::contents::{self, Contents};
+use super::failure::is_number_like;
 use super::node_columns::{Columns, SHORTAGE};
 use super::roles::{LEAST_WORDS, MOST_WORDS, NODE_COST, PENALTY, UNUSED, is_cost, says};
-use super::sheet::{Sheet, is_number_like};
+use super::sheet::Sheet;
 use super::unmodelled::{Keys, Unmodelled, column_flag};
 use crate::data::network::Network;
 use crate::data::network::names::{self, list, quote};

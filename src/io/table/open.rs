@@ -1,11 +1,12 @@
 //! Finding the tables of each kind in a file.
 
+use super::failure::is_number_like;
 use super::grid::Grid;
 use super::header::{delimiter, header, no_header, plain_node_header};
 use super::kinds::{key, node_index};
 use super::matrix::{Layout, Matrix};
 use super::roles::{DEMAND, FLOW, FROM, Fit, Kind, Named, SUPPLY, TO};
-use super::sheet::{Sheet, is_number_like};
+use super::sheet::Sheet;
 use super::{comments, csv, parquet, xlsx};
 use crate::data::network::names::{self, list};
 use crate::error::Error;

@@ -1,7 +1,8 @@
 //! The columns of an arc table that are another's twin for the way back.
 
+use super::failure::is_number_like;
 use super::roles::{LOWER, among, is_cost};
-use super::sheet::{Sheet, is_number_like};
+use super::sheet::Sheet;
 use crate::data::network::names;
 
 const REVERSE: &str = "reverse rev backward";

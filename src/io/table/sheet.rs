@@ -280,11 +280,6 @@ impl<'a> Sheet<'a> {
     }
 }
 
-/// Whether a cell is a number, or stands where one should be.
-pub(super) fn is_number_like(text: &str) -> bool {
-    number::starts_as_number(text) || is_failure(text) || (number::is_dash(text) && number::currency(text).is_some())
-}
-
 /// Whether a row opens or closes a block of code in Markdown.
 fn is_fence(grid: &Grid, row: usize) -> bool {
     grid.width(row) == 1 && ["```", "~~~"].iter().any(|fence| grid.cell(row, 0).starts_with(fence))

@@ -2,9 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::failure::is_failure;
+use super::failure::{is_failure, is_number_like};
 use super::roles::{self, DEMAND, LEAST_WORDS, MOST_WORDS, SUPPLY, among, is_cost, says};
-use super::sheet::{Sheet, is_number_like};
+use super::sheet::Sheet;
 use crate::data::network::names;
 use crate::error::Error;
 use crate::io::notes::Notes;

@@ -9,6 +9,7 @@ mod points;
 mod prices;
 mod products;
 mod question;
+mod resolving;
 mod sample;
 mod study;
 
