@@ -45,7 +45,9 @@ fn an_overload_names_the_largest_share_that_fits() {
         let fits = |share| Oracle::with(&scaled(&network, share), &settings.preferences).status() == "optimal";
         assert!(!fits(overload.share + 1e-4), "more than {} fits", overload.share);
         // Below a share that lower bounds allow, less need not fit.
-        let has_lower = (0..network.arc_count()).any(|arc| network.bounds(arc).0 > 0.0);
+        let own = network.products().iter().flat_map(|product| product.rules.values());
+        let has_lower = (0..network.arc_count()).any(|arc| network.bounds(arc).0 > 0.0)
+            || network.node_rules().map(|(_, rule)| rule).chain(own).any(|rule| rule.min_throughput.is_some());
         assert!(overload.share == 0.0 || has_lower || fits(overload.share), "{} does not fit", overload.share);
         overloads.set(overloads.get() + 1);
     });

@@ -169,9 +169,13 @@ fn written(model: &Model, random: &mut Rng) -> Network {
                 }
             }
         }
-        return io::read_from(&workbook.save_to_buffer().unwrap()[..], "plan.xlsx", &ReadOptions::default())
-            .unwrap()
-            .network;
+        return io::read_from(
+            &workbook.save_to_buffer().unwrap()[..],
+            "plan.xlsx",
+            &ReadOptions::default().no_arc("none"),
+        )
+        .unwrap()
+        .network;
     }
     let (folder, is_german) = (tempfile::tempdir().unwrap(), random.bool());
     let save = |(title, table): &(&str, String)| {
@@ -180,7 +184,7 @@ fn written(model: &Model, random: &mut Rng) -> Network {
             .unwrap();
         path
     };
-    let mut options = ReadOptions::default();
+    let mut options = ReadOptions::default().no_arc("none");
     (options.gr, options.more_nodes) = (lanes[1..].iter().map(save).collect(), sites.iter().map(save).collect());
     io::read(save(&lanes[0]), &options).unwrap().network
 }
