@@ -175,7 +175,7 @@ impl<'a> Walk<'a> {
     }
 
     /// The edge as a candidate, and the size of the terms of its reduced cost at the current rate.
-    #[inline(always)]
+    #[inline]
     fn candidate(&self, edge: Edge) -> (Candidate, f64) {
         let (from, to) = (self.potential[edge.from as usize], self.potential[edge.to as usize]);
         let cost = self.costs().map(|cost| cost_of(edge.link, cost));
@@ -189,25 +189,17 @@ impl<'a> Walk<'a> {
 
     /// Finds the candidates, and checks that the tree is optimal at the current rate.
     fn open_window(&mut self, radius: f64) -> Result<(), StopReason> {
-        const BLOCK: usize = 256;
         let (problem, [gain, loss]) = (self.flow.problem, self.costs());
         let (rate, close, potential) = (self.rate, self.close, &self.potential[..]);
         let mut candidates = std::mem::take(&mut self.candidates);
         candidates.clear();
-        let mut arcs = problem.tail.iter().zip(&problem.head).zip(gain.iter().zip(loss)).zip(&self.flow.state).zip(0..);
-        // Which arcs are near cannot be predicted, so a block is sifted without a branch.
-        let mut near = [(0_u32, 0.0); BLOCK + 1];
-        for _ in 0..problem.arcs().div_ceil(BLOCK) {
-            let mut count = 0;
-            for ((((&tail, &head), (gain, loss)), state), arc) in arcs.by_ref().take(BLOCK) {
-                let (from, to, sign) = (potential[tail as usize], potential[head as usize], state.sign());
-                let (value, slope) = (sign * (gain - (from[0] - to[0])), sign * (loss - (from[1] - to[1])));
-                let (now, later) = (value + rate * slope, value + close * slope);
-                near[count] = (arc, now);
-                count += usize::from((if now < later { now } else { later }) <= 2.0 * radius);
-            }
-            for &(arc, now) in &near[..count] {
-                let (candidate, size) = self.candidate(self.flow.open_edge(arc as usize));
+        let arcs = problem.tail.iter().zip(&problem.head).zip(gain.iter().zip(loss)).zip(&self.flow.state);
+        for (arc, (((&tail, &head), (gain, loss)), state)) in arcs.enumerate() {
+            let (from, to, sign) = (potential[tail as usize], potential[head as usize], state.sign());
+            let (value, slope) = (sign * (gain - (from[0] - to[0])), sign * (loss - (from[1] - to[1])));
+            let (now, later) = (value + rate * slope, value + close * slope);
+            if (if now < later { now } else { later }) <= 2.0 * radius {
+                let (candidate, size) = self.candidate(self.flow.open_edge(arc));
                 if now < -MAX_DUAL_INFEASIBILITY * (size + self.scales.typical[self.objectives[0]]) {
                     return Err(StopReason::Numerics);
                 }
