@@ -31,7 +31,11 @@ impl Move {
 
     /// The same amount along each of these arcs, or against it if its sign is negative.
     pub fn along(amount: f64, arcs: impl Iterator<Item = (usize, f64)>) -> Self {
-        Self { amount, arcs: arcs.map(|(arc, sign)| encode(arc, sign)).collect::<Box<[i32]>>().into() }
+        // A front has a move for each pivot, and a list that grows by steps would take a tenth of its time.
+        let mut encoded = Vec::with_capacity(arcs.size_hint().1.unwrap_or(0));
+        encoded.extend(arcs.map(|(arc, sign)| encode(arc, sign)));
+        encoded.shrink_to_fit();
+        Self { amount, arcs: encoded }
     }
 
     /// The moves that give each arc its gain.
