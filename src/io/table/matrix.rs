@@ -63,6 +63,9 @@ fn is_remark(name: &str) -> bool {
 }
 
 fn is_no_arc(cell: &str) -> bool {
+    if cell.starts_with(|first: char| first.is_ascii_digit()) {
+        return false;
+    }
     cell.is_empty()
         || cell == "∞"
         || among(NO_ARC, &names::key(cell))
