@@ -9,6 +9,7 @@
 //!
 //! With whole flows the derived columns are the integer ones, and the lots stay continuous.
 
+use std::fmt::Write as _;
 use std::io::{self, Write};
 
 use super::{Decimal, buffered};
@@ -35,7 +36,7 @@ pub(super) fn write_mps(
 ) -> io::Result<()> {
     let mut scaled = Scaled { model, program, is_whole, lot: 1.0, factors: Vec::new() };
     scaled.lot = scaled.lot();
-    scaled.factors = program.rows.iter().map(|row| scaled.factor(row)).collect();
+    scaled.factors = scaled.factors();
     buffered(out, |out| {
         scaled.write_rows(out)?;
         scaled.write_columns(out)?;
@@ -86,13 +87,22 @@ impl Scaled<'_> {
     }
 
     /// A limit counts in lots as the equations do, since round-off in a huge bound would pass a solver's tolerance.
-    fn factor(&self, row: &Row) -> f64 {
-        let base = if row.minimax { 1.0 } else { 1.0 / self.lot };
-        let sizes =
-            self.model.columns().map(|column| (base * self.lot * row.scale * column.costs[row.objective]).abs());
-        let sizes = sizes.filter(|&size| size > 0.0);
-        let (least, most) = sizes.fold((1.0, 1.0), |(least, most): (f64, f64), size| (least.min(size), most.max(size)));
-        if least >= MIN_ENTRY { base } else { base * power_of_two_below((1.0 / least).min(MAX_ENTRY / most)).max(1.0) }
+    fn factors(&self) -> Vec<f64> {
+        let base = |row: &Row| if row.minimax { 1.0 } else { 1.0 / self.lot };
+        let (rows, mut sizes) = (&self.program.rows, vec![(1.0_f64, 1.0_f64); self.program.rows.len()]);
+        for Column { costs, .. } in self.model.columns().take_while(|_| !rows.is_empty()) {
+            for (row, (least, most)) in rows.iter().zip(&mut sizes) {
+                let size = (base(row) * self.lot * row.scale * costs[row.objective]).abs();
+                if size > 0.0 {
+                    (*least, *most) = (least.min(size), most.max(size));
+                }
+            }
+        }
+        let raised = |(least, most): (f64, f64)| power_of_two_below((1.0 / least).min(MAX_ENTRY / most)).max(1.0);
+        rows.iter()
+            .zip(sizes)
+            .map(|(row, own)| base(row) * if own.0 >= MIN_ENTRY { 1.0 } else { raised(own) })
+            .collect()
     }
 
     /// The columns that the program is stated in. In lots, `x7` becomes `y7`, and `f2_7` becomes `yf2_7`.
@@ -132,11 +142,14 @@ impl Scaled<'_> {
         self.derived().try_for_each(|(number, name)| writeln!(out, " {name} lots{number} 1"))?;
         write!(out, "{}", if self.lot == 1.0 { "" } else { last })?;
         let goals: Vec<String> = self.goals().map(|(goal, ..)| format!("goal{goal}")).collect();
+        let mut equation_name = String::new();
         for (number, (name, Column { costs, entries, .. })) in (1..).zip(self.stated()) {
             // Written even when 0, so that a column without entries still exists.
             write_entry(out, &name, "value", self.lot * self.cost(&costs))?;
             for (equation, entry) in entries {
-                writeln!(out, " {name} {} {}", self.model.equation_name(equation), Decimal(entry))?;
+                equation_name.clear();
+                _ = write!(equation_name, "{}", self.model.equation_name(equation));
+                write_entry(out, &name, &equation_name, entry)?;
             }
             for (goal, row, factor) in self.goals().filter(|(_, row, _)| costs[row.objective] != 0.0) {
                 write_entry(out, &name, &goals[goal - 1], factor * self.lot * row.scale * costs[row.objective])?;
