@@ -69,3 +69,15 @@ fn products_may_not_circle_to_meet_it() {
     let error = flowfront::solve(&network.unwrap(), &settings("")).unwrap_err().to_string();
     assert!(error.contains("least throughput of node \"2\"") && error.contains("cycle"), "{error}");
 }
+
+#[test]
+fn one_that_is_met_exactly_hides_no_overload() {
+    for (amount, capacity) in [(2.2, 3.3), (0.7, 3.1), (1.1, 2.9), (0.3, 4.3)] {
+        let arcs = [(1, 2, 0.0, OPEN, [1.0]), (3, 4, 0.0, OPEN, [1.0])];
+        let rules = [(0, NodeRule::new().capacity(capacity)), (3, NodeRule::new().min_throughput(amount))];
+        let trips = Product::new("").trip(0, 1, 4.4).trip(2, 3, amount);
+        let network = network(&[0.0; 4], &arcs).with_node_rules(rules).unwrap().with_products([trips]).unwrap();
+        let Outcome::Infeasible(Infeasibility::Overload(overload)) = outcome(&network, "") else { panic!("{amount}") };
+        assert_eq!(overload.nodes, ["1"]);
+    }
+}

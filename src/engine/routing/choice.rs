@@ -151,8 +151,9 @@ impl Router {
                 );
             }
             let solved = simplex.minimize(problem, &program, control, |_, _| false)?;
-            // Stretched lower bounds may give a proof that is none for the problem itself.
-            if solved.bound < f64::INFINITY || solved.excess + (stretch - 1.0) * worth(&solved.prices) <= 0.0 {
+            // Stretched lower bounds may give a proof that is none for the problem itself, or only by round-off.
+            let unstretched = solved.excess + (stretch - 1.0) * worth(&solved.prices);
+            if solved.bound < f64::INFINITY || unstretched <= MIN_SHARE * solved.excess {
                 return Ok(lengths);
             }
             (lengths, excess) = (solved.prices, solved.excess);
