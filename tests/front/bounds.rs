@@ -129,3 +129,13 @@ fn a_walk_whose_end_fails_its_proof_leaves_no_points() {
     let Outcome::Stopped { reason: StopReason::Numerics, best: Some(proved) } = stopped else { panic!("{stopped:?}") };
     assert_eq!(proved.points(), [[2.0, 2.0], [9.0, 1.0]]);
 }
+
+#[test]
+fn sums_solved_to_a_loose_gap_leave_the_bound_within_the_tolerance() {
+    let network = serde_json::from_str(include_str!("loose_sums.json")).unwrap();
+    let mut settings = settings("");
+    (settings.preferences.maximize, settings.ipm.gap, settings.newton.every_stage) = (vec!["d".into()], 1e-3, true);
+    settings.run.threads = 1;
+    let front = front_with(&network, &settings, &Control::new()).unwrap().optimal().unwrap();
+    assert!(front.error_bound().unwrap() <= 0.01 || front.is_partial(), "{:?}", front.error_bound());
+}

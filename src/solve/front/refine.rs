@@ -86,8 +86,8 @@ struct Refinement<'a> {
     sampler: Sampler<'a>,
     frame: Frame,
     envelope: Envelope,
-    /// The gap to get below.
-    target: f64,
+    /// The error bound to get below.
+    tolerance: f64,
     most_points: usize,
     /// Whether the envelope has refused a point for its size.
     is_full: bool,
@@ -113,9 +113,16 @@ pub(super) fn refine(mut sampler: Sampler<'_>, asked: FrontSettings) -> Result<F
     let frame = Frame::new(&rows, &sampler, tolerance.unwrap_or(DEFAULTS.0));
     let bytes = context.free_memory().map_or(ENVELOPE_BYTES, |spare| ENVELOPE_BYTES.min(spare / 4));
     let envelope = Envelope::new(&frame.place(&rows[0].values), bytes as usize);
-    let target = (tolerance.unwrap_or(0.0) - frame.noise).max(frame.noise);
     let is_bounded = sampler.keep(rows.remove(0));
-    let mut run = Refinement { sampler, frame, envelope, target, most_points, is_full: false, is_bounded };
+    let mut run = Refinement {
+        sampler,
+        frame,
+        envelope,
+        tolerance: tolerance.unwrap_or(0.0),
+        most_points,
+        is_full: false,
+        is_bounded,
+    };
     for row in rows {
         run.offer(row, None, run.frame.noise);
     }
@@ -125,7 +132,7 @@ pub(super) fn refine(mut sampler: Sampler<'_>, asked: FrontSettings) -> Result<F
     }
 
     let gap = run.envelope.widest().0;
-    let missed = tolerance.is_some() && gap > run.target;
+    let missed = tolerance.is_some() && gap > run.target();
     if missed && run.is_full {
         log::warn!("with {count} objectives, no error bound below {gap:.3} can be proved within memory");
         if asked.tolerance.is_some() && asked.points.is_none() {
@@ -143,6 +150,11 @@ pub(super) fn refine(mut sampler: Sampler<'_>, asked: FrontSettings) -> Result<F
 impl Refinement<'_> {
     fn points(&self) -> usize {
         self.sampler.found.marks.len()
+    }
+
+    /// The gap to get below. It leaves room for the noise, which grows with each sum that is solved less closely.
+    fn target(&self) -> f64 {
+        (self.tolerance - self.frame.noise).max(self.frame.noise)
     }
 
     fn has_room(&self) -> bool {
@@ -166,8 +178,8 @@ impl Refinement<'_> {
         let mut spare_solves = 0;
         while self.sampler.found.stop.is_none() && spare_solves < self.points() + BATCH {
             let size = (self.points() / 4).clamp(2, BATCH).min(most_solves.saturating_sub(self.sampler.found.solves));
-            let corners: Vec<Corner> =
-                std::iter::from_fn(|| self.envelope.take_wider(self.target)).take(size).collect();
+            let target = self.target();
+            let corners: Vec<Corner> = std::iter::from_fn(|| self.envelope.take_wider(target)).take(size).collect();
             if corners.is_empty() {
                 break;
             }
@@ -185,7 +197,7 @@ impl Refinement<'_> {
                 if let Err(reason) = self.sampler.context.control.check() {
                     self.sampler.found.halt(reason);
                 } else if let Some(sample) = sample {
-                    self.offer(sample, Some(corner), self.target);
+                    self.offer(sample, Some(corner), self.target());
                 }
             }
             let error_bound = Some(self.envelope.widest().0 + self.frame.noise);
