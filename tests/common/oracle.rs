@@ -6,10 +6,12 @@ use flowfront::{Network, ProductFlows};
 
 use super::OPEN;
 use super::model::Model;
-use super::program::{Form, NoOptimum, add, norm, sum, value};
+use super::program::{Form, NoOptimum, Undecided, add, norm, sum, value};
 
 /// A limit is loosened by this share of its objective's largest cost on a lot, so that round-off cuts no plan off.
 const LIMIT_SLACK: f64 = 1e-11;
+/// A plan that passes a limit by more than this share of the largest cost is not the optimum under it.
+const MAX_LIMIT_EXCESS: f64 = 1e-8;
 
 /// A network's plans, within the limits so far.
 #[derive(Clone)]
@@ -147,7 +149,13 @@ impl<'a> Oracle<'a> {
     pub fn lexicographic(&self, order: impl IntoIterator<Item = usize>) -> Vec<f64> {
         let (mut narrowed, mut values) = (self.clone(), vec![f64::NAN; self.count()]);
         for objective in order {
-            values[objective] = narrowed.minimum(&unit(self.count(), objective), &[]);
+            let plan = narrowed.best(&unit(self.count(), objective), &[]).unwrap();
+            // Within its own tolerance, microlp may buy this objective with an earlier one.
+            let is_kept = |k: usize| plan.values[k] - values[k] <= MAX_LIMIT_EXCESS * norm(&self.model.values[k]);
+            if !(0..self.count()).all(|k| values[k].is_nan() || is_kept(k)) {
+                std::panic::panic_any(Undecided);
+            }
+            values[objective] = plan.values[objective];
             narrowed.limit(objective, values[objective]);
         }
         values

@@ -34,7 +34,10 @@ pub fn write(case: &Case<'_>, folder: &Path) {
     let node_row = |product: &str, node: usize, supply: f64, rule: Option<&NodeRule>| {
         let rule = rule.cloned().or((supply != 0.0).then(NodeRule::new))?;
         let [ships, receives] = [rule.supply, rule.demand].map(|range| [range.map(|r| r.0), range.map(|r| r.1)]);
-        let amounts = [(supply != 0.0).then_some(supply), rule.capacity].into_iter().chain(ships).chain(receives);
+        let amounts = [(supply != 0.0).then_some(supply), rule.min_throughput, rule.capacity]
+            .into_iter()
+            .chain(ships)
+            .chain(receives);
         let (name, costs, penalty) = (network.node_name(node), numbers(&rule.costs), numbers(&rule.shortage_penalty));
         Some(format!("{product},{name},{},{costs},{penalty}", cells(amounts)))
     };
@@ -45,7 +48,7 @@ pub fn write(case: &Case<'_>, folder: &Path) {
             nodes.extend(node_row(&own.name, node, *own.supplies.get(&node).unwrap_or(&0.0), own.rules.get(&node)));
         }
     }
-    let amounts = "product,node,supply,max throughput,min supply,max supply,min demand,max demand";
+    let amounts = "product,node,supply,min throughput,max throughput,min supply,max supply,min demand,max demand";
     table("nodes", "nodes.csv", format!("{amounts},{},{}", headers("handling "), headers("penalty ")), nodes);
 
     let (mut trips, mut rates) = (Vec::new(), Vec::new());
