@@ -95,3 +95,19 @@ fn a_further_file_is_sent_to_the_flag_that_takes_it() {
         assert!(said.contains("solve each network alone") && !said.contains("--nodes"), "{said}");
     }
 }
+
+#[test]
+fn an_amount_that_is_said_to_be_missing_gives_the_answer() {
+    let desk = Desk::new();
+    desk.write("a.csv", LANES);
+    for (given, hint) in [("Shop=-10", "--supply NODE=AMOUNT"), ("Mill=10", "--supply NODE=-AMOUNT")] {
+        assert_has(&desk.run(3, &format!("solve a.csv --supply {given}")).err, &[hint]);
+    }
+    assert_near(desk.json(0, &format!("solve a.csv {AMOUNTS}"))["values"].clone(), &[50.0]);
+
+    let misspelt = "node,product,supply\nMill,rice,4\nShop,rice,-4\nMill,tea,6\nShop,tee,-6\n";
+    desk.write("n.csv", misspelt);
+    assert_has(&desk.run(3, "solve a.csv --nodes n.csv").err, &["check how the tables spell it"]);
+    desk.write("n.csv", &misspelt.replace("tee", "tea"));
+    assert_near(desk.json(0, "solve a.csv --nodes n.csv")["values"].clone(), &[50.0]);
+}
