@@ -25,16 +25,32 @@ pub use petgraph;
 pub use solve::front::public::*;
 pub use solve::public::*;
 
-/// What the system allows this process. It serves the command line and the Python package, and is not part of the stable
-/// interface.
+/// What the command line and the Python package share with the library, such as what the system allows this process. It
+/// is not part of the stable interface.
 #[doc(hidden)]
 pub mod system {
     pub use crate::allocator::Guarded;
     pub use crate::machine::{require, room, threads};
+    pub use crate::math::tolerance::rounded_down;
 
     /// The memory that a network holds.
     pub fn bytes(network: &crate::Network) -> u64 {
         network.bytes()
+    }
+
+    /// The work of a solve, in arcs of a single flow.
+    pub fn work(network: &crate::Network) -> usize {
+        network.work()
+    }
+
+    /// Whether files of this format are tables.
+    pub fn is_table(format: crate::io::Format) -> bool {
+        format.is_table()
+    }
+
+    /// Has these nodes ship and receive none of a product.
+    pub fn close(product: &mut crate::Product, nodes: &[usize]) {
+        product.close(&nodes.iter().copied().collect());
     }
 }
 

@@ -110,17 +110,9 @@ impl Network {
     }
 
     /// A copy in which these nodes ship and receive none of any product.
-    fn without_products_at(&self, mut nodes: Vec<usize>) -> PyResult<Self> {
-        nodes.sort_unstable();
-        let (network, stays) = (self.copy()?, |node: &usize| nodes.binary_search(node).is_err());
-        let mut products = self.0.products().to_vec();
-        for product in &mut products {
-            product.supplies.retain(|node, _| stays(node));
-            product.trips.retain(|(origin, destination, _)| stays(origin) && stays(destination));
-            for (_, rule) in product.rules.iter_mut().filter(|(node, _)| !stays(node)) {
-                (rule.supply, rule.demand) = (None, None);
-            }
-        }
+    fn without_products_at(&self, nodes: Vec<usize>) -> PyResult<Self> {
+        let (network, mut products) = (self.copy()?, self.0.products().to_vec());
+        products.iter_mut().for_each(|product| flowfront::system::close(product, &nodes));
         network.with_products(products).map(Self).map_err(raised)
     }
 

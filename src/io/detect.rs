@@ -28,7 +28,7 @@ pub(super) fn detect(source: &Source) -> Format {
 }
 
 pub(super) fn is_table(source: &Source) -> bool {
-    !matches!(detect(source), Format::Dimacs | Format::Gr | Format::Tntp) && !coordinates::recognizes(source, false)
+    detect(source).is_table() && !coordinates::recognizes(source, false)
 }
 
 /// The fault of a further file that cannot be part of the network, with its place if it has another.

@@ -64,7 +64,7 @@ fn load(mut source: Source, options: &ReadOptions) -> Result<Loaded, Error> {
     }
     let mut format = options.format.unwrap_or_else(|| detect(&source));
     let mut notes = Notes::default();
-    let is_table = !matches!(format, Format::Dimacs | Format::Gr | Format::Tntp);
+    let is_table = format.is_table();
     let (mut draft, decimal, node_files) = if is_table {
         source.expect_parquet(format == Format::Parquet)?;
         format = source.binary_format().unwrap_or(Format::Csv);
@@ -149,7 +149,7 @@ fn check(options: &ReadOptions) -> Result<(), Error> {
 fn check_fit(format: Format, options: &ReadOptions) -> Result<(), Error> {
     let unfit =
         |key, needs| Err(Error::setting(key, format!("this needs {needs}, but the network's format is {format}")));
-    if options.no_arc.is_some() && matches!(format, Format::Dimacs | Format::Gr | Format::Tntp) {
+    if options.no_arc.is_some() && !format.is_table() {
         unfit("no_arc", "tables or matrices")
     } else if options.sheet.is_some() && format != Format::Xlsx {
         unfit("sheet", "a workbook")

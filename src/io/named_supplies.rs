@@ -34,16 +34,7 @@ impl Draft {
             return Err(Error::setting("supply", cause));
         }
         let named: FxHashSet<usize> = supplies.iter().map(|supply| supply.0).collect();
-        for product in &mut self.products.list {
-            if !product.trips.is_empty() {
-                product.trips.retain(|trip| !named.contains(&trip.0) && !named.contains(&trip.1));
-                continue;
-            }
-            for &node in &named {
-                product.supplies.insert(node, 0.0);
-                product.rules.get_mut(&node).into_iter().for_each(|rule| (rule.supply, rule.demand) = (None, None));
-            }
-        }
+        self.products.list.iter_mut().for_each(|product| product.close(&named));
         let nodes = list(supplies.iter().map(|supply| self.network.node_name(supply.0)));
         notes.push(format!("--supply replaces what every product ships and receives at {nodes}."));
         Ok(())

@@ -20,6 +20,15 @@ pub fn add_or_cancel(left: f64, right: f64) -> f64 {
     if (left + right).abs() <= CANCELLATION_TOLERANCE * left.abs() { 0.0 } else { left + right }
 }
 
+/// To so many significant digits, or to a whole number. Round-off does not lower it.
+pub fn rounded_down(value: f64, digits: i32) -> f64 {
+    if value == 0.0 {
+        return 0.0;
+    }
+    let scale = 10f64.powi((digits - 1 - value.abs().log10().floor() as i32).max(0));
+    ((value + WHOLE_NUMBER_TOLERANCE * value.abs()) * scale).floor() / scale
+}
+
 /// A whole number that was computed, or written with 12 digits, is off by at most this share of its terms.
 pub const WHOLE_NUMBER_TOLERANCE: f64 = 1e-12;
 

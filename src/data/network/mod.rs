@@ -97,6 +97,12 @@ impl Network {
         self.tail.len()
     }
 
+    /// The work of a solve, in arcs of a single flow.
+    pub(crate) fn work(&self) -> usize {
+        let origins = self.products.iter().map(|product| product.trips.chunk_by(|a, b| a.0 == b.0).count().max(1));
+        self.arc_count().max(1) * origins.sum::<usize>().max(1)
+    }
+
     /// The objectives' names.
     pub fn objectives(&self) -> &[String] {
         &self.objectives

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use ndarray::Array2;
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use super::names::quote;
@@ -97,6 +98,17 @@ impl Product {
         self.trips.shrink_to_fit();
         self.arcs.sort_unstable();
         self.arcs.dedup();
+    }
+
+    /// Has these nodes ship and receive none of it.
+    pub(crate) fn close(&mut self, nodes: &FxHashSet<usize>) {
+        if !self.trips.is_empty() {
+            return self.trips.retain(|trip| !nodes.contains(&trip.0) && !nodes.contains(&trip.1));
+        }
+        for &node in nodes {
+            self.supplies.insert(node, 0.0);
+            self.rules.get_mut(&node).into_iter().for_each(|rule| (rule.supply, rule.demand) = (None, None));
+        }
     }
 
     /// Whether a tidy product is a single flow, as trips are if they all start at one node.

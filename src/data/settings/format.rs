@@ -27,6 +27,12 @@ pub enum Format {
     Parquet,
 }
 
+impl Format {
+    pub(crate) fn is_table(self) -> bool {
+        !matches!(self, Self::Dimacs | Self::Gr | Self::Tntp)
+    }
+}
+
 impl fmt::Display for Format {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.serialize(f)

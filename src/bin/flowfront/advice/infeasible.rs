@@ -3,9 +3,9 @@
 use flowfront::io::Format;
 use flowfront::report::shell_word;
 use flowfront::settings::Imbalance;
+use flowfront::system::{is_table, rounded_down};
 use flowfront::{Cut, CutSide, Infeasibility, Network, Outcome, Overload, UnbalancedProduct, UnmetLimit};
 
-use super::rounded_down;
 use super::trial::Trial;
 use crate::job::Job;
 
@@ -13,6 +13,8 @@ use crate::job::Job;
 const MAX_CUTS: usize = 20;
 /// Of a scale or a limit that is advised.
 const DIGITS: i32 = 6;
+
+const SHIP_MOST: &str = "--imbalance ship-most ships as much as possible, and says what is left where";
 
 impl Job {
     pub(super) fn on_infeasible(&self, evidence: &Infeasibility) -> Vec<String> {
@@ -59,13 +61,24 @@ impl Job {
 
     fn on_overload(&self, overload: &Overload) -> Vec<Option<String>> {
         let scale = rounded_down(overload.share * self.settings.input.demand_scale.unwrap_or(1.0), DIGITS);
+        let is_proved = scale > 0.0 && self.scales_with_its_trips();
         // A share of whole amounts is seldom whole.
-        let fits = || self.scaled(scale).has_flow().unwrap_or(!self.settings.preferences.whole);
+        let fits = || is_proved || self.scaled(scale).has_flow().unwrap_or(!self.settings.preferences.whole);
         vec![
             self.ignore_capacity(overload.lengths.iter().any(|&length| length > 0.0)),
             (scale > 0.0 && fits()).then(|| most_that_fits(scale)),
-            self.ship_most(overload.share > 0.0),
+            if is_proved { Some(SHIP_MOST.into()) } else { self.ship_most(overload.share > 0.0) },
         ]
+    }
+
+    /// Whether any share of a plan is a plan for that share of the trips. An overload then proves its own remedies.
+    fn scales_with_its_trips(&self) -> bool {
+        let (network, preferences) = (&self.network, &self.settings.preferences);
+        !preferences.whole
+            && preferences.imbalance == Imbalance::Refuse
+            && network.node_rules().next().is_none()
+            && network.products().iter().all(|product| product.supplies.is_empty() && product.rules.is_empty())
+            && (0..network.arc_count()).all(|arc| network.bounds(arc).0 == 0.0)
     }
 
     fn on_product(&self, UnbalancedProduct { product, supply, demand, .. }: &UnbalancedProduct) -> Vec<Option<String>> {
@@ -110,9 +123,8 @@ impl Job {
     }
 
     fn two_way(&self) -> Option<String> {
-        let is_table = ![Format::Dimacs, Format::Gr, Format::Tntp].contains(&self.format);
         let helps = || self.trial(|own| own.input.two_way = true).has_flow() == Some(true);
-        (is_table && !self.settings.input.two_way && helps())
+        (is_table(self.format) && !self.settings.input.two_way && helps())
             .then(|| "each row is an arc one way; if they run both ways, --two-way gives a plan".into())
     }
 
@@ -128,10 +140,9 @@ impl Job {
     }
 
     fn ship_most(&self, is_likely: bool) -> Option<String> {
-        let advice = "--imbalance ship-most ships as much as possible, and says what is left where";
         let helps =
             || self.trial(|own| own.preferences.imbalance = Imbalance::ShipMost).has_flow().unwrap_or(is_likely);
-        (self.settings.preferences.imbalance != Imbalance::ShipMost && helps()).then(|| advice.into())
+        (self.settings.preferences.imbalance != Imbalance::ShipMost && helps()).then(|| SHIP_MOST.into())
     }
 
     fn looser(&self, unmet: &UnmetLimit) -> Option<String> {

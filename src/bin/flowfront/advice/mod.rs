@@ -5,6 +5,7 @@ mod trial;
 mod unbounded;
 
 use flowfront::settings::Imbalance;
+use flowfront::system::rounded_down;
 use flowfront::{Outcome, StopReason};
 
 use crate::job::Job;
@@ -48,13 +49,4 @@ impl Job {
             _ => None,
         }
     }
-}
-
-/// To so many digits, or to a whole number. Round-off does not lower it.
-fn rounded_down(value: f64, digits: i32) -> f64 {
-    if value == 0.0 {
-        return 0.0;
-    }
-    let scale = 10f64.powi((digits - 1 - value.abs().log10().floor() as i32).max(0));
-    ((value + 1e-12 * value.abs()) * scale).floor() / scale
 }

@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use flowfront::settings::{Method, Normalize};
-use flowfront::{Error, Infeasibility, Network, Outcome, Settings, solve_with};
+use flowfront::system::work;
+use flowfront::{Error, Infeasibility, Outcome, Settings, solve_with};
 
 use crate::job::Job;
 use crate::progress;
@@ -69,9 +70,4 @@ impl Job {
             Err(_) => Trial::Refused,
         }
     }
-}
-
-fn work(network: &Network) -> usize {
-    let origins = network.products().iter().map(|product| product.trips.chunk_by(|a, b| a.0 == b.0).count().max(1));
-    network.arc_count() * origins.sum::<usize>().max(1)
 }

@@ -2,7 +2,6 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::data::network::Network;
 use crate::data::outcome::Solution;
 use crate::io::report::words::currency;
 
@@ -31,10 +30,4 @@ impl Prices {
         }
         Self { objective, by_arc: by_arc.filter(|(_, price)| price.is_finite()).collect(), by_limit }
     }
-}
-
-/// In arcs of a single flow.
-pub fn work_of_a_solve(network: &Network) -> usize {
-    let origins = network.products.iter().map(|product| product.trips.chunk_by(|a, b| a.0 == b.0).count().max(1));
-    network.arc_count().max(1) * origins.sum::<usize>().max(1)
 }

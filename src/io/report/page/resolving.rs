@@ -1,6 +1,6 @@
 //! What a front does not keep of its points, and further solves find: shadow prices, and the products' own flows.
 
-use super::prices::{PRICING_WORK, Prices, work_of_a_solve};
+use super::prices::{PRICING_WORK, Prices};
 use super::study::{Study, about_the_problem};
 use crate::control::Control;
 use crate::data::network::Network;
@@ -20,7 +20,7 @@ impl Study<'_> {
     pub fn price_sample(&mut self, control: &Control) {
         let (network, Some(front)) = (self.network, self.front.as_deref()) else { return };
         let has_limits = network.upper.iter().any(|upper| upper.is_finite()) || !ruled_nodes(network).is_empty();
-        let affordable = PRICING_WORK / work_of_a_solve(network);
+        let affordable = PRICING_WORK / network.work();
         for position in spread(self.sample.len(), if affordable > 1 { affordable } else { 0 }) {
             let sampled = &mut self.sample[position];
             let evenly = || Some(front.ranges()?.iter().map(|range| range.recip()).collect());

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::time::Duration;
 
 use super::cause::Cause;
-use super::prices::{PRICING_WORK, Prices, work_of_a_solve};
+use super::prices::{PRICING_WORK, Prices};
 use super::sample::{MOST_POINTS, sampled_points};
 use crate::control::Control;
 use crate::data::network::Network;
@@ -212,7 +212,7 @@ pub fn weighing(run: &Preferences, problem: &Preferences) -> Preferences {
 
 fn affordable_front(network: &Network, settings: &Settings) -> Settings {
     let mut settings = Settings { preferences: about_the_problem(&settings.preferences), ..settings.clone() };
-    let (arcs, objectives) = (work_of_a_solve(network), network.objectives().len());
+    let (arcs, objectives) = (network.work(), network.objectives().len());
     let unchosen = settings.front.points.is_none() && settings.front.tolerance.is_none();
     if settings.preferences.whole {
         let is_small = objectives == 2 && arcs <= COMPLETE_FRONT_ARCS;

@@ -3,6 +3,7 @@
 use super::user;
 use crate::certify::products::share_that_fits;
 use crate::data::outcome::{Infeasibility, Overload, Unreachable};
+use crate::math::tolerance::rounded_down;
 use crate::model::Model;
 use crate::model::products::Problem;
 use crate::solve::listing::arc_names;
@@ -12,7 +13,7 @@ const NEGLIGIBLE: f64 = 1e-6;
 /// A share is given to this many digits, and as 0 below the gap that it is found to. Round-off may lower it by the last.
 const SHARE_DIGITS: i32 = 6;
 const MIN_SHARE: f64 = 1e-8;
-const SHARE_ERROR: f64 = 1e-12;
+const MAX_SHARE: f64 = 0.999_999;
 
 pub(super) fn unreachable(model: &Model<'_>, problem: &Problem, origin: usize, pair: usize) -> Infeasibility {
     let (commodity, pair) = (model.commodities()[origin], problem.origins[origin].pairs[pair]);
@@ -56,20 +57,11 @@ pub(super) fn overload(model: &Model<'_>, problem: &Problem, lengths: &[f64]) ->
         names.retain(|name| seen.insert(name.clone()));
     }
     Some(Infeasibility::Overload(Overload {
-        share: rounded_down(share),
+        share: if share < MIN_SHARE { 0.0 } else { rounded_down(share, SHARE_DIGITS).min(MAX_SHARE) },
         lengths: arcs.iter().map(|&arc| lengths[arc] / most).collect(),
         arc_names: arc_names(model, &arcs),
         arcs,
         nodes,
         products,
     }))
-}
-
-/// Downwards, so that the share itself fits.
-fn rounded_down(share: f64) -> f64 {
-    if share < MIN_SHARE {
-        return 0.0;
-    }
-    let scale = 10f64.powi(SHARE_DIGITS - 1 - share.log10().floor() as i32);
-    (share * (1.0 + SHARE_ERROR) * scale).floor().min(scale - 1.0) / scale
 }
