@@ -14,7 +14,7 @@ mod retry;
 mod solve;
 
 pub use control::{Control, Progress, StopReason};
-pub use data::network::{Network, NetworkBuilder, NodeRule, Product};
+pub use data::network::{ArcList, ArcSource, Distance, Network, NetworkBuilder, NodeRule, Product, Rate};
 pub use data::outcome::*;
 pub use data::settings::Settings;
 pub use data::{generate, settings};

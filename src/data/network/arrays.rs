@@ -71,6 +71,7 @@ impl Network {
             products: Vec::new(),
             zones: Vec::new(),
             warnings: Default::default(),
+            implicit: Default::default(),
         }
     }
 

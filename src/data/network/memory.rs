@@ -14,7 +14,7 @@ impl Network {
         let by_node = list(&self.supply) + list(&self.coordinates) + list(&self.zones) + rules(&self.rules);
         let names = list(&self.names) + self.names.iter().map(|name| block(name.capacity())).sum::<usize>();
         let products = list(&self.products) + self.products.iter().map(product).sum::<usize>();
-        (by_arc + self.cost.len() * size_of::<f64>() + by_node + names + products) as u64
+        (by_arc + self.cost.len() * size_of::<f64>() + by_node + names + products + self.implicit.bytes()) as u64
     }
 }
 

@@ -3,6 +3,7 @@
 mod arrays;
 mod builder;
 mod graph;
+pub(crate) mod implicit;
 mod labels;
 mod memory;
 pub(crate) mod names;
@@ -17,6 +18,7 @@ use std::collections::BTreeMap;
 use ndarray::Array2;
 
 pub use builder::NetworkBuilder;
+pub use implicit::{ArcList, ArcSource, Distance, Rate};
 pub(crate) use labels::Labels;
 pub use node_rule::NodeRule;
 pub(crate) use node_rule::Ranges;
@@ -31,7 +33,10 @@ use crate::error::Error;
 /// [`builder`](Self::builder), [`from_arrays`](Self::from_arrays) or
 /// [`from_petgraph`](Self::from_petgraph), or read one with [`io::read`](crate::io::read).
 ///
-/// It has at most 10⁸ nodes, 10⁹ arcs and 64 objectives. Supplies, lower bounds and costs are at
+/// Besides the arcs that it holds, it may have any number of *implicit* ones: [lanes by rule](Self::with_lanes), or those
+/// of a [source](Self::with_arc_source). A result lists those that it uses, and numbers them after the held ones.
+///
+/// It holds at most 10⁸ nodes, 10⁹ arcs and 64 objectives. Supplies, lower bounds and costs are at
 /// most 10⁵⁰ in magnitude, and a larger capacity counts as none. Its serde form carries a format
 /// version and is checked when read.
 ///
@@ -69,6 +74,7 @@ pub struct Network {
     /// In order. Empty without products.
     pub(crate) zones: Vec<usize>,
     pub(crate) warnings: Warnings,
+    pub(crate) implicit: implicit::Implicit,
 }
 
 /// They are about the input, not the model, so they make no two networks differ.
@@ -92,7 +98,7 @@ impl Network {
         self.supply.len()
     }
 
-    /// The number of arcs.
+    /// The number of arcs that it holds.
     pub fn arc_count(&self) -> usize {
         self.tail.len()
     }
@@ -181,6 +187,7 @@ impl Network {
         if objectives != self.objectives {
             self.cost = Array2::from_shape_fn((self.arc_count(), chosen.len()), |(arc, k)| self.cost[[arc, chosen[k]]]);
             self.objectives = objectives;
+            self.implicit.select_objectives(&chosen);
             self.maximized = (0..chosen.len()).filter(|&k| self.is_maximized(chosen[k])).collect();
             let mut rules = std::mem::take(&mut self.rules);
             let select =

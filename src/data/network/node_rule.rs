@@ -224,6 +224,10 @@ impl Network {
         for (node, rule) in self.node_rules() {
             rule.agrees_with(self.supply[node]).map_err(|cause| self.node_fault(node, &cause))?;
         }
+        if !self.products.is_empty() && !self.implicit.is_empty() {
+            let cause = "products and trips are not supported with implicit arcs; write the arcs out first";
+            return Err(Error::Network(cause.into()));
+        }
         self.check_sharing()?;
         let reversible = self.lower.iter().enumerate().filter(|&(_, &lower)| lower < 0.0);
         let mut ends = reversible.flat_map(|(arc, _)| <[usize; 2]>::from(self.ends(arc)));

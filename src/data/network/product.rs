@@ -226,7 +226,9 @@ impl Network {
         if let Some(node) = zones.last().filter(|&&node| node >= self.node_count()) {
             return Err(Error::Network(format!("a zone has node index {node} of {} nodes", self.node_count())));
         }
-        if self.products.is_empty() && !zones.is_empty() {
+        if !zones.is_empty() && !self.implicit.is_empty() {
+            return Err(Error::Network("zones are not supported with implicit arcs; write the arcs out first".into()));
+        } else if self.products.is_empty() && !zones.is_empty() {
             self.arcs_through(&zones).into_iter().for_each(|arc| self.upper[arc] = 0.0);
             let [lower, upper] = [&mut self.lower, &mut self.upper].map(std::mem::take);
             return self.with_bounds(lower, upper);

@@ -4,6 +4,8 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::data::network::ArcList;
+
 /// Why no flow exists. It displays as a sentence.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
@@ -118,6 +120,10 @@ pub struct Cut {
     /// Whether a flow would exist if every supply were a demand, and every demand a supply.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub fits_reversed: bool,
+    /// The network's implicit arcs that are among `arcs`. They are numbered after those that it holds, as in
+    /// [`Network::holding`](crate::Network::holding).
+    #[serde(default, skip_serializing_if = "ArcList::is_empty")]
+    pub implicit_arcs: ArcList,
 }
 
 /// The direction in which a [`Cut`] falls short.
@@ -164,6 +170,10 @@ pub struct NegativeCycle {
     /// improve the objective and worsen no limited one.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub offset_by: Vec<OffsettingCycle>,
+    /// The network's implicit arcs that are among `arcs`. They are numbered after those that it holds, as in
+    /// [`Network::holding`](crate::Network::holding).
+    #[serde(default, skip_serializing_if = "ArcList::is_empty")]
+    pub implicit_arcs: ArcList,
 }
 
 /// A further cycle of arcs without capacities, which keeps a [`NegativeCycle`] within the limits.

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{NodeLimit, NodeMeasure, PayoffTable, ProductTotal, Routing, Stage};
-use crate::data::network::Network;
+use crate::data::network::{ArcList, Network};
 use crate::data::settings::Method;
 
 const SUMMARY_NODES: usize = 1000;
@@ -87,6 +87,10 @@ pub struct Solution {
     /// The flow on each arc, of all products together. Empty in a [`summary`](Self::summary).
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub flows: Vec<f64>,
+    /// The network's implicit arcs that carry flow. They are numbered after those that it holds, as in
+    /// [`Network::holding`](crate::Network::holding). Empty in a [`summary`](Self::summary).
+    #[serde(default, skip_serializing_if = "ArcList::is_empty")]
+    pub implicit_arcs: ArcList,
     /// The potential of each node: shipping one more unit from a to b costs at least
     /// `potentials[a] − potentials[b]`. Empty in a [`summary`](Self::summary), and where there are products.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -134,6 +138,7 @@ impl Solution {
             seconds: Default::default(),
             stages: Default::default(),
             flows: Default::default(),
+            implicit_arcs: Default::default(),
             potentials: Default::default(),
             capacity_prices: Default::default(),
             routing: Default::default(),
@@ -169,6 +174,7 @@ impl Solution {
             history: self.history.clone(),
             stages: self.stages.clone(),
             flows: Vec::new(),
+            implicit_arcs: ArcList::default(),
             potentials: Vec::new(),
             products: self.products.clone(),
             capacity_prices: Vec::new(),

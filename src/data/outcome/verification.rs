@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{NodeAmount, Residuals, Routing, Stage};
 use crate::control::StopReason;
+use crate::data::network::ArcList;
 
 /// What [`verify`](crate::verify) found. Two verdicts are equal whatever their `stages`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -74,7 +75,7 @@ impl Verification {
     pub fn summary(&self) -> Self {
         let mut summary = self.clone();
         if let Dominance::Dominated { better } = &mut summary.dominance {
-            (better.flows, better.routing) = Default::default();
+            (better.flows, better.routing, better.implicit_arcs) = Default::default();
         }
         summary
     }
@@ -136,4 +137,8 @@ pub struct Improvement {
     /// With products, its routes. Empty in a [`summary`](Verification::summary).
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub routing: Vec<Routing>,
+    /// The network's implicit arcs that carry flow. They are numbered after those that it holds, as in
+    /// [`Network::holding`](crate::Network::holding). Empty in a [`summary`](Verification::summary).
+    #[serde(default, skip_serializing_if = "ArcList::is_empty")]
+    pub implicit_arcs: ArcList,
 }

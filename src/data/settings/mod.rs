@@ -20,7 +20,7 @@ pub use input::Input;
 pub use output::{CompareSettings, Output};
 pub use per_objective::PerObjective;
 pub use preferences::{Imbalance, Method, Normalize, Preferences};
-pub use run::{FrontSettings, MemorySize, Run};
+pub use run::{FrontSettings, MemorySize, Run, Sifting};
 pub use solver::{Ipm, Newton, NewtonSolver, Preconditioner, Step};
 
 /// All settings. Each field is a TOML table of the same name.
@@ -41,6 +41,8 @@ pub struct Settings {
     pub front: FrontSettings,
     /// Threads, time and memory.
     pub run: Run,
+    /// Solving on a working set of arcs.
+    pub sifting: Sifting,
     /// The interior point method.
     pub ipm: Ipm,
     /// Its Newton solves.

@@ -28,6 +28,18 @@ impl Run {
     }
 }
 
+/// The `[sifting]` table.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Sifting {
+    /// Whether a single flow is sifted. `None`: if it does not fit otherwise, or if that is faster. Implicit arcs
+    /// always are.
+    pub enabled: Option<bool>,
+    /// The idle arcs that the working set keeps for each node, 0 or more. `None` is 4.
+    pub arcs_per_node: Option<f64>,
+}
+
 /// The `[front]` table.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]

@@ -12,7 +12,7 @@ const LARGEST: f64 = 1e100;
 impl Settings {
     /// Checks that every value is in range. Each run does so itself.
     pub fn validate(&self) -> Result<(), Error> {
-        let Self { input, output, preferences, front, run, ipm, newton, compare: _ } = self;
+        let Self { input, output, preferences, front, run, sifting, ipm, newton, compare: _ } = self;
         finite("input.supply", input.supply.iter().map(|&(_, amount)| amount))?;
         if let Some(scale) = input.demand_scale {
             require("input.demand_scale", scale, "positive", |scale| scale > 0.0 && scale <= LARGEST)?;
@@ -61,6 +61,9 @@ impl Settings {
             ("ipm.dual_step_factor", ipm.dual_step_factor),
         ] {
             require(key, share, "above 0 and below 1", |share| share > 0.0 && share < 1.0)?;
+        }
+        if let Some(arcs) = sifting.arcs_per_node {
+            require("sifting.arcs_per_node", arcs, "from 0 to 1000", |arcs| (0.0..=1000.0).contains(&arcs))?;
         }
         require("ipm.max_iterations", ipm.max_iterations, "at least 1", |count| count >= 1)?;
         require("ipm.correctors", ipm.correctors, "from 0 to 10", |count| count <= 10)?;

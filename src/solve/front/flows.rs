@@ -7,6 +7,8 @@ use ordered_float::OrderedFloat;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
+use crate::data::network::ArcList;
+
 /// Adding and removing the same amounts in another order leaves about this share of them behind.
 const REPLAY_NOISE: f64 = 1e-13;
 
@@ -80,12 +82,15 @@ pub(super) struct Flows {
     pub steps: Vec<Step>,
     /// The step of each point.
     pub points: Vec<usize>,
+    /// The network's implicit arcs that some step uses. They are the last of `base`.
+    #[serde(default, skip_serializing_if = "ArcList::is_empty")]
+    pub implicit_arcs: ArcList,
 }
 
 impl Flows {
     /// A store with no points yet.
     pub fn new(base: Vec<f64>) -> Self {
-        Self { base, steps: vec![Step::default()], points: Vec::new() }
+        Self { base, steps: vec![Step::default()], ..Self::default() }
     }
 
     /// Adds a step and returns its number.

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Deserializer, Serialize, de};
 
 use super::flows::{FlowCursor, Flows};
+use crate::data::network::ArcList;
 use crate::data::outcome::Stage;
 
 /// Points of the Pareto front, in rising order of the first objective: vertices, unless the flows are
@@ -60,6 +61,12 @@ impl Front {
     /// The objectives' values at each point.
     pub fn points(&self) -> &[Vec<f64>] {
         &self.0.points
+    }
+
+    /// The network's implicit arcs that carry flow at some point. They are numbered after those that it holds, as in
+    /// [`Network::holding`](crate::Network::holding). `None` if the flows were left out.
+    pub fn implicit_arcs(&self) -> Option<&ArcList> {
+        self.0.flows.as_ref().map(|flows| &flows.implicit_arcs)
     }
 
     /// Whether the points are those of whole flows. They then have no weights, and no whole flow lies between them.

@@ -71,5 +71,5 @@ fn compare(context: &Context<'_>, given: &Audit, sizes: &[f64], best: Plan, leas
     }
     flows.truncate(context.model.given.arc_count());
     let (values, gains) = (context.model.sign_adjusted(&audit.values), gains.map(|gain| gain.max(0.0)).collect());
-    Dominance::Dominated { better: Improvement { values, gains, flows, routing } }
+    Dominance::Dominated { better: Improvement { values, gains, flows, routing, implicit_arcs: Default::default() } }
 }

@@ -51,7 +51,15 @@ fn fits_reversed(model: &Model<'_>, control: &Control) -> bool {
 pub(super) fn negative_cycle(model: &Model<'_>, &Cycle { objective, ref arcs }: &Cycle) -> NegativeCycle {
     let cost = Sum::of(arcs.iter().map(|&arc| model.network().cost(arc, objective)));
     let Route { nodes, arcs, is_path } = route(model, arcs);
-    NegativeCycle { objective: model.objective_name(objective), nodes, arcs, cost, is_path, offset_by: Vec::new() }
+    NegativeCycle {
+        objective: model.objective_name(objective),
+        nodes,
+        arcs,
+        cost,
+        is_path,
+        offset_by: Vec::new(),
+        implicit_arcs: Default::default(),
+    }
 }
 
 /// A cycle of the model's network in the user's nodes and arcs.
@@ -174,5 +182,6 @@ fn cut(model: &Model<'_>, inside: &[bool], side: CutSide) -> Option<Cut> {
         full_nodes,
         forced_nodes,
         fits_reversed: false,
+        implicit_arcs: Default::default(),
     })
 }
