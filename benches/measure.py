@@ -1,9 +1,11 @@
 """Running flowfront and its peers as processes, and printing what was measured."""
 
 import json
+import math
 import signal
 import subprocess
 import sys
+import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -24,6 +26,7 @@ FAMILIES = [
     "matching",
     "schedule",
 ]
+LOW_MEMORY = ["--config", HERE.parent / "config/low-memory.toml"]
 
 STOPPED = 5
 
@@ -37,6 +40,7 @@ class Run:
     peak: int  # resident bytes of the whole process
     capped: bool = False
     result: dict[str, Any] = field(default_factory=dict)
+    wall: float = math.nan  # seconds of the whole process, reading included
 
     @property
     def time(self) -> str:
@@ -50,10 +54,17 @@ class Run:
         return f"{'>' if self.capped else ''}{self.seconds / other.seconds:.1f}×"
 
 
-def once(command: Sequence[object], cap: float) -> Run:
-    """GNU time starts the command, so that this process's own memory is not inherited."""
+def once(command: Sequence[object], cap: float, check: bool = True) -> Run:
+    """GNU time starts the command, so that this process's own memory is not inherited.
+
+    Without `check`, a command that fails gives a run too, with whatever result it printed.
+    """
+    start = time.perf_counter()
     ended = subprocess.run(["time", "-f", "%M", *map(str, command)], capture_output=True, text=True)
-    peak = 1024 * int(ended.stderr.split()[-1])
+    wall, peak = time.perf_counter() - start, 1024 * int(ended.stderr.split()[-1])
+    if ended.returncode != 0 and not check:
+        print(f"{command} ended with {ended.returncode}: {ended.stderr}", file=sys.stderr)
+        return Run(math.inf, peak, result=json.loads(ended.stdout or "{}"), wall=wall)
     if ended.returncode == 128 + signal.SIGALRM:
         return Run(cap, peak, capped=True)
     if ended.returncode == STOPPED and (limit := next((str(w) for w in command if "--time-limit=" in str(w)), "")):
@@ -64,14 +75,23 @@ def once(command: Sequence[object], cap: float) -> Run:
     if ended.returncode != 0:
         raise RuntimeError(f"{command} ended with {ended.returncode}: {ended.stderr}")
     result = json.loads(ended.stdout[ended.stdout.index("{") :])
-    return Run(result["seconds"], peak, result=result)
+    return Run(result["seconds"], peak, result=result, wall=wall)
 
 
-def median(command: Sequence[object], cap: float = float("inf")) -> Run:
-    runs = [once(command, cap)]
+def median(command: Sequence[object], cap: float = float("inf"), check: bool = True) -> Run:
+    runs = [once(command, cap, check)]
     while len(runs) < 3 and not runs[0].capped and runs[0].seconds < SHORT_SECONDS:
-        runs.append(once(command, cap))
+        runs.append(once(command, cap, check))
     return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
+
+
+def is_same(theirs: float, ours: float) -> bool:
+    return math.isclose(theirs, ours, rel_tol=1e-6)
+
+
+def agree(network: Path, peer: str, theirs: float, ours: float) -> None:
+    if not is_same(theirs, ours):
+        sys.exit(f"The solvers disagree on {network.name}: {peer} reached {theirs}, flowfront {ours}")
 
 
 def mean_lead(leads: Sequence[tuple[Run, Run]]) -> str:
@@ -123,6 +143,12 @@ def size(network: Path) -> tuple[int, int]:
     with network.open() as file:
         _, _, nodes, arcs = next(line for line in file if line[0] == "p").split()
     return int(nodes), int(arcs)
+
+
+def budget(network: Path, is_lean: bool = False) -> int:
+    """The bytes that a solve of a DIMACS file may take, as usual or with config/low-memory.toml."""
+    nodes, arcs = size(network)
+    return 80 * arcs + 120 * nodes if is_lean else 140 * arcs + 200 * nodes
 
 
 def row(cells: Iterable[object]) -> None:

@@ -16,12 +16,26 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from measure import FAMILIES, HERE, Bench, Run, mean_lead, median, row, script, size, table
+from measure import (
+    FAMILIES,
+    HERE,
+    LOW_MEMORY,
+    Bench,
+    Run,
+    agree,
+    budget,
+    is_same,
+    mean_lead,
+    median,
+    row,
+    script,
+    size,
+    table,
+)
 
 GENERAL = ["simplex", "IPX", "HiPO", "Clarabel", "PDLP"]
 SPECIALIST = "weight search"
 LEMON = ["network simplex", "cost scaling"]
-LOW_MEMORY = ["--config", HERE.parent / "config/low-memory.toml"]
 
 # A peer is stopped at this multiple of flowfront's time or of the best general solver's, but gets a few seconds.
 OUR_FACTOR, BEST_FACTOR, LEAST_CAP = 40, 1.2, 2.0
@@ -31,15 +45,6 @@ SEARCH_FACTOR = 4
 
 # A low-memory run is stopped at this multiple of the usual time.
 LEAN_FACTOR = 5
-
-
-def is_same(theirs: float, ours: float) -> bool:
-    return math.isclose(theirs, ours, rel_tol=1e-6)
-
-
-def agree(network: Path, peer: str, theirs: float, ours: float) -> None:
-    if not is_same(theirs, ours):
-        sys.exit(f"The solvers disagree on {network.name}: {peer} reached {theirs}, flowfront {ours}")
 
 
 def as_arrays(network: Path) -> Path:
@@ -111,8 +116,7 @@ def default(bench: Bench, arcs: int, earlier: Path | None) -> None:
         network = bench.family(name, arcs)
         own, single = bench.default(network), bench.single(network)
         small, alone = bench.single(bench.family(name, arcs // 10)), bench.single(network, "--threads=1")
-        nodes, count = size(network)
-        memory = f"{own.memory} ({(140 * count + 200 * nodes) / 1e6:.0f})"
+        memory = f"{own.memory} ({budget(network) / 1e6:.0f})"
         cells = [name, own.time, memory, own.over(single), single.time, single.over(small), alone.over(single)]
         if earlier is not None:
             old = median([earlier, "solve", network, "--json"])
@@ -149,9 +153,9 @@ def low_memory(bench: Bench, arcs: int) -> None:
     table(f"{arcs:,} arcs with config/low-memory.toml", "family", "seconds", "over the single solve", "MB (budget)")
     for name in bench.families:
         network = bench.family(name, arcs)
-        own, (nodes, count) = bench.single(network), size(network)
+        own = bench.single(network)
         lean = bench.single(network, *LOW_MEMORY, f"--time-limit={LEAN_FACTOR * own.seconds}")
-        row([name, lean.time, lean.over(own), f"{lean.memory} ({(80 * count + 120 * nodes) / 1e6:.0f})"])
+        row([name, lean.time, lean.over(own), f"{lean.memory} ({budget(network, is_lean=True) / 1e6:.0f})"])
 
 
 def choices(bench: Bench, arcs: int) -> None:
