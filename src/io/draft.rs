@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use ndarray::Array2;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::limits;
@@ -14,6 +13,7 @@ use super::table::zones::Zones;
 use crate::data::network::names::{list, quote};
 use crate::data::network::{Network, NodeRule, validity};
 use crate::error::Error;
+use crate::math::packed::Packed;
 
 /// What the header of an arc table says beyond its arcs.
 #[derive(Clone, Default)]
@@ -130,11 +130,11 @@ impl Draft {
     /// Applies the options on arcs. They then have their final numbers.
     pub fn complete_arcs(&mut self, options: &ReadOptions, notes: &mut Notes) -> Result<(), Error> {
         if options.ignore_capacity {
-            self.network.upper.fill(f64::INFINITY);
+            self.network.upper = Packed::repeat(f64::INFINITY, self.network.arc_count());
             notes.push("Capacities are ignored.".into());
         }
-        for &arc in &self.closed {
-            self.network.upper[arc] = 0.0;
+        if !self.closed.is_empty() {
+            self.network.upper.edit(|upper| self.closed.iter().for_each(|&arc| upper[arc] = 0.0));
         }
         if options.two_way {
             self.two_way = vec![true; self.network.arc_count()];
@@ -152,7 +152,7 @@ impl Draft {
         let (nodes, total) = (network.node_count() as u64, (network.arc_count() + added) as u64);
         validity::size(nodes, total).map_err(|cause| Error::setting("two_way", cause))?;
         limits::memory(limits::network_bytes(nodes, total, network.objectives.len()), options.memory_limit)?;
-        if let Some(arc) = network.lower.iter().zip(&self.two_way).position(|(&lower, &both)| both && lower != 0.0) {
+        if let Some(arc) = network.lower.iter().zip(&self.two_way).position(|(lower, &both)| both && lower != 0.0) {
             let [from, to] = [network.tail[arc], network.head[arc]].map(|end| quote(&network.node_name(end as usize)));
             let cause =
                 format!("the arc from {from} to {to} has a lower bound, which needs a direction; give each way a row");
@@ -160,30 +160,22 @@ impl Draft {
         }
         let copies = |(arc, &two_way): (usize, &bool)| std::iter::repeat_n(arc, 1 + usize::from(two_way));
         let original: Vec<usize> = self.two_way.iter().enumerate().flat_map(copies).collect();
-        fn gather<T: Copy>(values: &mut Vec<T>, original: &[usize]) {
-            if !values.is_empty() {
-                *values = original.iter().map(|&arc| values[arc]).collect();
-            }
-        }
-        gather(&mut network.tail, &original);
-        gather(&mut network.head, &original);
-        gather(&mut network.lower, &original);
-        gather(&mut network.upper, &original);
-        for arc in (1..original.len()).filter(|&arc| original[arc] == original[arc - 1]) {
-            std::mem::swap(&mut network.tail[arc], &mut network.head[arc]);
-        }
-        let shape = (original.len(), network.objectives.len());
-        // A file's maximized objective is the net flow out of its source, which a reverse arc takes back.
         let is_reverse = |arc: usize| arc > 0 && original[arc] == original[arc - 1];
-        let sign = |arc, k| if is_reverse(arc) && network.is_maximized(k) { -1.0 } else { 1.0 };
-        network.cost = Array2::from_shape_fn(shape, |(arc, k)| sign(arc, k) * network.cost[[original[arc], k]] + 0.0);
+        let reverse_arcs = || (0..original.len()).filter(|&arc| is_reverse(arc));
+        network.pick_arcs(&original);
+        let (tail, head) = (&mut network.tail[..], &mut network.head[..]);
+        reverse_arcs().for_each(|arc| std::mem::swap(&mut tail[arc], &mut head[arc]));
+        // A file's maximized objective is the net flow out of its source, which a reverse arc takes back.
+        for &k in &network.maximized {
+            network.cost[k].edit(|cost| reverse_arcs().for_each(|arc| cost[arc] = 0.0 - cost[arc]));
+        }
         network.labels = original.iter().map(|&arc| network.arc_label(arc).unwrap_or_default()).collect();
         for product in &mut self.products.list {
             let copies =
                 |&arc: &usize| original.partition_point(|&own| own < arc)..original.partition_point(|&own| own <= arc);
             product.arcs = product.arcs.iter().flat_map(copies).collect();
         }
-        self.reverse_arcs = (0..original.len()).filter(|&arc| is_reverse(arc)).collect();
+        self.reverse_arcs = reverse_arcs().collect();
         notes.push(format!("Two-way arcs: {added}. Each is followed by its reverse, with a capacity of its own."));
         Ok(())
     }

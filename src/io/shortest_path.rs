@@ -1,7 +1,5 @@
 //! The `.gr` files of the 9th DIMACS challenge: one graph, with a file for each objective.
 
-use ndarray::Array2;
-
 use super::notes::Notes;
 use super::options::ReadOptions;
 use super::text::source::Source;
@@ -26,9 +24,7 @@ pub(super) fn combine(
         let known = network.objectives.len();
         network.objectives = names::numbered_objectives(known + further.objectives.len());
         validity::objectives(&network.objectives).map_err(|cause| Error::setting("gr", cause))?;
-        network.cost = Array2::from_shape_fn((network.arc_count(), network.objectives.len()), |(arc, k)| {
-            if k < known { network.cost(arc, k) } else { further.cost(arc, k - known) }
-        });
+        network.cost.extend(further.cost);
         stems.push(source.stem());
     }
     if stems.len() == network.objectives.len() && validity::objectives(&stems).is_ok() {

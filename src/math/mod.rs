@@ -3,5 +3,6 @@
 pub(crate) mod graph;
 pub(crate) mod linalg;
 pub(crate) mod lp;
+pub(crate) mod packed;
 pub(crate) mod sparse_program;
 pub(crate) mod tolerance;

@@ -2,8 +2,8 @@
 //!
 //! Each node's fixed amount is the least of its range. The rest comes from, or goes to, one hub, the *pool*, which also
 //! makes up a shortage at its penalty.
-
-use ndarray::Array2;
+//!
+//! The given arcs' bounds and costs are shared with the given network.
 
 pub(crate) use super::additions::Role;
 use super::additions::{Added, Additions, NONE};
@@ -51,6 +51,7 @@ impl Lowered {
             head: given.head.clone(),
             lower: given.lower.clone(),
             upper: given.upper.clone(),
+            cost: given.cost.clone(),
             maximized: given.maximized.clone(),
             ..Network::blank(given.objectives.clone())
         };
@@ -65,10 +66,11 @@ impl Lowered {
         for node in 0..given.node_count() {
             lowered.add_node(given, Statement::of_single_flow(given, node).end(imbalance, has_penalty), slacks);
         }
-        lowered.set_costs(given, senses);
+        lowered.add_costs(given, senses);
         let network = &mut lowered.network;
+        [&mut network.tail, &mut network.head].into_iter().for_each(|ends| ends.shrink_to_fit());
         if !network.lower.is_empty() {
-            network.lower.resize(network.arc_count(), 0.0);
+            network.lower.pad(network.arc_count(), 0.0);
         }
         // A pool without arcs must not be left with the supplies' round-off.
         if (given.arc_count()..network.arc_count()).any(|arc| <[usize; 2]>::from(network.ends(arc)).contains(&pool)) {
@@ -85,7 +87,7 @@ impl Lowered {
         let (least, capacity) = given.node_rule(node).map_or((0.0, f64::INFINITY), NodeRule::throughput_bounds);
         if least > 0.0 {
             // The throughput is the next arc.
-            self.network.lower.resize(self.network.arc_count(), 0.0);
+            self.network.lower.pad(self.network.arc_count(), 0.0);
             self.network.lower.push(least);
         }
         let mut add = |role, (tail, head): (usize, usize), upper: f64, wanted: bool| {
@@ -104,14 +106,14 @@ impl Lowered {
         add(Role::Unmet, (takers[1], exit), receives.0, end.receives.counts && unmet != Slack::None);
     }
 
-    fn set_costs(&mut self, given: &Network, senses: &[f64]) {
-        let cost = |(arc, k): (usize, usize)| match self.role(arc) {
-            None => given.cost(arc, k),
-            Some((node, Role::Throughput)) => given.rules[&node].cost(k),
-            Some((node, Role::Shortage)) => senses[k] * given.rules[&node].shortage_penalty[k] + 0.0,
-            Some(_) => 0.0,
-        };
-        self.network.cost = Array2::from_shape_fn((self.network.arc_count(), senses.len()), cost);
+    fn add_costs(&mut self, given: &Network, senses: &[f64]) {
+        for (k, cost) in self.network.cost.iter_mut().enumerate() {
+            cost.extend(self.additions.roles().map(|(_, node, role)| match role {
+                Role::Throughput => given.rules[&node].cost(k),
+                Role::Shortage => senses[k] * given.rules[&node].shortage_penalty[k] + 0.0,
+                _ => 0.0,
+            }));
+        }
     }
 
     /// What the given network says of a node, before any imbalance is allowed.
@@ -188,9 +190,9 @@ impl Lowered {
                 let left = excess[node].value() + if exit == node { 0.0 } else { excess[exit].value() };
                 flow[arc] = match role {
                     Role::Throughput => excess[node].value(),
-                    Role::Demand | Role::Unshipped => left.clamp(0.0, network.upper[arc]),
+                    Role::Demand | Role::Unshipped => left.clamp(0.0, network.upper.at(arc)),
                     Role::Supply | Role::Shortage | Role::Unmet | Role::Waiver => {
-                        (-left).clamp(0.0, network.upper[arc])
+                        (-left).clamp(0.0, network.upper.at(arc))
                     }
                 };
                 send(&mut excess, arc, flow[arc]);

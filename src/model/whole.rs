@@ -25,18 +25,13 @@ impl Network {
         let of_rules = self.all_rules().flat_map(|(_, rule)| rule.bounds());
         let of_products =
             self.products.iter().flat_map(|own| own.supplies.values().chain(own.trips.iter().map(|trip| &trip.2)));
-        self.supply
-            .iter()
-            .chain(&self.lower)
-            .chain(&self.upper)
-            .chain(of_products)
-            .copied()
-            .chain(of_rules)
-            .all(is_whole)
+        let of_nodes = self.supply.iter().chain(of_products).copied().chain(of_rules);
+        of_nodes.chain(&self.lower).chain(&self.upper).all(is_whole)
     }
 }
 
-/// `network` itself, unless whole flows are asked for and some bound is not whole.
+/// `network` itself, unless whole flows are asked for and some bound is not whole. Then it is a copy, which shares the
+/// arcs' ends and costs.
 pub(crate) fn tightened<'a>(network: &'a Network, settings: &Settings) -> Result<Cow<'a, Network>, Halt> {
     if !settings.preferences.whole || network.has_whole_amounts() {
         return Ok(Cow::Borrowed(network));
@@ -73,13 +68,17 @@ pub(crate) fn tightened<'a>(network: &'a Network, settings: &Settings) -> Result
             range: Some(format!("{}, {least} to {most}", what())),
         }))),
     };
-    for arc in 0..network.arc_count() {
-        let what =
-            || format!("the range of the arc from {} to {}", name(network.ends(arc).0), name(network.ends(arc).1));
-        let (lower, upper) = narrowed(network.bounds(arc), &what)?;
-        tight.lower.get_mut(arc).into_iter().for_each(|own| *own = lower);
-        tight.upper[arc] = upper;
+    let narrowed_arc = |arc: usize| {
+        let (tail, head) = network.ends(arc);
+        narrowed(network.bounds(arc), &|| format!("the range of the arc from {} to {}", name(tail), name(head)))
+    };
+    let (mut lower, mut upper) = (network.lower.to_vec(), network.upper.to_vec());
+    for (arc, upper) in upper.iter_mut().enumerate() {
+        let least;
+        (least, *upper) = narrowed_arc(arc)?;
+        lower.get_mut(arc).into_iter().for_each(|own| *own = least);
     }
+    (tight.lower, tight.upper) = (lower.into(), upper.into());
     let rules = tight.rules.iter_mut().chain(tight.products.iter_mut().flat_map(|product| &mut product.rules));
     for (&node, rule) in rules {
         let (least, most) = narrowed(rule.throughput_bounds(), &|| format!("the throughput of node {}", name(node)))?;

@@ -6,6 +6,7 @@ use crate::certify::audit::worse;
 use crate::certify::{Audit, Plan};
 use crate::data::network::Network;
 use crate::math::lp::Sum;
+use crate::math::packed::Packed;
 use crate::model::Model;
 
 /// `flow` is on the model's network.
@@ -47,15 +48,15 @@ pub(crate) fn imbalances(network: &Network, flow: &[f64]) -> impl Iterator<Item 
 pub(super) fn is_basic(network: &Network, flow: &[f64], rows: usize) -> bool {
     let mut trees = UnionFind::new(network.node_count());
     let is_between =
-        |arc: usize| flow[arc] != 0.0 && flow[arc] != network.bounds(arc).0 && flow[arc] != network.upper[arc];
+        |arc: usize| flow[arc] != 0.0 && flow[arc] != network.bounds(arc).0 && flow[arc] != network.upper.at(arc);
     (0..flow.len()).filter(|&arc| is_between(arc) && !trees.union(network.tail[arc], network.head[arc])).count() <= rows
 }
 
 /// The size of flows that the data suggest: the largest supply, else 1 or a smaller capacity.
-pub(crate) fn flow_scale(supply: &[f64], capacity: &[f64]) -> f64 {
+pub(crate) fn flow_scale(supply: &[f64], capacity: &Packed) -> f64 {
     let largest = supply.iter().fold(0.0, |largest: f64, supply| largest.max(supply.abs()));
     if largest > 0.0 {
         return largest;
     }
-    capacity.iter().copied().filter(|&capacity| capacity > 0.0).fold(1.0, f64::min)
+    capacity.iter().filter(|&capacity| capacity > 0.0).fold(1.0, f64::min)
 }

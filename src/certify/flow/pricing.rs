@@ -57,7 +57,10 @@ impl Pricing {
 
     #[inline]
     pub fn reduced_cost(&self, network: &Network, arc: usize) -> ReducedCost {
-        let (cost, size) = (priced_cost(network, &self.prices, arc), cost_size(network, &self.price_sizes, arc));
+        let terms = network.costs(arc).zip(self.prices.iter().zip(&self.price_sizes));
+        let (cost, size) = terms.fold((0.0, 0.0), |(sum, size), (cost, (price, price_size))| {
+            (sum + price * cost, size + price_size * cost.abs())
+        });
         let (tail, head) = network.ends(arc);
         let (from, to) = (self.potential[tail], self.potential[head]);
         let round_off = POTENTIAL_ERROR * (size + (from.abs() + to.abs()).min(2.0 * self.longest_path));
@@ -88,11 +91,11 @@ impl ReducedCost {
 /// An arc's cost under `prices`.
 #[inline]
 pub(crate) fn priced_cost(network: &Network, prices: &[f64], arc: usize) -> f64 {
-    prices.iter().enumerate().fold(0.0, |cost, (objective, price)| cost + price * network.cost(arc, objective))
+    network.costs(arc).zip(prices).fold(0.0, |sum, (cost, price)| sum + price * cost)
 }
 
 /// The sum of the sizes of the terms of an arc's cost.
 #[inline]
 fn cost_size(network: &Network, price_sizes: &[f64], arc: usize) -> f64 {
-    price_sizes.iter().enumerate().map(|(objective, size)| size * network.cost(arc, objective).abs()).sum()
+    network.costs(arc).zip(price_sizes).map(|(cost, size)| size * cost.abs()).sum()
 }

@@ -111,7 +111,7 @@ fn left_weight(model: &Model<'_>, weights: &[f64], range: Amounts) -> f64 {
 fn enough(network: &Network) -> f64 {
     let of_rules = network.all_rules().flat_map(|(_, rule)| rule.bounds());
     let supplies = network.products.iter().flat_map(|product| product.supplies.values());
-    let amounts = network.upper.iter().chain(&network.lower).chain(supplies).copied().chain(of_rules);
+    let amounts = network.upper.iter().chain(&network.lower).chain(supplies.copied()).chain(of_rules);
     amounts.filter(|amount| amount.is_finite()).map(f64::abs).sum()
 }
 
@@ -151,7 +151,7 @@ impl<'a> Lengths<'a> {
         let is_open = |&arc: &u32| {
             let arc = arc as usize;
             let is_own = owners[arc].is_none_or(|owner| owner as usize == class);
-            is_own && network.upper[arc] > 0.0 && transit[network.ends(arc).1].is_finite()
+            is_own && network.upper.at(arc) > 0.0 && transit[network.ends(arc).1].is_finite()
         };
         let ends = |arc: u32| [exit(network, network.ends(arc as usize).0) as u32, network.head[arc as usize]];
         let length = |arc: u32| {

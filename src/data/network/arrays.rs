@@ -1,12 +1,11 @@
 //! Making and changing a network a whole array at a time.
 
-use ndarray::Array2;
-
 use super::{Labels, Network, validity};
 use crate::error::Error;
+use crate::math::packed::Packed;
 
 impl Network {
-    /// A network from plain arrays, which it takes over without copying.
+    /// A network from plain arrays, which it takes over. Bounds and costs are kept in the fewest bytes that hold them exactly.
     ///
     /// There is one node for each entry of `supply`. `tail` and `head` index them from 0, and they
     /// are called 1, 2, ... until [`with_names`](Self::with_names). `costs` holds the first arc's
@@ -45,9 +44,9 @@ impl Network {
         }
         let network = Self {
             supply: checked_supplies(supply)?,
-            tail: tight(tail),
-            head: tight(head),
-            cost: Array2::from_shape_vec((arcs, width), tight(costs)).expect("the length was checked"),
+            tail: tight(tail).into(),
+            head: tight(head).into(),
+            cost: Packed::columns(costs, width),
             ..Self::blank(objectives)
         };
         network.with_bounds(lower, upper)
@@ -59,11 +58,11 @@ impl Network {
             names: Vec::new(),
             supply: Vec::new(),
             coordinates: Vec::new(),
-            tail: Vec::new(),
-            head: Vec::new(),
-            lower: Vec::new(),
-            upper: Vec::new(),
-            cost: Array2::zeros((0, objectives.len())),
+            tail: Default::default(),
+            head: Default::default(),
+            lower: Packed::default(),
+            upper: Packed::default(),
+            cost: vec![Packed::default(); objectives.len()],
             objectives,
             labels: Labels::default(),
             maximized: Vec::new(),
@@ -86,8 +85,8 @@ impl Network {
             let lower = lower.get(arc).copied().unwrap_or(0.0);
             *upper = validity::bounds(lower, *upper).map_err(|cause| at("arc", arc, cause))?;
         }
-        self.lower = if lower.iter().all(|&lower| lower == 0.0) { Vec::new() } else { tight(lower) };
-        self.upper = tight(upper);
+        self.lower = if lower.iter().all(|&lower| lower == 0.0) { Packed::default() } else { lower.into() };
+        self.upper = upper.into();
         self.agreeing_with_rules()
     }
 

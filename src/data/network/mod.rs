@@ -15,8 +15,6 @@ pub(crate) mod validity;
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use ndarray::Array2;
-
 pub use builder::NetworkBuilder;
 pub use implicit::{ArcList, ArcSource, Distance, Rate};
 pub(crate) use labels::Labels;
@@ -25,6 +23,8 @@ pub(crate) use node_rule::Ranges;
 pub use product::Product;
 
 use crate::error::Error;
+use crate::math::graph::ends::Ends;
+use crate::math::packed::Packed;
 
 /// A directed network with supplies, arc bounds, one or more objectives, and perhaps [node rules](NodeRule) and
 /// several [products](Product).
@@ -57,14 +57,14 @@ pub struct Network {
     pub(crate) supply: Vec<f64>,
     /// Empty, or one entry a node.
     pub(crate) coordinates: Vec<Option<[f64; 2]>>,
-    pub(crate) tail: Vec<u32>,
-    pub(crate) head: Vec<u32>,
+    pub(crate) tail: Ends,
+    pub(crate) head: Ends,
     /// Finite. Empty when every lower bound is 0.
-    pub(crate) lower: Vec<f64>,
+    pub(crate) lower: Packed,
     /// At least the lower bound; infinite for no capacity.
-    pub(crate) upper: Vec<f64>,
-    /// Arcs × objectives, finite, in standard layout.
-    pub(crate) cost: Array2<f64>,
+    pub(crate) upper: Packed,
+    /// The arcs' costs in each objective, finite.
+    pub(crate) cost: Vec<Packed>,
     pub(crate) objectives: Vec<String>,
     pub(crate) labels: Labels,
     /// The objectives that are maximized whatever the settings say, in order.
@@ -136,13 +136,30 @@ impl Network {
     }
 
     /// An arc's lower and upper bound. The upper one is infinite where there is no capacity.
+    #[inline]
     pub fn bounds(&self, arc: usize) -> (f64, f64) {
-        (self.lower.get(arc).copied().unwrap_or(0.0), self.upper[arc])
+        (self.lower.get(arc).unwrap_or(0.0), self.upper.at(arc))
     }
 
     /// What one unit on an arc adds to an objective.
+    #[inline]
     pub fn cost(&self, arc: usize, objective: usize) -> f64 {
-        self.cost[[arc, objective]]
+        self.cost[objective].at(arc)
+    }
+
+    /// An arc's cost in each objective.
+    pub(crate) fn costs(&self, arc: usize) -> impl Iterator<Item = f64> {
+        self.cost.iter().map(move |cost| cost.at(arc))
+    }
+
+    /// Keeps the ends, bounds and costs of these arcs, in this order.
+    pub(crate) fn pick_arcs(&mut self, arcs: &[usize]) {
+        for ends in [&mut self.tail, &mut self.head] {
+            *ends = arcs.iter().map(|&arc| ends[arc]).collect();
+        }
+        for list in self.cost.iter_mut().chain([&mut self.lower, &mut self.upper]).filter(|list| !list.is_empty()) {
+            *list = list.picked(arcs.iter().copied());
+        }
     }
 
     /// The text that tells an arc from others, such as its mode or id, if it has one.
@@ -185,7 +202,7 @@ impl Network {
         let objectives: Vec<String> = chosen.iter().map(|&k| self.objectives[k].clone()).collect();
         validity::objectives(&objectives).map_err(|cause| Error::setting("objectives", cause))?;
         if objectives != self.objectives {
-            self.cost = Array2::from_shape_fn((self.arc_count(), chosen.len()), |(arc, k)| self.cost[[arc, chosen[k]]]);
+            self.cost = chosen.iter().map(|&k| self.cost[k].clone()).collect();
             self.objectives = objectives;
             self.implicit.select_objectives(&chosen);
             self.maximized = (0..chosen.len()).filter(|&k| self.is_maximized(chosen[k])).collect();

@@ -229,7 +229,7 @@ impl Network {
             return Err(Error::Network(cause.into()));
         }
         self.check_sharing()?;
-        let reversible = self.lower.iter().enumerate().filter(|&(_, &lower)| lower < 0.0);
+        let reversible = self.lower.iter().enumerate().filter(|&(_, lower)| lower < 0.0);
         let mut ends = reversible.flat_map(|(arc, _)| <[usize; 2]>::from(self.ends(arc)));
         match ends.find(|&node| self.node_rule(node).is_some_and(NodeRule::counts_throughput)) {
             Some(node) => Err(self.node_fault(

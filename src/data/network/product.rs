@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use ndarray::Array2;
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use super::names::quote;
 use super::{Network, NodeRule, validity};
 use crate::error::Error;
+use crate::math::packed::Packed;
 
 /// One of several flows that share a network's capacities. Nodes and arcs are given by their numbers.
 ///
@@ -122,14 +122,16 @@ impl Product {
     }
 
     /// Makes the only commodity the network's own flow.
-    pub(crate) fn fold(self, supply: &mut [f64], rules: &mut BTreeMap<usize, NodeRule>, cost: &mut Array2<f64>) {
+    pub(crate) fn fold(self, supply: &mut [f64], rules: &mut BTreeMap<usize, NodeRule>, cost: &mut [Packed]) {
         self.supplies.into_iter().for_each(|(node, amount)| supply[node] += amount);
         for (origin, destination, amount) in self.trips {
             supply[origin] += amount;
             supply[destination] -= amount;
         }
-        for (arc, costs) in self.costs {
-            cost.row_mut(arc).iter_mut().zip(costs).for_each(|(own, cost)| *own = cost);
+        for (k, cost) in cost.iter_mut().enumerate().filter(|_| !self.costs.is_empty()) {
+            cost.edit(|cost| {
+                self.costs.iter().for_each(|(&arc, own)| cost[arc] = own.get(k).map_or(cost[arc], |&own| own))
+            });
         }
         for (node, own) in self.rules {
             let rule = rules.entry(node).or_default();
@@ -229,8 +231,8 @@ impl Network {
         if !zones.is_empty() && !self.implicit.is_empty() {
             return Err(Error::Network("zones are not supported with implicit arcs; write the arcs out first".into()));
         } else if self.products.is_empty() && !zones.is_empty() {
-            self.arcs_through(&zones).into_iter().for_each(|arc| self.upper[arc] = 0.0);
-            let [lower, upper] = [&mut self.lower, &mut self.upper].map(std::mem::take);
+            let (lower, mut upper) = (self.lower.to_vec(), self.upper.to_vec());
+            self.arcs_through(&zones).into_iter().for_each(|arc| upper[arc] = 0.0);
             return self.with_bounds(lower, upper);
         }
         self.zones = zones;

@@ -87,6 +87,7 @@ impl Newton<'_, '_, '_> {
         let items = parts.iter_mut().zip(flow.chunks_mut(graph.part_len()));
         sum_of_parts(graph.accumulate(sums, node_side, items, |arcs, (part, flow), sum| {
             let mut values = vec![0.0; problem.objectives()];
+            let mut buffer = [0.0; CHUNK];
             for (chunk, first) in chunks(&arcs) {
                 let flow = &mut flow[chunk.clone()];
                 let mut force = [-request.centring * mu / *flow_scale; CHUNK];
@@ -113,10 +114,9 @@ impl Newton<'_, '_, '_> {
                 add_weighted(flow, &theta[first..], &force);
                 graph.subtract_outflow(first, flow, sum);
                 if !rows.rows.is_empty() {
-                    values
-                        .iter_mut()
-                        .enumerate()
-                        .for_each(|(k, value)| *value += dot(flow, &problem.cost_row(k)[first..]));
+                    for (value, cost) in values.iter_mut().zip(&problem.cost) {
+                        *value += dot(flow, cost.read(first..first + flow.len(), &mut buffer));
+                    }
                 }
             }
             values
@@ -164,7 +164,7 @@ fn gain(
 ) -> [f64; CHUNK] {
     let mut gain = [0.0; CHUNK];
     for (objective, &weight) in weights.iter().enumerate().filter(|(_, weight)| **weight != 0.0) {
-        add_scaled(&mut gain, -weight, &problem.cost_row(objective)[arcs.clone()]);
+        problem.cost[objective].add_scaled_to(arcs.start, -weight, &mut gain[..arcs.len()]);
     }
     graph.add_differences(arcs.start, 1.0, potential, &mut gain[..arcs.len()]);
     gain

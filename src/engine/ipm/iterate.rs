@@ -134,7 +134,7 @@ impl Iterate<'_> {
     pub fn into_point(self) -> Point {
         let mut flow = Vec::with_capacity(self.problem.arcs());
         self.variables.parts.iter().for_each(|part| flow.extend_from_slice(&part.sides[0].slack));
-        flow.iter_mut().zip(&self.problem.capacity).for_each(|(flow, &capacity)| *flow = smaller(*flow, capacity));
+        flow.iter_mut().zip(&self.problem.capacity).for_each(|(flow, capacity)| *flow = smaller(*flow, capacity));
         let potential = self.variables.potentials();
         Point { flow, potential, multiplier: self.variables.rows.multiplier, ..Point::default() }
     }

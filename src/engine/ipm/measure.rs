@@ -1,6 +1,7 @@
 //! One pass that recomputes everything about a point from the data, so that no error builds up.
 
 use multiversion::multiversion;
+use smallvec::SmallVec;
 
 use super::iterate::{Iterate, Variables};
 use super::side::add_resistance;
@@ -62,10 +63,14 @@ impl Measure {
         let totals = graph.accumulate(sums, &mut self.residual, items, |arcs, (part, theta), sum| {
             let mut totals =
                 Totals { values: vec![0.0; weights.len()], idle: vec![0.0; weights.len()], ..Totals::default() };
+            let (mut buffers, mut capacities) = (vec![[0.0; CHUNK]; weights.len()], [0.0; CHUNK]);
             for (chunk, first) in chunks(&arcs) {
                 let (flow, reduced) = (&part.sides[0].slack[chunk.clone()], &mut [0.0; CHUNK][..chunk.len()]);
-                let costs =
-                    || (0..weights.len()).map(|objective| &problem.cost_row(objective)[first..first + flow.len()]);
+                let own = first..first + flow.len();
+                let unpacked =
+                    problem.cost.iter().zip(&mut buffers).map(|(cost, buffer)| cost.read(own.clone(), buffer));
+                let unpacked: SmallVec<[&[f64]; 8]> = unpacked.collect();
+                let costs = || unpacked.iter().copied();
                 for ((cost, &weight), value) in costs().zip(&weights).zip(&mut totals.values) {
                     add_scaled(reduced, weight, cost);
                     *value += dot(flow, cost);
@@ -79,7 +84,7 @@ impl Measure {
                 graph.add_differences(first, -1.0, potential, reduced);
                 narrow(part.reduced.get_mut(chunk.clone()).unwrap_or_default(), 1.0 / *cost_unit, reduced);
                 graph.subtract_outflow(first, flow, sum);
-                totals.gap += arc_gap(reduced, flow, &problem.capacity[first..], scale, &mut scratch);
+                totals.gap += arc_gap(reduced, flow, problem.capacity.read(own, &mut capacities), scale, &mut scratch);
                 totals.largest_flow = larger(totals.largest_flow, largest_magnitude(flow));
                 scratch.fill(0.0);
                 for side in &part.sides {

@@ -3,6 +3,7 @@
 use crate::data::settings::Newton;
 use crate::engine::newton;
 use crate::math::lp::FlowProblem;
+use crate::math::packed::Packed;
 
 /// Bytes an arc: θ and `dx`; and slack, product and target for each bound.
 const ARC: usize = 4 + 8;
@@ -19,7 +20,7 @@ pub(crate) fn least_memory(nodes: usize, arcs: usize, rows: usize, newton: &Newt
 /// Bytes for the narrowed problems' costs, and for the reduced costs unless correctors keep them. All else that those
 /// problems take is less than what narrowing frees.
 pub(super) fn narrowing_memory(problem: &FlowProblem, corrects: bool) -> u64 {
-    (8 * problem.cost.len() + if corrects { 0 } else { 4 * problem.arcs() }) as u64
+    (problem.cost.iter().map(Packed::bytes).sum::<usize>() + if corrects { 0 } else { 4 * problem.arcs() }) as u64
 }
 
 /// Bytes for the reduced costs and the second direction that centrality correctors need.

@@ -75,7 +75,7 @@ impl Rows {
 
     /// The dense rows `G` and the block `D` that the slacks add to `GΘGᵀ`.
     pub fn system<'a>(&self, problem: &'a FlowProblem) -> (Vec<DenseRow<'a>>, Array2<f64>) {
-        let term = |i: usize, sign: f64| (sign * self.rows[i].scale, problem.cost_row(self.rows[i].objective));
+        let term = |i: usize, sign: f64| (sign * self.rows[i].scale, &problem.cost[self.rows[i].objective]);
         let dense: Vec<_> = self.dense().collect();
         let rows =
             dense.iter().map(|&(i, pivot)| DenseRow([term(i, -1.0), pivot.map_or(term(i, 0.0), |p| term(p, 1.0))]));

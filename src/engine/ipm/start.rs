@@ -9,6 +9,7 @@ use crate::math::linalg::incidence::Incidence;
 use crate::math::linalg::parallel;
 use crate::math::linalg::vector::dot;
 use crate::math::lp::{FlowProblem, Program, Row};
+use crate::math::packed::Packed;
 
 /// Starting flows, as a multiple of typical ones. Smaller ones block the first steps.
 const FLOW_MARGIN: f64 = 10.0;
@@ -25,8 +26,8 @@ const SAMPLE: usize = 4096;
 /// Centrality correctors and narrowing each need room of their own; without both the run is lean.
 pub fn start(problem: &FlowProblem, graph: &Incidence, program: &Program, corrects: bool, narrows: bool) -> Variables {
     let arcs = problem.arcs() as f64;
-    let mean_size = |k| problem.cost_row(k).iter().map(|cost| cost.abs()).sum::<f64>() / arcs;
-    let sizes: Vec<f64> = (0..problem.objectives()).map(mean_size).collect();
+    let mean_size = |costs: &Packed| costs.iter().map(f64::abs).sum::<f64>() / arcs;
+    let sizes: Vec<f64> = problem.cost.iter().map(mean_size).collect();
     let multiplier = multipliers(program, &sizes);
     let weights = program.weights(&multiplier);
     let (flow, flow_scale) = typical_flow(problem, &weights);
@@ -41,7 +42,7 @@ pub fn start(problem: &FlowProblem, graph: &Incidence, program: &Program, correc
         Side::new(sign, slack, centred, mu, corrects)
     };
     let part = |arcs: std::ops::Range<usize>| {
-        let capacity = problem.capacity[arcs.clone()].iter().map(|capacity| capacity.min(ceiling));
+        let capacity = arcs.clone().map(|arc| problem.capacity.at(arc).min(ceiling));
         let mut sides = vec![side(1.0, capacity.clone().map(|capacity| flow.min(capacity / 2.0)).collect())];
         if capacities > 0.0 {
             sides.push(side(-1.0, capacity.map(|capacity| capacity - flow.min(capacity / 2.0)).collect()));
@@ -86,10 +87,10 @@ fn typical_flow(problem: &FlowProblem, weights: &[f64]) -> (f64, f64) {
     let total: f64 = problem.supply.iter().map(|supply| supply.abs()).sum();
     let ends = problem.supply.iter().filter(|&&supply| supply != 0.0).count().max(1) as f64;
     let pays =
-        |arc: usize| weights.iter().enumerate().map(|(k, weight)| weight * problem.cost[[k, arc]]).sum::<f64>() < 0.0;
+        |arc: usize| weights.iter().enumerate().map(|(k, weight)| weight * problem.cost[k].at(arc)).sum::<f64>() < 0.0;
     let sample = (0..problem.arcs()).step_by((problem.arcs() / SAMPLE) | 1).filter(|&arc| total == 0.0 || pays(arc));
     let mut capacities: Vec<f64> =
-        sample.map(|arc| problem.capacity[arc]).filter(|capacity| capacity.is_finite()).collect();
+        sample.map(|arc| problem.capacity.at(arc)).filter(|capacity| capacity.is_finite()).collect();
     capacities.sort_by(f64::total_cmp);
     let paying = capacities.get(capacities.len().saturating_sub(1) / 2).map_or(0.0, |&median| median);
     // Beside real supplies, a far larger capacity more likely stands for none.

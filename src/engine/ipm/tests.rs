@@ -1,7 +1,5 @@
 //! Directions against the unreduced Newton equations, and whole runs with no simplex method to rescue them.
 
-use ndarray::Array2;
-
 use super::direction::{self, Request};
 use super::iterate::{Direction, Iterate};
 use super::measure::Measure;
@@ -13,6 +11,7 @@ use crate::engine::newton::{Solver, System};
 use crate::math::linalg::incidence::Incidence;
 use crate::math::linalg::vector::{dot, largest_magnitude};
 use crate::math::lp::Row;
+use crate::math::packed::Packed;
 
 /// A problem around a known interior flow, and a program with minimax rows and perhaps a limit.
 fn sample(seed: u64, nodes: usize, arcs: usize, objectives: usize) -> (FlowProblem, Program) {
@@ -29,9 +28,9 @@ fn sample(seed: u64, nodes: usize, arcs: usize, objectives: usize) -> (FlowProbl
         |flow: &f64| if !seed.is_multiple_of(3) && random.bool() { flow + 3.0 * random.f64() } else { f64::INFINITY };
     let capacity: Vec<f64> = flow.iter().map(capped).collect();
     let least = |arc: usize| if capacity[arc].is_finite() { -3 } else { 0 };
-    let cost = Array2::from_shape_fn((objectives, arcs), |(_, arc)| f64::from(random.i32(least(arc)..8)));
-    let problem = FlowProblem { supply, tail, head, capacity, cost };
-    let value = |objective| dot(problem.cost_row(objective), &flow);
+    let cost = (0..objectives).map(|_| (0..arcs).map(|arc| f64::from(random.i32(least(arc)..8))).collect()).collect();
+    let problem = FlowProblem { supply, tail: tail.into(), head: head.into(), capacity: capacity.into(), cost };
+    let value = |objective: usize| dot(&problem.cost[objective].to_vec(), &flow);
     let minimax =
         |objective| Row { objective, scale: 0.2 + random.f64(), bound: random.f64() * value(objective), minimax: true };
     let mut rows: Vec<Row> = (0..objectives).map(minimax).collect();
@@ -56,8 +55,8 @@ fn newton_error(iterate: &Iterate, measure: &Measure, direction: &Direction, cen
     let (mut excess, mut values, mut dual) = (problem.supply.clone(), vec![0.0; weights.len()], 0f64);
     for arc in 0..problem.arcs() {
         let (sides, step) = (&iterate.variables.parts[0].sides, direction.flow[arc]);
-        let mut reduced =
-            dot(&weights, &problem.cost.column(arc).to_vec()) + centring * mu / iterate.variables.flow_scale;
+        let costs: Vec<f64> = problem.cost.iter().map(|cost| cost.at(arc)).collect();
+        let mut reduced = dot(&weights, &costs) + centring * mu / iterate.variables.flow_scale;
         for (node, sign) in [(problem.tail[arc] as usize, 1.0), (problem.head[arc] as usize, -1.0)] {
             excess[node] -= sign * (sides[0].slack[arc] + step);
             reduced -= sign * (iterate.variables.potential[node] + direction.potential[node]);
@@ -67,10 +66,7 @@ fn newton_error(iterate: &Iterate, measure: &Measure, direction: &Direction, cen
             |side: &side::Side| (f64::from(side.target[arc]) * mu - old(side) * side.sign * step) / side.slack[arc];
         let size: f64 = sides.iter().map(|side| old(side) + stepped(side).abs()).sum();
         dual = dual.max((reduced - sides.iter().map(|side| side.sign * stepped(side)).sum::<f64>()).abs() / size);
-        values
-            .iter_mut()
-            .zip(problem.cost.column(arc))
-            .for_each(|(value, cost)| *value += cost * (sides[0].slack[arc] + step));
+        values.iter_mut().zip(costs).for_each(|(value, cost)| *value += cost * (sides[0].slack[arc] + step));
     }
     let left = |(i, row): (usize, &Row)| {
         let value = values[row.objective] - centring * measure.idle[row.objective];
@@ -132,7 +128,7 @@ fn run(
 ) -> Result<(Ending, f64), Error> {
     let run =
         solve(problem, program, Options { ipm, newton, memory, control: &Control::new(), finish: Finish::Interior })?;
-    let values: Vec<f64> = (0..problem.objectives()).map(|k| dot(problem.cost_row(k), &run.point.flow)).collect();
+    let values: Vec<f64> = (0..problem.objectives()).map(|k| dot(&problem.cost[k].to_vec(), &run.point.flow)).collect();
     Ok((run, program.value(&values)))
 }
 
@@ -146,7 +142,8 @@ fn every_solver_and_step_converges_to_the_simplex_optimum() {
             crate::engine::simplex::solve(&problem, &program, crate::engine::simplex::Start::Cold, &Control::new())
                 .end
                 .unwrap();
-        let values: Vec<f64> = (0..problem.objectives()).map(|k| dot(problem.cost_row(k), &exact.point.flow)).collect();
+        let values: Vec<f64> =
+            (0..problem.objectives()).map(|k| dot(&problem.cost[k].to_vec(), &exact.point.flow)).collect();
         let (expected, plain) = (program.value(&values), Ipm { step: Step::Plain, ..Ipm::default() });
         for (ipm, newton) in every_solver().map(|newton| (Ipm::default(), newton)).chain([(plain, Newton::default())]) {
             let (run, value) = run(&problem, &program, &ipm, &newton, None).unwrap();
@@ -162,9 +159,8 @@ fn every_solver_and_step_converges_to_the_simplex_optimum() {
 #[test]
 fn identical_and_all_zero_objectives_converge() {
     let (mut problem, mut program) = sample(4, 30, 120, 4);
-    let first = problem.cost.row(0).to_owned();
-    problem.cost.row_mut(1).assign(&first);
-    problem.cost.row_mut(2).fill(0.0);
+    problem.cost[1] = problem.cost[0].clone();
+    problem.cost[2] = Packed::repeat(0.0, problem.arcs());
     program.rows[1] = Row { objective: 1, ..program.rows[0] };
     for newton in every_solver() {
         assert_eq!(run(&problem, &program, &Ipm::default(), &newton, None).unwrap().0.stop, None, "{newton:?}");
@@ -239,11 +235,12 @@ fn streets(side: u32, detour: f64) -> (FlowProblem, Program) {
     let streets = right.chain((0..nodes - side).map(|node| (node, node + side))).flat_map(|(a, b)| [(a, b), (b, a)]);
     // The extra node has a free way out, which keeps it connected, and a dear way in.
     let (tail, head): (Vec<u32>, Vec<u32>) = [(0, nodes), (nodes, 0)].into_iter().chain(streets).unzip();
-    let mut cost = Array2::from_shape_fn((1, tail.len()), |_| 1.0 + random.f64());
-    (cost[[0, 0]], cost[[0, 1]]) = (100.0, 0.0);
+    let mut cost: Vec<f64> = tail.iter().map(|_| 1.0 + random.f64()).collect();
+    (cost[0], cost[1]) = (100.0, 0.0);
     let mut supply = vec![0.0; nodes as usize + 1];
     (supply[0], supply[nodes as usize - 1], supply[nodes as usize]) = (1.0 + detour, -1.0, -detour);
-    let problem = FlowProblem { supply, capacity: vec![f64::INFINITY; tail.len()], tail, head, cost };
+    let capacity = Packed::repeat(f64::INFINITY, tail.len());
+    let problem = FlowProblem { supply, capacity, tail: tail.into(), head: head.into(), cost: vec![cost.into()] };
     (problem, Program::weighted_sum(vec![1.0], 1.0))
 }
 
@@ -260,6 +257,6 @@ fn narrowing_keeps_the_optimum_even_where_a_small_supply_needs_a_dear_arc() {
         let start = crate::engine::simplex::Start::Point(&narrowed.point);
         let vertex = crate::engine::simplex::solve(&problem, &program, start, &control).end.unwrap();
         assert!((vertex.point.flow[0] - detour).abs() < 1e-12, "{detour}: {}", vertex.point.flow[0]);
-        assert!((dot(problem.cost_row(0), &vertex.point.flow) - expected).abs() < 1e-7 * expected, "{detour}");
+        assert!((dot(&problem.cost[0].to_vec(), &vertex.point.flow) - expected).abs() < 1e-7 * expected, "{detour}");
     }
 }

@@ -3,21 +3,21 @@
 use ndarray::Array2;
 
 use crate::math::linalg::incidence::Incidence;
-use crate::math::linalg::vector::add_scaled;
+use crate::math::packed::Packed;
 
 /// A dense row: a combination of two arc vectors.
 #[derive(Clone, Copy)]
-pub struct DenseRow<'a>(pub [(f64, &'a [f64]); 2]);
+pub struct DenseRow<'a>(pub [(f64, &'a Packed); 2]);
 
 impl DenseRow<'_> {
     pub fn at(&self, arc: usize) -> f64 {
-        self.0[0].0 * self.0[0].1[arc] + self.0[1].0 * self.0[1].1[arc]
+        self.0[0].0 * self.0[0].1.at(arc) + self.0[1].0 * self.0[1].1.at(arc)
     }
 
     /// Writes the entries from arc `first` on.
     pub fn write(&self, first: usize, out: &mut [f64]) {
         out.fill(0.0);
-        self.0.iter().for_each(|&(factor, values)| add_scaled(out, factor, &values[first..]));
+        self.0.iter().for_each(|&(factor, values)| values.add_scaled_to(first, factor, out));
     }
 }
 

@@ -17,8 +17,12 @@ impl<'a> Bounds<'a> {
     pub fn new(problem: &'a FlowProblem) -> Self {
         // Some optimal flow has only paths from the supplies, and cycles that have a negative cost and a full arc.
         let shipped: f64 = problem.supply.iter().map(|supply| supply.max(0.0)).sum();
-        let paying =
-            problem.cost.indexed_iter().filter(|(_, cost)| **cost < 0.0).map(|((_, arc), _)| problem.capacity[arc]);
+        let paying = problem
+            .cost
+            .iter()
+            .flat_map(|costs| costs.iter().enumerate())
+            .filter(|&(_, cost)| cost < 0.0)
+            .map(|(arc, _)| problem.capacity.at(arc));
         let circling = paying.sum::<f64>().min(problem.capacity.iter().filter(|capacity| capacity.is_finite()).sum());
         let mut through: Vec<[f64; 2]> = problem.supply.iter().map(|&supply| [supply, -supply]).collect();
         for ((&tail, &head), capacity) in problem.tail.iter().zip(&problem.head).zip(&problem.capacity) {
@@ -39,6 +43,6 @@ impl<'a> Bounds<'a> {
     #[inline(always)]
     pub fn capacity(&self, arc: usize) -> f64 {
         let FlowProblem { tail, head, capacity, .. } = self.problem;
-        capacity[arc].min(self.through[tail[arc] as usize][0]).min(self.through[head[arc] as usize][1])
+        capacity.at(arc).min(self.through[tail[arc] as usize][0]).min(self.through[head[arc] as usize][1])
     }
 }

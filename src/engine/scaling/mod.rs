@@ -11,12 +11,10 @@ mod meter;
 mod phases;
 mod refine;
 
-use std::borrow::Cow;
-
 use crate::control::{Control, StopReason};
 use crate::math::graph::residual::NODE_WORK;
-use crate::math::linalg::vector::add_scaled;
 use crate::math::lp::{FlowProblem, Point, Program, TieDuals};
+use crate::math::packed::Packed;
 use bounds::Bounds;
 use meter::Meter;
 use phases::Stage;
@@ -47,12 +45,12 @@ pub(crate) fn solve(problem: &FlowProblem, program: &Program, passes: usize, con
     let mut stage = Stage::new(problem, Bounds::new(problem));
     let mut end = stage.minimize(&cost, &mut meter);
     let mut point = Point { potential: stage.potential.iter().map(|own| weight * own).collect(), ..Point::default() };
-    let mut earlier = &cost[..];
+    let mut earlier = &cost;
     for &objective in &program.ties {
         if end.is_ok() {
             meter.allowed = meter.allowed.saturating_mul(WORK_GROWTH_PER_TIE);
             stage.hold_priced_arcs(earlier);
-            earlier = problem.cost_row(objective);
+            earlier = &problem.cost[objective];
             end = stage.minimize(earlier, &mut meter);
             point.tie_duals.push(TieDuals { potential: stage.potential.clone(), multiplier: Vec::new() });
         }
@@ -62,12 +60,12 @@ pub(crate) fn solve(problem: &FlowProblem, program: &Program, passes: usize, con
 }
 
 /// Costs, and the positive weight that makes them the weighted ones. One objective's need no copy, and stay whole numbers.
-fn weighted<'a>(problem: &'a FlowProblem, weights: &[f64]) -> (Cow<'a, [f64]>, f64) {
+fn weighted(problem: &FlowProblem, weights: &[f64]) -> (Packed, f64) {
     let counted: Vec<(usize, f64)> = weights.iter().copied().enumerate().filter(|&(_, weight)| weight != 0.0).collect();
     if let [(objective, weight)] = counted[..] {
-        return (problem.cost_row(objective).into(), weight);
+        return (problem.cost[objective].clone(), weight);
     }
     let mut cost = vec![0.0; problem.arcs()];
-    counted.iter().for_each(|&(objective, weight)| add_scaled(&mut cost, weight, problem.cost_row(objective)));
+    counted.iter().for_each(|&(objective, weight)| problem.cost[objective].add_scaled_to(0, weight, &mut cost));
     (cost.into(), 1.0)
 }

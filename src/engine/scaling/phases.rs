@@ -6,6 +6,7 @@ use super::{cycles, refine};
 use crate::control::StopReason;
 use crate::math::graph::residual::Residual;
 use crate::math::lp::FlowProblem;
+use crate::math::packed::Packed;
 
 /// ε falls by this factor from phase to phase. A power of two keeps whole costs exact.
 const SCALING_FACTOR: f64 = 16.0;
@@ -60,13 +61,14 @@ impl<'a> Stage<'a> {
 
     /// An arc's reduced cost, and the size up to which that is round-off.
     #[inline(always)]
-    fn reduced(&self, cost: &[f64], arc: usize) -> (f64, f64) {
+    fn reduced(&self, cost: &Packed, arc: usize) -> (f64, f64) {
         let [from, to] = [self.problem.tail[arc], self.problem.head[arc]].map(|end| self.potential[end as usize]);
-        (cost[arc] - (from - to), OPTIMALITY_TOLERANCE * (cost[arc].abs() + from.abs() + to.abs()))
+        let cost = cost.at(arc);
+        (cost - (from - to), OPTIMALITY_TOLERANCE * (cost.abs() + from.abs() + to.abs()))
     }
 
     /// Leaves free only the arcs that can change at no cost, and forgets the potentials.
-    pub fn hold_priced_arcs(&mut self, cost: &[f64]) {
+    pub fn hold_priced_arcs(&mut self, cost: &Packed) {
         for arc in 0..self.flow.len() {
             let (reduced, zero) = self.reduced(cost, arc);
             self.is_free[arc] &= reduced.abs() <= zero;
@@ -75,7 +77,7 @@ impl<'a> Stage<'a> {
     }
 
     /// A power of two near the dearer costs. The dearest few may be prohibitive, and would only add phases.
-    fn cost_scale(&self, cost: &[f64]) -> f64 {
+    fn cost_scale(&self, cost: &Packed) -> f64 {
         let free = cost.iter().zip(&self.is_free).filter(|(cost, is_free)| **is_free && cost.is_normal());
         let mut sizes: Vec<f64> =
             free.clone().step_by((free.count() / COST_SAMPLES) | 1).map(|(cost, _)| cost.abs()).collect();
@@ -83,7 +85,7 @@ impl<'a> Stage<'a> {
         if sizes.is_empty() { 1.0 } else { sizes.select_nth_unstable_by(rank, f64::total_cmp).1.log2().ceil().exp2() }
     }
 
-    pub fn minimize(&mut self, cost: &[f64], meter: &mut Meter) -> Result<(), StopReason> {
+    pub fn minimize(&mut self, cost: &Packed, meter: &mut Meter) -> Result<(), StopReason> {
         let (mut epsilon, mut width, mut reach) = (self.cost_scale(cost), FIRST_WIDTH, f64::INFINITY);
         // A feasible flow is tried as it is first. And potentials that are exact on some arcs need only be extended.
         let (mut is_exact, mut phase_work) = (self.is_feasible, 0);
@@ -118,7 +120,7 @@ impl<'a> Stage<'a> {
     }
 
     /// The free arcs with a reduced cost within `reach` of 0, or of the wrong sign.
-    fn select(&self, cost: &[f64], reach: f64, meter: &mut Meter) -> Result<Selection, StopReason> {
+    fn select(&self, cost: &Packed, reach: f64, meter: &mut Meter) -> Result<Selection, StopReason> {
         let mut selection = Selection { is_kept: vec![false; cost.len()], numbers: Vec::new(), violation: 0.0 };
         for arc in (0..cost.len()).filter(|&arc| self.is_free[arc]) {
             let (reduced, zero) = self.reduced(cost, arc);
@@ -136,7 +138,7 @@ impl<'a> Stage<'a> {
     }
 
     /// Builds the graph, with each arc whose reduced cost is beyond `epsilon` at the bound that suits it. Returns the excess.
-    fn fill(&mut self, cost: &[f64], selection: &mut Selection, epsilon: f64, unit: f64) -> Vec<f64> {
+    fn fill(&mut self, cost: &Packed, selection: &mut Selection, epsilon: f64, unit: f64) -> Vec<f64> {
         let (FlowProblem { tail, head, supply, .. }, mut graph) = (self.problem, std::mem::take(&mut self.graph));
         graph.reset(supply.len(), selection.numbers.iter().map(|&arc| [tail[arc as usize], head[arc as usize]]));
         for number in &mut selection.numbers {

@@ -96,7 +96,7 @@ impl BasicFlow<'_> {
     /// The room ahead (`up`) and behind (`down`) on an edge whose arc is at a bound.
     #[inline]
     pub fn open_branch(&self, edge: Edge) -> Branch {
-        Branch { link: edge.link, up: self.problem.capacity[arc_of(edge.link)], down: 0.0 }
+        Branch { link: edge.link, up: self.problem.capacity.at(arc_of(edge.link)), down: 0.0 }
     }
 
     /// Sends the cycle's amount along `edge`, whose room is `branch`, and swaps it for the blocking arc.
@@ -143,11 +143,11 @@ impl BasicFlow<'_> {
     /// The flow on every arc.
     pub fn flow(&self) -> Vec<f64> {
         let capacity = &self.problem.capacity;
-        let at_bound = |(state, &capacity): (&State, &f64)| if state.is_full() { capacity } else { 0.0 };
-        let mut flow: Vec<f64> = self.state.iter().zip(capacity).map(at_bound).collect();
+        let at_bound = |(arc, state): (usize, &State)| if state.is_full() { capacity.at(arc) } else { 0.0 };
+        let mut flow: Vec<f64> = self.state.iter().enumerate().map(at_bound).collect();
         for node in self.tree.nodes.iter().filter(|node| node.branch.link != ARTIFICIAL) {
             let arc = arc_of(node.branch.link);
-            flow[arc] = node.branch.flow().min(capacity[arc]);
+            flow[arc] = node.branch.flow().min(capacity.at(arc));
         }
         for &(arc, amount) in &self.superbasic {
             flow[arc as usize] = amount;

@@ -58,7 +58,7 @@ impl<'a> BasicFlow<'a> {
         let floor = ERROR_GROWTH * supply_noise.fold(0.0, f64::max);
         let mut negligible = floor;
         let full = state.iter().zip(0..).filter(|(state, _)| state.is_full());
-        let full = full.map(|(_, arc)| (arc, problem.capacity[arc], DATA_ERROR));
+        let full = full.map(|(_, arc)| (arc, problem.capacity.at(arc), DATA_ERROR));
         for (arc, flow, noise) in
             full.chain(superbasic.iter().map(|&(arc, flow)| (arc as usize, flow, SUPERBASIC_ERROR)))
         {
@@ -73,7 +73,7 @@ impl<'a> BasicFlow<'a> {
             let noise = below.noise + floor;
             if node.parent != artificial_root {
                 let (link, above) = (node.branch.link, &mut excess[node.parent as usize]);
-                let (sign, capacity) = (if link < 0 { -1.0 } else { 1.0 }, problem.capacity[arc_of(link)]);
+                let (sign, capacity) = (if link < 0 { -1.0 } else { 1.0 }, problem.capacity.at(arc_of(link)));
                 let wanted = sign * below.amount.value();
                 let flow = if wanted <= noise {
                     0.0

@@ -12,9 +12,11 @@ use super::basic::{BasicFlow, Edge, State};
 use super::prices::{OPTIMALITY_TOLERANCE, Prices, Scales};
 use super::primal::{MIN_CANDIDATES, PIVOTS_PER_CHECK, Simplex};
 use super::start::Basis;
-use super::tree::{ARTIFICIAL, Link, arc_of, cost_of};
+use super::tree::{ARTIFICIAL, Link, arc_of, packed_cost_of};
 use crate::control::{Control, StopReason};
+use crate::math::linalg::incidence::{CHUNK, chunks};
 use crate::math::lp::{FlowProblem, Point};
+use crate::math::packed::Packed;
 
 /// A value at rate 0, and its slope.
 type Line = [f64; 2];
@@ -160,15 +162,15 @@ impl<'a> Walk<'a> {
         }
     }
 
-    fn costs(&self) -> [&'a [f64]; 2] {
-        self.objectives.map(|objective| self.flow.problem.cost_row(objective))
+    fn costs(&self) -> [&'a Packed; 2] {
+        self.objectives.map(|objective| &self.flow.problem.cost[objective])
     }
 
     fn refresh(&mut self) {
         for (part, cost) in self.costs().into_iter().enumerate() {
             let mut values: Vec<f64> = self.potential.iter().map(|line| line[part]).collect();
             let mut low = vec![0.0; values.len()];
-            self.flow.tree.set_potentials(cost, self.scales.centre, &mut values, &mut low);
+            self.flow.tree.set_potentials(|link| packed_cost_of(link, cost), self.scales.centre, &mut values, &mut low);
             self.potential.iter_mut().zip(values).for_each(|(line, value)| line[part] = value);
         }
         self.drift = (0.0, 0);
@@ -178,7 +180,7 @@ impl<'a> Walk<'a> {
     #[inline]
     fn candidate(&self, edge: Edge) -> (Candidate, f64) {
         let (from, to) = (self.potential[edge.from as usize], self.potential[edge.to as usize]);
-        let cost = self.costs().map(|cost| cost_of(edge.link, cost));
+        let cost = self.costs().map(|cost| packed_cost_of(edge.link, cost));
         let line = [0, 1].map(|part| cost[part] - (from[part] - to[part]));
         let size = [0, 1].map(|part| {
             cost[part].abs() + from[part].abs() + to[part].abs() + self.scales.least[self.objectives[part]]
@@ -193,17 +195,22 @@ impl<'a> Walk<'a> {
         let (rate, close, potential) = (self.rate, self.close, &self.potential[..]);
         let mut candidates = std::mem::take(&mut self.candidates);
         candidates.clear();
-        let arcs = problem.tail.iter().zip(&problem.head).zip(gain.iter().zip(loss)).zip(&self.flow.state);
-        for (arc, (((&tail, &head), (gain, loss)), state)) in arcs.enumerate() {
-            let (from, to, sign) = (potential[tail as usize], potential[head as usize], state.sign());
-            let (value, slope) = (sign * (gain - (from[0] - to[0])), sign * (loss - (from[1] - to[1])));
-            let (now, later) = (value + rate * slope, value + close * slope);
-            if (if now < later { now } else { later }) <= 2.0 * radius {
-                let (candidate, size) = self.candidate(self.flow.open_edge(arc));
-                if now < -MAX_DUAL_INFEASIBILITY * (size + self.scales.typical[self.objectives[0]]) {
-                    return Err(StopReason::Numerics);
+        let [mut gains, mut losses] = [[0.0; CHUNK]; 2];
+        for (chunk, first) in chunks(&(0..problem.arcs())) {
+            let costs = gain.read(chunk.clone(), &mut gains).iter().zip(loss.read(chunk, &mut losses));
+            let arcs =
+                problem.tail[first..].iter().zip(&problem.head[first..]).zip(costs).zip(&self.flow.state[first..]);
+            for (index, (((&tail, &head), (gain, loss)), state)) in arcs.enumerate() {
+                let (from, to, sign) = (potential[tail as usize], potential[head as usize], state.sign());
+                let (value, slope) = (sign * (gain - (from[0] - to[0])), sign * (loss - (from[1] - to[1])));
+                let (now, later) = (value + rate * slope, value + close * slope);
+                if (if now < later { now } else { later }) <= 2.0 * radius {
+                    let (candidate, size) = self.candidate(self.flow.open_edge(first + index));
+                    if now < -MAX_DUAL_INFEASIBILITY * (size + self.scales.typical[self.objectives[0]]) {
+                        return Err(StopReason::Numerics);
+                    }
+                    candidates.push(candidate);
                 }
-                candidates.push(candidate);
             }
         }
         self.candidates = candidates;

@@ -7,20 +7,21 @@
 use ordered_float::OrderedFloat;
 
 use super::basic::Edge;
-use super::tree::Tree;
+use super::tree::{Tree, cost_of, packed_cost_of};
 use crate::math::lp::{FlowProblem, Sum};
+use crate::math::packed::Packed;
 
 /// The share of its terms' sizes below which a reduced cost is 0. It covers the round-off of decimal
 /// costs summed around a cycle of thousands of arcs.
 pub(super) const OPTIMALITY_TOLERANCE: f64 = 5e-14;
 
 /// The median size of the finite non-zero values in a sample, or in all if the sample has none.
-pub(crate) fn typical(values: &[f64]) -> Option<f64> {
+pub(crate) fn typical(values: impl ExactSizeIterator<Item = f64> + Clone) -> Option<f64> {
     /// A sample looks at about so many values, and holds at most so many.
     const SAMPLED: usize = 256;
     const MAX_SAMPLED: usize = 1024;
     [(values.len() / SAMPLED) | 1, 1].into_iter().find_map(|stride| {
-        let sizes = values.iter().step_by(stride).map(|value| value.abs());
+        let sizes = values.clone().step_by(stride).map(f64::abs);
         let mut sizes: Vec<f64> = sizes.filter(|size| size.is_normal()).take(MAX_SAMPLED).collect();
         let middle = sizes.len().checked_sub(1)? / 2;
         Some(*sizes.select_nth_unstable_by(middle, f64::total_cmp).1)
@@ -40,16 +41,15 @@ pub(crate) struct Scales {
 
 impl Scales {
     pub fn new(problem: &FlowProblem) -> Self {
-        let rows = || (0..problem.objectives()).map(|objective| problem.cost_row(objective));
-        let least = |row: &[f64]| {
+        let least = |row: &Packed| {
             // One less than the bits of a size orders the sizes with 0 last.
             let bits = row.iter().map(|cost| cost.abs().to_bits().wrapping_sub(1)).min();
             bits.map_or(0.0, |bits| f64::from_bits(bits.wrapping_add(1)))
         };
         let busiest = problem.supply.iter().enumerate().max_by_key(|(_, supply)| OrderedFloat(supply.abs()));
         Self {
-            typical: rows().map(|row| typical(row).unwrap_or(1.0)).collect(),
-            least: rows().map(least).collect(),
+            typical: problem.cost.iter().map(|row| typical(row.iter()).unwrap_or(1.0)).collect(),
+            least: problem.cost.iter().map(least).collect(),
             centre: busiest.map_or(0, |(node, _)| node),
         }
     }
@@ -89,8 +89,7 @@ impl Prices {
         for (chunk, cost) in self.cost.chunks_mut(CHUNK).enumerate() {
             cost.fill(0.0);
             for (objective, &weight) in weights.iter().enumerate().filter(|(_, weight)| **weight != 0.0) {
-                let row = &problem.cost_row(objective)[chunk * CHUNK..];
-                cost.iter_mut().zip(row).for_each(|(cost, term)| *cost += weight * term);
+                problem.cost[objective].add_scaled_to(chunk * CHUNK, weight, cost);
             }
         }
         self.set_sizes(weights);
@@ -148,13 +147,13 @@ impl Prices {
 
     /// Computes the potentials from the tree and those of its roots.
     pub fn refresh(&mut self, tree: &Tree) {
-        tree.set_potentials(&self.cost, self.scales.centre, &mut self.potential, &mut self.low);
+        tree.set_potentials(|link| cost_of(link, &self.cost), self.scales.centre, &mut self.potential, &mut self.low);
         self.drift = 0.0;
     }
 
     /// Computes the potentials under other costs than the weighted ones, for a tree that will not change again.
-    pub fn set_tree_potentials(&mut self, tree: &Tree, cost: &[f64]) {
-        tree.set_potentials(cost, self.scales.centre, &mut self.potential, &mut self.low);
+    pub fn set_tree_potentials(&mut self, tree: &Tree, cost: &Packed) {
+        tree.set_potentials(|link| packed_cost_of(link, cost), self.scales.centre, &mut self.potential, &mut self.low);
     }
 
     #[inline]

@@ -218,7 +218,7 @@ impl Simplex<'_> {
     fn push_superbasic(&mut self) -> Result<(), StopReason> {
         let problem = self.flow.problem;
         for (arc, flow) in std::mem::take(&mut self.flow.superbasic) {
-            let forwards = Branch { link: arc as Link, up: problem.capacity[arc as usize] - flow, down: flow };
+            let forwards = Branch { link: arc as Link, up: problem.capacity.at(arc as usize) - flow, down: flow };
             let mut unbounded = false;
             loop {
                 let Candidate { edge, cost } = self.candidate(Edge::new(problem, forwards.link));

@@ -162,7 +162,7 @@ impl<'a> Solver<'a> {
                 simplex.prices.weigh(problem, &weights);
                 simplex.minimize(problem.arcs())?;
             } else {
-                simplex.prices.set_tree_potentials(&simplex.flow.tree, problem.cost_row(objective));
+                simplex.prices.set_tree_potentials(&simplex.flow.tree, &problem.cost[objective]);
             }
             if needs_duals {
                 let multiplier = rows.iter().flat_map(Rows::multipliers).copied().collect();

@@ -108,18 +108,18 @@ pub(super) fn is_plausible(problem: &FlowProblem, program: &Program, point: &Poi
     const MAX_POTENTIAL_RATIO: f64 = 1e3;
     /// The same for a weight or a flow, whose sizes the data only suggest.
     const MAX_SIZE_RATIO: f64 = 1e9;
-    let total = |values: &[f64]| values.iter().map(|value| value.abs()).sum::<f64>();
-    let costs: Vec<f64> = (0..problem.objectives()).map(|objective| total(problem.cost_row(objective))).collect();
+    let costs: Vec<f64> = problem.cost.iter().map(|costs| costs.iter().map(f64::abs).sum()).collect();
+    let shipped: f64 = problem.supply.iter().map(|supply| supply.abs()).sum();
     // No path costs more than all arcs together.
     let reach = |multiplier: &[f64]| -> f64 {
         let weights = program.weights(&first_multipliers(program, multiplier));
         weights.iter().zip(&costs).map(|(weight, cost)| weight * cost).sum()
     };
     let (path, flow) =
-        (reach(&point.multiplier), total(&problem.supply).max(typical(&problem.capacity).unwrap_or(1.0).min(1.0)));
+        (reach(&point.multiplier), shipped.max(typical(problem.capacity.iter()).unwrap_or(1.0).min(1.0)));
     // Where nothing costs anything, 1 stands in for a typical cost.
     let or_unit = |cost: f64| if cost > 0.0 { cost } else { 1.0 };
-    let is_modest = |(&amount, &capacity): (&f64, &f64)| amount.min(capacity - amount) <= MAX_SIZE_RATIO * flow;
+    let is_modest = |(&amount, capacity): (&f64, f64)| amount.min(capacity - amount) <= MAX_SIZE_RATIO * flow;
     path <= MAX_SIZE_RATIO * or_unit(reach(&[]))
         && point
             .potential
@@ -139,12 +139,13 @@ pub(super) fn crossover(problem: &FlowProblem, point: &Point, prices: &mut Price
     if prices.cost.iter().any(|&cost| cost != 0.0) {
         prices.potential[..problem.nodes()].copy_from_slice(&point.potential);
     }
-    let typical_flow = typical(&problem.supply).into_iter().chain(typical(&problem.capacity)).reduce(f64::min);
+    let typical_flow =
+        typical(problem.supply.iter().copied()).into_iter().chain(typical(problem.capacity.iter())).reduce(f64::min);
     let flow_per_cost = typical_flow.unwrap_or(1.0) / prices.typical;
 
     let mut inside = Vec::new();
     let arcs = prices.all_reduced(problem).zip(&point.flow).zip(&problem.capacity).zip(0u64..);
-    let classify = |(((reduced, &flow), &capacity), arc): (((f64, &f64), &f64), u64)| {
+    let classify = |(((reduced, &flow), capacity), arc): (((f64, &f64), f64), u64)| {
         let (distance, doubt) = (flow.min(capacity - flow), reduced.abs() * flow_per_cost);
         if distance > doubt {
             inside.push(u64::from(((doubt / distance) as f32).to_bits()) << 32 | arc);

@@ -36,13 +36,14 @@ fn awkward(random: &mut Rng, whole: bool) -> (FlowProblem, Vec<f64>) {
         3..=5 => cost.mapv_inplace(f64::abs),
         _ => {}
     }
-    (FlowProblem { supply, tail, head, capacity, cost }, flow)
+    let cost = cost.rows().into_iter().map(|row| row.to_vec().into()).collect();
+    (FlowProblem { supply, tail: tail.into(), head: head.into(), capacity: capacity.into(), cost }, flow)
 }
 
 /// Each objective's value, and the sum of the sizes of its terms and of one typical term.
 fn values(problem: &FlowProblem, flow: &[f64]) -> (Vec<f64>, Vec<f64>) {
-    let of = |objective| {
-        let terms = problem.cost_row(objective).iter().zip(flow);
+    let of = |objective: usize| {
+        let terms = problem.cost[objective].iter().zip(flow);
         terms.fold((0.0, 0.0), |(sum, size), (cost, flow)| (sum + cost * flow, size + cost.abs() * (flow + 0.01)))
     };
     (0..problem.objectives()).map(of).unzip()
@@ -79,12 +80,12 @@ fn assert_proved(problem: &FlowProblem, program: &Program, vertex: &Vertex, case
     let size: f64 = weights.iter().zip(&sizes).map(|(weight, size)| weight * size).sum();
     let mut excess = problem.supply.clone();
     let (mut gap, mut inside) = (0.0, 0);
-    for (arc, (&flow, &capacity)) in flow.iter().zip(&problem.capacity).enumerate() {
+    for (arc, (&flow, capacity)) in flow.iter().zip(&problem.capacity).enumerate() {
         let (tail, head) = (problem.tail[arc] as usize, problem.head[arc] as usize);
         assert!((0.0..=capacity).contains(&flow), "{case}: arc {arc} carries {flow}");
         excess[tail] -= flow;
         excess[head] += flow;
-        let cost: f64 = weights.iter().zip(problem.cost.column(arc)).map(|(weight, cost)| weight * cost).sum();
+        let cost: f64 = weights.iter().zip(&problem.cost).map(|(weight, cost)| weight * cost.at(arc)).sum();
         let reduced = cost - potential[tail] + potential[head];
         gap += if reduced > 0.0 { reduced * flow } else { -reduced * (capacity - flow).min(1.0) };
         inside += usize::from(flow > 0.0 && flow < capacity);
@@ -108,14 +109,14 @@ fn assert_proved(problem: &FlowProblem, program: &Program, vertex: &Vertex, case
 
 /// Only without negative costs does the interior point method leave arcs out.
 fn may_narrow(problem: &FlowProblem) -> bool {
-    problem.cost.iter().all(|&cost| cost >= 0.0)
+    problem.cost.iter().flatten().all(|cost| cost >= 0.0)
 }
 
 fn blurred(random: &mut Rng, problem: &FlowProblem, point: &Point) -> Point {
     let blur = [1e-9, 1e-3, 1.0][random.usize(..3)];
     let mut shake = |value: &f64| value * (1.0 + blur * (random.f64() - 0.5)) + blur * (random.f64() - 0.5);
     let flow =
-        point.flow.iter().zip(&problem.capacity).map(|(flow, &capacity)| shake(flow).clamp(0.0, capacity)).collect();
+        point.flow.iter().zip(&problem.capacity).map(|(flow, capacity)| shake(flow).clamp(0.0, capacity)).collect();
     let potential = point.potential.iter().map(&mut shake).collect();
     let multiplier = point.multiplier.iter().map(|value| shake(value).abs()).collect();
     Point { flow, potential, multiplier, narrowed: may_narrow(problem), ..Point::default() }
@@ -124,7 +125,7 @@ fn blurred(random: &mut Rng, problem: &FlowProblem, point: &Point) -> Point {
 /// What a run that diverged leaves: numbers of any size within their bounds.
 fn diverged(random: &mut Rng, problem: &FlowProblem, rows: usize) -> Point {
     let mut wild = || random.f64() * 10f64.powi(random.i32(-5..40));
-    let flow = problem.capacity.iter().map(|capacity| wild().min(*capacity)).collect();
+    let flow = problem.capacity.iter().map(|capacity| wild().min(capacity)).collect();
     let potential = (0..problem.nodes()).map(|_| wild() - wild()).collect();
     let multiplier = (0..rows).map(|_| wild()).collect();
     Point { flow, potential, multiplier, narrowed: may_narrow(problem), ..Point::default() }
@@ -228,9 +229,9 @@ fn a_prohibitive_cost_does_not_blur_the_others() {
         let mut program = weighted(vec![0.0; problem.objectives()]);
         program.linear[0] = 1.0;
         let closed: Vec<usize> = (0..flow.len()).filter(|&arc| flow[arc] == 0.0 && random.bool()).collect();
-        let typical = problem.cost_row(0).iter().fold(1.0, |size: f64, cost| size.max(cost.abs()));
+        let typical = problem.cost[0].iter().fold(1.0, |size: f64, cost| size.max(cost.abs()));
         let [moderate, prohibitive] = [1e3, 1e15].map(|cost| {
-            closed.iter().for_each(|&arc| problem.cost[[0, arc]] = cost * typical);
+            problem.cost[0].edit(|costs| closed.iter().for_each(|&arc| costs[arc] = cost * typical));
             let vertex = solve(&problem, &program, Start::Cold, &Control::new()).end.unwrap();
             values(&problem, &vertex.point.flow).0[0]
         });

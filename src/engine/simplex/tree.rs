@@ -7,6 +7,7 @@
 //! [`Tree::trace`] keeps it so by choosing the last blocking arc from the apex, which rules out cycling (Cunningham 1976).
 
 use crate::math::lp::Sum;
+use crate::math::packed::Packed;
 
 /// An arc with a direction: its number when followed forwards, the bitwise complement when backwards.
 pub(crate) type Link = i32;
@@ -26,6 +27,12 @@ pub(super) fn arc_of(link: Link) -> usize {
 #[inline]
 pub(super) fn cost_of(link: Link, cost: &[f64]) -> f64 {
     f64::from(1 | (link >> 31)) * cost[arc_of(link)]
+}
+
+/// The same in one objective.
+#[inline]
+pub(super) fn packed_cost_of(link: Link, cost: &Packed) -> f64 {
+    f64::from(1 | (link >> 31)) * cost.at(arc_of(link))
 }
 
 /// The arc from a node to its parent.
@@ -262,13 +269,13 @@ impl Tree {
     /// Gives every tree arc reduced cost 0, keeping the differences between the roots' potentials, and
     /// makes the potential of `centre` 0. Each result is right to its own last bit, with the rest in
     /// `low`, however large the costs on the way to it.
-    pub fn set_potentials(&self, cost: &[f64], centre: usize, potential: &mut [f64], low: &mut [f64]) {
+    pub fn set_potentials(&self, cost: impl Fn(Link) -> f64, centre: usize, potential: &mut [f64], low: &mut [f64]) {
         let artificial_root = self.artificial_root();
         for node in self.subtree(artificial_root).skip(1) {
             let Node { branch, parent, .. } = self.nodes[node as usize];
             if parent != artificial_root {
                 let above = Sum { rounded: potential[parent as usize], lost: low[parent as usize] };
-                let sum = above.plus(cost_of(branch.link, cost));
+                let sum = above.plus(cost(branch.link));
                 (potential[node as usize], low[node as usize]) = (sum.rounded, sum.lost);
             }
         }

@@ -79,7 +79,7 @@ impl Core {
             Self { nodes: problem.nodes(), links: Vec::with_capacity(count), members: Vec::with_capacity(count) };
         for arc in arcs {
             let (flow, members) = (root.flow[arc], core.members.len()..core.members.len() + 1);
-            let (lower, upper) = (-flow, problem.capacity[arc].min(root.most_flow) - flow);
+            let (lower, upper) = (-flow, problem.capacity.at(arc).min(root.most_flow) - flow);
             core.links.push(Link {
                 tail: problem.tail[arc],
                 head: problem.head[arc],
@@ -253,7 +253,7 @@ impl Core {
         let cost = |link: &Link, k: usize| -> f64 {
             let terms = self.members[link.members.clone()]
                 .iter()
-                .map(|&(arc, against)| (root.problem.cost_row(k)[arc as usize], against));
+                .map(|&(arc, against)| (root.problem.cost[k].at(arc as usize), against));
             terms.map(|(cost, against)| root.lattice.scaled(k, if against { -cost } else { cost })).sum()
         };
         self.links.iter().flat_map(|link| (0..root.problem.objectives()).map(move |k| cost(link, k))).collect()

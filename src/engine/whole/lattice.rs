@@ -4,6 +4,7 @@
 //! limit is rounded down only after its round-off has been added. From there on, values and limits compare exactly.
 
 use crate::math::lp::FlowProblem;
+use crate::math::packed::Packed;
 use crate::math::tolerance::{WHOLE_NUMBER_TOLERANCE, whole_number_error};
 
 const MAX_DECIMALS: i32 = 9;
@@ -43,7 +44,7 @@ impl Lattice {
     }
 
     pub fn of(problem: &FlowProblem) -> Self {
-        Self::new((0..problem.objectives()).map(|k| problem.cost_row(k).iter().copied()))
+        Self::new(problem.cost.iter().map(Packed::iter))
     }
 
     /// A cost or a value in the objective's whole units, if it has any.

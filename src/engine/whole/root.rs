@@ -4,7 +4,6 @@ use std::collections::VecDeque;
 
 use super::lattice::Lattice;
 use crate::math::graph::grouped::Grouped;
-use crate::math::linalg::vector::add_scaled;
 use crate::math::lp::FlowProblem;
 use crate::math::tolerance::REDUCED_COST_TOLERANCE;
 
@@ -40,15 +39,21 @@ impl<'a> Root<'a> {
         potential: &[f64],
     ) -> Option<Self> {
         let (flow, mut reduced) = (round(problem, flow)?, vec![0.0; problem.arcs()]);
-        weights.iter().enumerate().for_each(|(k, &weight)| add_scaled(&mut reduced, weight, problem.cost_row(k)));
+        weights.iter().zip(&problem.cost).for_each(|(&weight, cost)| cost.add_scaled_to(0, weight, &mut reduced));
         for (arc, reduced) in reduced.iter_mut().enumerate() {
             let (from, to) = (potential[problem.tail[arc] as usize], potential[problem.head[arc] as usize]);
             let (value, size) = (*reduced - (from - to), reduced.abs() + from.abs() + to.abs());
-            let is_right = if value > 0.0 { flow[arc] == 0.0 } else { flow[arc] == problem.capacity[arc] };
+            let is_right = if value > 0.0 { flow[arc] == 0.0 } else { flow[arc] == problem.capacity.at(arc) };
             *reduced = if is_right && value.abs() > REDUCED_COST_TOLERANCE * size { value } else { 0.0 };
         }
         let (values, sizes) = (0..problem.objectives()).map(|k| problem.value_and_size(k, &flow)).unzip();
-        let amounts = problem.supply.iter().chain(&problem.capacity).chain(&flow).filter(|amount| amount.is_finite());
+        let amounts = problem
+            .supply
+            .iter()
+            .copied()
+            .chain(&problem.capacity)
+            .chain(flow.iter().copied())
+            .filter(|amount| amount.is_finite());
         let most_flow = amounts.map(|amount| amount.abs()).sum();
         Some(Self { problem, lattice, flow, values, sizes, weights, reduced, most_flow })
     }
@@ -75,7 +80,7 @@ impl<'a> Root<'a> {
 /// the nodes is sent along arcs that may take the other.
 pub(crate) fn round(problem: &FlowProblem, flow: &[f64]) -> Option<Vec<f64>> {
     let mut whole: Vec<f64> =
-        flow.iter().zip(&problem.capacity).map(|(flow, &most)| flow.round().clamp(0.0, most) + 0.0).collect();
+        flow.iter().zip(&problem.capacity).map(|(flow, most)| flow.round().clamp(0.0, most) + 0.0).collect();
     let mut excess: Vec<f64> = problem.supply.iter().map(|supply| supply.round()).collect();
     for ((&tail, &head), amount) in problem.tail.iter().zip(&problem.head).zip(&whole) {
         excess[tail as usize] -= amount;
@@ -85,7 +90,7 @@ pub(crate) fn round(problem: &FlowProblem, flow: &[f64]) -> Option<Vec<f64>> {
         return Some(whole);
     }
     let is_split = |&arc: &usize| {
-        (flow[arc] - whole[arc]).abs() > MIN_FRACTION && flow[arc] > 0.0 && flow[arc] < problem.capacity[arc]
+        (flow[arc] - whole[arc]).abs() > MIN_FRACTION && flow[arc] > 0.0 && flow[arc] < problem.capacity.at(arc)
     };
     let split: Vec<usize> = (0..flow.len()).filter(is_split).collect();
     let ends = |arc: usize| [problem.tail[arc], problem.head[arc]];

@@ -94,7 +94,7 @@ fn default_objective(sheet: &Sheet, column: usize, objectives: &[String], notes:
 fn is_per_unit(sheet: &Sheet, column: usize, network: &Network, k: usize, notes: &mut Notes) -> bool {
     let (header, title, name) = (sheet.header(column), sheet.grid.title(), sheet.column_name(column));
     let largest = sheet.cells(column).filter_map(number::roughly).map(f64::abs).fold(0.0, f64::max);
-    let dearest = || network.cost.column(k).iter().fold(0.0, |most, cost| cost.abs().max(most));
+    let dearest = || network.cost[k].iter().fold(0.0, |most, cost| cost.abs().max(most));
     let (charge, leave) = (column_flag(NODE_COST, header), column_flag(UNUSED, header));
     let paid_for = match Basis::of(header, &network.objectives[k]) {
         _ if largest == 0.0 => return true,

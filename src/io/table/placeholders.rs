@@ -18,7 +18,7 @@ pub(super) fn settle(tier: &mut Tier, options: &ReadOptions, notes: &mut Notes) 
         Some(NoArc::Cost(marker)) => {
             let is_marked = |&arc: &usize| {
                 let (tail, head) = network.ends(arc);
-                network.cost.row(arc).iter().any(|&cost| cost == marker) && (marker != 0.0 || tail != head)
+                network.costs(arc).any(|cost| cost == marker) && (marker != 0.0 || tail != head)
             };
             let marked: Vec<usize> = (0..network.arc_count()).filter(is_marked).collect();
             if marked.len() == network.arc_count() {
@@ -64,7 +64,7 @@ fn suspect(tier: &Tier) -> Option<f64> {
         (is_matrix && is_round(most) && (MIN_LARGE_RATIO..f64::INFINITY).contains(&(most / next()))).then_some(most)
     };
     (0..network.objectives.len()).find_map(of_objective).or_else(|| {
-        let zeros = if is_matrix { count(&|arc| network.cost.row(arc).iter().all(|&cost| cost == 0.0)) } else { 0 };
+        let zeros = if is_matrix { count(&|arc| network.costs(arc).all(|cost| cost == 0.0)) } else { 0 };
         (zeros > 1 && MAX_CELLS_A_ZERO * zeros >= arcs().count() && zeros < arcs().count()).then_some(0.0)
     })
 }

@@ -79,7 +79,7 @@ pub(in crate::io) fn read(
         if let Some(first) = lines.insert((number, arc), grid.line(row)) {
             return Err(format!("the costs of {} {} are repeated from line {first}", quote(name), lane()));
         }
-        let mut own = network.cost.row(arc).to_vec();
+        let mut own = Vec::from_iter(network.costs(arc));
         for &(column, k) in &costs {
             own[k] = numbers.cost(row, column, Some(own[k]))?;
         }

@@ -66,9 +66,8 @@ impl Draft {
     /// A matrix's 0 from a node to itself is no arc.
     pub fn drop_free_diagonal(&mut self) {
         let network = &self.network;
-        let is_free = |&arc: &usize| {
-            network.tail[arc] == network.head[arc] && network.cost.row(arc).iter().all(|&cost| cost == 0.0)
-        };
+        let is_free =
+            |&arc: &usize| network.tail[arc] == network.head[arc] && network.costs(arc).all(|cost| cost == 0.0);
         let arcs = if self.is_matrix { network.arc_count() } else { 0 };
         self.remove_arcs(&(0..arcs).filter(is_free).collect::<Vec<_>>());
     }
@@ -79,19 +78,11 @@ impl Draft {
             return;
         }
         let (network, is_kept) = (&mut self.network, |arc: usize| removed.binary_search(&arc).is_err());
-        fn retain<T>(values: &mut Vec<T>, is_kept: impl Fn(usize) -> bool) {
-            let mut places = 0..;
-            values.retain(|_| places.next().is_some_and(&is_kept));
-        }
         let kept: Vec<usize> = (0..network.arc_count()).filter(|&arc| is_kept(arc)).collect();
         network.labels = kept.iter().map(|&arc| network.arc_label(arc).unwrap_or_default()).collect::<Labels>();
-        let shape = (kept.len(), network.objectives.len());
-        network.cost = ndarray::Array2::from_shape_fn(shape, |(arc, k)| network.cost[[kept[arc], k]]);
-        retain(&mut network.tail, is_kept);
-        retain(&mut network.head, is_kept);
-        retain(&mut network.lower, is_kept);
-        retain(&mut network.upper, is_kept);
-        retain(&mut self.two_way, is_kept);
+        network.pick_arcs(&kept);
+        let mut arcs = 0..;
+        self.two_way.retain(|_| arcs.next().is_some_and(is_kept));
         for product in &mut self.products.list {
             product.arcs = product.arcs.iter().filter_map(|arc| kept.binary_search(arc).ok()).collect();
         }

@@ -31,7 +31,7 @@ fn write(given: &Network, is_finite: bool, out: impl Write) -> io::Result<()> {
     if !given.products.is_empty() {
         return Err(invalid("DIMACS holds one flow, and not several products; export mps or vlp".into()));
     }
-    if let Some(arc) = given.upper.iter().position(|&upper| upper == -1.0) {
+    if let Some(arc) = given.upper.iter().position(|upper| upper == -1.0) {
         return Err(invalid(format!("arc {} has the upper bound -1, which DIMACS takes for no capacity", arc + 1)));
     }
     let senses = given.senses();
@@ -52,7 +52,7 @@ fn write(given: &Network, is_finite: bool, out: impl Write) -> io::Result<()> {
                 given.arc_count()
             )?;
         }
-        if is_finite && network.upper.contains(&f64::INFINITY) {
+        if is_finite && network.upper.iter().any(f64::is_infinite) {
             writeln!(out, "{UNLIMITED}{}", Decimal(unlimited))?;
         }
         writeln!(out, "p min {} {}", network.node_count(), network.arc_count())?;
@@ -62,11 +62,11 @@ fn write(given: &Network, is_finite: bool, out: impl Write) -> io::Result<()> {
         for (number, &supply) in (1..).zip(&network.supply).filter(|&(_, &supply)| supply != 0.0) {
             writeln!(out, "n {number} {}", Decimal(supply))?;
         }
-        for (arc, costs) in network.cost.rows().into_iter().enumerate() {
+        for arc in 0..network.arc_count() {
             let ((tail, head), (lower, upper)) = (network.ends(arc), network.bounds(arc));
             let upper = if upper.is_finite() { upper } else { unlimited };
             write!(out, "a {} {} {} {}", tail + 1, head + 1, Decimal(lower), Decimal(upper))?;
-            for (&cost, sense) in costs.iter().zip(&senses) {
+            for (cost, sense) in network.costs(arc).zip(&senses) {
                 write!(out, " {}", Decimal(sense * cost))?;
             }
             out.write_all(b"\n")?;
@@ -79,13 +79,13 @@ fn write(given: &Network, is_finite: bool, out: impl Write) -> io::Result<()> {
 /// small, since other programs read 32-bit integers. Only negative costs send flow round a cycle up to its capacities.
 fn stand_in(network: &Network, senses: &[f64]) -> f64 {
     let capacities = network.upper.iter().filter(|upper| upper.is_finite());
-    let has_gain = network.cost.indexed_iter().any(|((_, k), cost)| senses[k] * cost < 0.0);
+    let has_gain = network.cost.iter().zip(senses).any(|(costs, sense)| costs.iter().any(|cost| sense * cost < 0.0));
     let shipped: f64 = network.supply.iter().map(|supply| supply.max(0.0)).sum();
     let forced: f64 = network.lower.iter().map(|lower| 2.0 * lower.abs()).sum();
     let circling: f64 = capacities.clone().filter(|_| has_gain).map(|upper| upper.abs()).sum();
     let next = |value: f64| (value + 1.0).max(value.next_up());
     let mut unlimited = next((shipped + forced + circling).ceil());
-    let taken: FxHashSet<u64> = capacities.filter(|&&upper| upper >= unlimited).map(|upper| upper.to_bits()).collect();
+    let taken: FxHashSet<u64> = capacities.filter(|&upper| upper >= unlimited).map(|upper| upper.to_bits()).collect();
     while taken.contains(&unlimited.to_bits()) {
         unlimited = next(unlimited);
     }

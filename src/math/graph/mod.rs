@@ -3,6 +3,7 @@
 pub mod adjacency;
 pub mod components;
 pub mod decompose;
+pub mod ends;
 pub mod grouped;
 pub mod links;
 pub mod residual;

@@ -13,9 +13,10 @@
 
 mod sum;
 
-use ndarray::Array2;
-
 pub(crate) use sum::Sum;
+
+use super::graph::ends::Ends;
+use super::packed::Packed;
 
 /// A relative gap is taken against at least this share of the weighted objectives' size. With the
 /// default gap that asks for 11 digits of a program whose value is 0.
@@ -44,12 +45,12 @@ pub(crate) const MAX_BOUND_DISTANCE: f64 = 1e3;
 #[derive(Clone, Debug)]
 pub(crate) struct FlowProblem {
     pub supply: Vec<f64>,
-    pub tail: Vec<u32>,
-    pub head: Vec<u32>,
+    pub tail: Ends,
+    pub head: Ends,
     /// Infinite for no capacity.
-    pub capacity: Vec<f64>,
-    /// Objectives × arcs in standard layout, each to be minimized, in the user's units.
-    pub cost: Array2<f64>,
+    pub capacity: Packed,
+    /// The arcs' costs in each objective, which is to be minimized, in the user's units.
+    pub cost: Vec<Packed>,
 }
 
 impl FlowProblem {
@@ -62,18 +63,13 @@ impl FlowProblem {
     }
 
     pub fn objectives(&self) -> usize {
-        self.cost.nrows()
+        self.cost.len()
     }
 
     /// An objective's value at a flow, and the sum of its terms' sizes.
     pub fn value_and_size(&self, objective: usize, flow: &[f64]) -> (f64, f64) {
-        let (value, size) = Sum::dot(self.cost_row(objective), flow);
+        let (value, size) = Sum::dot(&self.cost[objective], flow);
         (value.value(), size)
-    }
-
-    /// The arcs' costs in one objective.
-    pub fn cost_row(&self, objective: usize) -> &[f64] {
-        self.cost.row(objective).to_slice().expect("costs are in standard layout")
     }
 }
 

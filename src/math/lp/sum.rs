@@ -2,6 +2,8 @@
 
 use std::ops::AddAssign;
 
+use crate::math::packed::Packed;
+
 /// A sum that keeps what each addition rounds away, so that its error does not grow with its length.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Sum {
@@ -43,8 +45,8 @@ impl Sum {
     }
 
     /// The sum of products, each rounded once, and the sum of their sizes.
-    pub fn dot(left: &[f64], right: &[f64]) -> (Self, f64) {
-        let terms = left.iter().zip(right).map(|(left, right)| left * right);
+    pub fn dot(left: &Packed, right: &[f64]) -> (Self, f64) {
+        let terms = left.iter().enumerate().map(|(index, left)| left * right[index]);
         terms.fold((Self::default(), 0.0), |(sum, size), term| (sum.plus(term), size + term.abs()))
     }
 }

@@ -21,7 +21,7 @@ pub(crate) struct Cycle {
 
 /// A cycle for each objective that has one.
 pub(super) fn find(network: &Network, senses: &[f64], control: &Control) -> Result<Vec<Cycle>, StopReason> {
-    let open = (0..network.arc_count()).filter(|&arc| network.upper[arc] == f64::INFINITY);
+    let open = (0..network.arc_count()).filter(|&arc| network.upper.at(arc) == f64::INFINITY);
     let pays = |objective: usize| open.clone().any(|arc| senses[objective] * network.cost(arc, objective) < 0.0);
     let suspects: Vec<usize> = (0..senses.len()).filter(|&objective| pays(objective)).collect();
     if suspects.is_empty() {

@@ -97,10 +97,10 @@ pub(super) fn residual_components(
 /// Whether a maximum flow on this network involves no rounding.
 fn is_whole(network: &Network, anchors: Anchors) -> bool {
     const MAX_EXACT: f64 = (1u64 << 52) as f64;
-    let whole = |numbers: &[f64]| numbers.iter().all(|&x| x.abs() >= MAX_EXACT || x as i64 as f64 == x);
+    let is_whole = |x: f64| x.abs() >= MAX_EXACT || x as i64 as f64 == x;
     let moved = (0..network.lower.len()).map(|arc| anchors.at(network.bounds(arc)));
     let total: f64 = network.supply.iter().copied().chain(moved).map(f64::abs).sum();
-    total < MAX_EXACT && whole(&network.supply) && whole(&network.lower) && whole(&network.upper)
+    total < MAX_EXACT && network.supply.iter().copied().chain(&network.lower).chain(&network.upper).all(is_whole)
 }
 
 /// The connected parts of a network, each judged on its own scale.

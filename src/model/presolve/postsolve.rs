@@ -85,8 +85,9 @@ impl Postsolve {
     /// The network's flow. It is within its bounds if the reduced one is, and else as far outside them.
     pub fn flow(&self, network: &Network, problem: &FlowProblem, reduced: &[f64]) -> Vec<f64> {
         let mut flow: Vec<f64> = (0..network.arc_count()).map(|arc| self.base(network, arc).0 + 0.0).collect();
-        for ((piece, &amount), &capacity) in self.pieces.iter().zip(reduced).zip(&problem.capacity) {
+        for (index, (piece, &amount)) in self.pieces.iter().zip(reduced).enumerate() {
             if amount.abs() > 0.0 {
+                let capacity = problem.capacity.at(index);
                 let (bounds, flow) = (network.bounds(piece.arc()), &mut flow[piece.arc()]);
                 // lower + (upper − lower) need not round to upper. An artificial capacity is no bound of the arc.
                 let full =

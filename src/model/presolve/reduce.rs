@@ -1,7 +1,5 @@
 //! Building the problem over the arcs that can still change.
 
-use ndarray::Array2;
-
 use super::anchor::{Anchors, remaining_supply};
 use super::postsolve::{Piece, Postsolve};
 use crate::control::{Control, StopReason};
@@ -64,18 +62,18 @@ pub(super) fn reduce(
     drop((moves, kept, numbering));
     control.check()?;
 
-    let tail = gather(&postsolve.pieces, |piece| postsolve.node[piece.ends(network).0]);
-    let head = gather(&postsolve.pieces, |piece| postsolve.node[piece.ends(network).1]);
+    let tail = gather(&postsolve.pieces, |piece| postsolve.node[piece.ends(network).0]).into();
+    let head = gather(&postsolve.pieces, |piece| postsolve.node[piece.ends(network).1]).into();
     let capacity = gather(&postsolve.pieces, |piece| {
         let bounds = network.bounds(piece.arc());
         (piece.far_bound(bounds) - anchors.at(bounds)).abs()
-    });
-    let mut cost = vec![0.0; senses.len() * tail.len()];
-    for ((objective, sense), cost) in senses.iter().enumerate().zip(cost.chunks_mut(tail.len().max(1))) {
+    })
+    .into();
+    let mut cost = Vec::new();
+    for (given, sense) in network.cost.iter().zip(senses) {
         control.check()?;
-        par_fill(cost, &postsolve.pieces, |piece| sense * piece.sign() * network.cost(piece.arc(), objective));
+        cost.push(gather(&postsolve.pieces, |piece| sense * piece.sign() * given.at(piece.arc())).into());
     }
-    let cost = Array2::from_shape_vec((senses.len(), tail.len()), cost).expect("one cost an objective and arc");
     let supply = balanced_supply(network, &postsolve, nodes);
     Ok((FlowProblem { supply, tail, head, capacity, cost }, postsolve))
 }

@@ -53,10 +53,10 @@ impl<'a> Lowering<'a> {
         let (network, nodes) = (model.given, model.given.node_count());
         let mut problem = Problem {
             additions: Additions::new(network, 2),
-            tail: network.tail.clone(),
-            head: network.head.clone(),
+            tail: network.tail.to_vec(),
+            head: network.head.to_vec(),
             lower: (0..network.arc_count()).map(|arc| network.bounds(arc).0).collect(),
-            upper: network.upper.clone(),
+            upper: network.upper.to_vec(),
             offsets: vec![0.0; model.senses.len() + usize::from(model.ships_most())],
             classes: vec![Class::default(); network.products.len()],
             ..Problem::default()
@@ -64,7 +64,7 @@ impl<'a> Lowering<'a> {
         for (arc, owner) in network.arc_owners().into_iter().enumerate() {
             problem.cost.extend(signed(model, |k| network.cost(arc, k), 0.0));
             let list = owner.map_or(&mut problem.open, |owner| &mut problem.classes[owner as usize].own);
-            list.extend((network.upper[arc] > 0.0).then_some(arc as u32));
+            list.extend((network.upper.at(arc) > 0.0).then_some(arc as u32));
         }
         for (class, product) in problem.classes.iter_mut().zip(&network.products) {
             class

@@ -55,7 +55,7 @@ pub(super) fn sweep(backend: &Arcs<'_>, limits: &[Row]) -> Result<Found, Halt> {
     let [mut left, mut right] = Walk::both_ways(problem, &basis, weights, &backend.control)?;
     let (flow, mut base) = proved_flow(backend, &mut left)?;
     base.truncate(backend.model.given.arc_count());
-    let values = (0..2).map(|objective| Sum::dot(problem.cost_row(objective), &flow).0).collect();
+    let values = (0..2).map(|objective| Sum::dot(&problem.cost[objective], &flow).0).collect();
     let mut flows = Flows::new(base);
     drop(flow);
 

@@ -21,7 +21,7 @@ pub(super) fn inspect(Request { model, settings, .. }: &Request<'_>, flows: &[f6
     let out_of_bounds = out_of_bounds(model.given, &flow, slack);
     let added = || lowered.into_iter().flat_map(|lowered| lowered.added());
     let throughputs = added().filter(|added| added.2 == Role::Throughput);
-    let outside = |arc: usize| flow[arc] - flow[arc].clamp(network.bounds(arc).0, network.upper[arc]);
+    let outside = |arc: usize| flow[arc] - flow[arc].clamp(network.bounds(arc).0, network.upper.at(arc));
     let throughputs: Vec<_> = throughputs.filter_map(|(arc, node, _)| named((node, outside(arc)))).collect();
     if !audit.is_flow(tolerance(&audit, settings)) && unbalanced.len() + out_of_bounds.len() + throughputs.len() == 0 {
         // Under `ship-most` the flow ships less than it could, which is the fault of every node with some left over.

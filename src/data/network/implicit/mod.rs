@@ -15,7 +15,6 @@ use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
-use ndarray::Array2;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
@@ -334,17 +333,16 @@ impl Network {
         }
         let (first, count) = (self.arc_count(), self.arc_count() + arcs.len());
         if !(self.lower.is_empty() && arcs.lower.is_empty()) {
-            self.lower.resize(first, 0.0);
-            self.lower.extend(&arcs.lower);
-            self.lower.resize(count, 0.0);
+            self.lower.pad(first, 0.0);
+            self.lower.extend(arcs.lower.iter().copied());
+            self.lower.pad(count, 0.0);
         }
         extend(&mut self.tail, &arcs.tail);
         extend(&mut self.head, &arcs.head);
-        extend(&mut self.upper, &arcs.upper);
-        let mut cost = std::mem::take(&mut self.cost).into_raw_vec_and_offset().0;
-        extend(&mut cost, &arcs.cost);
-        self.cost =
-            Array2::from_shape_vec((count, self.objectives.len()), cost).expect("one cost an arc and objective");
+        self.upper.extend(arcs.upper.iter().copied());
+        for (k, cost) in self.cost.iter_mut().enumerate() {
+            cost.extend(arcs.cost.chunks_exact(self.objectives.len()).map(|costs| costs[k]));
+        }
         (0..arcs.len()).for_each(|arc| self.labels.set_last(first + arc, arcs.arc_label(arc).unwrap_or_default()));
     }
 }

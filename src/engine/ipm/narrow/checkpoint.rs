@@ -40,15 +40,15 @@ impl Checkpoint {
 
     /// The same flow and potentials, exactly centred. `corrects` asks for the room that centrality correctors need.
     pub fn into_variables(self, problem: &FlowProblem, corrects: bool) -> Variables {
-        let capacities = problem.capacity.chunks(self.distances[0].len());
-        let parts = parallel::map(self.distances.iter().zip(capacities), |(distances, capacities)| {
+        let firsts = (0..).step_by(self.distances[0].len());
+        let parts = parallel::map(self.distances.iter().zip(firsts), |(distances, first)| {
             let side = |sign: f64| {
-                let slack = |(&distance, &capacity): (&f32, &f64)| {
-                    let (toward, range) = (sign * f64::from(distance), capacity.min(self.ceiling));
+                let slack = |(&distance, arc): (&f32, usize)| {
+                    let (toward, range) = (sign * f64::from(distance), problem.capacity.at(arc).min(self.ceiling));
                     let nearer = toward.abs().min(range / 2.0);
                     if toward > 0.0 { nearer } else { range - nearer }
                 };
-                let slack = distances.iter().zip(capacities).map(slack).collect();
+                let slack = distances.iter().zip(first..).map(slack).collect();
                 Side::new(sign, slack, vec![1.0; distances.len()], self.mu, corrects)
             };
             Part {

@@ -42,8 +42,8 @@ impl Selection {
 
         let mut supply = wide.supply.clone();
         for arc in full.iter().map(|&arc| arc as usize) {
-            supply[wide.tail[arc] as usize] -= wide.capacity[arc];
-            supply[wide.head[arc] as usize] += wide.capacity[arc];
+            supply[wide.tail[arc] as usize] -= wide.capacity.at(arc);
+            supply[wide.head[arc] as usize] += wide.capacity.at(arc);
         }
         let tolerance = SUPPLY_TOLERANCE * largest_flow;
         drop_dead_ends(wide, &supply, tolerance, &mut arcs);
@@ -86,7 +86,7 @@ fn drop_idle_parts(problem: &FlowProblem, supply: &[f64], tolerance: f64, arcs: 
         totals[part as usize] += supply;
         busy[part as usize] = true;
     }
-    for &arc in arcs.iter().filter(|&&arc| problem.cost.column(arc as usize).iter().any(|&cost| cost < 0.0)) {
+    for &arc in arcs.iter().filter(|&&arc| problem.cost.iter().any(|cost| cost.at(arc as usize) < 0.0)) {
         busy[part[problem.tail[arc as usize] as usize] as usize] = true;
     }
     arcs.retain(|&arc| busy[part[problem.tail[arc as usize] as usize] as usize]);

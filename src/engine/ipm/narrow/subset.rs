@@ -1,13 +1,12 @@
 //! The smaller problem, and the maps of a point onto it and back.
 
-use ndarray::Array2;
-
 use super::Selection;
 use crate::engine::ipm::iterate::{Iterate, Part, Variables};
 use crate::engine::ipm::side::Side;
 use crate::math::linalg::incidence::Incidence;
 use crate::math::linalg::parallel;
 use crate::math::lp::{FlowProblem, Point};
+use crate::math::packed::Packed;
 
 pub struct Subset {
     pub problem: FlowProblem,
@@ -27,13 +26,13 @@ impl Subset {
         let nodes: Vec<u32> = (0..wide.nodes() as u32).filter(|&node| number[node as usize] == 1).collect();
         nodes.iter().zip(0..).for_each(|(&node, own)| number[node as usize] = own);
         let ends = |ends: &[u32]| arcs.iter().map(|&arc| number[ends[arc as usize] as usize]).collect();
-        let shape = (wide.objectives(), arcs.len());
+        let kept = |list: &Packed| list.picked(arcs.iter().map(|&arc| arc as usize));
         let problem = FlowProblem {
             supply: picked(&supply, &nodes),
             tail: ends(&wide.tail),
             head: ends(&wide.head),
-            capacity: picked(&wide.capacity, &arcs),
-            cost: Array2::from_shape_fn(shape, |(objective, arc)| wide.cost[[objective, arcs[arc] as usize]]),
+            capacity: kept(&wide.capacity),
+            cost: wide.cost.iter().map(kept).collect(),
         };
         Self { problem, arcs, nodes, full }
     }
@@ -55,8 +54,13 @@ impl Subset {
             Part { sides: (0..sides).map(side).collect(), reduced: vec![0.0; arcs.len()] }
         };
         let left_out = |(objective, earlier): (usize, &f64)| {
-            let cost = wide.problem.cost_row(objective);
-            earlier + self.full.iter().map(|&arc| cost[arc as usize] * wide.problem.capacity[arc as usize]).sum::<f64>()
+            let cost = &wide.problem.cost[objective];
+            earlier
+                + self
+                    .full
+                    .iter()
+                    .map(|&arc| cost.at(arc as usize) * wide.problem.capacity.at(arc as usize))
+                    .sum::<f64>()
         };
         Variables {
             linear: wide.variables.linear.clone(),
@@ -71,7 +75,7 @@ impl Subset {
     /// Takes `point` into the wider `problem`, in which the nodes left out keep their `potential`.
     pub fn widen(&self, point: Point, problem: &FlowProblem, mut potential: Vec<f64>) -> Point {
         let mut flow = vec![0.0; problem.arcs()];
-        self.full.iter().for_each(|&arc| flow[arc as usize] = problem.capacity[arc as usize]);
+        self.full.iter().for_each(|&arc| flow[arc as usize] = problem.capacity.at(arc as usize));
         self.arcs.iter().zip(point.flow).for_each(|(&arc, amount)| flow[arc as usize] = amount);
         self.nodes.iter().zip(point.potential).for_each(|(&node, value)| potential[node as usize] = value);
         Point { flow, potential, multiplier: point.multiplier, narrowed: true, ..Point::default() }

@@ -63,7 +63,7 @@ impl Simplex {
     pub fn new(problem: &Problem, pool: &Pool, others: Option<&Pool>) -> Self {
         let (count, flow_scale, mut lp) = (problem.objectives(), problem.flow_scale(), Lp::new());
         let typical_costs: Vec<f64> =
-            (0..count).map(|k| typical(&Vec::from_iter(problem.all_costs(k))).unwrap_or(1.0)).collect();
+            (0..count).map(|k| typical(Vec::from_iter(problem.all_costs(k)).iter().copied()).unwrap_or(1.0)).collect();
         for (unit, typical) in problem.units().iter().zip(&typical_costs).cycle().take(2 * count) {
             lp.add_row([].into_iter(), (unit / typical).max(f64::MIN_POSITIVE));
         }

@@ -293,6 +293,6 @@ impl Rows {
 
 /// How far a flow takes a row past its bound, and the sum of the sizes of the row's terms.
 fn measure(problem: &FlowProblem, row: &Row, flow: &[f64]) -> (f64, f64) {
-    let (value, size) = Sum::dot(problem.cost_row(row.objective), flow);
+    let (value, size) = Sum::dot(&problem.cost[row.objective], flow);
     (row.scale * value.value() - row.bound, row.scale * size + row.bound.abs())
 }

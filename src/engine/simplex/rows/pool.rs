@@ -7,7 +7,7 @@ use crate::control::StopReason;
 use crate::engine::simplex::basic::Edge;
 use crate::engine::simplex::prices::OPTIMALITY_TOLERANCE;
 use crate::engine::simplex::primal::{Candidate, Simplex};
-use crate::engine::simplex::tree::cost_of;
+use crate::engine::simplex::tree::{cost_of, packed_cost_of};
 use crate::math::lp::{Program, Row};
 
 /// Potentials of this many nodes are worth a thread.
@@ -88,12 +88,12 @@ impl Pool {
         let problem = simplex.flow.problem;
         let of_row = |row: &Row| {
             simplex.control.check()?;
-            let cost = problem.cost_row(row.objective);
+            let cost = &problem.cost[row.objective];
             let (mut potential, mut low) = (vec![0.0; tree.nodes.len()], vec![0.0; tree.nodes.len()]);
-            tree.set_potentials(cost, prices.scales.centre, &mut potential, &mut low);
+            tree.set_potentials(|link| packed_cost_of(link, cost), prices.scales.centre, &mut potential, &mut low);
             let entry = |edge: &Edge| {
                 let (cost, from, to) =
-                    (cost_of(edge.link, cost), potential[edge.from as usize], potential[edge.to as usize]);
+                    (packed_cost_of(edge.link, cost), potential[edge.from as usize], potential[edge.to as usize]);
                 let (reduced, size) = (cost - (from - to), cost.abs() + from.abs() + to.abs());
                 let is_zero = reduced.abs() <= OPTIMALITY_TOLERANCE * (size + prices.scales.least[row.objective]);
                 if is_zero { 0.0 } else { row.scale * reduced }

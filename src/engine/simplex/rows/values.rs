@@ -51,7 +51,7 @@ impl Rows {
             let link = column.edge()?.link;
             let (amount, residual) =
                 if link < 0 { (column.ahead, column.behind) } else { (column.behind, column.ahead) };
-            let capacity = flow.problem.capacity[arc_of(link)];
+            let capacity = flow.problem.capacity.at(arc_of(link));
             Some((arc_of(link) as u32, if residual == 0.0 { capacity } else { amount.min(capacity) }))
         })
     }

@@ -4,14 +4,13 @@
 //! The best one with at most a unit on each arc is found, and split into cycles. A second small program then picks at
 //! most one cycle more than there are limits, which are the evidence.
 
-use ndarray::{Array2, Axis};
-
 use super::Arcs;
 use super::explain::{Route, negative_cycle, route};
 use crate::data::outcome::{NegativeCycle, OffsettingCycle};
 use crate::engine::{Engines, Hint, Purpose, StageName, Task};
 use crate::math::graph::decompose::decompose;
 use crate::math::lp::{FlowProblem, Program, Row, Sum, unit};
+use crate::math::packed::Packed;
 use crate::model::halt::Halt;
 use crate::model::presolve::Cycle;
 
@@ -29,10 +28,8 @@ pub(super) fn check<'c>(backend: &Arcs<'_>, negative_cycles: impl Iterator<Item 
         supply: vec![0.0; reduced.nodes()],
         tail: ends(&reduced.tail),
         head: ends(&reduced.head),
-        capacity: vec![1.0; open.len()],
-        cost: Array2::from_shape_fn((reduced.objectives(), open.len()), |(k, arc)| {
-            reduced.cost[[k, open[arc] as usize]]
-        }),
+        capacity: Packed::repeat(1.0, open.len()),
+        cost: reduced.cost.iter().map(|cost| cost.picked(open.iter().map(|&arc| arc as usize))).collect(),
     };
     for &Cycle { objective, .. } in negative_cycles {
         let Some(circulation) = improving_flow(backend, &circulations, objective)? else { continue };
@@ -40,7 +37,7 @@ pub(super) fn check<'c>(backend: &Arcs<'_>, negative_cycles: impl Iterator<Item 
         let mixtures = parallel_arcs(&circulations, &cycles);
         let Some(shares) = improving_flow(backend, &mixtures, objective)? else { continue };
         let mut used: Vec<usize> = (0..cycles.len()).filter(|&cycle| shares[cycle] > 0.0).collect();
-        let gain = |cycle: usize| shares[cycle] * mixtures.cost[[objective, cycle]];
+        let gain = |cycle: usize| shares[cycle] * mixtures.cost[objective].at(cycle);
         used.sort_by(|&a, &b| gain(a).total_cmp(&gain(b)));
         let network_arcs = |cycle: usize| cycles[cycle].iter().map(|&arc| backend.map.arc_of(open[arc] as usize).0);
         let offsetting = |&cycle: &usize| {
@@ -85,19 +82,19 @@ fn cycles_of(problem: &FlowProblem, flow: &[f64]) -> Vec<Vec<usize>> {
 /// One unit to share among an arc for each cycle, with its costs, and a last arc that costs nothing.
 fn parallel_arcs(problem: &FlowProblem, cycles: &[Vec<usize>]) -> FlowProblem {
     let arcs = cycles.len() + 1;
-    let mut cost = Array2::zeros((problem.objectives(), arcs));
-    for (mut costs, cycle) in cost.axis_iter_mut(Axis(1)).zip(cycles) {
-        for (objective, cost) in costs.iter_mut().enumerate() {
-            let terms = cycle.iter().map(|&arc| problem.cost[[objective, arc]]);
+    let of_cycles = |cost: &Packed| {
+        let around = |cycle: &Vec<usize>| {
+            let terms = cycle.iter().map(|&arc| cost.at(arc));
             let (total, size) = (Sum::of(terms.clone()), terms.map(f64::abs).sum::<f64>());
-            *cost = if total.abs() > NEGLIGIBLE_GAIN * size { total } else { 0.0 };
-        }
-    }
+            if total.abs() > NEGLIGIBLE_GAIN * size { total } else { 0.0 }
+        };
+        cycles.iter().map(around).chain([0.0]).collect()
+    };
     FlowProblem {
         supply: vec![1.0, -1.0],
-        tail: vec![0; arcs],
-        head: vec![1; arcs],
-        capacity: vec![f64::INFINITY; arcs],
-        cost,
+        tail: vec![0; arcs].into(),
+        head: vec![1; arcs].into(),
+        capacity: Packed::repeat(f64::INFINITY, arcs),
+        cost: problem.cost.iter().map(of_cycles).collect(),
     }
 }

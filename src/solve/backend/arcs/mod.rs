@@ -22,6 +22,7 @@ use crate::engine::simplex::{Basis, Face, Scales};
 use crate::engine::whole::{self, Aim, Effort, Lattice, Root};
 use crate::engine::{self, Engines, Hint, StageName};
 use crate::math::lp::{FlowProblem, Point, Program, TieDuals};
+use crate::math::packed::Packed;
 use crate::model::halt::Halt;
 use crate::model::presolve::{Cycle, Postsolve, Reduction, presolve};
 use crate::retry::Retry;
@@ -73,10 +74,10 @@ impl<'a> Arcs<'a> {
     /// Returns whether there is an artificial capacity that can still grow.
     pub fn raise_artificial_capacity(&mut self) -> bool {
         let capacity = &mut self.problem.capacity;
-        let Some(raised) = self.open_arcs.first().map(|&arc| CAPACITY_GROWTH * capacity[arc as usize]) else {
+        let Some(raised) = self.open_arcs.first().map(|&arc| CAPACITY_GROWTH * capacity.at(arc as usize)) else {
             return false;
         };
-        self.open_arcs.iter().for_each(|&arc| capacity[arc as usize] = raised);
+        capacity.edit(|capacity| self.open_arcs.iter().for_each(|&arc| capacity[arc as usize] = raised));
         log::info!("{}", Retry::LargerArtificialCapacity);
         self.log.add(StageName("presolve", None).retried("max-flow", Retry::LargerArtificialCapacity));
         raised <= MAX_MAGNITUDE
@@ -285,16 +286,18 @@ fn face(start: &Start) -> Option<Face> {
 /// For each objective, a small value that is not round-off: its least cost on a typical flow.
 fn units(problem: &FlowProblem) -> Vec<f64> {
     let flow = flow_scale(&problem.supply, &problem.capacity);
-    let least = |costs: &[f64]| costs.iter().map(|cost| cost.abs()).filter(|&cost| cost > 0.0).reduce(f64::min);
-    (0..problem.objectives()).map(|objective| flow * least(problem.cost_row(objective)).unwrap_or(0.0)).collect()
+    let least = |costs: &Packed| costs.iter().map(f64::abs).filter(|&cost| cost > 0.0).reduce(f64::min);
+    problem.cost.iter().map(|costs| flow * least(costs).unwrap_or(0.0)).collect()
 }
 
 /// Gives the arcs without a capacity one that no flow without cycles reaches, and lists them.
 fn cap_open_arcs(problem: &mut FlowProblem) -> Vec<u32> {
     let shipped: f64 = problem.supply.iter().map(|supply| supply.abs()).sum();
     let capacity = CAPACITY_GROWTH * shipped.max(flow_scale(&problem.supply, &problem.capacity)).ceil();
-    let open = problem.capacity.iter_mut().zip(0..).filter(|(own, _)| own.is_infinite());
-    open.map(|(own, arc)| (*own = capacity, arc).1).collect()
+    problem.capacity.edit(|all| {
+        let open = all.iter_mut().zip(0..).filter(|(own, _)| own.is_infinite());
+        open.map(|(own, arc)| (*own = capacity, arc).1).collect()
+    })
 }
 
 #[cfg(test)]
