@@ -30,6 +30,7 @@ pub use solve::public::*;
 #[doc(hidden)]
 pub mod system {
     pub use crate::allocator::Guarded;
+    pub use crate::io::writing_out::with_all_arcs;
     pub use crate::machine::{require, room, threads};
     pub use crate::math::tolerance::rounded_down;
 

@@ -65,6 +65,8 @@ pub(super) struct Draft {
     pub products: Products,
     /// The arcs that were added as the reverse of the one before.
     pub reverse_arcs: Vec<usize>,
+    /// Empty, or with a rate card whether any arc or rate leaves each node, and whether any enters it.
+    pub lane_ends: Vec<[bool; 2]>,
 }
 
 impl Draft {
@@ -89,6 +91,7 @@ impl Draft {
             is_matrix: false,
             products: Products::default(),
             reverse_arcs: Vec::new(),
+            lane_ends: Vec::new(),
         }
     }
 

@@ -16,7 +16,7 @@ fn range(rule: &mut NodeRule, side: Side) -> &mut Option<(f64, f64)> {
     if side == 0 { &mut rule.supply } else { &mut rule.demand }
 }
 
-fn has_only_limits(rule: &NodeRule) -> bool {
+pub(super) fn has_only_limits(rule: &NodeRule) -> bool {
     rule.capacity.or(rule.min_throughput).is_some() && !rule.has_range()
 }
 
@@ -29,6 +29,7 @@ impl Draft {
         for (side, nodes) in [&self.network.head, &self.network.tail].into_iter().enumerate() {
             nodes.iter().for_each(|&node| sides[node as usize][side] = false);
         }
+        self.lane_ends.iter().zip(&mut sides).for_each(|(&[leaves, enters], own)| *own = [!enters, !leaves]);
         let side_of = |node: usize| sides[node].iter().position(|&is_end| is_end);
         let opened = match self.products.list.is_empty() {
             true => self.open_to_single_flow(side_of, notes),

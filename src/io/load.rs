@@ -8,7 +8,9 @@ use super::draft::Draft;
 use super::notes::Notes;
 use super::options::ReadOptions;
 use super::table::node_files::NodeFiles;
+use super::table::rates::Card;
 use super::table::roles::Named;
+use super::text::number::Mark;
 use super::text::source::Source;
 use super::{dimacs, shortest_path, table, tntp, trips};
 use crate::data::network::Network;
@@ -19,7 +21,7 @@ use crate::error::Error;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Loaded {
-    /// The network, with its arcs in the file's order.
+    /// The network, with its arcs in the file's order. Lanes by rule follow them, and are implicit if they are many.
     pub network: Network,
     /// Sentences to show the user: the columns used and ignored, closed arcs, assumptions made.
     /// Their wording may change.
@@ -37,57 +39,115 @@ pub struct Loaded {
 /// Reads a network from a file, or from standard input if the path is `-`.
 pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Loaded, Error> {
     let path = path.as_ref();
+    check_standard_input(Some(path), options)?;
+    load(Some(Source::open(path, options)?), options)
+}
+
+/// Reads a network that has no arcs but the lanes that [`rates`](field@ReadOptions::rates) makes between the places of
+/// [`nodes`](field@ReadOptions::nodes).
+///
+/// ```
+/// use flowfront::io::{ReadOptions, read_places};
+///
+/// let options = ReadOptions::default().rates("examples/dairy/rates.csv").nodes("examples/dairy/places.csv");
+/// assert_eq!(read_places(&options)?.network.objectives(), ["cost (EUR)", "CO2 (kg)"]);
+/// # Ok::<(), flowfront::Error>(())
+/// ```
+pub fn read_places(options: &ReadOptions) -> Result<Loaded, Error> {
+    check_standard_input(None, options)?;
+    load(None, options)
+}
+
+fn check_standard_input(network: Option<&Path>, options: &ReadOptions) -> Result<(), Error> {
     let paths = options
         .node_files()
+        .chain(&options.rates)
         .chain(&options.trips)
         .chain(&options.product_costs)
         .chain(&options.gr)
         .map(AsRef::as_ref)
-        .chain([path]);
+        .chain(network);
     if paths.filter(|&path| path == Path::new("-")).count() > 1 {
         return Err(Error::input("standard input", None, "only one file can be read from here"));
     }
-    load(Source::open(path, options)?, options)
+    Ok(())
 }
 
 /// Reads a network from any reader. `name` stands for it in messages, and its extension, if any,
 /// helps to tell the format.
 pub fn read_from(reader: impl Read, name: &str, options: &ReadOptions) -> Result<Loaded, Error> {
-    load(Source::new(reader, name, &options.control)?, options)
+    load(Some(Source::new(reader, name, &options.control)?), options)
 }
 
-fn load(mut source: Source, options: &ReadOptions) -> Result<Loaded, Error> {
-    check(options)?;
-    let options = &options.within_memory();
+/// The network's own arcs, and the tables that are still to be read.
+struct Begun<'a> {
+    draft: Draft,
+    format: Format,
+    /// The decimal mark that the arcs proved.
+    decimal: Option<Mark>,
+    node_files: NodeFiles<'a>,
+    card: Option<Card<'a>>,
+}
+
+fn read_arcs<'a>(mut source: Source, options: &'a ReadOptions, notes: &mut Notes) -> Result<Begun<'a>, Error> {
     if source.head.is_empty() {
         return Err(Error::input(&source.name, None, "the file is empty"));
     }
-    let mut format = options.format.unwrap_or_else(|| detect(&source));
-    let mut notes = Notes::default();
-    let is_table = format.is_table();
-    let (mut draft, decimal, node_files) = if is_table {
+    let format = options.format.unwrap_or_else(|| detect(&source));
+    if format.is_table() {
         source.expect_parquet(format == Format::Parquet)?;
-        format = source.binary_format().unwrap_or(Format::Csv);
+        let format = source.binary_format().unwrap_or(Format::Csv);
         check_fit(format, options)?;
-        table::network::read(&mut source, options, &mut notes)?
-    } else {
-        let draft;
-        (draft, format) = read_lines(&mut source, format, options, &mut notes)?;
-        check_fit(format, options)?;
-        (draft, None, NodeFiles::open(format == Format::Tntp, options, &mut notes)?)
+        let (draft, decimal, node_files, card) = table::network::read(&mut source, options, notes)?;
+        return Ok(Begun { draft, format, decimal, node_files, card });
+    }
+    let (draft, format) = read_lines(&mut source, format, options, notes)?;
+    check_fit(format, options)?;
+    let node_files = NodeFiles::open(format == Format::Tntp, options, notes)?;
+    Ok(Begun { draft, format, decimal: None, node_files, card: Card::open(None, options, notes)? })
+}
+
+fn without_arcs<'a>(options: &'a ReadOptions, notes: &mut Notes) -> Result<Begun<'a>, Error> {
+    let of_arcs =
+        [("format", options.format.is_some()), ("no_arc", options.no_arc.is_some()), ("gr", !options.gr.is_empty())];
+    if let Some((key, _)) = of_arcs.into_iter().find(|option| option.1) {
+        return Err(Error::setting(key, "this is about the network's own file, but there are only rates"));
+    }
+    let card = Card::open(options.sheet.as_deref(), options, notes)?;
+    let format = card.as_ref().ok_or_else(|| Error::setting("rates", "no rate card is named"))?.format;
+    check_fit(format, options)?;
+    let node_files = NodeFiles::open(false, options, notes)?;
+    Ok(Begun { draft: Card::blank_draft(), format, decimal: None, node_files, card })
+}
+
+fn load(source: Option<Source>, options: &ReadOptions) -> Result<Loaded, Error> {
+    check(options)?;
+    let (options, mut notes) = (&options.within_memory(), Notes::default());
+    let Begun { mut draft, format, decimal, node_files, card } = match source {
+        Some(source) => read_arcs(source, options, &mut notes)?,
+        None => without_arcs(options, &mut notes)?,
     };
-    node_files.read(&mut draft, decimal, options, &mut notes)?;
+    let rules = match card {
+        Some(card) => Some(card.read(node_files, &mut draft, decimal, options, &mut notes)?),
+        None if options.distance.is_some() => {
+            return Err(Error::setting("distance", "this needs a rate card: --rates FILE"));
+        }
+        None => node_files.read(&mut draft, decimal, options, &mut notes).map(|()| None)?,
+    };
     if let Some(path) = &options.trips {
         trips::read(path, &mut draft, decimal, options, &mut notes)?;
     }
     draft.complete_arcs(options, &mut notes)?;
+    draft.set_named_supplies(options, &mut notes)?;
+    if let Some(rules) = rules {
+        rules.add_lanes(&mut draft, options, &mut notes)?;
+    }
     if let Some(path) = &options.product_costs {
         table::product_costs::read(&mut Source::open(path, options)?, &mut draft, options, &mut notes)?;
     }
     notes.account_for_sheets();
     Named::new(options)?.warn_of_unused(&draft.heading.headers, &draft.node_headers, options, &mut notes);
     let amount_columns = std::mem::take(&mut draft.amount_columns);
-    draft.set_named_supplies(options, &mut notes)?;
     let (sole_product, sole_origin) = draft.settle_products(options, &mut notes)?;
     let network = draft.finish(options, &mut notes)?;
     super::lookalikes::point_out(&network, &mut notes);

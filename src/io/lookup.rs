@@ -69,14 +69,17 @@ impl<'a> NodeIndex<'a> {
         if self.named.is_empty() {
             return format!("{cause}; its nodes are 1 to {}", self.network.node_count());
         }
-        let short = |text: &str| text.chars().take(40).collect::<String>().to_lowercase();
-        let wanted = short(name);
-        let pool = self.network.names.iter().take(SUGGESTION_POOL);
-        match pool.map(|known| (strsim::osa_distance(&wanted, &short(known)), known)).min_by_key(|pair| pair.0) {
-            Some((distance, known)) if 3 * distance <= wanted.chars().count() => {
-                format!("{cause}; is it {}?", quote(known))
-            }
-            _ => cause,
-        }
+        nearest(name, &self.network.names)
+            .into_iter()
+            .fold(cause, |cause, known| format!("{cause}; is it {}?", quote(known)))
     }
+}
+
+/// The known name that this one is most likely a misspelling of, if any.
+pub(super) fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a String>) -> Option<&'a String> {
+    let short = |text: &str| text.chars().take(40).collect::<String>().to_lowercase();
+    let (wanted, pool) = (short(name), known.into_iter().take(SUGGESTION_POOL));
+    let (distance, known) =
+        pool.map(|known| (strsim::osa_distance(&wanted, &short(known)), known)).min_by_key(|pair| pair.0)?;
+    (3 * distance <= wanted.chars().count()).then_some(known)
 }

@@ -43,9 +43,10 @@ mod tntp;
 mod trip_table;
 mod trips;
 pub(crate) mod write;
+pub(crate) mod writing_out;
 
 pub use crate::data::settings::format::Format;
-pub use load::{Loaded, read, read_from};
+pub use load::{Loaded, read, read_from, read_places};
 pub use options::ReadOptions;
 pub use table::flows::{LoadedFlows, read_flows, read_flows_from};
 pub use write::cell::safe_cell;

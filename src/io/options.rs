@@ -9,6 +9,7 @@ use serde::Deserialize;
 use super::frame::Frame;
 use super::text::number::Mark;
 use crate::control::Control;
+use crate::data::network::Distance;
 use crate::data::network::names::quote;
 use crate::data::settings::format::Format;
 use crate::data::settings::lenient::{pairs, text};
@@ -29,6 +30,12 @@ pub struct ReadOptions {
     pub nodes: Option<PathBuf>,
     /// Further such files. A node may have its supply or demand in only one of them.
     pub more_nodes: Vec<PathBuf>,
+    /// A rate card, which makes lanes between the places of the node tables. They follow the network's own arcs, and
+    /// [`read_places`](super::read_places) does without any.
+    pub rates: Option<PathBuf>,
+    /// How far those places are apart, in place of the great circle between latitudes and longitudes, or the straight line
+    /// between `x` and `y`.
+    pub distance: Option<Distance>,
     /// The cost columns to use, by name and in order. Empty for the format's default.
     pub objectives: Vec<String>,
     /// The names that preferences give to objectives. Such a column is an objective whatever its header suggests.
@@ -51,8 +58,8 @@ pub struct ReadOptions {
     pub ignore_capacity: bool,
     /// Headers by role: `from`, `to`, `lower`, `capacity`, `lanes`, `two-way`, `directed`, `direction`, `label`, `node`,
     /// `supply`, `demand`, `min-supply`, `max-supply`, `min-demand`, `max-demand`, `node-capacity`, `min-throughput`,
-    /// `node-cost`, `shortage-penalty`, `zone`, `x`, `y`, `flow`, `arc`, `product`, `unused`, and for trips `origin`,
-    /// `destination` or `amount`.
+    /// `node-cost`, `shortage-penalty`, `zone`, `x`, `y`, `flow`, `arc`, `product`, `unused`, for trips `origin`,
+    /// `destination` or `amount`, and for rates `type`, `detour`, `min-distance` or `max-distance`.
     /// An empty header says that no column has the role. In serde, a map.
     #[serde(with = "pairs")]
     pub columns: Vec<(String, String)>,
@@ -113,6 +120,7 @@ macro_rules! setters {
 impl ReadOptions {
     setters!(
         format(Format),
+        distance(Distance),
         rebalance(bool),
         ignore_capacity(bool),
         two_way(bool),
@@ -121,7 +129,7 @@ impl ReadOptions {
         memory_limit(u64)
     );
     setters!(nodes: PathBuf, trips: PathBuf, product_costs: PathBuf, origin: String, sheet: String, node_sheet: String);
-    setters!(delimiter: String, decimal: String, encoding: String, no_arc: String);
+    setters!(rates: PathBuf, delimiter: String, decimal: String, encoding: String, no_arc: String);
 
     /// Sets [`objectives`](field@Self::objectives).
     #[must_use]

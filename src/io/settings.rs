@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::load::{Loaded, read};
+use super::load::{Loaded, read, read_places};
 use super::options::ReadOptions;
 use super::text::encoding::read_text;
 use crate::control::Control;
@@ -25,8 +25,12 @@ impl Settings {
 
     /// Reads the network that `[input]` names, within `run.memory_limit`.
     pub fn read_network(&self, control: &Control) -> Result<Loaded, Error> {
-        let path = self.input.network.first().ok_or_else(|| Error::setting("input.network", "no network is named"))?;
-        read(path, &self.read_options().control(control.clone()))
+        let options = self.read_options().control(control.clone());
+        match (self.input.network.first(), &self.input.rates) {
+            (Some(path), _) => read(path, &options),
+            (None, Some(_)) => read_places(&options),
+            (None, None) => Err(Error::setting("input.network", "no network is named")),
+        }
     }
 
     /// How `[input]` says to read its files.
@@ -37,6 +41,8 @@ impl Settings {
             format: input.format,
             nodes: nodes.next(),
             more_nodes: nodes.collect(),
+            rates: input.rates,
+            distance: input.distance,
             objectives: input.objectives,
             named_objectives: self.preferences.objective_names(),
             supply: input.supply,

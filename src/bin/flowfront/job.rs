@@ -63,8 +63,9 @@ impl Problem {
     }
 
     pub fn read(&self, settings: Settings, watch: &Watch) -> Result<Job, Failure> {
-        let unnamed = || Failure::Usage("name a NETWORK, or a --config file that has network under [input]".into());
-        let path = settings.input.network.first().ok_or_else(unnamed)?;
+        let unnamed =
+            || Failure::Usage("name a NETWORK, --rates, or a --config file that has network under [input]".into());
+        let path = settings.input.network.first().or(settings.input.rates.as_ref()).ok_or_else(unnamed)?;
         let control = watch.control(settings.run.time_limit);
         progress::phase("reading");
         let loaded = settings.read_network(&control).map_err(|error| match error {
@@ -76,7 +77,8 @@ impl Problem {
         })?;
         // A pair's route and its proof take about as long as a few arcs do.
         let pairs: usize = loaded.network.products().iter().map(|product| product.trips.len()).sum();
-        stop::ARCS.store(loaded.network.arc_count() + 10 * pairs, Relaxed);
+        let sifted = loaded.network.implicit_arc_count().min(10 * loaded.network.node_count() as u64) as usize;
+        stop::ARCS.store(loaded.network.arc_count() + sifted + 10 * pairs, Relaxed);
         let sole = (loaded.sole_product, loaded.sole_origin);
         let page = report::Page::new(settings.output.title.clone().unwrap_or_else(|| title(path, &settings)));
         let network = loaded.network;

@@ -71,6 +71,7 @@ impl Network {
             zones: Vec::new(),
             warnings: Default::default(),
             implicit: Default::default(),
+            written_lanes: 0..0,
         }
     }
 

@@ -5,6 +5,7 @@ mod builder;
 mod graph;
 pub(crate) mod implicit;
 mod labels;
+mod listing;
 mod memory;
 pub(crate) mod names;
 mod node_rule;
@@ -75,6 +76,8 @@ pub struct Network {
     pub(crate) zones: Vec<usize>,
     pub(crate) warnings: Warnings,
     pub(crate) implicit: implicit::Implicit,
+    /// The arcs that a rate card made, if they are held.
+    pub(crate) written_lanes: std::ops::Range<usize>,
 }
 
 /// They are about the input, not the model, so they make no two networks differ.
@@ -105,8 +108,11 @@ impl Network {
 
     /// The work of a solve, in arcs of a single flow.
     pub(crate) fn work(&self) -> usize {
+        // Sifting holds a few arcs a node, and pricing an arc is far less work than solving with it.
+        let implicit = self.implicit_arc_count();
+        let sifted = implicit.min(32 * self.node_count() as u64 + implicit / 100) as usize;
         let origins = self.products.iter().map(|product| product.trips.chunk_by(|a, b| a.0 == b.0).count().max(1));
-        self.arc_count().max(1) * origins.sum::<usize>().max(1)
+        (self.arc_count() + sifted).max(1) * origins.sum::<usize>().max(1)
     }
 
     /// The objectives' names.

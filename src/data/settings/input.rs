@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::format::Format;
 use super::lenient::{one_or_many, pairs, text};
+use crate::data::network::Distance;
 
 /// The `[input]` table. Its keys are the command line's input flags, which [`ReadOptions`](crate::io::ReadOptions)
 /// describes in full.
@@ -19,6 +20,10 @@ pub struct Input {
     /// The node tables.
     #[serde(with = "one_or_many", skip_serializing_if = "Vec::is_empty")]
     pub nodes: Vec<PathBuf>,
+    /// The rate card, which makes lanes between the places of the node tables.
+    pub rates: Option<PathBuf>,
+    /// How far those places are apart.
+    pub distance: Option<Distance>,
     /// The cost columns to use, by name.
     #[serde(deserialize_with = "one_or_many::deserialize", skip_serializing_if = "Vec::is_empty")]
     pub objectives: Vec<String>,
@@ -73,6 +78,7 @@ impl Input {
         self.network
             .iter()
             .chain(&self.nodes)
+            .chain(&self.rates)
             .chain(&self.gr)
             .chain(&self.trips)
             .chain(&self.product_costs)
@@ -80,7 +86,7 @@ impl Input {
     }
 
     pub(super) fn files_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
-        let Self { network, nodes, gr, trips, product_costs, flows, .. } = self;
-        network.iter_mut().chain(nodes).chain(gr).chain(trips).chain(product_costs).chain(flows)
+        let Self { network, nodes, rates, gr, trips, product_costs, flows, .. } = self;
+        network.iter_mut().chain(nodes).chain(rates).chain(gr).chain(trips).chain(product_costs).chain(flows)
     }
 }

@@ -25,7 +25,7 @@ impl Command {
             let file = file.to_string_lossy();
             command.0.push(if file.starts_with('-') && file != "-" { format!("./{file}") } else { file.into() });
         }
-        if command.0.len() == 2 {
+        if command.0.len() == 2 && input.rates.is_none() {
             command.0.push("NETWORK".into());
         }
         // A table would lose their order, and a name that is given twice.
@@ -34,7 +34,7 @@ impl Command {
 
         let [given, default] = [&settings, &Settings::default()].map(|own| own.to_toml().parse::<Table>());
         let [given, default] = [given, default].map(|table| table.expect("settings are written as TOML"));
-        for table in ["input", "preferences", "front", "run", "ipm", "newton"] {
+        for table in ["input", "preferences", "front", "run", "sifting", "ipm", "newton"] {
             let keys = given.get(table).and_then(Value::as_table).into_iter().flatten();
             for (key, value) in keys.filter(|&(key, value)| default[table].get(key) != Some(value)) {
                 command.set(table, key, value);

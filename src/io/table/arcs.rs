@@ -220,7 +220,7 @@ impl<'a> Rows<'a> {
     }
 }
 
-fn yes_or_no(cell: &str) -> Result<bool, String> {
+pub(super) fn yes_or_no(cell: &str) -> Result<bool, String> {
     match cell.to_lowercase().as_str() {
         word if among("yes y true t 1 1.0 x", word) => Ok(true),
         word if among("no n false f 0 0.0", word) => Ok(false),

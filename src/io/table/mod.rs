@@ -4,7 +4,7 @@
 //! gets its header (`open`, `sheet`) and each column its meaning (`arc_columns`, `node_columns`), and then the rows are
 //! read (`arcs`, `nodes`, `matrix`, `flows`). A table is held in memory, because what `1,250` means can depend on any
 //! other cell. A large and plain one need not be (`stream`). `network` finds the `tiers` among the files and sheets,
-//! and has them joined.
+//! and has them joined. A card of `rates` makes lanes by rule.
 
 mod arc_columns;
 mod arcs;
@@ -33,6 +33,7 @@ mod open;
 mod parquet;
 mod placeholders;
 pub(super) mod product_costs;
+pub(super) mod rates;
 mod reverse;
 pub(super) mod roles;
 mod sheet;

@@ -4,6 +4,7 @@ use super::kinds::Kinds;
 use super::matrix::Matrix;
 use super::node_files::NodeFiles;
 use super::open::Book;
+use super::rates::{self, Card};
 use super::roles::Kind;
 use super::tiers::Tiers;
 use super::{nodes, placeholders, stream, twins};
@@ -35,12 +36,12 @@ fn open<'a>(source: &mut Source, options: &'a ReadOptions, notes: &mut Notes) ->
 }
 
 /// Reads the first file and the further ones. Also gives the decimal mark that their numbers proved, and the node files,
-/// which may tell the kinds of node and are still to be read.
+/// which may tell the kinds of node and are still to be read. With a rate card, so are the workbooks' own node sheets.
 pub(in crate::io) fn read<'a>(
     source: &mut Source,
     options: &'a ReadOptions,
     notes: &mut Notes,
-) -> Result<(Draft, Option<Mark>, NodeFiles<'a>), Error> {
+) -> Result<(Draft, Option<Mark>, NodeFiles<'a>, Option<Card<'a>>), Error> {
     let mut files = vec![([source.stem(), source.name.clone()], open(source, options, notes)?)];
     for path in &options.gr {
         let mut source = Source::open(path, options)?;
@@ -60,6 +61,10 @@ pub(in crate::io) fn read<'a>(
             }
             File::Matrix(matrix) => matrices.push(matrix),
         }
+    }
+    let card = Card::find(&mut books, options, notes)?;
+    if card.is_some() && matrices.is_empty() && streamed.len() == books.len() && !books.iter().any(rates::has_arcs) {
+        return Ok((Card::blank_draft(), None, node_files, card.map(|card| card.with_sheets_of(books, options))));
     }
     let has_node_files = options.node_files().next().is_some();
     let own: Vec<&Book> = books.iter().filter(|book| book.is_workbook() && !has_node_files).collect();
@@ -96,10 +101,10 @@ pub(in crate::io) fn read<'a>(
         draft.drop_free_diagonal();
     }
     draft.set_margins(margins, !is_one_tier);
-    for book in own {
+    for book in own.into_iter().filter(|_| card.is_none()) {
         for sheet in book.node_sheets(&draft, notes)? {
             nodes::read(sheet, &mut draft, mark, notes)?;
         }
     }
-    Ok((draft, mark, node_files))
+    Ok((draft, mark, node_files, card.map(|card| card.with_sheets_of(books, options))))
 }

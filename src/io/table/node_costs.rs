@@ -26,7 +26,8 @@ pub(super) fn add(columns: &mut Columns, sheet: &Sheet, draft: &Draft, notes: &m
     let (chosen, named_penalty) = (&draft.network.objectives, sheet.named_column(PENALTY)?);
     let objectives: Vec<&String> = chosen.iter().chain(&draft.heading.unchosen).collect();
     let is_left = |&column: &usize| !columns.is_used(column) && !sheet.named.lists(UNUSED, sheet.header(column));
-    let others: Vec<usize> = (0..sheet.width()).filter(is_left).collect();
+    let is_open = |&column: &usize| sheet.settled.iter().all(|settled| settled.1 != column);
+    let others: Vec<usize> = (0..sheet.width()).filter(is_left).filter(is_open).collect();
     let is_objective = |column: usize| names::find(&objectives, sheet.header(column), "").is_ok();
     let is_named_cost = |column: usize| sheet.named.lists(NODE_COST, sheet.header(column));
     let is_screened = |&column: &usize| {

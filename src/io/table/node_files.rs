@@ -35,6 +35,12 @@ impl<'a> NodeFiles<'a> {
         self.0.iter().filter_map(|file| if let NodeFile::Tables(book) = file { Some(book) } else { None })
     }
 
+    /// Takes out the tables, and leaves the files of coordinates.
+    pub(super) fn take_books(&mut self) -> Vec<Book<'a>> {
+        let books = self.0.extract_if(.., |file| matches!(file, NodeFile::Tables(_)));
+        books.filter_map(|file| if let NodeFile::Tables(book) = file { Some(book) } else { None }).collect()
+    }
+
     /// `mark` is the decimal mark that the arc table proved.
     pub fn read(
         self,

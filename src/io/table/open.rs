@@ -27,7 +27,7 @@ const SAMPLE: usize = 1000;
 
 /// The tables in a file, each with whether it is visible. A text file has one.
 pub(super) struct Book<'a> {
-    file: String,
+    pub file: String,
     grids: Vec<(Grid, bool)>,
     options: &'a ReadOptions,
     pub named: Named<'a>,
@@ -80,6 +80,11 @@ impl<'a> Book<'a> {
     pub fn of_typed(grid: Grid, options: &'a ReadOptions, notes: &mut Notes) -> Result<Self, Error> {
         comments::remember(&grid, &mut notes.hashed_names);
         Ok(Self { file: grid.file.clone(), grids: vec![(grid, true)], options, named: Named::new(options)? })
+    }
+
+    /// Takes out the tables with these titles.
+    pub fn take(&mut self, titles: &[String]) -> Vec<Grid> {
+        self.grids.extract_if(.., |(grid, _)| titles.contains(&grid.title())).map(|(grid, _)| grid).collect()
     }
 
     /// The sheet named, or else all visible ones. `key` is the option that names it.

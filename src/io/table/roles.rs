@@ -42,6 +42,10 @@ roles! {
     DIRECTED = "directed", "isdirected", "";
     DIRECTION = "direction", "dir", "";
     LANES = "lanes", "numberoflanes numlanes nlanes lanecount", "";
+    DETOUR = "detour", "detourfactor detourindex circuity circuityfactor roadfactor routefactor windingfactor tortuosity", "detour circuity";
+    MIN_DISTANCE = "min-distance", "", "";
+    MAX_DISTANCE = "max-distance", "", "";
+    TYPE = "type", "nodetype placetype sitetype locationtype facilitytype kind role tier echelon category class", "";
     LABEL = "label", "name mode id arcid arcname linkid edgeid laneid routeid lane route link edge arc key", "";
     NODE = "node", "nodeid nodename id name vertex location site city place zone label \
         plant factory supplier depot warehouse dc hub facility market customer store", "";
@@ -187,6 +191,7 @@ impl<'a> Named<'a> {
                 () if is(&[ORIGIN, DESTINATION, AMOUNT]) => Vec::new(),
                 () if is(&[PRODUCT, UNUSED]) => [&of_arcs[..], &of_nodes].concat(),
                 () if is(&[FROM, TO, LABEL, LOWER, CAPACITY, TWO_WAY, DIRECTED, DIRECTION, LANES]) => of_arcs.clone(),
+                () if is(&[DETOUR, MIN_DISTANCE, MAX_DISTANCE]) => of_arcs.clone(),
                 () => of_nodes.clone(),
             };
             let wanted = if is(&[NODE_COST, UNUSED]) { self.listed(role, &headers) } else { vec![given] };

@@ -22,6 +22,8 @@ pub(super) struct Sheet<'a> {
     pub headers: Vec<&'a str>,
     /// Whether a header that the user named may be another table's.
     pub is_one_of_several: bool,
+    /// The roles that an earlier look at the table has given to columns. They count as named.
+    pub settled: Vec<(&'static Role, usize)>,
     pub header_row: usize,
     /// The grid's rows that hold data.
     rows: Vec<u32>,
@@ -76,7 +78,8 @@ impl<'a> Sheet<'a> {
                 grid.line(header_row)
             ));
         }
-        let sheet = Self { grid, options, named, headers, header_row, rows, is_one_of_several: false };
+        let sheet =
+            Self { grid, options, named, headers, header_row, rows, is_one_of_several: false, settled: Vec::new() };
         sheet.refuse_failed_headers()?;
         sheet.warn_of_hidden(notes);
         Ok(sheet)
@@ -180,6 +183,9 @@ impl<'a> Sheet<'a> {
 
     /// The column that the user named for a role, if the user spoke of the role.
     pub fn named_column(&self, role: &Role) -> Result<Option<Option<usize>>, Error> {
+        if let Some(&(_, column)) = self.settled.iter().find(|settled| settled.0 == role) {
+            return Ok(Some(Some(column)));
+        }
         let find = |header: &str| match header {
             "" => Ok(None),
             _ => names::find(&self.headers, header, "column").map(Some),

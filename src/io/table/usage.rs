@@ -9,6 +9,9 @@ use crate::io::notes::Notes;
 impl Sheet<'_> {
     /// Puts columns to their uses: checks that their cells can be read, and notes which column serves each purpose.
     pub fn employ(&self, uses: &[(&str, Vec<usize>)], notes: &mut Notes) -> Result<(), Error> {
+        let is_new = |column: usize| uses.iter().all(|(_, columns)| !columns.contains(&column));
+        let settled = self.settled.iter().filter(|own| is_new(own.1)).map(|&(role, column)| (role.name, vec![column]));
+        let uses: &[_] = &uses.iter().cloned().chain(settled).collect::<Vec<_>>();
         let used: Vec<usize> = uses.iter().flat_map(|(_, columns)| columns).copied().collect();
         self.refuse_failures(&used)?;
         let costs = uses.iter().find(|(purpose, _)| *purpose == "objectives");

@@ -4,10 +4,12 @@ mod checks;
 pub(super) mod merge;
 mod nodes;
 mod objectives;
+mod rates;
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
+pub(super) use self::rates::join_objectives;
 use super::draft::Draft;
 use super::table::kinds::EndKind;
 use crate::data::network::{Labels, NodeRule};

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use flowfront::io::Format;
-use flowfront::settings;
+use flowfront::{Distance, settings};
 
 use super::output::replace;
 use super::pair::{keyed_text, named_number};
@@ -18,6 +18,12 @@ pub struct Input {
     /// A node table, with supplies, capacities, costs and coordinates; or a TNTP node file or .co file. Repeatable
     #[arg(long, value_name = "FILE")]
     nodes: Vec<PathBuf>,
+    /// A rate card, which makes lanes between the places of the node tables; NETWORK may then be left out
+    #[arg(long, value_name = "FILE")]
+    rates: Option<PathBuf>,
+    /// How far places are apart: great-circle, straight, squared or manhattan [default: as their headers suggest]
+    #[arg(long, value_name = "KIND")]
+    distance: Option<Distance>,
     /// Which cost columns to use, by name
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     objectives: Vec<String>,
@@ -85,6 +91,8 @@ impl Input {
         replace_named(&mut input.column, &self.column);
         input.ignore_capacity |= self.ignore_capacity;
         input.two_way |= self.two_way;
+        replace(&mut input.rates, &self.rates);
+        replace(&mut input.distance, &self.distance);
         replace(&mut input.format, &self.format);
         replace(&mut input.delimiter, &self.delimiter);
         replace(&mut input.decimal, &self.decimal);

@@ -47,7 +47,7 @@ impl Lanes {
         places: Vec<f64>,
         dimension: usize,
         distance: Distance,
-        rates: Vec<Rate>,
+        rates: impl IntoIterator<Item = Rate>,
     ) -> Result<Self, String> {
         if dimension == 0 || (distance == Distance::GreatCircle && dimension != 2) {
             return Err(format!("this distance cannot be taken between places with {dimension} coordinates"));

@@ -239,7 +239,7 @@ impl Network {
         distance: Distance,
         rates: impl IntoIterator<Item = Rate>,
     ) -> Result<Self, Error> {
-        let (size, rates) = ((self.node_count(), self.objectives.len()), rates.into_iter().collect());
+        let size = (self.node_count(), self.objectives.len());
         let lanes = Lanes::new(size, places, dimension, distance, rates).map_err(Error::Network)?;
         self.with_store(Store::Lanes(lanes), ArcList::default())
     }

@@ -1,14 +1,18 @@
 //! The rules that make lanes between places.
 
-use serde::{Deserialize, Serialize};
+use std::fmt;
+use std::str::FromStr;
 
-use crate::data::network::validity;
+use serde::{Deserialize, Deserializer, Serialize, de};
+
+use crate::data::network::{names, validity};
+use crate::error::Error;
 
 /// The Earth's mean radius in kilometres.
 const EARTH_RADIUS: f64 = 6371.0088;
 
 /// How far two places are apart.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Distance {
@@ -20,6 +24,36 @@ pub enum Distance {
     Squared,
     /// The sum of the differences in each coordinate.
     Manhattan,
+}
+
+impl fmt::Display for Distance {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
+}
+
+/// Takes the names of the serde form, whatever their case and spacing, and `euclidean`, `haversine` and the like.
+impl FromStr for Distance {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        match names::key(name).as_str() {
+            "greatcircle" | "haversine" => Ok(Self::GreatCircle),
+            "straight" | "straightline" | "euclidean" => Ok(Self::Straight),
+            "squared" | "sqeuclidean" => Ok(Self::Squared),
+            "manhattan" | "cityblock" => Ok(Self::Manhattan),
+            _ => Err(Error::setting(
+                "distance",
+                format!("{} is none of great-circle, straight, squared and manhattan", names::quote(name)),
+            )),
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for Distance {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        String::deserialize(deserializer)?.parse().map_err(de::Error::custom)
+    }
 }
 
 /// A lane from each of some nodes to each of others, except from a node to itself.
