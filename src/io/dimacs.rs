@@ -1,4 +1,4 @@
-//! DIMACS files, read as a stream straight into the network's arrays.
+//! DIMACS files, read as a stream straight into the network's arrays, or into a spool.
 //!
 //! ```text
 //! p min NODES ARCS                     p asn NODES ARCS    p max NODES ARCS        p sp NODES ARCS
@@ -7,9 +7,11 @@
 //! ```
 
 use super::arc_list::Arcs;
+use super::draft::Draft;
 use super::limits::{self, MAX_IDLE_NODES, MAX_TITLE};
 use super::notes::Notes;
 use super::options::ReadOptions;
+use super::spool::{BLOCK, Spooling};
 use super::text::fields::{Fields, Numbers, shown};
 use super::text::lines::{Fault, abrupt_end, each_line};
 use super::text::source::Source;
@@ -25,7 +27,9 @@ pub(super) fn read(
     twin: Option<&Network>,
     options: &ReadOptions,
     notes: &mut Notes,
-) -> Result<(Network, Format), Error> {
+) -> Result<(Draft, Format), Error> {
+    // Several `.gr` files are joined in memory.
+    let options = &options.clone().spooling(if options.gr.is_empty() { options.spooling } else { Spooling::Never });
     let mut numbers = Numbers::new(options.parsed_decimal()?);
     let mut problem: Option<Problem> = None;
     let (mut title, mut unlimited) = (Vec::new(), -1.0);
@@ -43,10 +47,7 @@ pub(super) fn read(
                 Err(format!("a second problem line; the first is line {}", first.line).into())
             }
             (Some(b"p" | b"P"), None) => {
-                problem = Some(Problem {
-                    unlimited,
-                    ..Problem::new(fields, &mut numbers, number, twin, options.memory_limit)?
-                });
+                problem = Some(Problem { unlimited, ..Problem::new(fields, &mut numbers, number, twin, options)? });
                 Ok(())
             }
             (Some(other), Some(_)) => Err(format!("a line starts with c, p, n or a, not {}", shown(other)).into()),
@@ -79,7 +80,7 @@ pub(super) fn read(
         notes.push(abrupt_end(name));
     }
     let format = if problem.kind == Kind::ShortestPath { Format::Gr } else { Format::Dimacs };
-    Ok((problem.into_network(name)?, format))
+    Ok((problem.into_draft(name)?, format))
 }
 
 fn no_problem_line() -> &'static str {
@@ -108,7 +109,7 @@ struct Problem<'a> {
     has_node_line: Vec<bool>,
     arcs: Arcs,
     twin: Option<&'a Network>,
-    memory_limit: Option<u64>,
+    options: &'a ReadOptions,
 }
 
 impl<'a> Problem<'a> {
@@ -117,7 +118,7 @@ impl<'a> Problem<'a> {
         numbers: &mut Numbers,
         line: u64,
         twin: Option<&'a Network>,
-        memory_limit: Option<u64>,
+        options: &'a ReadOptions,
     ) -> Result<Self, Fault> {
         let kind = fields.next().unwrap_or_default();
         let kind = match &kind.to_ascii_lowercase()[..] {
@@ -133,8 +134,9 @@ impl<'a> Problem<'a> {
         let nodes = numbers.whole(fields.next().unwrap_or_default(), "number of nodes")?;
         let arcs = numbers.whole(fields.next().unwrap_or_default(), "number of arcs")?;
         expect_end(fields)?;
-        validity::size(nodes, arcs)?;
-        if nodes > 2 * arcs + MAX_IDLE_NODES {
+        let held = if options.may_spool() { 0 } else { arcs };
+        validity::size(nodes, held)?;
+        if nodes.saturating_sub(MAX_IDLE_NODES) > arcs.saturating_mul(2) {
             return Err(
                 format!("{arcs} arcs leave more of {nodes} nodes unused than the limit of {MAX_IDLE_NODES}").into()
             );
@@ -148,7 +150,7 @@ impl<'a> Problem<'a> {
             )
             .into());
         }
-        limits::memory(limits::network_bytes(nodes, arcs, 1), memory_limit)?;
+        limits::memory(limits::network_bytes(nodes, held, 1), options.memory_limit)?;
         Ok(Self {
             kind,
             unlimited: -1.0,
@@ -160,7 +162,7 @@ impl<'a> Problem<'a> {
             has_node_line: vec![false; nodes as usize],
             arcs: Arcs::default(),
             twin,
-            memory_limit,
+            options,
         })
     }
 
@@ -215,7 +217,7 @@ impl<'a> Problem<'a> {
             upper = Some(numbers.next(&mut fields, "capacity")?).filter(is_limit).unwrap_or(upper);
         } else if self.kind == Kind::MaxFlow {
             upper = Some(numbers.next(&mut fields, "capacity")?).filter(is_limit).unwrap_or(upper);
-            return Ok(expect_end(fields).and_then(|()| self.arcs.push(ends, lower, upper))?);
+            expect_end(fields.clone())?;
         } else if self.kind == Kind::Assignment && ends.map(|end| self.has_node_line[end as usize]) != [true, false] {
             return Err("an arc of an assignment runs from a source, which has an n line, to a node without one".into());
         } else if let Some(twin) = self.twin
@@ -226,10 +228,18 @@ impl<'a> Problem<'a> {
                 format!("arc {} runs from {from} to {to} in the first file; the order must match", arc + 1).into()
             );
         }
-        if arc == 0 {
-            self.count_objectives(fields.clone())?;
+        if arc.is_multiple_of(BLOCK) {
+            if arc == 0 {
+                self.count_objectives(fields.clone())?;
+            }
+            self.arcs.make_room(self.supply.len(), self.objectives, self.options)?;
         }
         self.arcs.push(ends, lower, upper)?;
+        if self.kind == Kind::MaxFlow {
+            // The sources may be named later.
+            self.arcs.costs.push(0.0);
+            return Ok(());
+        }
         let mut costs = 0;
         while !fields.at_end() {
             self.arcs.costs.push(validity::amount(numbers.next(&mut fields, "cost")?, "cost")?);
@@ -241,17 +251,17 @@ impl<'a> Problem<'a> {
         Ok(())
     }
 
-    fn into_network(mut self, file: &str) -> Result<Network, Error> {
+    fn into_draft(mut self, file: &str) -> Result<Draft, Error> {
         if self.kind == Kind::MaxFlow {
             return self.into_maximum_flow(file);
         } else if self.kind == Kind::Assignment {
             self.supply.iter_mut().filter(|supply| **supply == 0.0).for_each(|supply| *supply = -1.0);
         }
-        self.arcs.into_network(names::numbered_objectives(self.objectives.max(1)), self.supply)
+        self.arcs.into_draft(names::numbered_objectives(self.objectives.max(1)), self.supply, self.options)
     }
 
     /// The sources ship and the sinks receive any amount, and the objective is the net flow out of the sources.
-    fn into_maximum_flow(mut self, file: &str) -> Result<Network, Error> {
+    fn into_maximum_flow(self, file: &str) -> Result<Draft, Error> {
         if !self.supply.contains(&1.0) || !self.supply.contains(&-1.0) {
             return Err(Error::input(
                 file,
@@ -259,9 +269,13 @@ impl<'a> Problem<'a> {
                 "a maximum flow needs a source, n ID s, and a sink, n ID t",
             ));
         }
-        let [tails, heads] = &self.arcs.ends;
+        let mut draft = self.arcs.into_draft(vec!["flow".into()], vec![0.0; self.supply.len()], self.options)?;
         let is_source = |node: &u32| self.supply[*node as usize].max(0.0);
-        self.arcs.costs = tails.iter().zip(heads).map(|(tail, head)| is_source(tail) - is_source(head)).collect();
+        draft.edit_pieces(self.options, |piece, _| {
+            let gains = piece.tail.iter().zip(&piece.head).map(|(tail, head)| is_source(tail) - is_source(head));
+            piece.cost = vec![gains.collect()];
+            Ok(())
+        })?;
         let rules = self.supply.iter().enumerate().filter(|(_, sign)| **sign != 0.0).map(|(node, &sign)| {
             (
                 node,
@@ -272,12 +286,13 @@ impl<'a> Problem<'a> {
                 },
             )
         });
-        let mut network = self.arcs.into_network(vec!["flow".into()], vec![0.0; self.supply.len()])?;
-        network.maximized = vec![0];
-        network.with_node_rules(rules)
+        draft.rules = rules.collect();
+        draft.network.maximized = vec![0];
+        Ok(draft)
     }
 
     fn count_objectives(&mut self, mut costs: Fields) -> Result<(), Fault> {
+        self.objectives = usize::from(self.kind == Kind::MaxFlow);
         while !costs.at_end() && costs.next().is_some() {
             self.objectives += 1;
         }
@@ -286,9 +301,7 @@ impl<'a> Problem<'a> {
             return Err(format!("the cost is missing; an arc is a TAIL HEAD {bounds}COST").into());
         }
         validity::objectives(&names::numbered_objectives(self.objectives))?;
-        let (nodes, arcs) = (self.supply.len() as u64, self.declared_arcs as u64);
-        limits::memory(limits::network_bytes(nodes, arcs, self.objectives), self.memory_limit)?;
-        self.arcs.reserve(arcs, self.objectives);
+        self.arcs.reserve(self.declared_arcs as u64, self.objectives);
         Ok(())
     }
 }

@@ -5,13 +5,13 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::limits;
 use super::notes::Notes;
 use super::options::ReadOptions;
 use super::products::Products;
+use super::spool::Spool;
 use super::table::zones::Zones;
-use crate::data::network::names::{list, quote};
-use crate::data::network::{Network, NodeRule, validity};
+use crate::data::network::names::list;
+use crate::data::network::{Network, NodeRule};
 use crate::error::Error;
 use crate::math::packed::Packed;
 
@@ -35,6 +35,8 @@ pub(super) struct Alias {
 
 pub(super) struct Draft {
     pub network: Network,
+    /// Has all the arcs, from when they are spooled until they are complete. The network then has none.
+    pub spool: Option<Spool>,
     /// Arcs that carry nothing even when capacities are ignored.
     pub closed: Vec<usize>,
     /// Empty, or whether each arc also runs the other way.
@@ -65,7 +67,7 @@ pub(super) struct Draft {
     pub products: Products,
     /// The arcs that were added as the reverse of the one before.
     pub reverse_arcs: Vec<usize>,
-    /// Empty, or with a rate card whether any arc or rate leaves each node, and whether any enters it.
+    /// Empty, or with a rate card or implicit arcs whether any arc or rate leaves each node, and whether any enters it.
     pub lane_ends: Vec<[bool; 2]>,
 }
 
@@ -74,6 +76,7 @@ impl Draft {
         Self {
             rules: std::mem::take(&mut network.rules),
             network,
+            spool: None,
             closed: Vec::new(),
             two_way: Vec::new(),
             zone: Vec::new(),
@@ -99,6 +102,12 @@ impl Draft {
     pub fn with_chosen(mut self, options: &ReadOptions) -> Result<Self, Error> {
         if !options.objectives.is_empty() {
             let all = self.network.objectives.clone();
+            if self.spool.is_some() && all != options.objectives {
+                self.edit_pieces(options, |piece, _| {
+                    *piece = piece.clone().select_objectives(&options.objectives)?;
+                    Ok(())
+                })?;
+            }
             self.network = self.network.select_objectives(&options.objectives)?;
             self.heading.unchosen.extend(all.into_iter().filter(|name| !self.network.objectives.contains(name)));
         }
@@ -133,53 +142,22 @@ impl Draft {
     /// Applies the options on arcs. They then have their final numbers.
     pub fn complete_arcs(&mut self, options: &ReadOptions, notes: &mut Notes) -> Result<(), Error> {
         if options.ignore_capacity {
-            self.network.upper = Packed::repeat(f64::INFINITY, self.network.arc_count());
+            self.edit_pieces(options, |piece, _| {
+                piece.upper = Packed::repeat(f64::INFINITY, piece.arc_count());
+                Ok(())
+            })?;
             notes.push("Capacities are ignored.".into());
         }
         if !self.closed.is_empty() {
             self.network.upper.edit(|upper| self.closed.iter().for_each(|&arc| upper[arc] = 0.0));
         }
-        if options.two_way {
-            self.two_way = vec![true; self.network.arc_count()];
+        let stated = std::mem::take(&mut self.two_way);
+        let added = if options.two_way { self.arc_count() } else { stated.iter().filter(|&&two_way| two_way).count() };
+        self.place_arcs(added, options)?;
+        if added > 0 {
+            self.add_reverse_arcs(added, |arc| options.two_way || stated[arc], options)?;
+            notes.push(format!("Two-way arcs: {added}. Each is followed by its reverse, with a capacity of its own."));
         }
-        self.add_reverse_arcs(options, notes)
-    }
-
-    /// Puts each two-way arc's reverse right after it.
-    fn add_reverse_arcs(&mut self, options: &ReadOptions, notes: &mut Notes) -> Result<(), Error> {
-        let network = &mut self.network;
-        let added = self.two_way.iter().filter(|&&two_way| two_way).count();
-        if added == 0 {
-            return Ok(());
-        }
-        let (nodes, total) = (network.node_count() as u64, (network.arc_count() + added) as u64);
-        validity::size(nodes, total).map_err(|cause| Error::setting("two_way", cause))?;
-        limits::memory(limits::network_bytes(nodes, total, network.objectives.len()), options.memory_limit)?;
-        if let Some(arc) = network.lower.iter().zip(&self.two_way).position(|(lower, &both)| both && lower != 0.0) {
-            let [from, to] = [network.tail[arc], network.head[arc]].map(|end| quote(&network.node_name(end as usize)));
-            let cause =
-                format!("the arc from {from} to {to} has a lower bound, which needs a direction; give each way a row");
-            return Err(Error::setting("two_way", cause));
-        }
-        let copies = |(arc, &two_way): (usize, &bool)| std::iter::repeat_n(arc, 1 + usize::from(two_way));
-        let original: Vec<usize> = self.two_way.iter().enumerate().flat_map(copies).collect();
-        let is_reverse = |arc: usize| arc > 0 && original[arc] == original[arc - 1];
-        let reverse_arcs = || (0..original.len()).filter(|&arc| is_reverse(arc));
-        network.pick_arcs(&original);
-        let (tail, head) = (&mut network.tail[..], &mut network.head[..]);
-        reverse_arcs().for_each(|arc| std::mem::swap(&mut tail[arc], &mut head[arc]));
-        // A file's maximized objective is the net flow out of its source, which a reverse arc takes back.
-        for &k in &network.maximized {
-            network.cost[k].edit(|cost| reverse_arcs().for_each(|arc| cost[arc] = 0.0 - cost[arc]));
-        }
-        network.labels = original.iter().map(|&arc| network.arc_label(arc).unwrap_or_default()).collect();
-        for product in &mut self.products.list {
-            let copies =
-                |&arc: &usize| original.partition_point(|&own| own < arc)..original.partition_point(|&own| own <= arc);
-            product.arcs = product.arcs.iter().flat_map(copies).collect();
-        }
-        self.reverse_arcs = reverse_arcs().collect();
-        notes.push(format!("Two-way arcs: {added}. Each is followed by its reverse, with a capacity of its own."));
-        Ok(())
+        self.attach_spool(options, notes)
     }
 }

@@ -25,12 +25,8 @@ impl Draft {
         if self.rules.is_empty() && self.products.list.is_empty() {
             return;
         }
-        let mut sides = vec![[true; 2]; self.network.node_count()];
-        for (side, nodes) in [&self.network.head, &self.network.tail].into_iter().enumerate() {
-            nodes.iter().for_each(|&node| sides[node as usize][side] = false);
-        }
-        self.lane_ends.iter().zip(&mut sides).for_each(|(&[leaves, enters], own)| *own = [!enters, !leaves]);
-        let side_of = |node: usize| sides[node].iter().position(|&is_end| is_end);
+        let uses = self.uses();
+        let side_of = |node: usize| [1, 0].iter().position(|&end| !uses[node][end]);
         let opened = match self.products.list.is_empty() {
             true => self.open_to_single_flow(side_of, notes),
             false => self.open_to_products(side_of, options),

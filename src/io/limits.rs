@@ -5,10 +5,12 @@ use crate::machine;
 
 /// Bytes in a line. An arc with the most objectives, at full precision, takes under 2 KiB.
 pub(super) const MAX_LINE: usize = 1 << 20;
-/// Bytes of a streamed file once decompressed: 64 for each of the most arcs.
-pub(super) const MAX_STREAM: u64 = 64 << 30;
+/// Bytes of a streamed file once decompressed. It ends a stream that never would.
+pub(super) const MAX_STREAM: u64 = 1 << 40;
 /// Bytes of a table, which is held in memory. Its offsets then fit in 31 bits.
 pub(super) const MAX_TABLE: usize = (2 << 30) - 1;
+/// Reading a table whole holds its text, its cells with their offsets, and then the network.
+pub(super) const MEMORY_PER_BYTE: u64 = 3;
 /// Bytes of a settings file.
 pub(super) const MAX_TEXT: usize = 16 << 20;
 /// Columns of a table: as many as a spreadsheet has.
@@ -22,10 +24,21 @@ const MAX_EXPANSION: u64 = 200;
 /// Bytes that compressed data may reach at any expansion.
 const FREE_EXPANSION: u64 = 64 << 20;
 
+const TOO_LARGE: &str = "is larger than the limit of";
+
+pub(super) fn too_large(what: &str, limit: u64) -> String {
+    format!("{what} {TOO_LARGE} {}", bytes(limit))
+}
+
+/// Whether input was refused for its size alone.
+pub(super) fn is_for_size(error: &Error) -> bool {
+    matches!(error, Error::Memory { .. }) || matches!(error, Error::Input { cause, .. } if cause.contains(TOO_LARGE))
+}
+
 /// Checks the size that `packed` bytes have expanded to so far.
 pub(super) fn expansion(packed: u64, unpacked: u64, limit: u64) -> Result<(), String> {
     if unpacked > limit {
-        Err(format!("the decompressed data is larger than the limit of {}", bytes(limit)))
+        Err(too_large("the decompressed data", limit))
     } else if unpacked > FREE_EXPANSION.max(packed.saturating_mul(MAX_EXPANSION)) {
         Err(format!("the decompressed data is past the limit of {MAX_EXPANSION} times its compressed size"))
     } else {

@@ -149,8 +149,9 @@ fn load(source: Option<Source>, options: &ReadOptions) -> Result<Loaded, Error> 
     Named::new(options)?.warn_of_unused(&draft.heading.headers, &draft.node_headers, options, &mut notes);
     let amount_columns = std::mem::take(&mut draft.amount_columns);
     let (sole_product, sole_origin) = draft.settle_products(options, &mut notes)?;
+    let lane_ends = draft.lane_ends.clone();
     let network = draft.finish(options, &mut notes)?;
-    super::lookalikes::point_out(&network, &mut notes);
+    super::lookalikes::point_out(&network, lane_ends, &mut notes);
     let mut network = network.with_warnings(notes.warnings);
     if notes.has_single_amounts {
         notes.remarks.extend(super::rounding::balance_rounded(&mut network, f32::EPSILON.into()));
@@ -169,11 +170,11 @@ fn read_lines(
     let (draft, format) = if format == Format::Tntp {
         (tntp::network::read(source, options, notes)?, format)
     } else {
-        let (mut network, format) = dimacs::read(source, None, options, notes)?;
+        let (mut draft, format) = dimacs::read(source, None, options, notes)?;
         if format == Format::Gr {
-            network = shortest_path::combine(network, source.stem(), options, notes)?;
+            draft.network = shortest_path::combine(draft.network, source.stem(), options, notes)?;
         }
-        (Draft::new(network).with_chosen(options)?, format)
+        (draft.with_chosen(options)?, format)
     };
     match options.gr.first().filter(|_| format != Format::Gr) {
         Some(path) => Err(match Source::open(path, options) {

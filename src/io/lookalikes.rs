@@ -10,7 +10,8 @@ use crate::data::network::Network;
 use crate::data::network::names::quote;
 
 /// Notes such nodes. Warns if no flow can pass one of them, as happens to a misspelt one, and of such products.
-pub(super) fn point_out(network: &Network, notes: &mut Notes) {
+/// `lane_ends` is empty, or says whether implicit arcs leave and enter each node.
+pub(super) fn point_out(network: &Network, lane_ends: Vec<[bool; 2]>, notes: &mut Notes) {
     let advice = "if they are meant to be one, spell them alike.";
     let both = |names: [&str; 2]| names.map(quote).join(" and ");
     let products: Vec<&str> = network.products.iter().map(|product| product.name.as_str()).collect();
@@ -21,7 +22,7 @@ pub(super) fn point_out(network: &Network, notes: &mut Notes) {
     let Some(first) = pairs.first() else { return };
     let nodes = |pair: &[usize; 2]| both(pair.map(|node| names[node].as_str()));
     notes.push(format!("{} are different nodes; {advice}", nodes(first)));
-    let is_open = open_nodes(network);
+    let is_open = open_nodes(network, lane_ends);
     if let Some((pair, closed)) = pairs.iter().find_map(|pair| Some((pair, pair.iter().find(|&&node| !is_open[node])?)))
     {
         notes.warn(format!(
@@ -33,8 +34,8 @@ pub(super) fn point_out(network: &Network, notes: &mut Notes) {
 }
 
 /// By node: whether it has an amount or a rule, or arcs both in and out.
-fn open_nodes(network: &Network) -> Vec<bool> {
-    let mut has_arcs = vec![[false; 2]; network.node_count()];
+fn open_nodes(network: &Network, mut has_arcs: Vec<[bool; 2]>) -> Vec<bool> {
+    has_arcs.resize(network.node_count(), [false; 2]);
     for (&tail, &head) in network.tail.iter().zip(&network.head) {
         has_arcs[tail as usize][0] = true;
         has_arcs[head as usize][1] = true;

@@ -7,6 +7,7 @@ use encoding_rs::Encoding;
 use serde::Deserialize;
 
 use super::frame::Frame;
+use super::spool::Spooling;
 use super::text::number::Mark;
 use crate::control::Control;
 use crate::data::network::Distance;
@@ -15,6 +16,7 @@ use crate::data::settings::format::Format;
 use crate::data::settings::lenient::{pairs, text};
 use crate::error::Error;
 use crate::machine;
+use crate::solve::memory::PROCESS;
 
 /// How to read a network. The default detects everything.
 ///
@@ -87,6 +89,13 @@ pub struct ReadOptions {
     /// Refuses with [`Error::Memory`] a file that takes more than this many bytes to read. `None` is what the
     /// system allows the process.
     pub memory_limit: Option<u64>,
+    /// When the arcs go to a temporary file, and become implicit. The default is never.
+    pub spooling: Spooling,
+    /// The folder of that file. `None` is `TMPDIR`, or else the system's.
+    pub spool_folder: Option<PathBuf>,
+    /// What the limit leaves to a network and its solve, once that is settled.
+    #[serde(skip)]
+    pub(super) room: Option<u64>,
     /// Tables in memory, which paths may name. This serves the Python package and is not part of the stable interface.
     #[doc(hidden)]
     #[serde(skip)]
@@ -126,10 +135,11 @@ impl ReadOptions {
         two_way(bool),
         control(Control),
         demand_scale(f64),
-        memory_limit(u64)
+        memory_limit(u64),
+        spooling(Spooling)
     );
     setters!(nodes: PathBuf, trips: PathBuf, product_costs: PathBuf, origin: String, sheet: String, node_sheet: String);
-    setters!(rates: PathBuf, delimiter: String, decimal: String, encoding: String, no_arc: String);
+    setters!(rates: PathBuf, spool_folder: PathBuf, delimiter: String, decimal: String, encoding: String, no_arc: String);
 
     /// Sets [`objectives`](field@Self::objectives).
     #[must_use]
@@ -161,7 +171,10 @@ impl ReadOptions {
 
     /// A copy whose memory limit is settled. Readers count all that they have taken, so the room is measured only once.
     pub(super) fn within_memory(&self) -> Self {
-        Self { memory_limit: self.memory_limit.or_else(machine::room), ..self.clone() }
+        let given = self.memory_limit.map(|limit| machine::Memory { limit, room: limit });
+        let memory = given.or_else(machine::memory);
+        let room = memory.map(|memory| memory.room.min(memory.limit.saturating_sub(PROCESS)));
+        Self { memory_limit: memory.map(|memory| memory.room), room, ..self.clone() }
     }
 
     pub(super) fn node_files(&self) -> impl Iterator<Item = &PathBuf> {

@@ -16,7 +16,8 @@ const ROUNDINGS: f64 = 4.0;
 /// Balances fixed amounts whose relative precision is `epsilon`. Gives a note if any was changed.
 pub fn balance_rounded(network: &mut Network, epsilon: f64) -> Option<String> {
     let mut parts = UnionFind::<u32>::new(network.node_count());
-    network.tail.iter().zip(&network.head).for_each(|(&tail, &head)| _ = parts.union(tail, head));
+    // If implicit arcs cannot be read, the solve says so.
+    network.each_pair(|tail, head| _ = parts.union(tail, head)).ok()?;
     let parts = parts.into_labeling();
     let mut removed = balance(network.supply.iter_mut().enumerate(), &network.rules, &parts, epsilon);
     for product in &mut network.products {

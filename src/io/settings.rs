@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::load::{Loaded, read, read_places};
 use super::options::ReadOptions;
+use super::spool::Spooling;
 use super::text::encoding::read_text;
 use crate::control::Control;
 use crate::data::settings::Settings;
@@ -23,9 +24,15 @@ impl Settings {
         Ok(settings)
     }
 
-    /// Reads the network that `[input]` names, within `run.memory_limit`.
+    /// Reads the network that `[input]` names, within `run.memory_limit`. Arcs that are too many to solve within it are
+    /// spooled, as `[sifting]` says, and are then implicit.
     pub fn read_network(&self, control: &Control) -> Result<Loaded, Error> {
-        let options = self.read_options().control(control.clone());
+        let spooling = match (self.sifting.spool, self.sifting.enabled) {
+            (Some(true), _) => Spooling::Always,
+            (Some(false), _) | (None, Some(false)) => Spooling::Never,
+            (None, _) => Spooling::Auto,
+        };
+        let options = self.read_options().spooling(spooling).control(control.clone());
         match (self.input.network.first(), &self.input.rates) {
             (Some(path), _) => read(path, &options),
             (None, Some(_)) => read_places(&options),
@@ -64,6 +71,9 @@ impl Settings {
             control: Control::new(),
             frames: Vec::new(),
             memory_limit: self.run.memory_limit.map(|limit| limit.bytes()),
+            spooling: Spooling::Never,
+            spool_folder: self.sifting.spool_folder.clone(),
+            room: None,
         }
     }
 }

@@ -20,7 +20,7 @@ pub(super) fn combine(
     let mut stems = vec![stem];
     for path in &options.gr {
         let mut source = Source::open(path, options)?;
-        let (further, _) = dimacs::read(&mut source, Some(&network), options, notes)?;
+        let further = dimacs::read(&mut source, Some(&network), options, notes)?.0.network;
         let known = network.objectives.len();
         network.objectives = names::numbered_objectives(known + further.objectives.len());
         validity::objectives(&network.objectives).map_err(|cause| Error::setting("gr", cause))?;

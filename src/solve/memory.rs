@@ -2,14 +2,14 @@
 
 use super::request::Request;
 use crate::data::network::Network;
-use crate::data::settings::{Imbalance, Settings};
+use crate::data::settings::{Imbalance, Newton, Settings};
 use crate::engine::{ipm, simplex};
 use crate::error::Error;
 use crate::machine::{self, Memory};
 use crate::model::presolve;
 
 /// Code and stacks, measured at 9 MiB, and the freed blocks that the allocator keeps.
-const PROCESS: u64 = 14 << 20;
+pub(crate) const PROCESS: u64 = 14 << 20;
 
 /// A node rule in its map, with its result.
 const RULE: usize = 300;
@@ -42,11 +42,23 @@ fn of_a_flow(network: &Network, settings: &Settings) -> (u64, u64) {
         resident += (network.rules.len() * (RULE + 16 * objectives)) as u64;
         resident += ((16 + 8 * objectives + if network.lower.is_empty() { 0 } else { 8 }) * arcs + 8 * nodes) as u64;
     }
+    let (kept, working) = of_arcs(nodes, arcs, objectives, settings.preferences.limits.len(), &settings.newton);
+    (resident + kept, working)
+}
+
+/// The least that a single flow of this size takes besides its network and the process, whatever the settings.
+pub(crate) fn least(nodes: usize, arcs: usize, objectives: usize) -> u64 {
+    let (resident, working) = of_arcs(nodes, arcs, objectives, 0, &Newton::default());
+    resident + working
+}
+
+/// [`of_a_flow`] once its rules are nodes and arcs.
+fn of_arcs(nodes: usize, arcs: usize, objectives: usize, limits: usize, newton: &Newton) -> (u64, u64) {
     let (reduced, presolving) = presolve::memory(nodes, arcs, objectives);
-    let rows = objectives + settings.preferences.limits.len();
+    let rows = objectives + limits;
     // The allocator also keeps a freed vector that the next phase finds too small, and each shared stage its basis.
-    resident += reduced + ((8 + rows) * arcs) as u64;
-    let solving = ipm::least_memory(nodes, arcs, rows, &settings.newton).max(crossover(nodes, arcs, objectives));
+    let resident = reduced + ((8 + rows) * arcs) as u64;
+    let solving = ipm::least_memory(nodes, arcs, rows, newton).max(crossover(nodes, arcs, objectives));
     (resident, solving.max(presolving))
 }
 

@@ -8,7 +8,7 @@ pub(crate) mod export;
 pub(crate) mod front;
 mod limits;
 mod listing;
-mod memory;
+pub(crate) mod memory;
 mod payoff;
 mod pipeline;
 mod present;

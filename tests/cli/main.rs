@@ -15,6 +15,8 @@ mod reading_hints;
 mod report;
 mod settings;
 #[cfg(unix)]
+mod spooling;
+#[cfg(unix)]
 mod stopping;
 mod study;
 mod summary;

@@ -15,6 +15,7 @@ mod parquet;
 mod properties;
 mod screening;
 mod slips;
+mod spooling;
 mod streaming;
 mod tables;
 mod tiers;

@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 use std::io;
+use std::io::ErrorKind::{FileTooLarge, QuotaExceeded, StorageFull};
 
 use flowfront::{Error, Outcome, StopReason};
 
@@ -51,6 +52,9 @@ impl From<Error> for Failure {
             Error::Memory { .. } => Self::Usage(format!(
                 "{error}; raise --memory-limit, or the system's own limit (ulimit -v, ulimit -d), which is the default"
             )),
+            Error::Io { ref source, .. } if matches!(source.kind(), StorageFull | QuotaExceeded | FileTooLarge) => {
+                Self::Other(error.to_string())
+            }
             _ => Self::Usage(error.to_string()),
         }
     }

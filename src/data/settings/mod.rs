@@ -53,6 +53,6 @@ pub struct Settings {
 
 impl Settings {
     pub(crate) fn files_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
-        self.input.files_mut().chain(self.output.files_mut())
+        self.input.files_mut().chain(self.output.files_mut()).chain(&mut self.sifting.spool_folder)
     }
 }

@@ -1,6 +1,7 @@
 //! How much a run may use, and how fine a front it makes.
 
 use std::fmt;
+use std::path::PathBuf;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
@@ -38,6 +39,11 @@ pub struct Sifting {
     pub enabled: Option<bool>,
     /// The idle arcs that the working set keeps for each node, 0 or more. `None` is 4.
     pub arcs_per_node: Option<f64>,
+    /// Whether [`Settings::read_network`](crate::Settings::read_network) spools the arcs to a temporary file, which makes
+    /// them implicit. `None`: if a solve does not fit otherwise, and sifting is not turned off.
+    pub spool: Option<bool>,
+    /// The folder of that file. `None` is `TMPDIR`, or else the system's.
+    pub spool_folder: Option<PathBuf>,
 }
 
 /// The `[front]` table.

@@ -50,7 +50,9 @@ const ROW_BYTES: usize = 3 * 8;
 
 /// Bytes that a solver with these settings cannot do without.
 pub fn least_memory(nodes: usize, arcs: usize, rows: usize, settings: &Newton) -> u64 {
-    let private_sums = 8 * rows.max(1) * (rayon::current_num_threads() - 1).min(2 + arcs / nodes.max(1));
+    // A reader asks from outside any pool, and must not start the global one.
+    let threads = rayon::current_thread_index().map_or(1, |_| rayon::current_num_threads());
+    let private_sums = 8 * rows.max(1) * (threads - 1).min(2 + arcs / nodes.max(1));
     (nodes * (NODE_BYTES + ROW_BYTES * rows + private_sums) + arcs) as u64
         + Method::first(settings).extra_bytes(nodes, arcs)
 }

@@ -23,7 +23,7 @@ use crate::io::text::source::Source;
 
 const MAGIC: &[u8] = b"PAR1";
 
-/// The footer is at the end, so what comes through a pipe or gzip is held in memory.
+/// The footer is at the end, so what comes through a pipe or gzip is held in memory, or copied to a temporary file.
 enum Store {
     Disk(File),
     Memory(Bytes),
@@ -59,11 +59,19 @@ impl ChunkReader for Store {
 impl Store {
     fn open(source: &mut Source, options: &ReadOptions) -> Result<Self, Error> {
         let file = source.path.as_ref().and_then(|path| File::open(path).ok());
+        let whole = |source: &mut Source| {
+            let bytes = read_all(source, MAX_TABLE, |size| limits::memory(size, options.memory_limit))?;
+            Ok(Self::Memory(bytes.into()))
+        };
         match file.filter(|file| file.get_bytes(0, MAGIC.len()).is_ok_and(|start| start == MAGIC)) {
             Some(file) => Ok(Self::Disk(file)),
-            None => {
-                Ok(Self::Memory(read_all(source, MAX_TABLE, |size| limits::memory(size, options.memory_limit))?.into()))
-            }
+            None if !options.may_spool() => whole(source),
+            None => match source.keep(options)?.copy.as_ref().map(|copy| copy.file.try_clone()) {
+                Some(copy) => {
+                    copy.map(Self::Disk).map_err(|error| Error::Io { file: source.name.clone(), source: error })
+                }
+                None => whole(&mut source.again(options)?),
+            },
         }
     }
 }
@@ -104,7 +112,7 @@ impl Part {
         let rows = counts.reduce(|sum, count| sum?.checked_add(count?)).unwrap_or(Some(0));
         let rows = rows.filter(|&rows| u64::try_from(metadata.file_metadata().num_rows()) == Ok(rows));
         let rows = rows.ok_or_else(|| damaged(&name, "its counts of rows disagree"))?;
-        validity::size(0, rows).map_err(refused)?;
+        validity::size(0, if options.may_spool() { 0 } else { rows }).map_err(refused)?;
         Ok(Self { name, metadata, rows, store: Arc::new(store) })
     }
 

@@ -166,20 +166,32 @@ impl Columns {
         Ok(())
     }
 
-    /// Whether these roles hold for a table of which `sheet` is only the first part.
-    pub fn holds_for_more_rows(&self, sheet: &Sheet) -> bool {
+    /// A column that keeps a table from being streamed, if `sheet` is its first part: it gives more than an arc a row, or
+    /// further rows may change its role.
+    pub fn obstacle_to_streaming(&self, sheet: &Sheet) -> Option<String> {
         // Whole numbers under a header that names no cost may count periods, which a part need not show.
         let may_count = |&column: &usize| {
             !is_cost(sheet.headers[column]) && sheet.cells(column).all(|cell| cell.parse::<u16>().is_ok())
         };
         let guessed = if sheet.options.objectives.is_empty() { &self.objectives } else { &self.unchosen };
-        let may_be_bands = self.lower.is_some_and(|column| Unmodelled::of_header(sheet.headers[column]).is_some());
+        let bands = self.lower.filter(|&column| Unmodelled::of_header(sheet.headers[column]).is_some());
         let mut others =
             (0..sheet.width()).filter(|column| !self.is_settled(sheet, *column) && !self.unchosen.contains(column));
-        self.product.or(self.direction).or(self.lanes).is_none()
-            && !guessed.iter().any(may_count)
-            && !may_be_bands
-            && others.all(|column| contents::stays_harmless(sheet, column))
+        let reverse = self.reverse.first().map(|pair| pair[1]);
+        let unused = "may matter in a later row; --column unused=HEADER leaves it out";
+        let (column, cause) = (self.product.map(|column| (column, "names products")))
+            .or(self.direction.or(reverse).map(|column| (column, "gives reverse arcs; give each way a row")))
+            .or(self.lanes.map(|column| (column, "multiplies the capacities; --column lanes= says that it does not")))
+            .or(bands.map(|column| (column, "may hold quantity bands; if not, call it lower")))
+            .or(guessed
+                .iter()
+                .copied()
+                .find(may_count)
+                .map(|column| (column, "may count periods; if it is a cost, add that word to its header")))
+            .or_else(|| {
+                others.find(|&column| !contents::stays_harmless(sheet, column)).map(|column| (column, unused))
+            })?;
+        Some(format!("{} {cause}", sheet.column_name(column)))
     }
 
     /// The column that holds the reverse arc's value of `column`.

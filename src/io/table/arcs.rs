@@ -139,19 +139,10 @@ impl<'a> Rows<'a> {
 
     /// What the row's own cells say of its direction, if the table has a column for that.
     fn is_two_way(&self, row: usize) -> Result<Option<bool>, String> {
-        let says = |column: Option<usize>, empty: bool| {
-            let read = |column| match self.sheet.grid.cell(row, column) {
-                "" => Ok(empty),
-                cell => yes_or_no(cell).map_err(|cause| format!("{}: {cause}", self.sheet.column_name(column))),
-            };
-            column.map(read).transpose()
-        };
-        match (says(self.columns.two_way, false)?, says(self.columns.directed, true)?) {
-            (Some(two_way), Some(directed)) if two_way == directed => {
-                Err("the two-way and directed columns disagree".into())
-            }
-            (two_way, directed) => Ok(two_way.or(directed.map(|directed| !directed))),
-        }
+        is_two_way(self.columns, |column| {
+            yes_or_no(self.sheet.grid.cell(row, column))
+                .map_err(|cause| format!("{}: {cause}", self.sheet.column_name(column)))
+        })
     }
 
     /// Whether the forward arc exists, and whether the reverse one does.
@@ -220,10 +211,28 @@ impl<'a> Rows<'a> {
     }
 }
 
-pub(super) fn yes_or_no(cell: &str) -> Result<bool, String> {
+/// Whether a row runs both ways, if a column tells. `says` reads the row's cell in a column.
+#[inline]
+pub(super) fn is_two_way(
+    columns: &Columns,
+    mut says: impl FnMut(usize) -> Result<Option<bool>, String>,
+) -> Result<Option<bool>, String> {
+    let mut read =
+        |column: Option<usize>, empty| column.map(|at| says(at).map(|said| said.unwrap_or(empty))).transpose();
+    match (read(columns.two_way, false)?, read(columns.directed, true)?) {
+        (Some(two_way), Some(directed)) if two_way == directed => {
+            Err("the two-way and directed columns disagree".into())
+        }
+        (two_way, directed) => Ok(two_way.or(directed.map(|directed| !directed))),
+    }
+}
+
+/// `None` for an empty cell.
+pub(super) fn yes_or_no(cell: &str) -> Result<Option<bool>, String> {
     match cell.to_lowercase().as_str() {
-        word if among("yes y true t 1 1.0 x", word) => Ok(true),
-        word if among("no n false f 0 0.0", word) => Ok(false),
+        "" => Ok(None),
+        word if among("yes y true t 1 1.0 x", word) => Ok(Some(true)),
+        word if among("no n false f 0 0.0", word) => Ok(Some(false)),
         _ => Err(format!("{} is neither yes nor no", quote(cell))),
     }
 }

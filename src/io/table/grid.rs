@@ -61,7 +61,7 @@ impl Grid {
         self.has_marks |= cell.starts_with('#') || cell.starts_with("Err:");
         self.has_currency_text |= text.bytes().any(|byte| byte == b'$' || !byte.is_ascii());
         if self.bytes() > MAX_TABLE {
-            return Err(format!("the table is larger than the limit of {}", limits::bytes(MAX_TABLE as u64)));
+            return Err(limits::too_large("the table", MAX_TABLE as u64));
         }
         self.cell_ends.push(self.text.len() as u32 | if stored_number { STORED_NUMBER } else { 0 });
         Ok(())

@@ -6,13 +6,16 @@ use super::node_files::NodeFiles;
 use super::open::Book;
 use super::rates::{self, Card};
 use super::roles::Kind;
+use super::stream::{self, Streamed};
 use super::tiers::Tiers;
-use super::{nodes, placeholders, stream, twins};
+use super::{nodes, placeholders, twins};
 use crate::error::Error;
 use crate::io::detect::{is_table, misplaced};
 use crate::io::draft::Draft;
+use crate::io::limits;
 use crate::io::notes::Notes;
 use crate::io::options::ReadOptions;
+use crate::io::spool::Spooling;
 use crate::io::text::number::Mark;
 use crate::io::text::source::Source;
 use crate::io::tiers::merge::merge;
@@ -28,10 +31,14 @@ fn open<'a>(source: &mut Source, options: &'a ReadOptions, notes: &mut Notes) ->
     if let Some(matrix) = source.frame.as_ref().map(|frame| frame.matrix(options)).transpose()?.flatten() {
         return Ok(File::Matrix(matrix));
     }
-    let path = source.path.as_deref().filter(|_| !source.is_workbook && options.sheet.is_none());
-    match path.map(|path| stream::read(path, options, notes)).transpose()?.flatten() {
-        Some(streamed) => Ok(File::Streamed(streamed.into())),
-        None => Book::open(source, Kind::Arcs, options, notes).map(File::Held),
+    match stream::read(source, options, notes)? {
+        Streamed::Read(read) => Ok(File::Streamed(read)),
+        Streamed::Left(obstacle) => match (Book::open(source, Kind::Arcs, options, notes), obstacle) {
+            (Err(error), Some(obstacle)) if options.may_spool() && limits::is_for_size(&error) => {
+                Err(stream::refusal(obstacle))
+            }
+            (book, _) => book.map(File::Held),
+        },
     }
 }
 
@@ -91,6 +98,9 @@ pub(in crate::io) fn read<'a>(
         || own.iter().any(|book| book.has_amounts(notes));
     let mark = tiers.mark;
     let mut tiers = tiers.finish(has_amounts, notes)?;
+    if options.spooling == Spooling::Always {
+        tiers.iter_mut().try_for_each(|tier| tier.draft.spool_arcs(options))?;
+    }
     tiers.iter_mut().try_for_each(|tier| placeholders::settle(tier, options, notes))?;
     let is_one_tier = tiers.len() == 1;
     let (mut draft, mut margins) = merge(tiers, options, notes)?;
@@ -98,7 +108,7 @@ pub(in crate::io) fn read<'a>(
         twins::part(&mut draft, &mut margins, &node_books, options, notes)?;
     }
     if !keeps_diagonal {
-        draft.drop_free_diagonal();
+        draft.drop_free_diagonal(options)?;
     }
     draft.set_margins(margins, !is_one_tier);
     for book in own.into_iter().filter(|_| card.is_none()) {

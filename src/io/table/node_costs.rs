@@ -7,7 +7,6 @@ use super::node_columns::{Columns, SHORTAGE};
 use super::roles::{LEAST_WORDS, MOST_WORDS, NODE_COST, PENALTY, UNUSED, is_cost, says};
 use super::sheet::Sheet;
 use super::unmodelled::{Keys, Unmodelled, column_flag};
-use crate::data::network::Network;
 use crate::data::network::names::{self, list, quote};
 use crate::error::Error;
 use crate::io::draft::Draft;
@@ -58,7 +57,7 @@ pub(super) fn add(columns: &mut Columns, sheet: &Sheet, draft: &Draft, notes: &m
                 k => columns.costs.push((column, k)),
             }
         } else if let Some(k) = objective.filter(|_| is_numbers && is_cost) {
-            let is_charged = k < chosen.len() && is_per_unit(sheet, column, &draft.network, k, notes);
+            let is_charged = k < chosen.len() && is_per_unit(sheet, column, draft, k, notes);
             columns.costs.extend(is_charged.then_some((column, k)));
         } else {
             unused.push(column);
@@ -92,17 +91,18 @@ fn default_objective(sheet: &Sheet, column: usize, objectives: &[String], notes:
 }
 
 /// Whether a cost is charged for each unit that passes. Warns where the user may have meant otherwise.
-fn is_per_unit(sheet: &Sheet, column: usize, network: &Network, k: usize, notes: &mut Notes) -> bool {
+fn is_per_unit(sheet: &Sheet, column: usize, draft: &Draft, k: usize, notes: &mut Notes) -> bool {
     let (header, title, name) = (sheet.header(column), sheet.grid.title(), sheet.column_name(column));
     let largest = sheet.cells(column).filter_map(number::roughly).map(f64::abs).fold(0.0, f64::max);
-    let dearest = || network.cost[k].iter().fold(0.0, |most, cost| cost.abs().max(most));
     let (charge, leave) = (column_flag(NODE_COST, header), column_flag(UNUSED, header));
-    let paid_for = match Basis::of(header, &network.objectives[k]) {
+    let paid_for = match Basis::of(header, &draft.network.objectives[k]) {
         _ if largest == 0.0 => return true,
         Basis::Stock => "what is held from one period to the next",
         Basis::Time => "a length of time",
         Basis::Unit => return true,
-        Basis::Unstated if !(MAX_COST_RATIO..f64::INFINITY).contains(&(largest / dearest())) => return true,
+        Basis::Unstated if !(MAX_COST_RATIO..f64::INFINITY).contains(&(largest / draft.largest_cost(k))) => {
+            return true;
+        }
         Basis::Unstated | Basis::Doubtful => {
             notes.warn(format!(
                 "{title}: {name} is charged for each unit that passes, but may be paid once for the site, which is not \

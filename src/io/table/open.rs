@@ -11,7 +11,7 @@ use super::{comments, csv, parquet, xlsx};
 use crate::data::network::names::{self, list};
 use crate::error::Error;
 use crate::io::draft::Draft;
-use crate::io::limits::{self, MAX_TABLE};
+use crate::io::limits::{self, MAX_TABLE, MEMORY_PER_BYTE};
 use crate::io::notes::Notes;
 use crate::io::options::ReadOptions;
 use crate::io::parquet::Table;
@@ -19,8 +19,6 @@ use crate::io::text::encoding::{decode, read_all};
 use crate::io::text::lines::abrupt_end;
 use crate::io::text::source::Source;
 
-/// Reading holds a table's text, its cells with their offsets, and then the network.
-const MEMORY_PER_BYTE: u64 = 3;
 pub(in crate::io) const NODE_TABLE: &str = "this holds nodes, and no arcs; give it with --nodes";
 /// The rows that decide what a sheet is about.
 const SAMPLE: usize = 1000;

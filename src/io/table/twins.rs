@@ -31,14 +31,14 @@ pub(super) fn part(
     options: &ReadOptions,
     notes: &mut Notes,
 ) -> Result<(), Error> {
-    let (network, nodes) = (&draft.network, draft.network.node_count());
-    let loops: Vec<usize> = network
-        .tail
-        .iter()
-        .zip(&network.head)
-        .filter(|(tail, head)| tail == head)
-        .map(|ends| *ends.0 as usize)
-        .collect();
+    let nodes = draft.network.node_count();
+    let mut has_loop = vec![false; nodes];
+    draft.each_piece(options, |piece, _| {
+        let loops = piece.tail.iter().zip(&piece.head).filter(|(tail, head)| tail == head);
+        loops.for_each(|(&node, _)| has_loop[node as usize] = true);
+        Ok(())
+    })?;
+    let loops: Vec<usize> = (0..nodes).filter(|&node| has_loop[node]).collect();
     let is_given = |margin: Option<Margin>| margin.is_some_and(|margin| margin.amount != 0.0);
     let margins_have_both = margins.values().any(|sides| sides.iter().copied().all(is_given));
     if loops.is_empty() && !margins_have_both {
@@ -51,16 +51,12 @@ pub(super) fn part(
     for book in books {
         survey(book, draft, &mut stated)?;
     }
-    let [is_tail, is_head] = [&network.tail, &network.head].map(|ends| {
-        let mut is_end = vec![false; nodes];
-        ends.iter().for_each(|&node| is_end[node as usize] = true);
-        is_end
-    });
+    let uses = draft.uses();
     // Where nothing has a supply, the capacities are the supplies.
     let has_supply = stated.iter().any(|own| own.ships)
         || options.supply.iter().any(|supply| supply.1 > 0.0)
         || options.trips.is_some();
-    let has_source = (0..nodes).any(|node| stated[node].has_capacity && !is_head[node]);
+    let has_source = (0..nodes).any(|node| stated[node].has_capacity && !uses[node][1]);
     let ships = |own: Stated| own.ships || (own.has_capacity && !has_supply);
     let is_two = |own: Stated| ships(own) && (own.receives || !(has_supply || has_source));
     if !margins_have_both && !loops.iter().any(|&node| is_two(stated[node])) {
@@ -68,7 +64,7 @@ pub(super) fn part(
     }
     let is_twin = |&node: &usize| {
         let in_both_margins = margins.get(&node).is_some_and(|sides| sides.iter().all(Option::is_some));
-        ((is_tail[node] && is_head[node]) || in_both_margins) && (ships(stated[node]) || stated[node].receives)
+        (uses[node] == [true; 2] || in_both_margins) && (ships(stated[node]) || stated[node].receives)
     };
     let twins: Vec<usize> = (0..nodes).filter(is_twin).collect();
     let network = &mut draft.network;
@@ -85,11 +81,15 @@ pub(super) fn part(
         draft.aliases.push(Alias { kind: None, name, node });
         draft.receivers.insert(node, receiver);
     }
-    network
-        .head
-        .iter_mut()
-        .for_each(|head| *head = draft.receivers.get(&(*head as usize)).map_or(*head, |&own| own as u32));
-    validity::distinct(&network.names, "node").map_err(Error::Network)
+    validity::distinct(&network.names, "node").map_err(Error::Network)?;
+    let receivers = draft.receivers.clone();
+    draft.edit_pieces(options, |piece, _| {
+        piece
+            .head
+            .iter_mut()
+            .for_each(|head| *head = receivers.get(&(*head as usize)).map_or(*head, |&own| own as u32));
+        Ok(())
+    })
 }
 
 fn survey(book: &Book, draft: &Draft, stated: &mut [Stated]) -> Result<(), Error> {

@@ -33,8 +33,7 @@ pub(in crate::io) fn read_all(
     let name = source.name.clone();
     let check = |size: u64| {
         if size > limit as u64 {
-            let cause = format!("the file is larger than the limit of {}", limits::bytes(limit as u64));
-            return Err(Error::input(&name, None, cause));
+            return Err(Error::input(&name, None, limits::too_large("the file", limit as u64)));
         }
         admit(size)
     };

@@ -3,6 +3,7 @@
 pub(super) mod encoding;
 pub(super) mod fields;
 mod gzip;
+mod kept;
 pub(super) mod lines;
 pub(super) mod number;
 mod parts;

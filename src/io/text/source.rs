@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::gzip::Gunzip;
+use super::kept::Kept;
 use super::pipe::Pipe;
 use super::utf16::{self, Utf16};
 use super::{carry, parts, unload};
@@ -51,6 +52,8 @@ pub(in crate::io) struct Source<'a> {
     pub path: Option<PathBuf>,
     /// The table, if it is in memory already.
     pub frame: Option<Arc<Frame>>,
+    /// What has been taken from the stream to be read more than once.
+    pub kept: Option<Kept>,
     stream: Stream<'a>,
 }
 
@@ -112,8 +115,30 @@ impl<'a> Source<'a> {
             size: None,
             path: None,
             frame: None,
+            kept: None,
             stream,
         })
+    }
+
+    /// Takes in as much of a stream as the options allow, so that it can be read [`again`](Self::again).
+    pub fn keep(&mut self, options: &ReadOptions) -> Result<&Kept, Error> {
+        let kept = self.kept.take().map_or_else(|| Kept::new(self, options), Ok)?;
+        Ok(self.kept.insert(kept))
+    }
+
+    /// The file from its start, or as much of a stream as is kept.
+    pub fn again(&self, options: &ReadOptions) -> Result<Source<'static>, Error> {
+        match (&self.kept, &self.path) {
+            (None, Some(path)) => Source::open(path, options),
+            _ => Ok(Source {
+                name: self.name.clone(),
+                head: self.head.clone(),
+                is_workbook: self.is_workbook,
+                is_parquet: self.is_parquet,
+                kept: self.kept.clone(),
+                ..Source::new(io::empty(), &self.name, &options.control)?
+            }),
+        }
     }
 
     /// The format of a file that is no text.
@@ -151,6 +176,9 @@ impl<'a> Source<'a> {
 
     /// Reads some bytes, or none at the end.
     pub fn fill(&mut self, buffer: &mut [u8]) -> Result<usize, Error> {
+        if let Some(count) = self.kept.as_mut().and_then(|kept| kept.fill(buffer)) {
+            return count;
+        }
         loop {
             match self.stream.read(buffer) {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
@@ -187,8 +215,7 @@ impl<R: Read> Read for Watched<R> {
         let count = self.reader.read(buffer)?;
         self.count += count as u64;
         if self.count > MAX_STREAM {
-            let cause = format!("the file is larger than the limit of {}", limits::bytes(MAX_STREAM));
-            return Err(carry(Error::input(&self.file, None, cause)));
+            return Err(carry(Error::input(&self.file, None, limits::too_large("the file", MAX_STREAM))));
         }
         Ok(count)
     }

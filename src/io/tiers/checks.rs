@@ -1,8 +1,7 @@
 //! Signs that tables are no tiers of one network.
 
-use rustc_hash::FxHashMap;
-
 use super::Tier;
+use super::repeats::Repeats;
 use crate::data::network::names::{list, quote};
 use crate::error::Error;
 use crate::io::notes::Notes;
@@ -14,19 +13,13 @@ const MODES: &str = "road rail train truck lorry van ship sea ocean barge water 
 /// Tables that list the same lanes may be modes, or versions of one network. Returns whether any do.
 pub(super) fn check_repeats(
     tiers: &[Tier],
-    ends: &dyn Fn(usize, usize) -> [u32; 2],
+    repeats: &[Repeats],
     names: &[String],
     notes: &mut Notes,
 ) -> Result<bool, Error> {
-    let (mut seen, mut has_repeats) = (FxHashMap::default(), false);
-    for (number, tier) in tiers.iter().enumerate() {
-        let (network, mut repeats) = (&tier.draft.network, Vec::new());
-        for arc in (0..network.arc_count()).filter(|_| tiers.len() > 1) {
-            let earlier = *seen.entry((ends(number, arc), network.arc_label(arc))).or_insert(number);
-            repeats.extend((earlier != number).then_some((earlier, arc)));
-        }
-        let is_loop = |&arc: &usize| ends(number, arc)[0] == ends(number, arc)[1];
-        let looped = (0..network.arc_count()).find(is_loop).map(|arc| &names[ends(number, arc)[0] as usize]);
+    let mut has_repeats = false;
+    for (tier, repeats) in tiers.iter().zip(repeats) {
+        let looped = repeats.looped.map(|node| &names[node as usize]);
         if let Some(id) = looped.filter(|id| !tier.draft.is_matrix && tiers.len() > 1 && id.parse::<u64>().is_ok()) {
             notes.warn(format!(
                 "{}: a lane leads from {id} to {id}, which is one node. If each kind of node is numbered apart, name the \
@@ -34,13 +27,13 @@ pub(super) fn check_repeats(
                 tier.title
             ));
         }
-        let Some(&(earlier, arc)) = repeats.first() else { continue };
+        let Some((_, earlier, ends)) = repeats.first else { continue };
         has_repeats = true;
-        let (earlier, [from, to]) = (&tiers[earlier], ends(number, arc).map(|node| quote(&names[node as usize])));
+        let (earlier, [from, to]) = (&tiers[earlier], ends.map(|node| quote(&names[node as usize])));
         let cause = format!("the lane from {from} to {to} is in {} too", earlier.title);
         if says(&tier.name, MODES) && says(&earlier.name, MODES) {
             continue;
-        } else if tier.is_sheet && earlier.is_sheet && 2 * repeats.len() > network.arc_count() {
+        } else if tier.is_sheet && earlier.is_sheet && 2 * repeats.count > tier.draft.arc_count() {
             let remedy = "choose one with --sheet, or if they are modes, tell them apart by a mode column";
             let sheets = list([&earlier.name, &tier.name]);
             return Err(Error::input(&tier.title, None, format!("the sheets {sheets} list the same lanes; {remedy}")));

@@ -3,8 +3,7 @@
 use super::checks::{check_joined, check_repeats};
 use super::nodes::Nodes;
 use super::objectives::Objectives;
-use super::{Margins, Tier};
-use crate::data::network::Labels;
+use super::{Margins, Tier, repeats};
 use crate::data::network::names::{list, quote};
 use crate::error::Error;
 use crate::io::arc_list::Arcs;
@@ -13,6 +12,7 @@ use crate::io::limits;
 use crate::io::notes::Notes;
 use crate::io::options::ReadOptions;
 use crate::io::products::Products;
+use crate::io::spool::{BLOCK, Size};
 
 /// Gives the tiers as one, with the objectives that the user chose.
 pub(in crate::io) fn merge(
@@ -27,32 +27,34 @@ pub(in crate::io) fn merge(
     }
     let objectives = Objectives::new(&tiers, notes)?;
     let numbers: Vec<Vec<[u32; 2]>> = tiers.iter().map(|tier| nodes.add(tier)).collect();
-    let ends = |tier: usize, arc: usize| {
-        let (tail, head) = tiers[tier].draft.network.ends(arc);
-        [numbers[tier][tail][0], numbers[tier][head][1]]
-    };
-    let count: u64 = tiers.iter().map(|tier| tier.draft.network.arc_count() as u64).sum();
-    limits::memory(
-        3 * limits::network_bytes(nodes.names.len() as u64, count, objectives.names.len()),
-        options.memory_limit,
-    )?;
-    let names_parallel_arcs = check_repeats(&tiers, &ends, &nodes.names, notes)?;
+    let mut arcs = Arcs::default();
+    let count = tiers.iter().map(|tier| tier.draft.arc_count()).sum();
+    let size = Size { nodes: nodes.names.len(), arcs: count, objectives: objectives.names.len(), extra: 0 };
+    match limits::memory(3 * size.bytes(), options.memory_limit) {
+        Ok(()) if !options.spools(size) => arcs.reserve(count as u64, size.objectives),
+        Err(error) if !options.may_spool() => return Err(error),
+        _ => arcs.start_spool(options)?,
+    }
+    let repeats = repeats::find(&tiers, &numbers, size.nodes, options)?;
+    let names_parallel_arcs = check_repeats(&tiers, &repeats, &nodes.names, notes)?;
     check_joined(&tiers, &numbers, nodes.names.len(), notes);
 
-    let (mut arcs, mut labels, mut margins) = (Arcs::default(), Labels::default(), Margins::new());
-    let (mut two_way, mut products) = (Vec::new(), Products::default());
-    arcs.reserve(count, objectives.names.len());
+    let (mut margins, mut two_way, mut products) = (Margins::new(), Vec::new(), Products::default());
     for (number, tier) in tiers.iter().enumerate() {
         let (network, first) = (&tier.draft.network, arcs.len());
-        for arc in 0..network.arc_count() {
-            let (lower, upper) = network.bounds(arc);
-            labels.set_last(
-                arcs.len(),
-                network.arc_label(arc).unwrap_or(if names_parallel_arcs { &tier.name } else { "" }),
-            );
-            arcs.push(ends(number, arc), lower, upper).map_err(|cause| Error::input(&tier.title, None, cause))?;
-            arcs.costs.extend(objectives.columns[number].iter().map(|own| own.map_or(0.0, |k| network.cost(arc, k))));
-        }
+        let fault = |cause| Error::input(&tier.title, None, cause);
+        tier.draft.each_piece(options, |piece, _| {
+            for arc in 0..piece.arc_count() {
+                let (lower, upper) = piece.bounds(arc);
+                arcs.push(repeats::ends(&numbers[number], piece, arc), lower, upper).map_err(fault)?;
+                arcs.label(piece.arc_label(arc).unwrap_or(if names_parallel_arcs { &tier.name } else { "" }));
+                arcs.costs.extend(objectives.columns[number].iter().map(|own| own.map_or(0.0, |k| piece.cost(arc, k))));
+                if arcs.len().is_multiple_of(BLOCK) {
+                    arcs.flush(options)?;
+                }
+            }
+            Ok(())
+        })?;
         if !tier.draft.two_way.is_empty() {
             two_way.resize(first, false);
             two_way.extend(&tier.draft.two_way);
@@ -80,9 +82,9 @@ pub(in crate::io) fn merge(
             "Nodes of different kinds have the same ids, so each is shown with its kind, as in {example}."
         ));
     }
-    let mut network = arcs.into_network(objectives.names, vec![0.0; nodes.names.len()])?.with_names(nodes.names)?;
-    network.labels = labels;
-    let mut draft = Draft { two_way, products, aliases: nodes.aliases, ..Draft::new(network) };
+    let mut draft = arcs.into_draft(objectives.names, vec![0.0; size.nodes], options)?;
+    draft.network = draft.network.with_names(nodes.names)?;
+    (draft.two_way, draft.products, draft.aliases) = (two_way, products, nodes.aliases);
     for Tier { draft: own, .. } in tiers {
         draft.is_matrix |= own.is_matrix;
         draft.kinds.extend(own.kinds);

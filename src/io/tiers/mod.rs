@@ -5,14 +5,17 @@ pub(super) mod merge;
 mod nodes;
 mod objectives;
 mod rates;
+mod repeats;
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 pub(super) use self::rates::join_objectives;
 use super::draft::Draft;
+use super::options::ReadOptions;
 use super::table::kinds::EndKind;
-use crate::data::network::{Labels, NodeRule};
+use crate::data::network::{Network, NodeRule};
+use crate::error::Error;
 
 pub(super) struct Tier {
     /// Of its sheet or file, and the same in full for messages.
@@ -66,27 +69,34 @@ impl Draft {
     }
 
     /// A matrix's 0 from a node to itself is no arc.
-    pub fn drop_free_diagonal(&mut self) {
-        let network = &self.network;
+    pub fn drop_free_diagonal(&mut self, options: &ReadOptions) -> Result<(), Error> {
         let is_free =
-            |&arc: &usize| network.tail[arc] == network.head[arc] && network.costs(arc).all(|cost| cost == 0.0);
-        let arcs = if self.is_matrix { network.arc_count() } else { 0 };
-        self.remove_arcs(&(0..arcs).filter(is_free).collect::<Vec<_>>());
+            |piece: &Network, arc| piece.tail[arc] == piece.head[arc] && piece.costs(arc).all(|cost| cost == 0.0);
+        if self.is_matrix { self.remove_arcs(options, is_free) } else { Ok(()) }
     }
 
-    /// Removes these arcs, which are in order.
-    pub fn remove_arcs(&mut self, removed: &[usize]) {
-        if removed.is_empty() {
-            return;
-        }
-        let (network, is_kept) = (&mut self.network, |arc: usize| removed.binary_search(&arc).is_err());
-        let kept: Vec<usize> = (0..network.arc_count()).filter(|&arc| is_kept(arc)).collect();
-        network.labels = kept.iter().map(|&arc| network.arc_label(arc).unwrap_or_default()).collect::<Labels>();
-        network.pick_arcs(&kept);
+    /// Removes the arcs that pass a test, which is given a piece and an arc of it.
+    pub fn remove_arcs(&mut self, options: &ReadOptions, test: impl Fn(&Network, usize) -> bool) -> Result<(), Error> {
+        let is_numbered = !(self.two_way.is_empty() && self.products.list.is_empty());
+        let mut all_removed = Vec::new();
+        self.edit_pieces(options, |piece, first| {
+            let (removed, kept): (Vec<usize>, Vec<usize>) = (0..piece.arc_count()).partition(|&arc| test(piece, arc));
+            if !removed.is_empty() {
+                all_removed.extend(removed.into_iter().filter(|_| is_numbered).map(|arc| first + arc));
+                piece.labels = kept.iter().map(|&arc| piece.arc_label(arc).unwrap_or_default()).collect();
+                piece.pick_arcs(&kept);
+                if piece.lower.iter().all(|lower| lower == 0.0) {
+                    piece.lower = Default::default();
+                }
+            }
+            Ok(())
+        })?;
+        let renumbered = |arc: &usize| all_removed.binary_search(arc).err().map(|before| arc - before);
         let mut arcs = 0..;
-        self.two_way.retain(|_| arcs.next().is_some_and(is_kept));
+        self.two_way.retain(|_| arcs.next().and_then(|arc| renumbered(&arc)).is_some());
         for product in &mut self.products.list {
-            product.arcs = product.arcs.iter().filter_map(|arc| kept.binary_search(arc).ok()).collect();
+            product.arcs = product.arcs.iter().filter_map(renumbered).collect();
         }
+        Ok(())
     }
 }

@@ -18,21 +18,11 @@ pub(super) struct Nodes {
     reusing: FxHashSet<String>,
 }
 
-/// For each of a tier's nodes, whether it is a tail and whether it is a head.
-fn uses(tier: &Tier) -> Vec<[bool; 2]> {
-    let network = &tier.draft.network;
-    let mut uses = vec![[false; 2]; network.node_count()];
-    for (end, nodes) in [&network.tail, &network.head].into_iter().enumerate() {
-        nodes.iter().for_each(|&node| uses[node as usize][end] = true);
-    }
-    uses
-}
-
 impl Nodes {
     pub fn new(tiers: &[Tier]) -> Self {
         let (mut nodes, mut first) = (Self::default(), FxHashMap::default());
         for tier in tiers.iter().filter(|tier| tier.kinds.iter().any(Option::is_some)) {
-            for (id, used) in tier.ids().zip(uses(tier)) {
+            for (id, used) in tier.ids().zip(tier.draft.uses()) {
                 let kinds = tier.kinds.iter().zip(used).filter_map(|(kind, is_used)| kind.as_ref().filter(|_| is_used));
                 for kind in kinds.filter(|kind| kind.has(&id)) {
                     let earlier = *first.entry(id.clone()).or_insert(&kind.key);
@@ -70,6 +60,6 @@ impl Nodes {
             let ends = if used == [true; 2] { [0, 1] } else { [usize::from(used[1]); 2] };
             ends.map(|end| self.number(tier, end, &id))
         };
-        tier.ids().zip(uses(tier)).map(numbers).collect()
+        tier.ids().zip(tier.draft.uses()).map(numbers).collect()
     }
 }

@@ -3,16 +3,17 @@
 use super::Tier;
 use super::objectives::Objectives;
 use crate::data::network::Network;
-use crate::data::network::names::list;
 use crate::error::Error;
 use crate::io::draft::Draft;
 use crate::io::notes::Notes;
+use crate::io::options::ReadOptions;
 use crate::math::packed::Packed;
 
 /// Gives the draft the objectives of the card with this title too. Returns the card's own for each, where it has one.
 pub(in crate::io) fn join_objectives(
     draft: &mut Draft,
     (title, own): (String, Vec<String>),
+    options: &ReadOptions,
     notes: &mut Notes,
 ) -> Result<Vec<Option<usize>>, Error> {
     let network = &mut draft.network;
@@ -28,13 +29,18 @@ pub(in crate::io) fn join_objectives(
     let tiers = [tier("The network", network.objectives.clone(), is_unnamed), tier(&title, own, false)];
     let Objectives { names, mut columns } = Objectives::new(&tiers, notes)?;
     if names.len() > network.objectives.len() {
-        if !network.implicit.is_empty() {
-            let cause = format!("beside so many arcs, its objectives must be theirs: {}", list(&network.objectives));
-            return Err(Error::input(&title, None, cause + "; choose with --objectives"));
+        let widen = |network: &mut Network| {
+            let zeros = Packed::repeat(0.0, network.arc_count());
+            network.cost = columns[0].iter().map(|own| own.map_or(&zeros, |own| &network.cost[own]).clone()).collect();
+        };
+        if draft.spool.is_some() {
+            draft.edit_pieces(options, |piece, _| {
+                widen(piece);
+                Ok(())
+            })?;
         }
-        let zeros = Packed::repeat(0.0, network.arc_count());
-        network.cost = columns[0].iter().map(|own| own.map_or(&zeros, |own| &network.cost[own]).clone()).collect();
+        widen(&mut draft.network);
     }
-    network.objectives = names;
+    draft.network.objectives = names;
     Ok(columns.swap_remove(1))
 }

@@ -22,7 +22,7 @@ fn sample(name: &str) -> Vec<u8> {
 }
 
 /// Comma-separated text as Parquet, in groups of 25,000 rows. A column of numbers is stored as floats, and empty is null.
-fn parquet(text: &str) -> Vec<u8> {
+pub fn parquet(text: &str) -> Vec<u8> {
     let rows: Vec<Vec<&str>> = text.lines().map(|line| line.split(',').collect()).collect();
     let is_number =
         |column: usize| rows[1..].iter().all(|row| row[column].is_empty() || row[column].parse::<f64>().is_ok());

@@ -268,6 +268,15 @@ impl Network {
         self.implicit.summary(0).count - self.implicit.held.len() as u64
     }
 
+    /// Hands `visit` the ends of each arc, held or implicit.
+    pub(crate) fn each_pair(&self, mut visit: impl FnMut(u32, u32)) -> Result<(), Error> {
+        self.tail.iter().zip(&self.head).for_each(|(&tail, &head)| visit(tail, head));
+        self.implicit.each(|arc, _| {
+            visit(arc.tail, arc.head);
+            Ok(())
+        })
+    }
+
     /// The same network, holding these of its implicit arcs after its own. With a result's `implicit_arcs`, it has an arc
     /// for each of the result's flows.
     pub fn holding(&self, arcs: &ArcList) -> Result<Cow<'_, Self>, Error> {

@@ -94,10 +94,10 @@ impl Rules {
     /// for that too, or a depot beyond the reach of every plant would be taken for a plant.
     fn ways(&self, draft: &mut Draft) -> Result<Vec<Way<'_>>, Error> {
         let network = &draft.network;
-        let mut is_end = vec![[false; 2]; network.node_count()];
-        for (side, nodes) in [&network.tail, &network.head].into_iter().enumerate() {
+        let mut is_end = draft.uses();
+        for side in 0..2 {
             let named = self.rules.iter().filter_map(|rule| rule.ends[side].as_deref());
-            named.chain([&nodes[..]]).flatten().for_each(|&node| is_end[node as usize][side] = true);
+            named.flatten().for_each(|&node| is_end[node as usize][side] = true);
         }
         let (mut ways, mut all) = (Vec::new(), FxHashMap::default());
         for rule in &self.rules {
@@ -184,7 +184,7 @@ impl Rules {
 
     fn tell_of_lone_nodes(&self, draft: &Draft, notes: &mut Notes) {
         let (network, products) = (&draft.network, &draft.products.list);
-        let is_lone = |&node: &usize| network.implicit.is_empty() && draft.lane_ends[node] == [false; 2];
+        let is_lone = |&node: &usize| draft.lane_ends[node] == [false; 2];
         let matters = |&node: &usize| {
             network.supply[node] != 0.0
                 || draft.rules.contains_key(&node)

@@ -113,7 +113,7 @@ impl<'a> Card<'a> {
         sheet.is_one_of_several = !draft.network.objectives.is_empty();
         let columns = Columns::find(&mut sheet, notes)?;
         let own = columns.objectives.iter().map(|objective| objective.name.clone()).collect();
-        let objectives = join_objectives(draft, (grid.title(), own), notes)?;
+        let objectives = join_objectives(draft, (grid.title(), own), options, notes)?;
         draft.heading.headers.extend(sheet.headers.iter().map(|&header| header.into()));
         draft.heading.unchosen.extend(columns.unchosen.iter().map(|objective| objective.name.clone()));
 

@@ -104,7 +104,7 @@ impl Rows<'_> {
                 return Ok(false);
             };
             let said = yes_or_no(self.sheet.grid.cell(row, column));
-            said.map(|said| said == word).map_err(|cause| format!("{}: {cause}", self.sheet.column_name(column)))
+            said.map(|said| said == Some(word)).map_err(|cause| format!("{}: {cause}", self.sheet.column_name(column)))
         };
         Ok(self.sheet.options.two_way | says(self.columns.two_way, true)? | says(self.columns.directed, false)?)
     }

@@ -5,13 +5,15 @@ use std::borrow::Cow;
 use rustc_hash::FxHashMap;
 
 use super::Plan;
-use crate::data::network::{Labels, validity};
+use crate::data::network::names::quote;
+use crate::data::network::validity;
 use crate::error::Error;
 use crate::io::arc_list::Arcs;
 use crate::io::draft::Draft;
-use crate::io::limits;
 use crate::io::lookup::clean;
 use crate::io::options::ReadOptions;
+use crate::io::spool::BLOCK;
+use crate::io::table::arcs::{is_two_way, yes_or_no};
 use crate::io::table::comments;
 use crate::io::table::failure::is_failure;
 use crate::io::text::lines::Fault;
@@ -25,9 +27,10 @@ pub(super) trait Row {
     fn stored_number(&self, column: usize) -> Option<f64>;
 }
 
-/// The fault that leaves a table to the reader of whole tables.
-pub(super) fn unusual() -> Fault {
-    "the row is not plain".into()
+/// A fault that leaves a table to the reader of whole tables.
+#[cold]
+fn unusual(cell: &str, expected: &str) -> Fault {
+    format!("{} is not {expected}", quote(cell)).into()
 }
 
 pub(super) struct Collector<'a> {
@@ -35,49 +38,54 @@ pub(super) struct Collector<'a> {
     options: &'a ReadOptions,
     arcs: Arcs,
     nodes: Nodes,
-    labels: Labels,
+    /// Empty, or one entry an arc.
+    two_way: Vec<bool>,
 }
 
 impl<'a> Collector<'a> {
     pub fn new(plan: &'a Plan, options: &'a ReadOptions) -> Self {
-        Self { plan, options, arcs: Arcs::default(), nodes: Nodes::default(), labels: Labels::default() }
+        let numbers =
+            options.memory_limit.map_or(Nodes::NUMBERS, |limit| Nodes::NUMBERS.min(limit / Nodes::NUMBERS_SHARE));
+        let nodes = Nodes { numbers: numbers as u32, ..Nodes::default() };
+        Self { plan, options, arcs: Arcs::default(), nodes, two_way: Vec::new() }
     }
 
     #[inline(always)]
     pub fn push(&mut self, row: &mut impl Row) -> Result<(), Fault> {
         let (plan, columns, arcs) = (self.plan, &self.plan.columns, &mut self.arcs);
-        let from = self.nodes.number(row.text(columns.ends[0])).ok_or_else(unusual)?;
-        let to = self.nodes.number(row.text(columns.ends[1])).ok_or_else(unusual)?;
+        let from = self.nodes.number(row.text(columns.ends[0]))?;
+        let to = self.nodes.number(row.text(columns.ends[1]))?;
         let lower = columns.lower.map_or(Ok(0.0), |column| value(row, column, plan, 0.0))?;
         let capacity = columns.capacity.map_or(Ok(f64::INFINITY), |column| value(row, column, plan, f64::INFINITY))?;
         if lower == -1.0 {
-            return Err(unusual());
+            return Err("a lower bound of -1 may stand for none; write 0 if it does".into());
         }
         let capacity = if capacity == -1.0 && lower >= 0.0 { f64::INFINITY } else { capacity };
+        arcs.push([from, to], lower, capacity)?;
         if let Some(column) = columns.label {
             let label = clean(row.text(column));
             if is_failure(&label) || comments::is_plainly_comment(&label, true) {
-                return Err(unusual());
+                return Err(unusual(&label, "plainly a label"));
             }
-            self.labels.set_last(arcs.len(), &label);
+            arcs.label(&label);
         }
-        arcs.push([from, to], lower, capacity)?;
+        if columns.two_way.or(columns.directed).is_some() {
+            self.two_way.extend(is_two_way(columns, |column| yes_or_no(&clean(row.text(column))))?);
+        }
         for &column in &columns.objectives {
             arcs.costs.push(validity::amount(value(row, column, plan, f64::NAN)?, "cost")?);
         }
-        if arcs.len().is_multiple_of(1 << 16) {
-            let (nodes, arcs) = (self.nodes.names.len() as u64, arcs.len() as u64);
-            validity::size(nodes, arcs)?;
-            limits::memory(limits::network_bytes(nodes, arcs, columns.objectives.len()), self.options.memory_limit)?;
+        if arcs.len().is_multiple_of(BLOCK) {
+            arcs.make_room(self.nodes.names.len(), columns.objectives.len(), self.options)?;
         }
         Ok(())
     }
 
     pub fn finish(self) -> Result<Draft, Error> {
         let names = self.nodes.into_names();
-        let mut network = self.arcs.into_network(self.plan.objectives.clone(), vec![0.0; names.len()])?;
-        (network.names, network.labels) = (names, self.labels);
-        Ok(Draft { heading: self.plan.heading.clone(), ..Draft::new(network) })
+        let mut draft = self.arcs.into_draft(self.plan.objectives.clone(), vec![0.0; names.len()], self.options)?;
+        (draft.network.names, draft.heading, draft.two_way) = (names, self.plan.heading.clone(), self.two_way);
+        Ok(draft)
     }
 }
 
@@ -88,7 +96,8 @@ fn value(row: &mut impl Row, column: usize, plan: &Plan, empty: f64) -> Result<f
     }
     match row.text(column) {
         "" => Ok(empty),
-        text => plain_number(text, plan.marks[column]).ok_or_else(unusual),
+        text => plain_number(text, plan.marks[column])
+            .ok_or_else(|| unusual(text, "a bare number with the decimal mark of the first rows, or of --decimal")),
     }
 }
 
@@ -118,25 +127,29 @@ struct Nodes {
     names: Vec<String>,
     /// One more than the node that each small whole number names, which spares hashing.
     by_number: Vec<u32>,
+    /// The numbers below this are small.
+    numbers: u32,
     by_name: FxHashMap<Box<str>, u32>,
 }
 
 impl Nodes {
     /// The table for whole numbers takes at most four times this many bytes.
-    const NUMBERS: u32 = 1 << 24;
+    const NUMBERS: u64 = 1 << 24;
+    /// It has at most one entry for this many bytes of the memory limit.
+    const NUMBERS_SHARE: u64 = 64;
 
     /// Frees the tables before the network is assembled.
     fn into_names(self) -> Vec<String> {
         self.names
     }
 
-    /// `None` for a cell that may be no name.
+    /// Fails on a cell that may be no name.
     #[inline(always)]
-    fn number(&mut self, cell: &str) -> Option<u32> {
+    fn number(&mut self, cell: &str) -> Result<u32, Fault> {
         let is_bare = |byte: Option<&u8>| byte.is_some_and(u8::is_ascii_graphic);
         let is_clean = is_bare(cell.as_bytes().first()) && is_bare(cell.as_bytes().last()) && cell.is_ascii();
         let name = if is_clean { Cow::from(cell) } else { clean(cell) };
-        if let Some(number) = whole(&name).filter(|&number| number < Self::NUMBERS && !name.starts_with('0')) {
+        if let Some(number) = whole(&name).filter(|&number| number < self.numbers && !name.starts_with('0')) {
             if number as usize >= self.by_number.len() {
                 self.by_number.resize(number as usize + 1, 0);
             }
@@ -145,15 +158,16 @@ impl Nodes {
                 self.names.push(name.into());
                 *known = self.names.len() as u32;
             }
-            return Some(*known - 1);
+            return Ok(*known - 1);
         }
         if let Some(&node) = self.by_name.get(&*name) {
-            return Some(node);
+            return Ok(node);
         }
-        (!name.is_empty() && !name.starts_with('#') && !is_failure(&name)).then(|| {
-            self.by_name.insert((&*name).into(), self.names.len() as u32);
-            self.names.push(name.into());
-            self.names.len() as u32 - 1
-        })
+        if name.is_empty() || name.starts_with('#') || is_failure(&name) {
+            return Err(unusual(cell, "plainly a node's name"));
+        }
+        self.by_name.insert((&*name).into(), self.names.len() as u32);
+        self.names.push(name.into());
+        Ok(self.names.len() as u32 - 1)
     }
 }

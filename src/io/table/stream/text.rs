@@ -1,9 +1,7 @@
 //! Streaming delimited text.
 
-use std::path::Path;
-
 use super::Plan;
-use super::collector::{Collector, Row, unusual};
+use super::collector::{Collector, Row};
 use crate::error::Error;
 use crate::io::draft::Draft;
 use crate::io::lookup::clean;
@@ -17,6 +15,8 @@ use crate::io::text::source::Source;
 
 /// Bytes of the first part. A table no larger is not streamed.
 const HEAD: usize = 1 << 20;
+const NOT_UTF8: &str = "the text is not UTF-8";
+const DOUBTFUL_COMMENT: &str = "the row starts with #, and may be data; start a comment with ##";
 
 /// The table's first lines, if there are more.
 pub(super) fn head<'a>(
@@ -32,8 +32,8 @@ pub(super) fn head<'a>(
         }
     }
     head.truncate(memchr::memrchr2(b'\n', b'\r', &head).map_or(0, |end| end + 1));
-    if options.encoding.is_some() || str::from_utf8(&head).is_err() {
-        return Ok(None);
+    if str::from_utf8(&head).is_err() {
+        return Err(Error::input(&source.name, None, NOT_UTF8));
     }
     Book::open(&mut Source::new(&head[..], &source.name, &options.control)?, Kind::Arcs, options, notes).map(Some)
 }
@@ -56,33 +56,35 @@ impl Row for Line<'_> {
 }
 
 pub(super) fn rows(
-    path: &Path,
+    source: &mut Source,
     plan: &Plan,
     delimiter: u8,
     options: &ReadOptions,
     notes: &mut Notes,
 ) -> Result<Draft, Error> {
-    let mut source = Source::open(path, options)?;
     let (mut collector, mut cells, mut comment) = (Collector::new(plan, options), Vec::with_capacity(plan.width), None);
-    let ending = each_line(&mut source, |line, number| {
-        let line = str::from_utf8(line).map_err(|_| unusual())?;
+    let ending = each_line(source, |line, number| {
+        let line = str::from_utf8(line).map_err(|_| NOT_UTF8)?;
         if number < plan.first_line {
             return Ok(());
         }
         if line.starts_with('#') {
             let first = line.split(char::from(delimiter)).next().unwrap_or_default();
             if first.len() < line.len() && !comments::is_plainly_comment(&clean(first), plan.is_numbered) {
-                return Err(unusual());
+                return Err(DOUBTFUL_COMMENT.into());
             }
             comment.get_or_insert(number);
             return Ok(());
         }
-        split(line, delimiter, &mut cells).filter(|()| cells.len() == plan.width).ok_or_else(unusual)?;
+        split(line, delimiter, &mut cells).ok_or("a quote stands elsewhere than around a whole cell on one line")?;
+        if cells.len() != plan.width {
+            return Err(format!("the header has {} cells, but this row has {}", plan.width, cells.len()).into());
+        }
         // A mark may stand behind padding, or behind an empty column.
         if !line.as_bytes()[0].is_ascii_alphanumeric() && !line.starts_with('"') && line.contains('#') {
             let mut filled = cells.iter().map(|&(start, end)| clean(&line[start..end])).filter(|cell| !cell.is_empty());
             if filled.next().is_some_and(|first| first.starts_with('#')) {
-                return Err(unusual());
+                return Err(DOUBTFUL_COMMENT.into());
             }
         }
         collector.push(&mut Line { text: line, cells: &cells })
