@@ -73,6 +73,16 @@ pub enum Progress {
         /// The relative gap.
         gap: f64,
     },
+    /// A round of sifting ended.
+    #[non_exhaustive]
+    Sifting {
+        /// The program's value at the working set's optimum.
+        objective: f64,
+        /// The arcs in the working set.
+        arcs: usize,
+        /// The arcs that its pricing pass brings in. It is 0 at the optimum.
+        entering: usize,
+    },
     /// A front grew.
     #[non_exhaustive]
     Front {

@@ -1,13 +1,19 @@
 //! What a plan alone shows: its objectives' values, and how far it is from feasible.
 
+use std::sync::Arc;
+
+use crate::data::network::ArcList;
 use crate::data::outcome::{Residuals, Routing};
 use crate::math::lp::{GAP_FLOOR, Row, Sum};
+use crate::model::Model;
 
 /// A flow on the user's network, with its audit.
 #[derive(Clone, Default)]
 pub(crate) struct Plan {
     /// By arc: of the model's network for a single flow, and of all products together.
     pub flow: Vec<f64>,
+    /// The implicit arcs that this network holds for the plan's sake, after the user's.
+    pub implicit_arcs: Arc<ArcList>,
     pub audit: Audit,
     /// The rest is empty for a single flow. This and the next are by commodity and by product.
     pub routing: Vec<Routing>,
@@ -48,6 +54,17 @@ pub(crate) struct Activity {
 }
 
 impl Plan {
+    pub fn has_same_flow(&self, other: &Self) -> bool {
+        self.flow == other.flow && self.implicit_arcs.numbers == other.implicit_arcs.numbers
+    }
+
+    /// Takes the flow on the user's arcs: those that the network holds, and then the implicit ones that come with it.
+    pub fn take_flows(&mut self, model: &Model<'_>) -> (Vec<f64>, ArcList) {
+        let (mut flows, listed) = (std::mem::take(&mut self.flow), std::mem::take(&mut self.implicit_arcs));
+        flows.truncate(model.given.arc_count() + listed.len());
+        (flows, model.labelled(Arc::unwrap_or_clone(listed)))
+    }
+
     /// Whether every amount is a whole number, and conservation and the bounds hold exactly.
     pub fn is_whole(&self) -> bool {
         let routes = self.routing.iter().flat_map(|own| &own.tree.routes).map(|route| &route.3);

@@ -102,7 +102,7 @@ impl Measured {
     /// Another plan against the same bound.
     pub fn with_plan(self, plan: Plan) -> Self {
         let absolute_gap = worse(0.0, self.absolute_gap + (self.program.value(&plan.audit.values) - self.value()));
-        Self { is_vertex: self.is_vertex && plan.flow == self.plan.flow, plan, absolute_gap, ..self }
+        Self { is_vertex: self.is_vertex && plan.has_same_flow(&self.plan), plan, absolute_gap, ..self }
     }
 
     /// Checks the plan and its gap. The ties are left aside.
@@ -127,10 +127,10 @@ impl Measured {
     }
 
     /// `remarks`, with everything that was measured put in: the flow, its values, its residuals and its gap.
-    pub fn into_solution(self, model: &Model<'_>, feasibility: f64, remarks: Solution) -> Solution {
-        let (gap, Plan { flow: mut flows, audit, routing, .. }) = (self.gap(), self.plan);
+    pub fn into_solution(mut self, model: &Model<'_>, feasibility: f64, remarks: Solution) -> Solution {
+        let (flows, implicit_arcs) = self.plan.take_flows(model);
+        let (gap, Plan { audit, routing, .. }) = (self.gap(), self.plan);
         let mut potentials = self.pricing.potential;
-        flows.truncate(model.given.arc_count());
         potentials.truncate(model.given.node_count());
         // A gap says nothing of a point that is not yet a flow.
         let error = audit.residuals.conservation.max(audit.residuals.bounds) / audit.scale;
@@ -140,6 +140,7 @@ impl Measured {
             residuals: audit.residuals,
             vertex: self.is_vertex,
             flows,
+            implicit_arcs,
             potentials,
             routing,
             ..remarks

@@ -19,7 +19,7 @@ pub(crate) fn certify(
     size: f64,
     tolerances: Tolerances,
 ) -> Result<Certified, Box<Measured>> {
-    let has_proved_ties = relaxation.has_proved_ties() && relaxation.plan.flow == plan.flow;
+    let has_proved_ties = relaxation.has_proved_ties() && relaxation.plan.has_same_flow(&plan);
     let mut measured = relaxation.into_measured().with_plan(plan).of_whole_flows(size);
     let (gap, round_off) =
         (measured.value() - bound, 2.0 * GAP_ROUND_OFF * size + VALUE_ERROR * measured.value().abs());

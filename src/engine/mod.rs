@@ -101,6 +101,8 @@ pub(crate) enum Hint<'a> {
     None,
     /// An earlier vertex, and the share of the total weight that has moved from its objectives to the program's.
     Near(&'a Basis, f64),
+    /// Potentials that are about right, with any flow.
+    Point(&'a Point),
     /// The program's limits leave no interior.
     Face(&'a Face),
 }

@@ -18,7 +18,7 @@ pub(crate) use goal::{Goal, Normalization, Target};
 pub(crate) use whole::tightened;
 
 use crate::control::{Control, StopReason};
-use crate::data::network::Network;
+use crate::data::network::{ArcList, Network};
 use crate::data::outcome::{Indivisible, Infeasibility};
 use crate::data::settings::{Imbalance, Preferences};
 use crate::error::Error;
@@ -30,6 +30,9 @@ pub(crate) struct Model<'a> {
     pub given: &'a Network,
     /// `None` until [`lower`](Self::lower), and where the given network is plain already.
     lowered: Option<Arc<Lowered>>,
+    slacks: Option<[Slack; 2]>,
+    /// The last of the given arcs, if the user's network has them as implicit arcs.
+    pub listed: Arc<ArcList>,
     pub imbalance: Imbalance,
     /// 1 for an objective that is minimized, −1 for one that is maximized.
     pub senses: Vec<f64>,
@@ -55,27 +58,62 @@ impl<'a> Model<'a> {
         };
         let mut limits: Vec<Row> = limited.into_iter().zip(preferences.limits.values()).map(row).collect();
         limits.sort_by_key(|row| row.objective);
-        Ok(Self { given, lowered: None, imbalance: preferences.imbalance, senses, limits, has_negative_cycle: false })
+        Ok(Self::plain(given, preferences.imbalance, senses, limits))
+    }
+
+    fn plain(given: &'a Network, imbalance: Imbalance, senses: Vec<f64>, limits: Vec<Row>) -> Self {
+        let (lowered, slacks, listed) = Default::default();
+        Self { given, lowered, slacks, listed, imbalance, senses, limits, has_negative_cycle: false }
     }
 
     /// Turns the node rules and an allowed imbalance into arcs.
     pub fn lower(&mut self, control: &Control) -> Result<(), StopReason> {
-        if self.lowered.is_none() && (self.imbalance != Imbalance::Refuse || !self.given.rules.is_empty()) {
-            self.lowered = Some(imbalance::lower(self.given, &self.senses, self.imbalance, control)?.into());
+        if self.lowered.is_none() {
+            let slacks = self.slacks(self.given, |lowered| presolve::unshippable(&lowered.network, control))?;
+            *self = self.lowered_with(slacks);
         }
         Ok(())
     }
 
+    pub fn needs_lowering(&self) -> bool {
+        self.imbalance != Imbalance::Refuse || !self.given.rules.is_empty()
+    }
+
+    /// What to lower the given network with, if anything. `network` has its nodes and rules, and `unshippable` gives the
+    /// supply that no flow of the given arcs can ship in a lowering of it.
+    pub fn slacks<E>(
+        &self,
+        network: &Network,
+        unshippable: impl FnMut(&Lowered) -> Result<f64, E>,
+    ) -> Result<Option<[Slack; 2]>, E> {
+        self.needs_lowering().then(|| imbalance::slacks(network, &self.senses, self.imbalance, unshippable)).transpose()
+    }
+
+    /// The same model, lowered with these slacks if there are any.
+    pub fn lowered_with(&self, slacks: Option<[Slack; 2]>) -> Self {
+        if slacks == self.slacks {
+            return self.clone();
+        }
+        let lowered = slacks.map(|slacks| Lowered::new(self.given, &self.senses, self.imbalance, slacks).into());
+        Self { lowered, slacks, ..self.clone() }
+    }
+
+    /// These implicit arcs with their labels, or with a warning if their source no longer gives them.
+    pub fn labelled(&self, mut arcs: ArcList) -> ArcList {
+        if let Some(Err(error)) = (!self.given.implicit.is_empty()).then(|| self.given.implicit.label(&mut arcs)) {
+            log::warn!("the arcs in use have no labels: {error}");
+        }
+        arcs
+    }
+
     /// The same model, lowered so that `ship-most` may ship any amount.
     pub fn loosest(&self) -> Self {
-        let lowered = Lowered::new(self.given, &self.senses, self.imbalance, [Slack::Any; 2]);
-        Self { lowered: Some(lowered.into()), ..self.clone() }
+        self.lowered_with(Some([Slack::Any; 2]))
     }
 
     /// The same preferences for another network with the same objectives.
     pub fn of_network<'b>(&self, given: &'b Network) -> Model<'b> {
-        let (imbalance, senses, limits) = (self.imbalance, self.senses.clone(), self.limits.clone());
-        Model { given, lowered: None, imbalance, senses, limits, has_negative_cycle: false }
+        Model::plain(given, self.imbalance, self.senses.clone(), self.limits.clone())
     }
 
     pub fn lowered(&self) -> Option<&Lowered> {

@@ -26,7 +26,7 @@ impl Network {
         let of_products =
             self.products.iter().flat_map(|own| own.supplies.values().chain(own.trips.iter().map(|trip| &trip.2)));
         let of_nodes = self.supply.iter().chain(of_products).copied().chain(of_rules);
-        of_nodes.chain(&self.lower).chain(&self.upper).all(is_whole)
+        self.implicit.summary(0).has_whole_capacities && of_nodes.chain(&self.lower).chain(&self.upper).all(is_whole)
     }
 }
 
@@ -37,6 +37,7 @@ pub(crate) fn tightened<'a>(network: &'a Network, settings: &Settings) -> Result
         return Ok(Cow::Borrowed(network));
     }
     let (mut tight, name) = (network.clone(), |node: usize| quote(&network.node_name(node)));
+    tight.implicit.is_tightened = true;
     let fixed = |amount: &mut f64, what: &dyn Fn() -> String| {
         *amount = cleaned(*amount);
         match is_whole(*amount) {

@@ -64,10 +64,16 @@ impl<'a> Comparison<'a> {
             let cause = "a comparison of Newton solvers is not supported with several products or a whole trip table";
             return Err(Error::Network(cause.into()));
         }
+        if !network.implicit.is_empty() {
+            let cause = "a comparison of Newton solvers is not supported with implicit arcs; write them out first";
+            return Err(Error::Network(cause.into()));
+        } else if settings.sifting.enabled == Some(true) {
+            return Err(Error::setting("sifting.enabled", "a comparison of Newton solvers is on all arcs"));
+        }
         if settings.preferences.whole {
             return Err(Error::setting("preferences.whole", "a comparison of Newton solvers is of continuous flows"));
         }
-        let mut shared = Shared::new(Request::new(network, settings, control)?)?;
+        let mut shared = Shared::new(Request { needs_all_arcs: true, ..Request::new(network, settings, control)? })?;
         let goal = Goal::single(network, &settings.preferences)?;
         let prepared = shared.run(|shared| {
             shared.payoff_for(&goal)?;

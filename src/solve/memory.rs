@@ -14,16 +14,26 @@ pub(crate) const PROCESS: u64 = 14 << 20;
 /// A node rule in its map, with its result.
 const RULE: usize = 300;
 
+/// A run's limit, and the bytes of it that the process and the network have taken.
+pub(super) struct Allowance {
+    pub limit: u64,
+    pub held: u64,
+}
+
+/// `None` if there is no limit.
+pub(super) fn allowance(request: &Request<'_>) -> Option<Allowance> {
+    let own = PROCESS + (1 + u64::from(request.is_copy)) * request.model.given.bytes();
+    // The system's limit is on the whole process, which may hold much else, as a Python session does.
+    match request.settings.run.memory_limit {
+        Some(limit) => Some(Allowance { limit: limit.bytes(), held: own }),
+        None => machine::memory().map(|Memory { limit, room }| Allowance { limit, held: own.max(limit - room) }),
+    }
+}
+
 /// Bytes of the limit that are left for the solvers once presolve is done, if there is a limit.
 pub(super) fn spare(request: &Request<'_>) -> Result<Option<u64>, Error> {
     let (network, settings) = (request.model.given, request.settings);
-    let own = PROCESS + (1 + u64::from(request.is_copy)) * network.bytes();
-    // The system's limit is on the whole process, which may hold much else, as a Python session does.
-    let (limit, held) = match settings.run.memory_limit {
-        Some(limit) => (limit.bytes(), own),
-        None if let Some(Memory { limit, room }) = machine::memory() => (limit, own.max(limit - room)),
-        None => return Ok(None),
-    };
+    let Some(Allowance { limit, held }) = allowance(request) else { return Ok(None) };
     let (resident, working) =
         if network.products.is_empty() { of_a_flow(network, settings) } else { (of_products(network), 0) };
     let resident = resident + held;

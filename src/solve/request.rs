@@ -20,6 +20,10 @@ pub(crate) struct Request<'a> {
     pub(super) started: Instant,
     /// Whether the model's network is a tightened copy, which is held besides the caller's.
     pub(super) is_copy: bool,
+    /// The arcs that carry flow in a plan that is to be checked.
+    pub(super) plan: Vec<usize>,
+    /// Whether the work pivots or iterates on all arcs, and so is not sifted.
+    pub(super) needs_all_arcs: bool,
 }
 
 impl<'a> Request<'a> {
@@ -27,7 +31,15 @@ impl<'a> Request<'a> {
     pub fn new(network: &'a Network, settings: &'a Settings, control: &Control) -> Result<Self, Error> {
         settings.validate()?;
         let (model, control) = (Model::new(network, &settings.preferences)?, with_time_limit(control, settings));
-        Ok(Self { model, settings, control, started: Instant::now(), is_copy: false })
+        Ok(Self {
+            model,
+            settings,
+            control,
+            started: Instant::now(),
+            is_copy: false,
+            plan: Vec::new(),
+            needs_all_arcs: false,
+        })
     }
 
     /// The same for a network that may be a tightened copy.

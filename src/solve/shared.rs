@@ -8,17 +8,20 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use super::backend::Formulation;
 use super::backend::arcs::Arcs;
 use super::backend::routes::Routes;
+use super::backend::sifted::Sifted;
 use super::limits::Limits;
 use super::payoff;
 use super::request::Request;
 use super::seen::Seen;
 use super::shipping::Shipping;
 use crate::data::outcome::Stage;
+use crate::engine::StageName;
 use crate::error::Error;
 use crate::machine;
 use crate::math::lp::Row;
 use crate::model::halt::Halt;
 use crate::model::{Goal, Normalization};
+use crate::retry::Retry;
 
 /// Each stage runs when it is first asked for.
 pub(crate) struct Shared<'a> {
@@ -26,8 +29,9 @@ pub(crate) struct Shared<'a> {
     pub(super) seen: Seen,
     /// A pool of the run's own ends with the run, which keeps a later `fork` safe.
     pool: Option<ThreadPool>,
-    /// At most one of these two is set.
+    /// At most one of these three is a backend.
     pub(super) arcs: OnceLock<Arcs<'a>>,
+    sifted: OnceLock<Option<Sifted<'a>>>,
     pub(super) routes: OnceLock<Routes<'a>>,
     pub(super) shipping: OnceLock<Option<Shipping>>,
     pub(super) payoff: OnceLock<Normalization>,
@@ -41,8 +45,8 @@ impl<'a> Shared<'a> {
         let count = (!is_in_callers_pool).then(|| machine::threads(threads)).transpose()?;
         let pool = count.map(|count| ThreadPoolBuilder::new().num_threads(count).build()).transpose();
         let pool = pool.map_err(|error| Error::setting("run.threads", format!("cannot start them: {error}")))?;
-        let (seen, arcs, routes, shipping, payoff, limits) = Default::default();
-        Ok(Self { request, seen, pool, arcs, routes, shipping, payoff, limits })
+        let (seen, arcs, sifted, routes, shipping, payoff, limits) = Default::default();
+        Ok(Self { request, seen, pool, arcs, sifted, routes, shipping, payoff, limits })
     }
 
     /// Does `work` on the run's threads, and again with a larger artificial capacity for as long as that binds.
@@ -67,10 +71,25 @@ impl<'a> Shared<'a> {
 
     /// The backend that holds the model, presolved.
     pub(super) fn formulation(&self) -> Result<&dyn Formulation, Halt> {
-        Ok(match self.request.model.given.products.is_empty() {
-            true => once(&self.arcs, || Arcs::new(&self.request))?,
-            false => once(&self.routes, || Routes::new(&self.request))?,
-        })
+        let request = &self.request;
+        if !request.model.given.products.is_empty() {
+            return Ok(once(&self.routes, || Routes::new(request))?);
+        }
+        let is_sifted = || !request.needs_all_arcs && Sifted::suits(request);
+        let mut is_retry = false;
+        let sifted = once(&self.sifted, || {
+            is_retry = is_sifted();
+            if is_retry { Sifted::new(request) } else { Ok(None) }
+        })?;
+        if let Some(sifted) = sifted {
+            return Ok(sifted);
+        }
+        let arcs = once(&self.arcs, || Arcs::new(request))?;
+        if is_retry {
+            log::info!("{}", Retry::AllArcs);
+            arcs.log.add(StageName("presolve", None).retried("sifting", Retry::AllArcs));
+        }
+        Ok(arcs)
     }
 
     /// What every plan must meet besides the network's own bounds.
@@ -101,7 +120,7 @@ impl<'a> Shared<'a> {
     }
 
     pub(super) fn is_presolved(&self) -> bool {
-        self.arcs.get().is_some() || self.routes.get().is_some()
+        self.arcs.get().is_some() || matches!(self.sifted.get(), Some(Some(_))) || self.routes.get().is_some()
     }
 
     /// What has run since the last call.

@@ -8,6 +8,7 @@ pub mod model;
 pub mod oracle;
 pub mod program;
 pub mod random;
+pub mod source;
 
 use flowfront::{Network, Outcome, Settings, Solution, Stage};
 

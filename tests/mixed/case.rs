@@ -2,12 +2,13 @@
 
 use fastrand::Rng;
 use flowfront::settings::{Method, Normalize, PerObjective};
-use flowfront::{Network, Settings};
+use flowfront::{ArcList, Network, Settings};
 
 use crate::common::model::Model;
 use crate::common::oracle::{Distance, Oracle, Plan, unit};
 use crate::common::program::norm;
 use crate::common::random::{BILLION, Draw, Instance};
+use crate::common::source;
 use crate::{fronts, solutions, verdicts};
 
 /// A limit that is just beyond a value misses it by this share of the objective's size.
@@ -17,6 +18,8 @@ type Check = fn(&Case<'_>, &mut Rng);
 
 pub struct Case<'a> {
     pub network: &'a Network,
+    /// The same with implicit arcs, if that is the one to solve.
+    implicit: Option<Network>,
     pub settings: Settings,
     pub check: Check,
     /// Every plan, however little it ships, and in whole lots if whole flows are asked for.
@@ -48,7 +51,8 @@ impl<'a> Case<'a> {
             ("verify", verdicts::check_other_plans),
         ]);
         let sizes = unlimited.model.values.iter().map(|form| 10.0 * norm(form)).collect();
-        let mut case = Self { network, settings, check, loosest, oracle: unlimited.clone(), unlimited, sizes };
+        let mut case =
+            Self { network, implicit: None, settings, check, loosest, oracle: unlimited.clone(), unlimited, sizes };
         case.draw_gap(draw);
         if draw.has("front") {
             case.draw_front(draw);
@@ -67,7 +71,26 @@ impl<'a> Case<'a> {
         }
         // Otherwise simplex takes all but the compromises of networks this small.
         case.settings.newton.every_stage = draw.feature("every-stage", 8);
+        if network.products().is_empty() && draw.feature("sifted", 2) {
+            case.settings.sifting.enabled = Some(true);
+            case.settings.sifting.arcs_per_node = draw.feature("tiny-working-set", 2).then_some(0.0);
+            case.implicit = draw.feature("implicit", 2).then(|| source::implicit(network));
+        }
         case
+    }
+
+    /// The network to solve.
+    pub fn given(&self) -> &Network {
+        self.implicit.as_ref().unwrap_or(self.network)
+    }
+
+    pub fn is_implicit(&self) -> bool {
+        self.implicit.is_some()
+    }
+
+    /// A result of `given` as a flow on each arc of `network`.
+    pub fn spread(&self, given: &Network, listed: &ArcList, flows: &[f64]) -> Vec<f64> {
+        if self.is_implicit() { source::spread(given, listed, flows) } else { flows.into() }
     }
 
     /// Whether there are too many whole flows to search them all.

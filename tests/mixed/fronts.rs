@@ -13,13 +13,14 @@ const MAX_SAMPLES: usize = 8;
 const DEFAULT_MAX_POINTS: usize = 1000;
 
 pub fn check(case: &Case<'_>, rng: &mut Rng) {
-    let Some(front) = case.answer(front(case.network, &case.settings), &case.oracle) else { return };
+    let Some(front) = case.answer(front(case.given(), &case.settings), &case.oracle) else { return };
     let (asked, count, is_whole) = (&case.settings.front, case.sizes.len(), case.settings.preferences.whole);
     let points: Vec<Vec<f64>> = front.points().iter().map(|point| case.oracle.signed(point)).collect();
     assert!((1..=asked.points.unwrap_or(usize::MAX)).contains(&points.len()), "the front has {} points", points.len());
     assert!((1..points.len()).all(|at| !points[..at].contains(&points[at])), "a point is repeated");
     for at in rng.choose_multiple(0..points.len(), MAX_SAMPLES) {
-        case.feasible_plan(&front.points()[at], &front.flow(at).expect("a point has no flow"), &[]);
+        let (listed, flow) = front.implicit_arcs().zip(front.flow(at)).expect("a point has no flow");
+        case.feasible_plan(&front.points()[at], &case.spread(case.given(), listed, &flow), &[]);
         case.assert_pareto_optimal(&points[at], "a point of the front");
     }
 
@@ -32,7 +33,9 @@ pub fn check(case: &Case<'_>, rng: &mut Rng) {
 
     let error = front.error_bound().expect("the front has no error bound");
     let can_be_exact = is_whole || case.network.products().is_empty();
-    let asks_for_all = asked.points.is_none() && asked.tolerance.map_or(count <= 2, |tolerance| tolerance == 0.0);
+    let is_all_by_default = count == 1 || (count == 2 && !case.is_implicit());
+    let asks_for_all =
+        asked.points.is_none() && asked.tolerance.map_or(is_all_by_default, |tolerance| tolerance == 0.0);
     assert!(!(can_be_exact && asks_for_all) || front.is_exact(), "the front is not exact");
     assert!(!front.is_exact() || error == 0.0, "an exact front has the error {error}");
     let tolerance = asked.tolerance.unwrap_or(if count == 2 { 1e-3 } else { 1e-2 });

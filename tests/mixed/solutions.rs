@@ -15,14 +15,14 @@ const MIN_SCALE: f64 = 1e-7;
 
 pub fn check_solve(case: &Case<'_>, _: &mut Rng) {
     let preferences = &case.settings.preferences;
-    if let Some(solution) = case.answer(solve(case.network, &case.settings), &case.oracle) {
+    if let Some(solution) = case.answer(solve(case.given(), &case.settings), &case.oracle) {
         check_solution(case, &solution, &preferences.weights, &preferences.reference);
     }
 }
 
 pub fn check_batch(case: &Case<'_>, _: &mut Rng) {
     let (preferences, none) = (&case.settings.preferences, PerObjective::default());
-    let outcomes: Vec<_> = solve_batch(case.network, &case.settings, &Control::new()).unwrap().collect();
+    let outcomes: Vec<_> = solve_batch(case.given(), &case.settings, &Control::new()).unwrap().collect();
     // It ends after an outcome that would be the same for the rest.
     let expected = if case.oracle.status() == "optimal" { preferences.weight_list.len() } else { 1 };
     assert!(outcomes.len() == expected, "the batch has {} outcomes", outcomes.len());
@@ -35,7 +35,7 @@ pub fn check_batch(case: &Case<'_>, _: &mut Rng) {
 }
 
 pub fn check_payoff(case: &Case<'_>, _: &mut Rng) {
-    let outcome = payoff_table(case.network, &case.settings, &Control::new());
+    let outcome = payoff_table(case.given(), &case.settings, &Control::new());
     if let Some(table) = case.answer(outcome, &tabulated(case)) {
         check_table(case, &table);
     }
@@ -64,7 +64,11 @@ fn check_table(case: &Case<'_>, table: &PayoffTable) {
 
 fn check_solution(case: &Case<'_>, solution: &Solution, weights: &PerObjective, reference: &PerObjective) {
     assert!(solution.routing.is_empty() == case.network.products().is_empty(), "the routes are missing");
-    let plan = case.feasible_plan(&solution.values, &solution.flows, &solution.routing);
+    let plan = case.feasible_plan(
+        &solution.values,
+        &case.spread(case.given(), &solution.implicit_arcs, &solution.flows),
+        &solution.routing,
+    );
     solution.payoff.iter().for_each(|table| check_table(case, table));
     if case.settings.preferences.order.is_empty() {
         check_preferences(case, solution, weights, reference);

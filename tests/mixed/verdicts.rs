@@ -5,6 +5,7 @@ use flowfront::{Control, Dominance, Verification, verify, verify_products};
 
 use crate::case::Case;
 use crate::common::oracle::Plan;
+use crate::common::source;
 use crate::judge::{SAME_PLAN, SAME_VALUE};
 
 /// A plan this far from any feasible one, in lots, is beyond what `verify` allows for rounding.
@@ -40,6 +41,16 @@ fn verdict(case: &Case<'_>, plan: &Plan) -> Option<Verification> {
         return None;
     }
     let verdict = match case.network.products().is_empty() {
+        true if case.is_implicit() => {
+            let used = (0..plan.totals.len()).filter(|&arc| plan.totals[arc] != 0.0).map(|arc| case.network.ends(arc));
+            let network = case.given().holding(&case.given().implicit_arcs_between(used).unwrap()).unwrap();
+            let flows: Vec<f64> = source::numbers(&network).map(|arc| plan.totals[arc]).collect();
+            let mut verdict = verify(&network, &flows, &case.settings, &Control::new());
+            if let Ok(Verification { dominance: Dominance::Dominated { better }, .. }) = &mut verdict {
+                better.flows = case.spread(&network, &better.implicit_arcs, &better.flows);
+            }
+            verdict
+        }
         true => verify(case.network, &plan.totals, &case.settings, &Control::new()),
         false => verify_products(case.network, &plan.products, &case.settings, &Control::new()),
     };

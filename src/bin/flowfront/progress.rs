@@ -53,6 +53,10 @@ fn front_status(points: usize, error_bound: Option<f64>) -> String {
     format!("{points} points{}", error_bound.map_or_else(String::new, |bound| format!(", error at most {bound:.1e}")))
 }
 
+fn sifting_status(arcs: usize, entering: usize) -> String {
+    format!("sifting on {arcs} arcs, {entering} to come in")
+}
+
 fn update(line: &ProgressBar, progress: &Progress) {
     match *progress {
         Progress::Phase(ref name) => {
@@ -61,6 +65,7 @@ fn update(line: &ProgressBar, progress: &Progress) {
         }
         Progress::Iteration { number, gap, .. } => line.set_message(format!("iteration {number}, gap {gap:.1e}")),
         Progress::Round { number, gap, .. } => line.set_message(format!("round {number}, gap {gap:.1e}")),
+        Progress::Sifting { arcs, entering, .. } => line.set_message(sifting_status(arcs, entering)),
         Progress::Front { points, error_bound, .. } => line.set_message(front_status(points, error_bound)),
         _ => {}
     }
@@ -81,6 +86,9 @@ fn tabulate(progress: &Progress, seconds: f64) {
         }
         Progress::Round { number, objective, gap, .. } => {
             console::say(format_args!("{seconds:8.3}  round {number:3}  {objective:16.9e}  gap {gap:.1e}"));
+        }
+        Progress::Sifting { objective, arcs, entering, .. } => {
+            console::say(format_args!("{seconds:8.3}  {objective:16.9e}  {}", sifting_status(arcs, entering)));
         }
         Progress::Front { points, error_bound, .. } => {
             console::say(format_args!("{seconds:8.3}  {}", front_status(points, error_bound)));

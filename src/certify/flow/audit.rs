@@ -29,7 +29,7 @@ pub(crate) fn audit(model: &Model<'_>, flow: Vec<f64>) -> Plan {
     audit.residuals.conservation = imbalances(network, &flow).map(f64::abs).fold(0.0, worse);
     audit.scale = flow_scale(&network.supply, &network.upper).max(largest.min(possible));
     audit.compare(&model.limits);
-    Plan { flow, audit, ..Plan::default() }
+    Plan { flow, implicit_arcs: model.listed.clone(), audit, ..Plan::default() }
 }
 
 /// Each node's outflow less its inflow and its supply.

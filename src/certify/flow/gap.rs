@@ -38,7 +38,7 @@ impl ArcGap {
         for arc in arcs {
             let ((lower, upper), reduced) = (network.bounds(arc), pricing.reduced_cost(network, arc));
             let room = if reduced.value() > 0.0 { flow[arc] - lower } else { upper - flow[arc] };
-            gap.total += reduced.value().abs() * if room > MAX_BOUND_DISTANCE * scale { scale } else { room };
+            gap.total += reduced.value().abs() * counted_room(room, scale);
             if upper == f64::INFINITY {
                 gap.dual_residual = worse(gap.dual_residual, -reduced.value());
                 gap.has_improving_open_arc |= model.has_negative_cycle && reduced.is_clearly_negative();
@@ -46,6 +46,11 @@ impl ArcGap {
         }
         gap
     }
+}
+
+/// How far an arc's flow counts as able to move.
+pub(super) fn counted_room(room: f64, scale: f64) -> f64 {
+    if room > MAX_BOUND_DISTANCE * scale { scale } else { room }
 }
 
 /// The rows' part of a gap, where α has this cost.

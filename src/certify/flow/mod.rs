@@ -5,6 +5,7 @@
 
 mod audit;
 mod gap;
+mod implicit;
 mod pricing;
 #[cfg(test)]
 mod tests;
@@ -30,8 +31,9 @@ fn measure_open_arcs(model: &Model<'_>, program: Program, point: Point) -> (Meas
     let Point { flow, potential, multiplier, is_vertex, .. } = point;
     let multipliers: Vec<f64> = multiplier.iter().map(|multiplier| multiplier.max(0.0)).collect();
     let (mut plan, network) = (audit(model, flow), model.network());
-    let pricing = Pricing::new(network, model.sign_adjusted(&program.weights(&multipliers)), potential);
-    let arcs = ArcGap::new(model, &pricing, &plan.flow, plan.audit.scale, 0..plan.flow.len());
+    let pricing = Pricing::new(model, model.sign_adjusted(&program.weights(&multipliers)), potential);
+    let mut arcs = ArcGap::new(model, &pricing, &plan.flow, plan.audit.scale, 0..plan.flow.len());
+    arcs.add_implicit(model, &[&pricing], &plan);
     plan.audit.residuals.dual = arcs.dual_residual;
     let gap = arcs.total + row_gap(&program, &plan.audit.values, &multipliers, 1.0);
     let is_vertex = is_vertex && is_basic(network, &plan.flow, program.rows.len());

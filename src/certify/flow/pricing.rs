@@ -1,6 +1,7 @@
 //! Reduced costs on the user's network, and how much of each may be round-off.
 
 use crate::data::network::Network;
+use crate::model::Model;
 
 /// A potential is a sum along a path of the basis, with an error of a few units in its last place.
 const POTENTIAL_ERROR: f64 = 16.0 * f64::EPSILON;
@@ -36,20 +37,26 @@ pub(crate) struct ReducedCost {
 }
 
 impl Pricing {
-    pub(super) fn new(network: &Network, prices: Vec<f64>, potential: Vec<f64>) -> Self {
+    pub(super) fn new(model: &Model<'_>, prices: Vec<f64>, potential: Vec<f64>) -> Self {
         let price_sizes = prices.iter().map(|price| price.abs()).collect();
-        Self::with_cancelled_prices(network, prices, price_sizes, potential)
+        Self::with_cancelled_prices(model, prices, price_sizes, potential)
     }
 
     /// For prices that are sums of terms of either sign, whose sizes add up to `price_sizes`.
     pub(super) fn with_cancelled_prices(
-        network: &Network,
+        model: &Model<'_>,
         prices: Vec<f64>,
         price_sizes: Vec<f64>,
         potential: Vec<f64>,
     ) -> Self {
+        let (network, implicit) = (model.network(), model.given.implicit.summary(prices.len()));
+        let of_implicit =
+            || price_sizes.iter().zip(&implicit.costs).filter(|(price, range)| **price * range.largest > 0.0);
+        let longest =
+            network.node_count() as f64 * of_implicit().map(|(price, range)| price * range.largest).sum::<f64>();
+        let least = of_implicit().map(|(price, range)| price * range.least).fold(f64::MAX, f64::min);
         let sizes = (0..network.arc_count()).map(|arc| cost_size(network, &price_sizes, arc));
-        let (longest_path, least_cost) = sizes.fold((0.0, f64::MAX), |(total, least), size| {
+        let (longest_path, least_cost) = sizes.fold((longest, least), |(total, least), size| {
             (total + size, if size > 0.0 && size < least { size } else { least })
         });
         Self { prices, price_sizes, potential, longest_path, least_cost }
@@ -57,11 +64,20 @@ impl Pricing {
 
     #[inline]
     pub fn reduced_cost(&self, network: &Network, arc: usize) -> ReducedCost {
-        let terms = network.costs(arc).zip(self.prices.iter().zip(&self.price_sizes));
+        self.reduced_cost_of(network.ends(arc), network.costs(arc))
+    }
+
+    /// The same for an arc with these ends and costs.
+    #[inline]
+    pub(super) fn reduced_cost_of(
+        &self,
+        (tail, head): (usize, usize),
+        costs: impl Iterator<Item = f64>,
+    ) -> ReducedCost {
+        let terms = costs.zip(self.prices.iter().zip(&self.price_sizes));
         let (cost, size) = terms.fold((0.0, 0.0), |(sum, size), (cost, (price, price_size))| {
             (sum + price * cost, size + price_size * cost.abs())
         });
-        let (tail, head) = network.ends(arc);
         let (from, to) = (self.potential[tail], self.potential[head]);
         let round_off = POTENTIAL_ERROR * (size + (from.abs() + to.abs()).min(2.0 * self.longest_path));
         ReducedCost { computed: cost - (from - to), round_off, cost_size: size.max(self.least_cost) }

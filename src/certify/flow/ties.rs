@@ -26,13 +26,19 @@ pub(super) fn check(
     let is_tie = |pricing: &Pricing, arc: u32| pricing.reduced_cost(network, arc as usize).is_tie();
     let mut tied: Vec<u32> = (0..network.arc_count() as u32).filter(|&arc| is_tie(&first.pricing, arc)).collect();
     let mut is_equation: Vec<bool> = first.multipliers.iter().map(|&multiplier| multiplier > 0.0).collect();
+    let mut earlier = Vec::new();
     for (&objective, duals) in program.ties.iter().zip(tie_duals) {
         let prices = model.sign_adjusted(&duals.weights(program, objective));
         let sizes =
             TieDuals { multiplier: duals.multiplier.iter().map(|own| own.abs()).collect(), potential: Vec::new() };
-        let pricing =
-            Pricing::with_cancelled_prices(network, prices, sizes.weights(program, objective), duals.potential);
-        let arcs = ArcGap::new(model, &pricing, &first.plan.flow, audit.scale, tied.iter().map(|&arc| arc as usize));
+        let pricing = Pricing::with_cancelled_prices(model, prices, sizes.weights(program, objective), duals.potential);
+        let mut arcs =
+            ArcGap::new(model, &pricing, &first.plan.flow, audit.scale, tied.iter().map(|&arc| arc as usize));
+        arcs.add_implicit(
+            model,
+            &[&first.pricing].into_iter().chain(&earlier).chain([&pricing]).collect::<Vec<_>>(),
+            &first.plan,
+        );
         // A negative multiplier on an inequality gains as much as the row can move.
         let wrong_signs = (program.rows.iter().zip(&duals.multiplier).zip(&is_equation))
             .filter(|&((_, &multiplier), &is_equation)| multiplier < 0.0 && !is_equation)
@@ -48,6 +54,7 @@ pub(super) fn check(
             return Err(Rejection::Ties);
         }
         tied.retain(|&arc| is_tie(&pricing, arc));
+        earlier.extend((!model.given.implicit.is_empty()).then_some(pricing));
         is_equation.iter_mut().zip(&duals.multiplier).for_each(|(is_equation, &own)| *is_equation |= own > 0.0);
     }
     Ok(())

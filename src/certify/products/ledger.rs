@@ -87,6 +87,7 @@ impl Ledger {
         let (network, count) = (model.given, model.senses.len() + usize::from(model.ships_most()));
         let share = Share { values: vec![Sum::default(); count], delivered: 0.0, unmet: 0.0 };
         let plan = Plan {
+            implicit_arcs: Default::default(),
             flow: vec![0.0; network.arc_count()],
             audit: Audit::new(count),
             routing: Vec::new(),

@@ -29,6 +29,9 @@ pub(crate) struct Basis {
     superbasic: Vec<(u32, f64)>,
     /// The roots of the forest, with their potentials in typical costs.
     roots: Vec<(u32, f64)>,
+    /// The typical cost that it had, and whether a later run is to take that as its own.
+    typical_cost: f64,
+    has_same_units: bool,
     pub(super) multiplier: Vec<f64>,
 }
 
@@ -36,12 +39,38 @@ impl Basis {
     pub(super) fn new(flow: BasicFlow<'_>, point: &Point, typical_cost: f64) -> Self {
         let roots = flow.tree.roots().map(|root| (root, point.potential[root as usize] / typical_cost)).collect();
         let state = flow.state.into_iter().map(State::released).collect();
-        Self { state, superbasic: flow.superbasic, roots, multiplier: point.multiplier.clone() }
+        let (superbasic, multiplier) = (flow.superbasic, point.multiplier.clone());
+        Self { state, superbasic, roots, typical_cost, has_same_units: false, multiplier }
     }
 
     /// The same, as a start for a program whose rows are guessed to have these multipliers.
     pub fn with_multipliers(self, multiplier: Vec<f64>) -> Self {
         Self { multiplier, ..self }
+    }
+
+    /// The same, as a start for its own program on other arcs, whose typical cost may differ.
+    pub fn in_same_units(self) -> Self {
+        Self { has_same_units: true, ..self }
+    }
+
+    /// The same, as a start for any program again.
+    pub fn in_typical_costs(self) -> Self {
+        Self { has_same_units: false, ..self }
+    }
+
+    /// Whether an arc is empty and not basic.
+    pub fn is_idle(&self, arc: usize) -> bool {
+        self.state[arc] == State::Empty
+    }
+
+    /// The same vertex of a problem with so many arcs, in which each of its own has a new place. An idle one may have
+    /// none, and the others are idle.
+    pub fn moved(&self, places: &[u32], arcs: usize) -> Self {
+        let mut state = vec![State::Empty; arcs];
+        let used = places.iter().zip(&self.state).filter(|(_, own)| **own != State::Empty);
+        used.for_each(|(&place, &own)| state[place as usize] = own);
+        let superbasic = self.superbasic.iter().map(|&(arc, flow)| (places[arc as usize], flow)).collect();
+        Self { state, superbasic, roots: self.roots.clone(), multiplier: self.multiplier.clone(), ..*self }
     }
 
     /// The memory that it holds.
@@ -55,8 +84,9 @@ impl Basis {
     }
 
     pub(super) fn guess(&self, prices: &mut Prices) -> Guess {
+        let unit = if self.has_same_units { self.typical_cost } else { prices.typical };
         for &(root, potential) in &self.roots {
-            prices.potential[root as usize] = potential * prices.typical;
+            prices.potential[root as usize] = potential * unit;
         }
         self.arcs()
     }

@@ -43,6 +43,15 @@ impl Lattice {
         lattice
     }
 
+    /// Drops the costs that say nothing more of an objective's unit than the rest do, and returns whether it has one.
+    pub fn thin(costs: &mut Vec<f64>) -> bool {
+        let Some(multiple) = decimal_multiple(costs.iter().copied()) else { return false };
+        let finest = costs.iter().copied().find(|&cost| decimal_multiple([cost].into_iter()) == Some(multiple));
+        let sizes = costs.iter().map(|cost| cost.abs());
+        *costs = [finest, sizes.clone().reduce(f64::min), sizes.reduce(f64::max)].into_iter().flatten().collect();
+        true
+    }
+
     pub fn of(problem: &FlowProblem) -> Self {
         Self::new(problem.cost.iter().map(Packed::iter))
     }

@@ -107,18 +107,20 @@ pub(crate) struct Program {
     pub gap_floor: f64,
     /// Objectives to minimize next, each among the flows that are still optimal.
     pub ties: Vec<usize>,
+    /// Whether duals are wanted even for ties that only choose among equals, to price further arcs with.
+    pub proves_all_ties: bool,
 }
 
 impl Program {
     /// A weighted sum, with no rows and no ties.
     pub fn weighted_sum(linear: Vec<f64>, gap_floor: f64) -> Self {
-        Self { linear, rows: Vec::new(), offset: 0.0, gap_floor, ties: Vec::new() }
+        Self { linear, rows: Vec::new(), offset: 0.0, gap_floor, ties: Vec::new(), proves_all_ties: false }
     }
 
     /// The ties that are part of the claim of optimality. If every objective has a weight, each minimizer is Pareto
     /// optimal already, and the ties only choose among equals.
     pub fn ties_to_prove(&self) -> &[usize] {
-        if self.linear.contains(&0.0) { &self.ties } else { &[] }
+        if self.proves_all_ties || self.linear.contains(&0.0) { &self.ties } else { &[] }
     }
 
     /// The ties that have no weight of their own, and so need a program each where they cannot be pivoted to.

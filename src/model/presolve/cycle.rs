@@ -10,7 +10,7 @@ use crate::math::graph::grouped::Grouped;
 use crate::math::graph::links::Links;
 
 /// Costs that cancel in decimal, such as 0.3 − 0.1 − 0.2, miss 0 by a few units of round-off.
-const CYCLE_COST_ERROR: f64 = 8.0 * f64::EPSILON;
+pub(crate) const CYCLE_COST_ERROR: f64 = 8.0 * f64::EPSILON;
 
 /// A cycle without capacities, around which an objective improves.
 pub(crate) struct Cycle {

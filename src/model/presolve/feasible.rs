@@ -65,6 +65,13 @@ pub(crate) fn unshippable(network: &Network, control: &Control) -> Result<f64, S
     Ok(Sum::of(excess.into_iter().filter(|&excess| excess > 0.0)))
 }
 
+/// Why there is no flow, if there is none, and the passes over the network that deciding it took.
+pub(crate) fn shortage(network: &Network, control: &Control) -> Result<(Option<Shortage>, f64), StopReason> {
+    let anchors = Anchors::of(network);
+    let (graph, excess, passes) = ship(network, anchors, control)?;
+    Ok((Parts::unless_exact(network, anchors, &excess).and_then(|parts| parts.shortage(&graph, &excess)), passes))
+}
+
 /// The strong components of a feasible flow's residual graph, as [`strong_components`] numbers them, and the passes
 /// over the network that finding the flow took.
 pub(super) fn residual_components(
@@ -73,16 +80,13 @@ pub(super) fn residual_components(
     control: &Control,
 ) -> Result<(Vec<u32>, f64), Obstacle> {
     let (graph, excess, passes) = ship(network, anchors, control)?;
-    let exact = is_whole(network, anchors);
-    let noise = if exact && excess.iter().all(|&excess| excess == 0.0) {
-        Vec::new()
-    } else {
-        let parts = Parts::new(network, anchors, &excess, if exact { 0.0 } else { BALANCE_TOLERANCE });
-        control.check()?;
-        if let Some(shortage) = parts.shortage(&graph, &excess) {
-            return Err(Obstacle::Infeasible(shortage));
+    let noise = match Parts::unless_exact(network, anchors, &excess) {
+        Some(parts) => {
+            control.check()?;
+            parts.shortage(&graph, &excess).map_or(Ok(()), |shortage| Err(Obstacle::Infeasible(shortage)))?;
+            parts.noise()
         }
-        parts.noise()
+        None => Vec::new(),
     };
     let target = |node: usize, index: usize| {
         let edge = graph.edges[index];
@@ -120,6 +124,13 @@ struct Totals {
 }
 
 impl Parts {
+    /// `None` if whole amounts have all been shipped.
+    fn unless_exact(network: &Network, anchors: Anchors, excess: &[f64]) -> Option<Self> {
+        let is_exact = is_whole(network, anchors);
+        let is_shipped = is_exact && excess.iter().all(|&excess| excess == 0.0);
+        (!is_shipped).then(|| Self::new(network, anchors, excess, if is_exact { 0.0 } else { BALANCE_TOLERANCE }))
+    }
+
     fn new(network: &Network, anchors: Anchors, excess: &[f64], tolerance: f64) -> Self {
         let mut sets = UnionFind::<u32>::new(excess.len());
         for arc in (0..network.arc_count()).filter(|&arc| network.bounds(arc).0 < network.bounds(arc).1) {

@@ -14,15 +14,16 @@ mod max_flow;
 mod postsolve;
 mod reduce;
 
-pub(crate) use cycle::Cycle;
-pub(crate) use feasible::{Obstacle, Shortage, unshippable};
+pub(crate) use cycle::{CYCLE_COST_ERROR, Cycle};
+pub(crate) use feasible::{Obstacle, Shortage, shortage, unshippable};
 pub(crate) use postsolve::Postsolve;
 
-use crate::control::Control;
+use crate::control::{Control, StopReason};
 use crate::data::network::Network;
-use crate::math::linalg::numbering::number;
+use crate::math::linalg::numbering::{Numbering, number};
 use crate::math::lp::FlowProblem;
 use anchor::Anchors;
+use reduce::Nodes;
 
 pub(crate) struct Reduction {
     pub problem: FlowProblem,
@@ -47,6 +48,18 @@ pub(crate) fn presolve(network: &Network, senses: &[f64], control: &Control) -> 
     );
     let (component, max_flow_passes) = component?;
     let negative_cycles = cycle::find(network, senses, control)?;
-    let (problem, postsolve) = reduce::reduce(network, senses, anchors, component, numbering, control)?;
+    let (problem, postsolve) =
+        reduce::reduce(network, senses, anchors, component, numbering, Nodes::WithArcs, control)?;
     Ok(Reduction { problem, postsolve, negative_cycles, max_flow_passes })
+}
+
+/// `network` with lower bounds 0, for further arcs to be added to. Every node keeps its number, and nothing is decided.
+pub(crate) fn shift(
+    network: &Network,
+    senses: &[f64],
+    control: &Control,
+) -> Result<(FlowProblem, Postsolve), StopReason> {
+    let (nodes, arcs) = (network.node_count(), network.arc_count());
+    let numbering = Numbering { node: (0..nodes as u32).collect(), arcs: (0..arcs as u32).collect() };
+    reduce::reduce(network, senses, Anchors::of(network), vec![0; nodes], numbering, Nodes::All, control)
 }

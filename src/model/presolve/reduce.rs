@@ -9,12 +9,21 @@ use crate::math::linalg::numbering::Numbering;
 use crate::math::linalg::vector::par_fill;
 use crate::math::lp::{FlowProblem, Sum};
 
+/// The nodes that a problem keeps.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Nodes {
+    /// Their supplies then balance exactly.
+    WithArcs,
+    All,
+}
+
 pub(super) fn reduce(
     network: &Network,
     senses: &[f64],
     anchors: Anchors,
     component: Vec<u32>,
     numbering: Numbering,
+    wanted: Nodes,
     control: &Control,
 ) -> Result<(FlowProblem, Postsolve), StopReason> {
     let mut postsolve = Postsolve {
@@ -29,7 +38,7 @@ pub(super) fn reduce(
     let mut offsets = vec![Sum::default(); senses.len()];
     // Whether each arc can rise and fall from its base, and the reduced number of each new number.
     let mut moves = vec![[false; 2]; network.arc_count()];
-    let mut kept = vec![NONE; network.node_count()];
+    let mut kept = vec![if wanted == Nodes::All { 0 } else { NONE }; network.node_count()];
     for (arc, moves) in moves.iter_mut().enumerate() {
         let (base, free) = postsolve.base(network, arc);
         if base != 0.0 {
@@ -74,7 +83,8 @@ pub(super) fn reduce(
         control.check()?;
         cost.push(gather(&postsolve.pieces, |piece| sense * piece.sign() * given.at(piece.arc())).into());
     }
-    let supply = balanced_supply(network, &postsolve, nodes);
+    let remaining = remaining_supply(network, |arc| postsolve.base(network, arc).0);
+    let supply = if wanted == Nodes::All { remaining } else { balanced_supply(&remaining, &postsolve, nodes) };
     Ok((FlowProblem { supply, tail, head, capacity, cost }, postsolve))
 }
 
@@ -85,8 +95,7 @@ fn gather<T: Copy + Sync, U: Copy + Default + Send>(items: &[T], get: impl Fn(T)
 }
 
 /// The reduced nodes' supplies. In each component, the largest takes up the round-off.
-fn balanced_supply(network: &Network, postsolve: &Postsolve, nodes: usize) -> Vec<f64> {
-    let remaining = remaining_supply(network, |arc| postsolve.base(network, arc).0);
+fn balanced_supply(remaining: &[f64], postsolve: &Postsolve, nodes: usize) -> Vec<f64> {
     let mut supply = vec![0.0_f64; nodes];
     let mut components = vec![(Sum::default(), NONE); postsolve.components()];
     for (original, &node) in postsolve.node.iter().enumerate().filter(|&(_, &node)| node != NONE) {

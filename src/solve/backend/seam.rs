@@ -1,15 +1,17 @@
 //! What a backend is given, what it must do, and what it gives back.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Instant;
 
+use super::sifted::Support;
 use crate::certify::{Certified, Measured, Plan, Tolerances};
 use crate::control::{Control, StopReason};
 use crate::data::outcome::{Iteration, Solution};
 use crate::data::settings::Settings;
 use crate::engine::simplex::Basis;
 use crate::engine::whole::{Aim, Lattice};
-use crate::engine::{Purpose, StageLog, StageName, routing};
+use crate::engine::{self, Purpose, StageLog, StageName, routing};
 use crate::math::linalg::vector::dot;
 use crate::math::lp::{GAP_FLOOR, Point, Program};
 use crate::model::Model;
@@ -118,6 +120,7 @@ pub(crate) struct Start {
     pub(super) basis: Option<Basis>,
     pub(super) point: Option<Point>,
     pub(super) routes: Option<routing::Plan>,
+    pub(super) support: Option<Arc<Support>>,
 }
 
 /// The end of a task.
@@ -158,6 +161,26 @@ pub(crate) struct Sampling {
     pub value_noise: f64,
     /// Whether they always end on vertices, so that a front can be exact.
     pub is_exact: bool,
+}
+
+impl Work {
+    /// Counts a run of the engines for a single flow.
+    pub(super) fn add(&mut self, engine::Work { iterations, pcg_iterations, pivots, .. }: engine::Work) {
+        self.iterations += iterations.len();
+        self.gaps.extend(iterations.iter().map(|iteration| iteration.gap));
+        self.iteration_log.extend(iterations);
+        self.pcg_iterations += pcg_iterations;
+        self.pivots += pivots;
+    }
+}
+
+impl Sampling {
+    /// For a backend that always ends on a vertex.
+    pub(super) fn of_vertices(context: &Context<'_>, typical_costs: Vec<f64>) -> Self {
+        /// The relative round-off in a vertex's values, without limits and with them.
+        const VALUE_NOISE: [f64; 2] = [2e-15, 1e-11];
+        Self { typical_costs, value_noise: VALUE_NOISE[usize::from(!context.model.limits.is_empty())], is_exact: true }
+    }
 }
 
 impl<'a> Context<'a> {
@@ -249,9 +272,9 @@ impl Start {
         Self { point: self.point.filter(|_| self.basis.is_none() || self.is_whole), ..self }
     }
 
-    /// Only what makes a later program quicker, and no flow.
+    /// Only what makes a later program quicker.
     pub fn into_hint(self) -> Self {
-        Self { basis: self.basis, ..Self::default() }
+        Self { basis: self.basis, support: self.support, ..Self::default() }
     }
 
     pub fn into_basis(self) -> Option<Basis> {
@@ -260,7 +283,7 @@ impl Start {
 
     /// The memory that a hint holds.
     pub fn hint_bytes(&self) -> usize {
-        self.basis.as_ref().map_or(0, Basis::bytes)
+        self.basis.as_ref().map_or(0, Basis::bytes) + self.support.as_deref().map_or(0, Support::bytes)
     }
 
     /// Whether it is a feasible flow within the program's limits, or passes them by no more than `tolerance` of its sizes.

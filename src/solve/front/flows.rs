@@ -3,10 +3,13 @@
 //! One flow is kept whole. Every point names an earlier step and the moves that lead on from it, so
 //! the steps form a tree and memory grows with the arcs that change, not with points × arcs.
 
+use std::borrow::Cow;
+
 use ordered_float::OrderedFloat;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
+use crate::certify::Plan;
 use crate::data::network::ArcList;
 
 /// Adding and removing the same amounts in another order leaves about this share of them behind.
@@ -51,8 +54,9 @@ impl Move {
         gains.chunk_by(|a, b| a.0 == b.0).map(moved).collect()
     }
 
-    /// The moves that turn one flow into another, on the arcs of the first.
+    /// The moves that turn one flow into another, on the arcs of the first. The other may end early.
     pub fn between(from: &[f64], to: &[f64]) -> Vec<Self> {
+        let to = to.iter().chain(std::iter::repeat(&0.0));
         let gains = from.iter().zip(to).map(|(&from, &to)| without_noise(to - from, from)).enumerate();
         Self::grouped(gains.filter(|gain| gain.1 != 0.0))
     }
@@ -93,6 +97,34 @@ impl Flows {
         Self { base, steps: vec![Step::default()], ..Self::default() }
     }
 
+    /// A store whose base is a plan, in a network that holds so many arcs.
+    pub fn of_plan(plan: &Plan, held: usize) -> Self {
+        let base = plan.flow[..held + plan.implicit_arcs.len()].into();
+        Self { implicit_arcs: (*plan.implicit_arcs).clone(), ..Self::new(base) }
+    }
+
+    /// Lists a plan's implicit arcs, where they are new, and gives its flow by the arcs of `base`. Added arcs may follow.
+    pub fn align<'p>(&mut self, plan: &'p Plan) -> Cow<'p, [f64]> {
+        if self.implicit_arcs.is_empty() && plan.implicit_arcs.is_empty() {
+            return Cow::Borrowed(&plan.flow);
+        }
+        let held = self.base.len() - self.implicit_arcs.len();
+        let places: FxHashMap<u64, usize> = self.implicit_arcs.numbers.iter().copied().zip(held..).collect();
+        let mut flow = plan.flow[..held].to_vec();
+        flow.resize(self.base.len(), 0.0);
+        for (arc, &amount) in plan.implicit_arcs.iter().zip(&plan.flow[held..]) {
+            match places.get(&arc.number) {
+                Some(&place) => flow[place] = amount,
+                None => {
+                    self.implicit_arcs.add(arc);
+                    flow.push(amount);
+                }
+            }
+        }
+        self.base.resize(flow.len(), 0.0);
+        Cow::Owned(flow)
+    }
+
     /// Adds a step and returns its number.
     pub fn push(&mut self, from: usize, moves: Vec<Move>) -> usize {
         self.steps.push(Step { from, moves });
@@ -116,7 +148,8 @@ impl Flows {
     /// Whether every index is in range, as it may not be in a stored file.
     pub fn is_sound(&self) -> bool {
         let in_range = |step: &Step| step.moves.iter().flat_map(Move::signed_arcs).all(|arc| arc.0 < self.base.len());
-        self.steps.iter().enumerate().all(|(number, step)| step.from < number.max(1) && in_range(step))
+        self.implicit_arcs.len() <= self.base.len()
+            && self.steps.iter().enumerate().all(|(number, step)| step.from < number.max(1) && in_range(step))
             && self.points.iter().all(|&step| step < self.steps.len())
     }
 

@@ -115,6 +115,7 @@ impl Found {
             mark.weights.iter().map(|weight| weight / total).collect()
         };
         self.flows.points = marks.iter().map(|mark| mark.step).collect();
+        self.flows.implicit_arcs = model.labelled(std::mem::take(&mut self.flows.implicit_arcs));
         let (ideal, ranges) = self.frame.unzip();
         Data {
             objectives: model.given.objectives().into(),

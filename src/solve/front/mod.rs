@@ -35,7 +35,7 @@ pub(crate) mod public {
 /// The Pareto front: its vertices, or with `preferences.whole` the nondominated points of whole flows.
 ///
 /// With one or two objectives it is exact by default. With more it is refined to an error of 1%, within
-/// 1,000 points and 3,000 solves. With products it is never exact, and two objectives are refined to 0.1%.
+/// 1,000 points and 3,000 solves. With products it is never exact, and two objectives are refined to 0.1%, as they are with implicit arcs.
 /// `settings.front` asks for another tolerance or number of points. Maximized objectives,
 /// limits and the handling of imbalance apply as in [`solve`](crate::solve); weights and the reference
 /// point play no part.
@@ -67,10 +67,16 @@ fn find(shared: &Shared<'_>) -> Result<Outcome<Front>, Halt> {
     let (formulation, limits) = (shared.formulation()?, shared.limits()?);
     let (context, asked) = (formulation.context(), &formulation.context().settings.front);
     context.control.report(Progress::Phase("front".into()));
+    // Implicit arcs are too many for an exact front, with a solve for each vertex, unless that is asked for.
+    let tolerance = asked
+        .tolerance
+        .or((context.objectives() == 2 && asked.points.is_none() && !context.model.given.implicit.is_empty())
+            .then_some(TOLERANCE_OF_TWO));
+    let asked = &FrontSettings { tolerance, ..*asked };
     let wants_all = context.objectives() == 2 && asked.points.is_none() && asked.tolerance.is_none_or(|own| own == 0.0);
     let stop = shared.shipping.get().and_then(|shipping| shipping.as_ref()?.stop);
     if context.settings.preferences.whole {
-        let found = whole::front(formulation, shared.arcs.get(), limits, wants_all)?;
+        let found = whole::front(formulation, shared.arcs.get(), limits, wants_all, tolerance)?;
         // The values are those of the check on the user's network.
         return Ok(Found { stop: found.stop.or(stop), ..found }.into_outcome(context, &vec![0.0; context.objectives()]));
     }

@@ -89,9 +89,13 @@ impl<'a> Sampler<'a> {
             let minima = self.minimize(group);
             if let Some(first) = minima.iter().find_map(|own| own.end.as_ref().ok()).filter(|_| self.found.solves == 0)
             {
-                self.found.flows = Flows::new(first.plan.flow[..self.context.model.given.arc_count()].into());
+                self.found.flows = Flows::of_plan(&first.plan, self.context.model.given.arc_count());
             }
-            let moves = parallel::map(group.iter().zip(&minima), |(query, own)| moves_to(&self.found, query, own));
+            let plans = minima.iter().map(|own| own.end.as_ref().ok().map(|certified| &certified.plan));
+            let flows: Vec<_> = plans.map(|plan| plan.map(|plan| self.found.flows.align(plan))).collect();
+            let moves = parallel::map(group.iter().zip(flows), |(query, flow)| {
+                flow.map_or_else(Vec::new, |flow| moves_to(&self.found, query, &flow))
+            });
             for ((query, Minimum { end, mut start, work, .. }), moves) in group.iter().zip(minima).zip(moves) {
                 let certified = match end {
                     Ok(certified) => certified,
@@ -133,8 +137,7 @@ impl<'a> Sampler<'a> {
 }
 
 /// The moves that lead to a query's answer from the point that it started from.
-fn moves_to(found: &Found, query: &Query, minimum: &Minimum) -> Vec<Move> {
-    let Ok(certified) = &minimum.end else { return Vec::new() };
+fn moves_to(found: &Found, query: &Query, flow: &[f64]) -> Vec<Move> {
     let step = query.near.map_or(0, |(near, _)| found.marks[near].step);
-    Move::between(FlowCursor::new(&found.flows).move_to_step(step), &certified.plan.flow)
+    Move::between(FlowCursor::new(&found.flows).move_to_step(step), flow)
 }

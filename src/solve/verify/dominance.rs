@@ -62,14 +62,13 @@ fn among_whole_plans(
 }
 
 /// `best` dominates if it gains more than the share `least` of some objective's size, and loses that much in none.
-fn compare(context: &Context<'_>, given: &Audit, sizes: &[f64], best: Plan, least: f64) -> Dominance {
-    let Plan { flow: mut flows, audit, routing, .. } = best;
+fn compare(context: &Context<'_>, given: &Audit, sizes: &[f64], mut best: Plan, least: f64) -> Dominance {
+    let ((flows, implicit_arcs), Plan { audit, routing, .. }) = (best.take_flows(&context.model), best);
     let gains = (0..sizes.len()).map(|k| given.values[k] - audit.values[k]);
     let shares = gains.clone().zip(sizes).map(|(gain, size)| gain / size);
     if shares.clone().all(|share| share <= least) || shares.clone().any(|share| share < -least) {
         return Dominance::Nondominated;
     }
-    flows.truncate(context.model.given.arc_count());
     let (values, gains) = (context.model.sign_adjusted(&audit.values), gains.map(|gain| gain.max(0.0)).collect());
-    Dominance::Dominated { better: Improvement { values, gains, flows, routing, implicit_arcs: Default::default() } }
+    Dominance::Dominated { better: Improvement { values, gains, flows, routing, implicit_arcs } }
 }

@@ -6,11 +6,12 @@ mod products;
 
 use std::borrow::Cow;
 
+use super::backend::sifted;
 use super::listing::largest;
 use super::request::Request;
 use super::shared::Shared;
 use crate::certify::Audit;
-use crate::control::Control;
+use crate::control::{Control, StopReason};
 use crate::data::network::Network;
 use crate::data::outcome::{
     BoundViolation, Dominance, FORMAT_VERSION, NodeAmount, Outcome, ProductFlows, Verification,
@@ -90,10 +91,11 @@ fn check(
     let tight =
         tightened(network, settings).or_else(|halt| halt.into_outcome::<()>().map(|_| Cow::Borrowed(network)))?;
     let mut request = Request::on(&tight, settings, control)?;
-    if network.products.is_empty() {
-        request.model.lower(&request.control).map_err(Error::Stopped)?;
-    }
+    request.plan = amounts.clone().filter(|amount| amount.1 != 0.0).map(|amount| amount.0).collect();
     let mut shared = Shared::new(request)?;
+    if network.products.is_empty() {
+        shared.request.model = shared.install(|| lowered(&shared.request))?;
+    }
     let mut inspection = shared.install(|| inspect(&shared.request))?;
     let mut verification = report(&shared.request.model, &mut inspection, settings);
 
@@ -116,6 +118,19 @@ fn check(
         verification.stages = shared.take_stages();
     }
     Ok(verification)
+}
+
+/// The request's model with its node rules as arcs. What `ship-most` can ship depends on implicit arcs too.
+fn lowered<'a>(request: &Request<'a>) -> Result<Model<'a>, Error> {
+    let mut model = request.model.clone();
+    if model.given.implicit.is_empty() {
+        return model.lower(&request.control).map(|()| model).map_err(Error::Stopped);
+    }
+    match sifted::slacks(request).map_err(Halt::into_outcome::<()>) {
+        Ok(slacks) => Ok(model.lowered_with(slacks)),
+        Err(Ok(Outcome::Stopped { reason, .. })) => Err(Error::Stopped(reason)),
+        Err(other) => Err(other.err().unwrap_or(Error::Stopped(StopReason::Numerics))),
+    }
 }
 
 /// The error that a plan may have, as a share of its largest amount.

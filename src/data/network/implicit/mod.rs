@@ -4,6 +4,7 @@
 //! after all, as the network of a result does, and they are then no longer implicit.
 
 mod blocks;
+mod held;
 mod lanes;
 mod list;
 mod query;

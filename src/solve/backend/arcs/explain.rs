@@ -1,7 +1,7 @@
 //! Presolve's obstacles as evidence, worked out afresh from the user's own network.
 
 use crate::control::{Control, StopReason};
-use crate::data::network::Ranges;
+use crate::data::network::{Network, Ranges};
 use crate::data::outcome::{Cut, CutSide, Infeasibility, NegativeCycle};
 use crate::data::settings::Imbalance;
 use crate::math::lp::Sum;
@@ -39,16 +39,23 @@ pub(super) fn explain(model: &Model<'_>, obstacle: Obstacle, control: &Control) 
 
 /// Whether a flow exists once the sign of every supply is reversed, as in a file of the other convention.
 fn fits_reversed(model: &Model<'_>, control: &Control) -> bool {
-    if model.imbalance == Imbalance::ShipMost || model.given.has_ranges() {
+    if !may_be_reversed(model) {
         return false;
     }
-    let mut reversed = model.given.clone();
-    reversed.supply.iter_mut().for_each(|supply| *supply = 0.0 - *supply);
+    let reversed = reversed(model.given);
     let mut model = model.of_network(&reversed);
     model.lower(control).is_ok() && presolve(model.network(), &model.senses, control).is_ok()
 }
 
-pub(super) fn negative_cycle(model: &Model<'_>, &Cycle { objective, ref arcs }: &Cycle) -> NegativeCycle {
+pub(crate) fn may_be_reversed(model: &Model<'_>) -> bool {
+    model.imbalance != Imbalance::ShipMost && !model.given.has_ranges()
+}
+
+pub(crate) fn reversed(network: &Network) -> Network {
+    Network { supply: network.supply.iter().map(|supply| 0.0 - supply).collect(), ..network.clone() }
+}
+
+pub(crate) fn negative_cycle(model: &Model<'_>, &Cycle { objective, ref arcs }: &Cycle) -> NegativeCycle {
     let cost = Sum::of(arcs.iter().map(|&arc| model.network().cost(arc, objective)));
     let Route { nodes, arcs, is_path } = route(model, arcs);
     NegativeCycle {
@@ -88,7 +95,7 @@ pub(super) fn route(model: &Model<'_>, cycle: &[usize]) -> Route {
     route
 }
 
-fn infeasibility(model: &Model<'_>, shortage: &Shortage) -> Option<Infeasibility> {
+pub(crate) fn infeasibility(model: &Model<'_>, shortage: &Shortage) -> Option<Infeasibility> {
     let sides = [CutSide::Ship, CutSide::Receive];
     let whole_part =
         shortage.unbalanced.iter().flat_map(|part| sides.map(|side| cut(model, part, side))).flatten().next();

@@ -2,9 +2,9 @@
 
 mod blocking;
 mod boundedness;
-mod explain;
+pub(super) mod explain;
 pub(crate) mod node_flows;
-mod remarks;
+pub(super) mod remarks;
 
 use std::borrow::Cow;
 use std::ops::Deref;
@@ -31,9 +31,6 @@ use crate::solve::request::Request;
 
 /// An artificial capacity grows by this factor. Flows that much smaller than a bound still have most of their digits.
 const CAPACITY_GROWTH: f64 = 1e3;
-
-/// The relative round-off in a vertex's values, without limits and with them.
-const VALUE_NOISE: [f64; 2] = [2e-15, 1e-11];
 
 /// "Reduced" flows, values and programs are those of `problem`, in which every objective is minimized.
 pub(crate) struct Arcs<'a> {
@@ -115,10 +112,9 @@ impl<'a> Arcs<'a> {
             if let Some(flow) = self.flow(&start).filter(|_| end.is_ok() || is_held_back) {
                 (start.values, start.sizes) = self.values(&flow);
             }
-            let engine::Work { iterations: iteration_log, pcg_iterations, pivots, .. } = work;
-            let gaps = iteration_log.iter().map(|iteration| iteration.gap).collect();
-            let work = Work { iterations: iteration_log.len(), iteration_log, gaps, pcg_iterations, pivots };
-            Minimum { end, start, best: None, work }
+            let mut total = Work::default();
+            total.add(work);
+            Minimum { end, start, best: None, work: total }
         };
         minima.into_iter().map(minimum).collect()
     }
@@ -177,15 +173,15 @@ impl<'a> Arcs<'a> {
         let held = memory::around_a_search(self.problem.nodes(), self.problem.arcs());
         self.free_memory().map_or(usize::MAX, |free| free.saturating_sub(held) as usize)
     }
+}
 
-    pub fn log_search(&self, stage: &StageName, effort: &Effort<'_>, began: Instant) {
-        self.log.add(Stage {
-            nodes: effort.nodes,
-            pivots: effort.pivots,
-            retries: Vec::from_iter(effort.has_replayed.then(|| Retry::ReplayedNodes.name().into())),
-            ..stage.timed("branch-and-bound", began)
-        });
-    }
+pub(crate) fn log_search(context: &Context<'_>, stage: &StageName, effort: &Effort<'_>, began: Instant) {
+    context.log.add(Stage {
+        nodes: effort.nodes,
+        pivots: effort.pivots,
+        retries: Vec::from_iter(effort.has_replayed.then(|| Retry::ReplayedNodes.name().into())),
+        ..stage.timed("branch-and-bound", began)
+    });
 }
 
 impl<'a> Deref for Arcs<'a> {
@@ -240,12 +236,11 @@ impl Formulation for Arcs<'_> {
     }
 
     fn remarks(&self, measured: &Measured, _: Option<&Measured>, solution: Solution) -> Solution {
-        remarks::add(self, measured, solution)
+        remarks::add(self, &self.model, measured, &|_, _| Vec::new(), solution)
     }
 
     fn sampling(&self) -> Sampling {
-        let value_noise = VALUE_NOISE[usize::from(!self.model.limits.is_empty())];
-        Sampling { typical_costs: Scales::new(&self.problem).typical, value_noise, is_exact: true }
+        Sampling::of_vertices(self, Scales::new(&self.problem).typical)
     }
 
     fn lattice(&self) -> Lattice {
@@ -268,7 +263,7 @@ impl Formulation for Arcs<'_> {
         let mut effort = Effort::new(&self.control, self.search_memory());
         let value = known.map_or(f64::INFINITY, |known| task.program.value(&known.values));
         let (flow, bound, stop) = whole::minimize(&root, task.program, aim, value, &mut effort);
-        self.log_search(&task.stage, &effort, began);
+        log_search(self, &task.stage, &effort, began);
         let best = flow.map(|flow| {
             let ((values, sizes), point) = (self.values(&flow), Some(Point { flow, ..Point::default() }));
             Start { values, sizes, point, ..Start::default() }

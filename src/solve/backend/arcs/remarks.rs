@@ -1,20 +1,27 @@
 //! What the prices of a single flow say of its network.
 
-use super::Arcs;
-use super::blocking::blocking;
+use super::blocking::{Further, blocking};
 use super::node_flows::{left_over, priced};
 use crate::certify::Measured;
 use crate::data::outcome::Solution;
 use crate::model::Model;
+use crate::solve::backend::Context;
 use crate::solve::listing::{BINDING, LISTED, bottlenecks};
 
 /// A vertex is on its bounds to within this share of the feasibility tolerance.
 const VERTEX_ERROR: f64 = 1e-3;
 
-pub(super) fn add(backend: &Arcs<'_>, measured: &Measured, solution: Solution) -> Solution {
-    let (model, flow) = (&backend.model, &measured.plan.flow);
-    let negligible = if measured.is_vertex() { VERTEX_ERROR * backend.settings.ipm.feasibility } else { BINDING };
-    let blocking = model.lowered().map_or_else(Vec::new, |lowered| blocking(lowered, flow, negligible));
+/// `model` holds every arc of the plan.
+pub(crate) fn add(
+    context: &Context<'_>,
+    model: &Model<'_>,
+    measured: &Measured,
+    further: &Further<'_>,
+    solution: Solution,
+) -> Solution {
+    let flow = &measured.plan.flow;
+    let negligible = if measured.is_vertex() { VERTEX_ERROR * context.settings.ipm.feasibility } else { BINDING };
+    let blocking = model.lowered().map_or_else(Vec::new, |lowered| blocking(lowered, flow, negligible, further));
     let blocks = |arc: &usize| blocking.get(*arc) == Some(&true);
     let price = |arc: usize| capacity_price(model, measured, arc).filter(|_| !blocks(&arc));
     let (unshipped, unmet) = left_over(model, flow, negligible);

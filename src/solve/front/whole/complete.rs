@@ -20,7 +20,7 @@ use crate::engine::whole::{Effort, Lattice, POINT_BYTES, Root, Segment};
 use crate::engine::{Hint, Minimum, Purpose, StageName, Task};
 use crate::math::lp::Sum;
 use crate::model::halt::Halt;
-use crate::solve::backend::arcs::Arcs;
+use crate::solve::backend::arcs::{Arcs, log_search};
 use crate::solve::front::flows::{FlowCursor, Move};
 use crate::solve::front::found::{Found, Mark, positive_range};
 use crate::solve::limits::Limits;
@@ -138,7 +138,7 @@ impl<'a> Search<'a> {
         let mut effort = Effort::new(&backend.control, share);
         let ends = [left, left + 1].map(|corner| self.corners.values(corner));
         let (stairs, stop) = Segment { ends, limits: *limits, steps: *steps }.search(&root, &mut effort);
-        backend.log_search(&StageName::FRONT, &effort, began);
+        log_search(backend, &StageName::FRONT, &effort, began);
         self.pivots.fetch_add(effort.pivots, Relaxed);
         let count = self.corners.marks.len() + self.points.fetch_add(stairs.len(), Relaxed) + stairs.len();
         backend.control.report(Progress::Front { points: count, error_bound: None });

@@ -21,9 +21,9 @@ pub(super) fn front(
     arcs: Option<&Arcs<'_>>,
     limits: &Limits,
     wants_all: bool,
+    tolerance: Option<f64>,
 ) -> Result<Found, Halt> {
     let (whole, context) = (Whole::new(formulation)?, formulation.context());
-    let tolerance = context.settings.front.tolerance;
     let found = match arcs.filter(|_| wants_all).map(|arcs| complete::front(arcs, &whole.lattice, limits)) {
         None => subset::front(&whole, limits, if wants_all { Some(0.0) } else { tolerance })?,
         Some(Err(Halt::Stopped(StopReason::Memory))) => {

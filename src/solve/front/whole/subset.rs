@@ -70,9 +70,10 @@ struct Subset<'a> {
 
 impl Candidate {
     /// Its moves lead on from the base of `flows`.
-    fn new(plan: &Plan, start: &Start, weights: Vec<f64>, flows: &Flows) -> Self {
+    fn new(plan: &Plan, start: &Start, weights: Vec<f64>, flows: &mut Flows) -> Self {
         let [values, given_values] = [&start.values, &plan.audit.values].map(|all| all[..weights.len()].to_vec());
-        Self { values, given_values, moves: Move::between(&flows.base, &plan.flow), weights }
+        let flow = flows.align(plan);
+        Self { values, given_values, moves: Move::between(&flows.base, &flow), weights }
     }
 }
 
@@ -91,12 +92,12 @@ pub(super) fn front(whole: &Whole<'_>, limits: &Limits, tolerance: Option<f64>) 
         let Minimum { end, start, .. } = ties::minimize(whole, &task);
         let best = end?;
         if objective == 0 {
-            found.flows = Flows::new(best.plan.flow[..context.model.given.arc_count()].into());
+            found.flows = Flows::of_plan(&best.plan, context.model.given.arc_count());
             context.hold(found.flows.bytes(), 0)?;
         }
         floors.push(start.values[objective] - best.absolute_gap());
         sizes.iter_mut().zip(&best.plan.audit.sizes).for_each(|(size, own)| *size = size.max(*own));
-        ends.push(Candidate::new(&best.plan, &start, best.weights()[..count].into(), &found.flows));
+        ends.push(Candidate::new(&best.plan, &start, best.weights()[..count].into(), &mut found.flows));
     }
     let values = |k: usize| ends.iter().map(move |end| end.values[k]);
     let steps: Vec<f64> = (0..count).map(|k| whole.step(k, sizes[k])).collect();
@@ -214,7 +215,8 @@ impl Subset<'_> {
                 self.start = best;
                 let search = self.search(&program, guess, Until::Optimum)?;
                 let Minimum { end, start, .. } = self.whole.conclude(search);
-                self.keep(Candidate::new(&end?.plan, &start, weights, &self.found.flows))?;
+                let candidate = Candidate::new(&end?.plan, &start, weights, &mut self.found.flows);
+                self.keep(candidate)?;
                 self.start = start.into_hint();
             } else {
                 self.bounds[deepest].is_settled = depth >= known && !is_found;

@@ -1,0 +1,179 @@
+//! The first working set. Lanes by rule take theirs from a network in which nearby places are merged, which takes its
+//! own from a coarser one still. Other arcs begin with each node's cheapest.
+//!
+//! All of this is only a start. A coarse network need not even be feasible.
+
+use super::base::Base;
+use super::level::Level;
+use super::memory::Room;
+use super::pricing::{Pricer, Wanted};
+use super::rounds::{Rounds, knob};
+use super::working::Working;
+use crate::data::network::ArcList;
+use crate::math::graph::NONE;
+use crate::math::graph::grouped::Grouped;
+use crate::math::lp::{Point, Program};
+use crate::model::halt::Halt;
+use crate::solve::backend::{Context, Work};
+
+/// The coarsest network has each set of places halved at least so many times.
+const MIN_DEPTH: u32 = 4;
+
+/// Arcs that should hold a good flow, and duals to go with them.
+#[derive(Default)]
+pub(super) struct Seed {
+    pub arcs: ArcList,
+    /// Empty if nothing is known of them.
+    pub potential: Vec<f64>,
+    pub multiplier: Vec<f64>,
+    /// The program that it is for.
+    pub weights: Vec<f64>,
+}
+
+/// A coarse network's optimum.
+struct Solved {
+    level: Level,
+    representatives: Vec<u32>,
+    /// The user's nodes at the ends of each arc of the basis.
+    pairs: Vec<[u32; 2]>,
+    point: Point,
+}
+
+pub(super) struct Seeder<'a> {
+    pub context: &'a Context<'a>,
+    pub base: &'a Base<'a>,
+    /// At the finest level.
+    pub pricer: Pricer<'a>,
+    pub room: &'a Room,
+}
+
+impl Seeder<'_> {
+    /// The depths of the coarse networks, coarsest first.
+    pub fn depths(&self) -> Vec<u32> {
+        let finest = self.pricer.given.implicit.lanes().map_or(0, |(lanes, _)| lanes.depth());
+        let step = knob("STEP", 2.0) as usize;
+        let mut depths: Vec<u32> = (MIN_DEPTH..=finest).rev().step_by(step).skip(1).collect();
+        depths.reverse();
+        depths
+    }
+
+    /// The program's limits are left out, since a coarse network may not be able to meet them.
+    pub fn seed(&self, program: &Program) -> Result<Seed, Halt> {
+        let rows = program.rows.iter().filter(|row| row.minimax).copied().collect();
+        let (program, mut solved) = (Program { rows, ties: Vec::new(), ..program.clone() }, None);
+        let lanes = self.pricer.given.implicit.lanes();
+        for (depth, (lanes, _)) in self.depths().into_iter().zip(lanes.into_iter().cycle()) {
+            let representatives = lanes.representatives(depth);
+            let (level, problem) = Level::coarse(self.base, self.pricer.level, &representatives);
+            let pricer = Pricer { level: &level, ..self.pricer };
+            let seed = self.refined(&pricer, &program, solved.take())?;
+            let mut rounds = Rounds::new(self.context, pricer, self.room, Working::new(&level, pricer.senses, problem));
+            rounds.begin(seed);
+            match rounds.sift(&program, knob("ENOUGH", 0.0)) {
+                Err(Halt::Stopped(crate::StopReason::Numerics)) => continue,
+                end => end?,
+            }
+            let (Some(point), Some(basis), mut pairs) = (rounds.point, rounds.basis, Vec::new()) else { continue };
+            let used = rounds.working.priced().filter(|&arc| !basis.is_idle(arc));
+            rounds.working.each(used, |arc| pairs.push([arc.tail, arc.head]));
+            solved = Some(Solved { level, representatives, pairs, point });
+        }
+        self.refined(&self.pricer, &program, solved)
+    }
+
+    /// The arcs of a level between the nodes that a coarser one's arcs stand for, and each node's best few.
+    fn refined(&self, pricer: &Pricer<'_>, program: &Program, coarse: Option<Solved>) -> Result<Seed, Halt> {
+        let (level, count) = (pricer.level, self.room.entering);
+        let multiplier = coarse.as_ref().map_or_else(|| program.even_multipliers(), |own| own.point.multiplier.clone());
+        let weights = program.weights(&multiplier);
+        let Some(Solved { level: above, representatives, mut pairs, point }) = coarse else {
+            let duals = [pricer.duals_by(&weights, |_| [0.0; 2])];
+            let (arcs, _) = pricer.best(
+                &duals,
+                Wanted::Below(f64::INFINITY),
+                knob("FIRST", 2.0 * count as f64) as usize,
+                |_| {},
+            )?;
+            return Ok(Seed { arcs, potential: Vec::new(), multiplier, weights });
+        };
+        let present = (0..level.ends.len() as u32).filter(|&node| level.ends[node as usize][0] != NONE);
+        let members = Grouped::new(level.ends.len(), present.map(|node| (representatives[node as usize], node)));
+        pairs.extend(above.owners.iter().filter(|&&owner| owner != NONE).map(|&owner| [owner; 2]));
+        pairs.sort_unstable();
+        pairs.dedup();
+        let mut arcs = ArcList::default();
+        for [tails, heads] in pairs.into_iter().map(|pair| pair.map(|node| members.of(node as usize))) {
+            pricer.given.implicit.lanes_between(tails, heads, &mut |arc| _ = arcs.add(arc));
+        }
+        let mut hubs = above.owners.iter().zip(&point.potential).filter(|(owner, _)| **owner == NONE).map(|hub| *hub.1);
+        let inherited = |(node, &owner): (u32, &u32)| match owner {
+            NONE => hubs.next().unwrap_or(0.0),
+            _ => {
+                let side = usize::from(level.ends[owner as usize][1] == node);
+                point.potential[above.ends[representatives[owner as usize] as usize][side] as usize]
+            }
+        };
+        let mut potential: Vec<f64> = (0..).zip(&level.owners).map(inherited).collect();
+        if knob("CT", 0.0) > 0.0 {
+            let is_old = |node: usize| {
+                level.owners[node] != NONE && representatives[level.owners[node] as usize] == level.owners[node]
+            };
+            // Each new node takes the potential that its best arc to an old one gives.
+            let duals = [pricer.duals_by(&weights, |node| {
+                if is_old(node) { [potential[node], 0.0] } else { [f64::NEG_INFINITY, 0.0] }
+            })];
+            let (found, _) = pricer.best(&duals, Wanted::Below(f64::INFINITY), 1, |_| {})?;
+            let mut heads = vec![f64::NEG_INFINITY; potential.len()];
+            found.iter().for_each(|arc| {
+                let head = level.place(&arc).0[1] as usize;
+                heads[head] = heads[head].max(-duals[0].reduced(&arc).0)
+            });
+            potential.iter_mut().zip(heads).filter(|own| own.1.is_finite()).for_each(|own| *own.0 = own.1);
+            let duals = [pricer.duals_by(&weights, |node| [0.0, potential[node]])];
+            let (found, _) = pricer.best(&duals, Wanted::Below(f64::INFINITY), 1, |_| {})?;
+            let mut tails = vec![f64::INFINITY; potential.len()];
+            found.iter().for_each(|arc| {
+                let tail = level.place(&arc).0[0] as usize;
+                tails[tail] = tails[tail].min(duals[0].reduced(&arc).0)
+            });
+            potential.iter_mut().zip(tails).filter(|own| own.1.is_finite()).for_each(|own| *own.0 = own.1);
+            if knob("CT", 0.0) > 1.0 {
+                let duals = [pricer.duals(&weights, &potential)];
+                let (found, _) =
+                    pricer.best(&duals, Wanted::Below(f64::INFINITY), knob("CT", 0.0) as usize - 1, |_| {})?;
+                arcs.add_from(&found, 0..found.len());
+            }
+        }
+        Ok(Seed { arcs, potential, multiplier, weights })
+    }
+}
+
+impl<'a> Rounds<'a> {
+    pub fn new(context: &'a Context<'a>, pricer: Pricer<'a>, room: &'a Room, working: Working<'a>) -> Self {
+        let (point, basis, guess, face, work) = (None, None, None, None, Work::default());
+        Self {
+            context,
+            pricer,
+            room,
+            max_flow_passes: f64::INFINITY,
+            working,
+            point,
+            basis,
+            guess,
+            face,
+            distance: 0.0,
+            work,
+        }
+    }
+
+    pub fn begin(&mut self, Seed { arcs, potential, multiplier, .. }: Seed) {
+        self.add(&[&arcs]);
+        let flow = vec![0.0; self.working.problem.arcs()];
+        self.guess = (!potential.is_empty() && knob("GUESS", 1.0) > 0.0).then(|| Point {
+            flow,
+            potential,
+            multiplier,
+            ..Point::default()
+        });
+    }
+}

@@ -1,0 +1,139 @@
+//! The rounds of sifting: solve the working set, price the other arcs, bring in the best and drop the idle.
+
+use super::memory::Room;
+use super::pricing::Pricer;
+use super::working::Working;
+use crate::control::{Progress, StopReason};
+use crate::data::network::ArcList;
+use crate::engine::simplex::{Basis, Face};
+use crate::engine::{self, Engines, Hint, Purpose, StageLog};
+use crate::math::lp::{GAP_ROUND_OFF, Point, Program};
+use crate::model::halt::Halt;
+use crate::solve::backend::{Context, Work};
+
+pub(super) struct Rounds<'a> {
+    pub context: &'a Context<'a>,
+    pub pricer: Pricer<'a>,
+    pub room: &'a Room,
+    pub max_flow_passes: f64,
+    pub working: Working<'a>,
+    /// The last optimum of the working set. Before the first there may be a basis, or else a rough point, to start from.
+    pub point: Option<Point>,
+    pub basis: Option<Basis>,
+    pub guess: Option<Point>,
+    /// Of the limits, if they leave no interior.
+    pub face: Option<Vec<f64>>,
+    /// The share of the weight that has moved since the basis was optimal.
+    pub distance: f64,
+    pub work: Work,
+}
+
+impl Rounds<'_> {
+    pub fn add(&mut self, lists: &[&ArcList]) {
+        self.renew(|_| true, lists);
+    }
+
+    fn renew(&mut self, keeps: impl Fn(usize) -> bool, lists: &[&ArcList]) {
+        let moved = self.working.renew(keeps, lists);
+        self.basis.iter_mut().for_each(|basis| *basis = moved.basis(basis));
+        self.point.iter_mut().chain(&mut self.guess).for_each(|point| point.flow = moved.flow(&point.flow));
+    }
+
+    /// Minimizes a program over all arcs. Its limits must be within reach of the working set.
+    pub fn minimize(&mut self, program: &Program) -> Result<(), Halt> {
+        self.sift(&Program { ties: Vec::new(), ..program.clone() }, 0.0)?;
+        match program.ties.is_empty() {
+            true => Ok(()),
+            false => self.sift(&Program { proves_all_ties: true, ..program.clone() }, 0.0),
+        }
+    }
+
+    /// Goes on until no arc improves, or until those that a pass finds are no more than this share of the nodes.
+    pub fn sift(&mut self, program: &Program, enough: f64) -> Result<(), Halt> {
+        let mut dropped_at = f64::INFINITY;
+        loop {
+            self.solve(program)?;
+            let (Some(point), Some(basis)) = (&self.point, &self.basis) else {
+                return Err(StopReason::Numerics.into());
+            };
+            let problem = &self.working.problem;
+            let (values, sizes): (Vec<f64>, Vec<f64>) =
+                (0..problem.objectives()).map(|k| problem.value_and_size(k, &point.flow)).unzip();
+            let (value, weights) = (program.value(&values), program.weights(&point.multiplier));
+            let found =
+                self.pricer.improving(&self.working, program, point, knob("R", self.room.entering as f64) as usize)?;
+            log::debug!(
+                "sifting: {value} on {} arcs, {} nodes, {} pivots so far, {} enter, at {:.3}",
+                problem.arcs(),
+                problem.nodes(),
+                self.work.pivots,
+                found.len(),
+                self.context.seconds()
+            );
+            let (arcs, entering) = (problem.arcs(), found.len());
+            self.context.control.report(Progress::Sifting { objective: value, arcs, entering });
+            if found.len() as f64 <= enough * problem.nodes() as f64 {
+                return Ok(());
+            }
+            // Arcs are dropped only after a gain, so no working set comes twice.
+            let noise = GAP_ROUND_OFF * weights.iter().zip(&sizes).map(|(weight, size)| weight * size).sum::<f64>();
+            let is_crowded = (self.working.priced().len() + found.len()) as f64
+                > (1.0 + self.room.idle_arcs) * problem.nodes() as f64;
+            let mut keeps = Vec::new();
+            if is_crowded && value < dropped_at - noise && program.ties.is_empty() {
+                (keeps, dropped_at) =
+                    (self.working.worth_keeping(&weights, &point.potential, basis, self.room.idle_arcs), value);
+            }
+            let keeps = |arc: usize| keeps.get(arc) != Some(&false);
+            self.room.check(self.working.priced().filter(|&arc| keeps(arc)).count() + found.len())?;
+            let is_far = found.len() as f64 > knob("COLD", 1e9) * problem.nodes() as f64 && problem.nodes() > 3000;
+            let more = match knob("NEAR", 0.0) as usize {
+                0 => ArcList::default(),
+                count => {
+                    let duals = [self.pricer.duals(&weights, &point.potential)];
+                    self.pricer
+                        .best(&duals, super::pricing::Wanted::Below(f64::INFINITY), count, |visit| {
+                            self.working.each(self.working.priced(), visit)
+                        })?
+                        .0
+                }
+            };
+            self.renew(keeps, &[&found, &more]);
+            self.basis.take_if(|_| is_far);
+        }
+    }
+
+    /// Minimizes over the working set. After a stop, the last point and basis stay.
+    fn solve(&mut self, program: &Program) -> Result<(), Halt> {
+        let (context, log, problem) = (self.context, StageLog::default(), &self.working.problem);
+        let engines = Engines {
+            problem,
+            settings: context.settings,
+            control: &context.control,
+            spare_memory: self.room.beside(problem.arcs()),
+            has_artificial_capacity: false,
+            max_flow_passes: self.max_flow_passes,
+            log: &log,
+        };
+        let face =
+            self.basis.clone().zip(self.face.clone()).map(|(basis, limit_weights)| Face { basis, limit_weights });
+        let hint = match (&face, &self.basis, &self.guess) {
+            (Some(face), ..) => Hint::Face(face),
+            (_, Some(basis), _) => Hint::Near(basis, self.distance),
+            (.., Some(guess)) => Hint::Point(guess),
+            _ => Hint::None,
+        };
+        let task = engine::Task { stage: self.pricer.stage.clone(), program, purpose: Purpose::Auxiliary, hint };
+        let engine::Minimum { end, point, basis, work } = engines.minimize(&task, |_| Ok(()));
+        // The proof comes after the last round.
+        log.take().into_iter().filter(|stage| stage.engine != "certifier").for_each(|stage| context.log.add(stage));
+        self.work.add(work);
+        end?;
+        (self.point, self.basis, self.guess, self.distance) = (point, basis.map(Basis::in_same_units), None, 0.0);
+        Ok(())
+    }
+}
+
+pub(super) fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(format!("K_{name}")).ok().and_then(|own| own.parse().ok()).unwrap_or(default)
+}
