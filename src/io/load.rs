@@ -8,7 +8,7 @@ use super::draft::Draft;
 use super::notes::Notes;
 use super::options::ReadOptions;
 use super::table::node_files::NodeFiles;
-use super::table::rates::Card;
+use super::table::rates::{self, Card};
 use super::table::roles::Named;
 use super::text::number::Mark;
 use super::text::source::Source;
@@ -132,7 +132,17 @@ fn load(source: Option<Source>, options: &ReadOptions) -> Result<Loaded, Error> 
         None if options.distance.is_some() => {
             return Err(Error::setting("distance", "this needs a rate card: --rates FILE"));
         }
-        None => node_files.read(&mut draft, decimal, options, &mut notes).map(|()| None)?,
+        None => {
+            let advice = rates::advice(&draft.heading.headers);
+            node_files.read(&mut draft, decimal, options, &mut notes).map_err(|error| match (error, &advice) {
+                (Error::Input { file, line, cause }, Some(advice)) => {
+                    Error::input(&file, line, format!("{cause}. {advice}"))
+                }
+                (other, _) => other,
+            })?;
+            notes.extend(advice);
+            None
+        }
     };
     if let Some(path) = &options.trips {
         trips::read(path, &mut draft, decimal, options, &mut notes)?;

@@ -10,9 +10,10 @@ const NEGLIGIBLE_FLOW: f64 = 1e-9;
 /// Splits the flow of a network without products into routes from the nodes that ship to those that receive. What is
 /// left circles, and becomes routes that end where they start. A negative flow runs against its arc.
 ///
-/// Panics unless there is one flow an arc.
+/// Panics unless there is one flow an arc. For a result with implicit arcs, give the network that is
+/// [`holding`](Network::holding) them.
 pub fn decompose(network: &Network, flows: &[f64]) -> Routing {
-    assert_eq!(flows.len(), network.arc_count(), "there must be one flow an arc");
+    network.expect_flows(flows).expect("there must be one flow an arc");
     let negligible = NEGLIGIBLE_FLOW * flows.iter().fold(0.0, |largest: f64, flow| largest.max(flow.abs()));
     let used: Vec<usize> = (0..flows.len()).filter(|&arc| flows[arc].abs() > negligible).collect();
     let directed = |&arc: &usize| {

@@ -5,6 +5,7 @@ mod advice;
 mod commands;
 #[cfg(unix)]
 mod files;
+mod lanes;
 mod layers;
 #[cfg(unix)]
 mod manual;

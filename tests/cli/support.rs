@@ -25,7 +25,7 @@ impl Desk {
         for (name, text) in [("pair.min", PAIR), ("narrow.min", NARROW), ("loop.min", LOOP)] {
             desk.write(name, text);
         }
-        for folder in ["examples/freight", "examples/bottler", "examples/grocer", "config"] {
+        for folder in ["examples/freight", "examples/bottler", "examples/grocer", "examples/dairy", "config"] {
             fs::create_dir_all(desk.path(folder)).unwrap();
             for file in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap().flatten() {
                 // Someone may have run the study in place.

@@ -1,6 +1,7 @@
 //! Programs and files from the first release, which must keep working. See README.md beside this file.
 
 mod command_line;
+mod lanes;
 mod node_rules;
 mod products_and_whole;
 mod rust_api;

@@ -13,6 +13,7 @@ mod network;
 mod node_tables;
 mod parquet;
 mod properties;
+mod rates;
 mod screening;
 mod slips;
 mod spooling;

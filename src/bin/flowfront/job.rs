@@ -1,13 +1,15 @@
 //! The steps that the commands on a network share: settings, checked outputs, reading, and delivering results.
 
+use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::io::Write;
 use std::sync::atomic::Ordering::Relaxed;
 
 use clap::Args;
+use flowfront::system::with_all_arcs;
 use flowfront::{
-    Control, Error, Network, NodeFlow, ProductFlows, Routing, Settings, Solution, Stage, decompose, io, node_flows,
-    report,
+    ArcList, Control, Error, Network, NodeFlow, ProductFlows, Routing, Settings, Solution, Stage, decompose, io,
+    node_flows, report,
 };
 use serde::Serialize;
 
@@ -103,6 +105,28 @@ impl Job {
         Self { network: self.network.with_warnings(all), ..self }
     }
 
+    /// The network with an arc for each flow of a result, if there is one, that has these implicit arcs.
+    pub fn holding(&self, arcs: Option<&ArcList>) -> Result<Cow<'_, Network>, Error> {
+        arcs.map_or(Ok(Cow::Borrowed(&self.network)), |arcs| self.network.holding(arcs))
+    }
+
+    /// Holds these implicit arcs from now on.
+    pub fn hold(&mut self, arcs: &ArcList) -> Result<(), Error> {
+        if let Cow::Owned(held) = self.network.holding(arcs)? {
+            self.network = held;
+        }
+        Ok(())
+    }
+
+    /// Holds all implicit arcs from now on, as `work` needs.
+    pub fn write_out(&mut self, work: &str) -> Result<(), Error> {
+        let limit = self.settings.run.memory_limit.map(|limit| limit.bytes());
+        if let Cow::Owned(written) = with_all_arcs(&self.network, limit, work)? {
+            self.network = written;
+        }
+        Ok(())
+    }
+
     /// Writes a file. A failure waits for [`Job::end`].
     fn write(&self, output: &Output, content: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) {
         progress::phase("writing");
@@ -133,21 +157,33 @@ impl Job {
         }
     }
 
-    pub fn write_flows(&self, output: Option<&Output>, flows: Result<&[f64], &str>) {
-        self.write_csv(output, flows, |flows, out| io::write_flows(&self.network, flows, out));
+    /// `network` has an arc for each flow, here and below.
+    pub fn write_flows(&self, network: &Network, output: Option<&Output>, flows: Result<&[f64], &str>) {
+        self.write_csv(output, flows, |flows, out| io::write_flows(network, flows, out));
     }
 
     /// Writes what each node does under a flow, with prices if `priced` has them.
-    pub fn write_node_flows(&self, output: Option<&Output>, flows: Result<&[f64], &str>, priced: &[NodeFlow]) {
+    pub fn write_node_flows(
+        &self,
+        network: &Network,
+        output: Option<&Output>,
+        flows: Result<&[f64], &str>,
+        priced: &[NodeFlow],
+    ) {
         self.write_csv(output, flows, |flows, out| match priced {
-            [] => io::write_node_flows(&node_flows(&self.network, flows), false, out),
+            [] => io::write_node_flows(&node_flows(network, flows), false, out),
             _ => io::write_node_flows(priced, true, out),
         });
     }
 
     /// Writes the flow of each product or origin, and its routes.
-    pub fn write_routing(&self, [by_product, routes]: [Option<&Output>; 2], solution: Result<&Solution, &str>) {
-        let (network, (product, origin)) = (&self.network, &self.sole);
+    pub fn write_routing(
+        &self,
+        network: &Network,
+        [by_product, routes]: [Option<&Output>; 2],
+        solution: Result<&Solution, &str>,
+    ) {
+        let (product, origin) = &self.sole;
         self.write_csv(by_product, solution, |solution, out| {
             if !network.products().is_empty() {
                 return io::write_product_flows(network, solution.routing.iter().map(Routing::flows), out);

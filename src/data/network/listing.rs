@@ -21,10 +21,46 @@ impl Network {
         arc < self.own_arc_count() && !self.written_lanes.contains(&arc)
     }
 
+    /// Whether that holds for every arc.
+    pub(crate) fn lists_all_arcs(&self) -> bool {
+        self.implicit.is_empty() && self.written_lanes.is_empty()
+    }
+
     /// An arc's number from 1 in a table of flows or routes. That of an implicit arc is the same in every result.
     pub(crate) fn arc_number(&self, arc: usize) -> u64 {
         let own = self.own_arc_count();
         1 + arc.checked_sub(own).map_or(arc as u64, |held| own as u64 + self.implicit.held[held])
+    }
+
+    /// Fails unless there is one flow for each held arc.
+    pub(crate) fn expect_flows(&self, flows: &[f64]) -> Result<(), String> {
+        if flows.len() == self.arc_count() {
+            return Ok(());
+        }
+        let remedy =
+            if self.implicit.is_empty() { "" } else { "; give the network that is holding their implicit arcs" };
+        Err(format!("{} flows for {} arcs{remedy}", flows.len(), self.arc_count()))
+    }
+
+    /// Adds a held arc to a list, without its number.
+    pub(super) fn copy_arc(&self, arc: usize, arcs: &mut ArcList) {
+        let ((tail, head), (lower, upper), costs) = (self.ends(arc), self.bounds(arc), Vec::from_iter(self.costs(arc)));
+        arcs.push(tail, head, lower, upper, &costs).label(self.arc_label(arc).unwrap_or_default());
+    }
+
+    /// The written lanes that are in use, as if they were implicit, and the place that each arc then has if it is kept.
+    pub(crate) fn lanes_in_use(&self, is_used: &[bool]) -> (ArcList, Vec<Option<usize>>) {
+        let (first, mut lanes) = (self.written_lanes.start, ArcList::default());
+        let place = |arc: usize| {
+            if arc < first || !is_used[arc] {
+                return (arc < first).then_some(arc);
+            }
+            lanes.numbers.push((arc - first) as u64);
+            self.copy_arc(arc, &mut lanes);
+            Some(first + lanes.len() - 1)
+        };
+        let places = (0..self.arc_count()).map(place).collect();
+        (lanes, places)
     }
 
     /// The network that has an arc for each flow of a result with these implicit arcs, whether or not it holds them yet.

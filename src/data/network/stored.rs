@@ -2,12 +2,13 @@
 
 use std::borrow::Cow;
 
-use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
 
-use super::{Network, NodeRule, Product};
+use super::implicit::Lanes;
+use super::{ArcList, Distance, Network, NodeRule, Product, Rate, validity};
 use crate::error::Error;
 
-/// Version 2 adds node rules, maximized objectives and products, and version 3 least throughputs. A network is written in
+/// Version 2 adds node rules, maximized objectives and products, and version 3 least throughputs and lanes by rule. A network is written in
 /// the earliest version that holds it, which earlier releases read; they might drop newer fields without a word.
 const FORMAT_VERSION: u32 = 3;
 
@@ -43,6 +44,51 @@ struct Stored<'a> {
     zones: Cow<'a, [usize]>,
     #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
     warnings: Cow<'a, [String]>,
+    /// The first of the arcs above that a rate card made, and the first after them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    written_lanes: Option<[usize; 2]>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    lanes: Vec<StoredLanes>,
+    /// Those of `lanes` that the network holds after the arcs above.
+    #[serde(default, skip_serializing_if = "ArcList::is_empty")]
+    held_lanes: ArcList,
+}
+
+/// What [`Network::with_lanes`] takes.
+#[derive(Serialize, Deserialize)]
+#[serde(rename = "Lanes", deny_unknown_fields)]
+struct StoredLanes {
+    /// `None` for a coordinate that is not known.
+    places: Vec<Option<f64>>,
+    dimension: usize,
+    distance: Distance,
+    rates: Vec<Rate>,
+}
+
+impl StoredLanes {
+    /// `columns` has the rates' column for each of the network's objectives.
+    fn new((lanes, columns): (&Lanes, &[usize])) -> Self {
+        let chosen = |costs: &[f64]| columns.iter().map(|&column| costs[column]).collect();
+        let rate = |(rate, _): (Rate, u64)| Rate {
+            per_distance: chosen(&rate.per_distance),
+            per_unit: chosen(&rate.per_unit),
+            ..rate
+        };
+        let places = lanes.places.iter().map(|own| own.is_finite().then_some(*own)).collect();
+        Self { places, dimension: lanes.dimension, distance: lanes.distance, rates: lanes.rates().map(rate).collect() }
+    }
+
+    fn add_to(self, network: Network) -> Result<Network, Error> {
+        let places = self.places.into_iter().map(|own| own.unwrap_or(f64::NAN)).collect();
+        network.with_lanes(places, self.dimension, self.distance, self.rates)
+    }
+}
+
+fn check_held(lanes: &ArcList) -> Result<(), String> {
+    lanes.cost.iter().try_for_each(|&cost| validity::amount(cost, "cost").map(drop))?;
+    (0..lanes.len())
+        .map(|arc| lanes.bounds(arc))
+        .try_for_each(|(lower, upper)| validity::bounds(lower, upper).map(drop))
 }
 
 fn known_version<'de, D: Deserializer<'de>>(deserializer: D) -> Result<u32, D::Error> {
@@ -77,6 +123,16 @@ impl Stored<'_> {
         if network.maximized.len() < self.maximized.len() {
             return Err(Error::Network("maximized names an objective twice, or one that there is not".into()));
         }
+        let [first, end] = self.written_lanes.unwrap_or_default();
+        if first > end || end > network.arc_count() {
+            return Err(Error::Network("written_lanes is no range of the arcs".into()));
+        }
+        network.written_lanes = first..end;
+        network = self.lanes.into_iter().try_fold(network, |network, lanes| lanes.add_to(network))?;
+        if !self.held_lanes.is_empty() {
+            check_held(&self.held_lanes).map_err(|cause| Error::Network(format!("held_lanes: {cause}")))?;
+            network.hold(&self.held_lanes)?;
+        }
         let rules = self.node_rules.into_iter().map(|(node, rule)| (node, rule.into_owned()));
         let network = network.with_warnings(self.warnings.into_owned()).with_node_rules(rules)?;
         network.with_products(self.products.into_owned())?.with_zones(self.zones.into_owned())
@@ -85,26 +141,37 @@ impl Stored<'_> {
 
 impl Serialize for Network {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let labelled = if self.labels.is_empty() { 0 } else { self.arc_count() };
+        let cause =
+            "a network whose arcs come from a source or a spooled file cannot be stored; write the arcs out first";
+        let lanes =
+            self.implicit.all_lanes().map(|lanes| lanes.map(StoredLanes::new).ok_or_else(|| ser::Error::custom(cause)));
+        let (lanes, own) = (lanes.collect::<Result<_, _>>()?, self.own_arc_count());
+        let mut held_lanes = ArcList { numbers: self.implicit.held.clone(), ..ArcList::default() };
+        (own..self.arc_count()).for_each(|arc| self.copy_arc(arc, &mut held_lanes));
+        let labelled = if self.labels.is_empty() { 0 } else { own };
         let is_plain = self.rules.is_empty() && self.maximized.is_empty() && self.products.is_empty();
         let has_least_throughput = self.all_rules().any(|(_, rule)| rule.min_throughput.is_some());
         let stored = Stored {
-            format_version: if has_least_throughput { 3 } else { 2 - u32::from(is_plain) },
+            format_version: if has_least_throughput || !self.lists_all_arcs() { 3 } else { 2 - u32::from(is_plain) },
             objectives: Cow::from(&self.objectives),
             supply: Cow::from(&self.supply),
             names: Cow::from(&self.names),
             coordinates: Cow::from(&self.coordinates),
-            tail: Cow::from(&self.tail[..]),
-            head: Cow::from(&self.head[..]),
-            lower: self.lower.to_vec().into(),
-            upper: self.upper.iter().map(|upper| upper.is_finite().then_some(upper)).collect(),
-            costs: (0..self.arc_count()).flat_map(|arc| self.costs(arc)).collect(),
+            tail: Cow::from(&self.tail[..own]),
+            head: Cow::from(&self.head[..own]),
+            lower: self.lower.iter().take(own).collect(),
+            upper: self.upper.iter().take(own).map(|upper| upper.is_finite().then_some(upper)).collect(),
+            costs: (0..own).flat_map(|arc| self.costs(arc)).collect(),
             labels: (0..labelled).map(|arc| self.arc_label(arc).unwrap_or_default().into()).collect(),
             maximized: Cow::from(&self.maximized),
             node_rules: self.node_rules().map(|(node, rule)| (node, Cow::Borrowed(rule))).collect(),
             products: self.products().into(),
             zones: self.zones().into(),
             warnings: self.warnings().into(),
+            written_lanes: (!self.written_lanes.is_empty())
+                .then_some([self.written_lanes.start, self.written_lanes.end]),
+            lanes,
+            held_lanes,
         };
         stored.serialize(serializer)
     }

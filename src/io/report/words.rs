@@ -71,19 +71,26 @@ pub fn shortened(text: &str) -> String {
     text.char_indices().nth(LONGEST).map_or_else(|| text.into(), |(end, _)| format!("{}…", &text[..end]))
 }
 
-pub fn size_of_network(network: &Network) -> Vec<String> {
-    let sizes =
-        [(network.node_count(), "node"), (network.arc_count(), "arc"), (network.objectives().len(), "objective")];
+/// `flows` are those of a plan, or empty.
+pub fn size_of_network(network: &Network, flows: &[f64]) -> Vec<String> {
+    let (implicit, written) = (network.implicit.summary(0).count as usize, network.written_lanes.len());
+    let lanes = written + if network.implicit.lanes().is_some() { implicit } else { 0 };
+    let (arcs, dust) = (network.own_arc_count() + implicit - lanes, dust(flows));
+    let mut sizes = vec![counted(network.node_count(), "node")];
+    sizes.extend((arcs > 0 || lanes == 0).then(|| counted(arcs, "arc")));
+    sizes.extend((lanes > 0).then(|| counted(lanes, "lane")));
+    if !network.lists_all_arcs() && !flows.is_empty() {
+        let used = (0..flows.len()).filter(|&arc| flows[arc].abs() > dust && !network.lists_idle(arc)).count();
+        sizes.push(format!("{} in use", number(used as f64)));
+    }
+    sizes.push(counted(network.objectives().len(), "objective"));
     let named = network.products.iter().filter(|product| !product.name.is_empty()).count();
     let shared = [
         (named, "product"),
         (network.products.iter().map(|product| product.trips.len()).sum(), "origin-destination pair"),
     ];
+    sizes.extend(shared.into_iter().filter(|size| size.0 > 0).map(|(count, noun)| counted(count, noun)));
     sizes
-        .into_iter()
-        .chain(shared.into_iter().filter(|size| size.0 > 0))
-        .map(|(count, noun)| counted(count, noun))
-        .collect()
 }
 
 /// How complete a front is, such as "exact front of 12 points".

@@ -10,7 +10,7 @@ use super::numbers::Numbers;
 use super::open::Book;
 use super::roles::{ARC, FLOW, FROM, Kind, LABEL, ORIGIN, PRODUCT, TO};
 use super::sheet::Sheet;
-use crate::data::network::{Network, Product};
+use crate::data::network::{ArcList, Network, Product};
 use crate::data::outcome::ProductFlows;
 use crate::error::Error;
 use crate::io::lookup::clean;
@@ -26,8 +26,11 @@ const OUR_HEADERS: [&str; 4] =
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct LoadedFlows {
-    /// One for each of the network's arcs, in its order.
+    /// One for each of the network's arcs, in its order, and then for each of `implicit_arcs`.
     pub flows: Vec<f64>,
+    /// The network's implicit arcs between the nodes that the rows name. The flows are those of the network that is
+    /// [`holding`](Network::holding) them.
+    pub implicit_arcs: ArcList,
     /// The flows of each product or origin, if the network has products and the table tells them apart, as one in
     /// which nothing moves always does. `flows` then holds their totals.
     pub products: Vec<ProductFlows>,
@@ -80,6 +83,12 @@ fn load(mut source: Source, network: &Network, options: &ReadOptions) -> Result<
     sheet.drop_units_and_total(ends, &mut notes);
 
     let matcher = Matcher::new(network, &sheet, ends)?;
+    let implicit_arcs = match network.implicit_arc_count() {
+        0 => ArcList::default(),
+        _ => network.implicit_arcs_between(matcher.pairs())?,
+    };
+    let network = &*network.holding(&implicit_arcs)?;
+    let matcher = matcher.on(network);
     let mut uses = vec![(FROM.name, vec![ends[0]]), (TO.name, vec![ends[1]]), (FLOW.name, vec![flow])];
     let numbers = Numbers::settle(&sheet, &[flow], None, &mut notes)?;
     let mut values = Vec::with_capacity(sheet.row_count());
@@ -110,7 +119,8 @@ fn load(mut source: Source, network: &Network, options: &ReadOptions) -> Result<
         flows[arc as usize] += value;
         products.get_mut(group as usize).into_iter().for_each(|own| own.flows.push((arc as usize, value)));
     }
-    if arcs.len() < flows.len() && products.is_empty() {
+    // Nobody lists the lanes that are not in use.
+    if arcs.len() < flows.len() && products.is_empty() && network.lists_all_arcs() {
         notes.push(format!(
             "{} has rows for {} of the {} arcs; the others carry nothing.",
             grid.title(),
@@ -121,7 +131,7 @@ fn load(mut source: Source, network: &Network, options: &ReadOptions) -> Result<
     if products.is_empty() && flows.iter().all(|&flow| flow == 0.0) {
         products = network.products.iter().flat_map(|product| idle(network, product)).collect();
     }
-    Ok(LoadedFlows { flows, products, notes: notes.remarks, warnings: notes.warnings })
+    Ok(LoadedFlows { flows, implicit_arcs, products, notes: notes.remarks, warnings: notes.warnings })
 }
 
 /// A product, or each origin of its trips, with no flow.

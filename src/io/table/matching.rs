@@ -40,6 +40,16 @@ impl<'a> Matcher<'a> {
         Ok(Self { network, sheet, rows, alias: alias.collect() })
     }
 
+    /// The ends that the rows name.
+    pub fn pairs(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.rows.iter().map(|&(_, [from, to])| (from as usize, to as usize))
+    }
+
+    /// The same rows, for the same network with more of its arcs held.
+    pub fn on(self, network: &'a Network) -> Self {
+        Self { network, ..self }
+    }
+
     fn ends(&self, arc: usize) -> [u32; 2] {
         [self.network.tail[arc], self.network.head[arc]]
             .map(|node| self.alias.get(node as usize).copied().unwrap_or(node))
@@ -52,11 +62,17 @@ impl<'a> Matcher<'a> {
     /// Each row's arc, if the column numbers arcs with the rows' ends, none twice in a group. If not, it holds
     /// the planner's own ids or the numbers of another version of the network.
     pub fn by_number(&self, column: usize, groups: &[u32]) -> Option<Vec<u32>> {
-        let mut seen = FxHashSet::default();
+        let (network, own, mut seen) = (self.network, self.network.own_arc_count(), FxHashSet::default());
+        let held: FxHashMap<u64, usize> =
+            (own..network.arc_count()).map(|arc| (network.arc_number(arc), arc)).collect();
+        // An edit to a rate card renumbers its lanes, and lanes of two modes have the same ends.
+        let label = if network.lists_all_arcs() { None } else { self.label_column() };
         let arc = |(&(row, ends), &group): (&(u32, [u32; 2]), &u32)| {
-            let arc = self.sheet.grid.cell(row as usize, column).parse::<usize>().ok()?.checked_sub(1)?;
-            (arc < self.network.arc_count() && seen.insert((group, arc as u32)) && self.ends(arc) == ends)
-                .then_some(arc as u32)
+            let cell = |column| self.sheet.grid.cell(row as usize, column);
+            let number = cell(column).parse::<u64>().ok().filter(|&number| number > 0)?;
+            let arc = if number <= own as u64 { number as usize - 1 } else { *held.get(&number)? };
+            let has_label = label.is_none_or(|column| lower_case(plain(cell(column))) == self.label(arc));
+            (has_label && seen.insert((group, arc as u32)) && self.ends(arc) == ends).then_some(arc as u32)
         };
         self.rows.iter().zip(groups).map(arc).collect()
     }
@@ -96,7 +112,7 @@ impl<'a> Matcher<'a> {
             (ends, label.map(|column| lower_case(plain(grid.cell(row as usize, column)))))
         };
         let mut arcs: Vec<u32> = (0..self.network.arc_count() as u32).collect();
-        arcs.sort_by_key(|&arc| arc_key(arc));
+        arcs.sort_by_key(|&arc| (arc_key(arc), self.network.arc_number(arc as usize)));
         self.sheet.options.control.check().map_err(Error::Stopped)?;
         let mut order: Vec<u32> = (0..self.rows.len() as u32).collect();
         order.sort_by_key(|&at| row_key(at));
@@ -121,7 +137,11 @@ impl<'a> Matcher<'a> {
                 let first = grid.line(row(group[0]));
                 return Err(grid.fault(row(extra), format!("the flow {} is repeated from line {first}", route())));
             } else if group.len() < parallel && group.iter().any(|&at| flows[at as usize] != 0.0) {
-                let remedy = "give each a row, in the network's order, or add an arc column with their numbers from 1";
+                let remedy = match label.is_none() && !self.network.lists_all_arcs() && !self.network.labels.is_empty()
+                {
+                    true => "add a mode column that tells them apart",
+                    false => "give each a row, in the network's order, or add an arc column with their numbers from 1",
+                };
                 return Err(grid.fault(row(group[0]), format!("the network has {parallel} arcs {}; {remedy}", route())));
             }
             paired_in_order |= group.len() > 1;

@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 use super::{Decimal, buffered, invalid};
 use crate::data::network::{Network, names};
 use crate::data::settings::Imbalance;
+use crate::io::writing_out::with_all_arcs;
 use crate::model::lowering::{Lowered, Slack};
 
 /// Starts the comment that says which capacity stands for none.
@@ -16,7 +17,8 @@ pub(in crate::io) const UNLIMITED: &str = "c no capacity is written as ";
 ///
 /// Numbers read back exactly, and no capacity is `inf`. The format has no names, so those of the nodes and objectives go
 /// in comments. Node rules become further nodes and arcs after the network's own, and a maximized objective is negated.
-/// An upper bound of −1 cannot be written, since readers take it for no capacity.
+/// An upper bound of −1 cannot be written, since readers take it for no capacity. Implicit arcs follow the held ones, and
+/// are an error if they cannot all be held.
 pub fn write_dimacs(network: &Network, out: impl Write) -> io::Result<()> {
     write(network, false, out)
 }
@@ -31,6 +33,7 @@ fn write(given: &Network, is_finite: bool, out: impl Write) -> io::Result<()> {
     if !given.products.is_empty() {
         return Err(invalid("DIMACS holds one flow, and not several products; export mps or vlp".into()));
     }
+    let given = &*with_all_arcs(given, None, "an export").map_err(|error| invalid(error.to_string()))?;
     if let Some(arc) = given.upper.iter().position(|upper| upper == -1.0) {
         return Err(invalid(format!("arc {} has the upper bound -1, which DIMACS takes for no capacity", arc + 1)));
     }

@@ -10,13 +10,15 @@ use crate::data::outcome::NodeFlow;
 /// Writes a row for each arc, in order: `from`, `to`, `flow`, the arc's number from 1 as `arc`,
 /// and `label` if the network has labels. [`read_flows`](crate::io::read_flows) gets back the
 /// same numbers.
+///
+/// Lanes by rule and other implicit arcs have a row only if they carry flow. For a result with implicit arcs, give the
+/// network that is [`holding`](Network::holding) them.
 pub fn write_flows(network: &Network, flows: &[f64], out: impl Write) -> io::Result<()> {
-    if flows.len() != network.arc_count() {
-        return Err(invalid(format!("{} flows for {} arcs", flows.len(), network.arc_count())));
-    }
+    network.expect_flows(flows).map_err(invalid)?;
     buffered(out, |out| {
         let write_row = begin_flows(network, out)?;
-        flows.iter().enumerate().try_for_each(|(arc, &flow)| write_row(out, arc, flow))
+        let mut listed = flows.iter().enumerate().filter(|&(arc, &flow)| flow != 0.0 || network.lists_idle(arc));
+        listed.try_for_each(|(arc, &flow)| write_row(out, arc, flow))
     })
 }
 
@@ -29,11 +31,11 @@ pub(super) fn begin_flows<'a, W: Write>(
     let labelled = !network.labels.is_empty();
     writeln!(out, "from,to,flow,arc{}", if labelled { ",label" } else { "" })?;
     Ok(move |out: &mut W, arc: usize, flow: f64| {
-        let (tail, head) = network.ends(arc);
+        let ((tail, head), number) = (network.ends(arc), network.arc_number(arc));
         if names.is_empty() {
-            write!(out, "{},{},{},{}", tail + 1, head + 1, Decimal(flow), arc + 1)?;
+            write!(out, "{},{},{},{}", tail + 1, head + 1, Decimal(flow), number)?;
         } else {
-            write!(out, "{},{},{},{}", names[tail], names[head], Decimal(flow), arc + 1)?;
+            write!(out, "{},{},{},{}", names[tail], names[head], Decimal(flow), number)?;
         }
         if labelled {
             write!(out, ",{}", safe_cell(network.arc_label(arc).unwrap_or_default()))?;

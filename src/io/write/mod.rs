@@ -5,6 +5,7 @@ pub(super) mod dimacs;
 pub(crate) mod export;
 pub(super) mod flows;
 mod front;
+pub(crate) mod lanes_in_use;
 mod mps;
 pub(super) mod routes;
 mod vlp;

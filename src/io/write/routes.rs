@@ -65,7 +65,7 @@ pub fn write_routes(network: &Network, routing: &[Routing], out: impl Write) -> 
             for &arc in &route.arcs {
                 let (tail, head) = network.ends(arc);
                 node = if node == tail { head } else { tail };
-                _ = (write!(nodes, " > {}", network.node_name(node)), write!(arcs, " {}", arc + 1));
+                _ = (write!(nodes, " > {}", network.node_name(node)), write!(arcs, " {}", network.arc_number(arc)));
             }
             if has_product {
                 write!(out, "{},", safe_cell(own.product.as_deref().unwrap_or_default()))?;

@@ -69,6 +69,13 @@ impl Front {
         self.0.flows.as_ref().map(|flows| &flows.implicit_arcs)
     }
 
+    /// Drops arcs from the flows. `keep` learns which are in use, and gives the implicit arcs and each kept arc's new place.
+    pub(crate) fn keep_arcs(&mut self, keep: impl FnOnce(&[bool]) -> (ArcList, Vec<Option<usize>>)) {
+        if let Some(flows) = &mut self.0.flows {
+            flows.keep_arcs(keep);
+        }
+    }
+
     /// Whether the points are those of whole flows. They then have no weights, and no whole flow lies between them.
     pub fn is_whole(&self) -> bool {
         self.0.whole

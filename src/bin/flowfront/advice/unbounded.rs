@@ -13,7 +13,8 @@ impl Job {
         let is_bounded = |trial: Trial| trial.verdict(|outcome| matches!(outcome, Outcome::Optimal(_)));
         let is_ideal_alone = matches!(sought, Sought::Plan { .. })
             && cycle.offset_by.is_empty()
-            && worsens_a_limit(&self.network, cycle, &self.settings.preferences);
+            && (self.network.holding(&cycle.implicit_arcs))
+                .is_ok_and(|network| worsens_a_limit(&network, cycle, &self.settings.preferences));
         let in_order = || {
             self.trial(|own| {
                 (own.preferences.method, own.preferences.order) = (Method::Lexicographic, vec![cycle.objective.clone()])

@@ -50,7 +50,8 @@ impl Export {
         replace(&mut settings.output.output, &self.output);
         let path = settings.output.output.as_deref().unwrap_or(Path::new("-"));
         let output = self.problem.outputs(&settings, "export", &["output"]).claim("--output", path)?;
-        let job = self.problem.read(settings, watch)?;
+        let mut job = self.problem.read(settings, watch)?;
+        job.write_out("an export")?;
         let mut refusal = None;
         let written = output.write_stoppably(|out| {
             let exported = match self.program {

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use flowfront::system::front_with_lanes_in_use;
 use flowfront::{Outcome, front_with, report};
 
 use crate::advice::Sought;
@@ -119,17 +120,18 @@ impl Front {
             if let (Outcome::Optimal(front), None) = (&outcome, &flow) {
                 job.remember(Err(Failure::Usage(format!("--at {at}: the last point is {}", front.points().len()))));
             }
-            job.write_flows(flows.as_ref(), flow.as_deref().ok_or("there is no such point"));
+            let network = job.holding(front.and_then(flowfront::Front::implicit_arcs))?;
+            job.write_flows(&network, flows.as_ref(), flow.as_deref().ok_or("there is no such point"));
             let of_nodes = match job.network.products().is_empty() {
                 true => flow.as_deref().ok_or("there is no such point"),
                 false => Err("a front keeps only the products' totals; solve with the point's weights"),
             };
-            job.write_node_flows(node_flows.as_ref(), of_nodes, &[]);
+            job.write_node_flows(&network, node_flows.as_ref(), of_nodes, &[]);
         }
 
         let text = || report::front_text(&job.network, &outcome);
         if full {
-            job.answer(&outcome, text);
+            job.answer(&outcome.as_ref().map(|front| front_with_lanes_in_use(front, &job.network)), text);
         } else {
             job.answer(&outcome.as_ref().map(flowfront::Front::summary), text);
         }

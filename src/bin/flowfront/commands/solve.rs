@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use flowfront::io::safe_cell;
+use flowfront::system::with_lanes_in_use;
 use flowfront::{Network, Outcome, Solution, report, solve_batch};
 
 use super::gathered;
@@ -24,7 +25,7 @@ pub struct Solve {
     /// Put every arc's flow and every node's potential in the JSON
     #[arg(long)]
     full: bool,
-    /// Write the flow as CSV, a row per arc. Several solves write FILE-1, FILE-2, ...
+    /// Write the flow as CSV, a row per arc, or per lane in use. Several solves write FILE-1, FILE-2, ...
     #[arg(long, value_name = "FILE")]
     flows: Option<PathBuf>,
     /// Write the node potentials as CSV
@@ -107,12 +108,13 @@ impl Solve {
             let outcome = outcome?;
             let solution = outcome.result().ok_or("there is no flow");
             job.show_stages(solution.map_or(&[], |solution| &solution.stages));
-            job.write_flows(flows.get(run), solution.map(|solution| &solution.flows[..]));
-            job.write_routing([product_flows.get(run), routes.get(run)], solution);
+            let network = job.holding(solution.ok().map(|solution| &solution.implicit_arcs))?;
+            job.write_flows(&network, flows.get(run), solution.map(|solution| &solution.flows[..]));
+            job.write_routing(&network, [product_flows.get(run), routes.get(run)], solution);
             let has_nodes =
                 |own: &&Solution| (matches!(outcome, Outcome::Optimal(_)) && !own.whole) || !own.products.is_empty();
             let priced = solution.ok().filter(has_nodes).map_or(&[][..], |solution| &solution.nodes);
-            job.write_node_flows(node_flows.get(run), solution.map(|solution| &solution.flows[..]), priced);
+            job.write_node_flows(&network, node_flows.get(run), solution.map(|solution| &solution.flows[..]), priced);
             let with_potentials = solution.and_then(|own| match own.potentials.len() < job.network.node_count() {
                 true => Err("this plan has no potentials, since several products each have their own"),
                 false => Ok(own),
@@ -132,7 +134,8 @@ impl Solve {
             job.note(vec!["the potentials are those of the continuous problem".into()]);
         }
         job.advise(&outcomes[0], Sought::Plan { gap: outcomes[0].result().map(|solution| solution.gap) });
-        let shown = |solution: &Solution| if full { solution.clone() } else { solution.summary() };
+        let shown =
+            |solution: &Solution| if full { with_lanes_in_use(solution, &job.network) } else { solution.summary() };
         let results: Vec<Outcome> = outcomes.iter().map(|outcome| outcome.as_ref().map(shown)).collect();
         let (exit, all) = gathered(&results, &results);
         if count == 1 {

@@ -53,6 +53,7 @@ impl Verify {
         let improved = outputs.optional("--improved", &settings.output.improved)?;
         let mut job = self.problem.read(settings, watch)?;
         let given = io::read_flows(flows, &job.network, &job.settings.read_options().control(job.control.clone()))?;
+        job.hold(&given.implicit_arcs)?;
         job.note(given.notes);
         let job = job.warn(given.warnings);
         let checked = match given.products.is_empty() {
@@ -62,10 +63,11 @@ impl Verify {
         job.show_stages(&checked.stages);
 
         let better = if let Dominance::Dominated { better, .. } = &checked.dominance { Some(better) } else { None };
+        let network = job.holding(better.map(|better| &better.implicit_arcs))?;
         job.write_csv(improved.as_ref(), better.ok_or("no better flow was found"), |better, out| {
             match given.products.is_empty() {
-                true => io::write_flows(&job.network, &better.flows, out),
-                false => io::write_product_flows(&job.network, better.routing.iter().map(Routing::flows), out),
+                true => io::write_flows(&network, &better.flows, out),
+                false => io::write_product_flows(&network, better.routing.iter().map(Routing::flows), out),
             }
         });
         job.answer(&checked.summary(), || report::verification_text(&job.network, &checked));

@@ -92,6 +92,13 @@ impl Implicit {
         }
     }
 
+    /// The same for each set of rules in turn, and `None` in place of a source.
+    pub fn all_lanes(&self) -> impl Iterator<Item = Option<(&Lanes, &[usize])>> {
+        self.parts
+            .iter()
+            .map(|part| if let Store::Lanes(lanes) = &*part.store { Some((lanes, &part.columns[..])) } else { None })
+    }
+
     pub fn bytes(&self) -> usize {
         let own = |part: &Part| if let Store::Lanes(lanes) = &*part.store { lanes.bytes() } else { 0 };
         self.parts.iter().map(own).sum::<usize>() + 8 * self.held.len() + 9 * self.is_held.capacity()
@@ -269,12 +276,21 @@ impl Network {
         self.implicit.summary(0).count - self.implicit.held.len() as u64
     }
 
-    /// Hands `visit` the ends of each arc, held or implicit.
+    /// Hands `visit` the ends of each arc, held or implicit. For a rate's lanes, which may be far too many, it gives just
+    /// enough pairs to join all of the rate's nodes.
     pub(crate) fn each_pair(&self, mut visit: impl FnMut(u32, u32)) -> Result<(), Error> {
         self.tail.iter().zip(&self.head).for_each(|(&tail, &head)| visit(tail, head));
-        self.implicit.each(|arc, _| {
-            visit(arc.tail, arc.head);
-            Ok(())
+        self.implicit.parts.iter().try_for_each(|part| match &*part.store {
+            Store::Lanes(lanes) => {
+                for (Rate { from, to, .. }, _) in lanes.rates() {
+                    from.iter().chain(&to).for_each(|&node| visit(from[0] as u32, node as u32));
+                }
+                Ok(())
+            }
+            Store::Blocks(_) => self.implicit.each_of(part, &mut |arc, _| {
+                visit(arc.tail, arc.head);
+                Ok(())
+            }),
         })
     }
 

@@ -1,6 +1,6 @@
 //! Why a run has no plan, and what on the map is to blame.
 
-use crate::data::network::Network;
+use crate::data::network::{ArcList, Network};
 use crate::data::outcome::{Infeasibility, Outcome};
 
 pub struct Cause<'a> {
@@ -8,6 +8,8 @@ pub struct Cause<'a> {
     /// By name.
     pub nodes: Vec<&'a str>,
     pub arcs: &'a [usize],
+    /// Those among them that the network does not hold.
+    pub implicit_arcs: Option<&'a ArcList>,
 }
 
 impl<'a> Cause<'a> {
@@ -26,10 +28,15 @@ impl<'a> Cause<'a> {
             Outcome::Unbounded(cycle) => (vec![&cycle.nodes], &cycle.arcs),
             _ => (Vec::new(), &[]),
         };
+        let implicit_arcs = match outcome {
+            Outcome::Infeasible(Infeasibility::Cut(cut) | Infeasibility::Unbalanced(cut)) => Some(&cut.implicit_arcs),
+            Outcome::Unbounded(cycle) => Some(&cycle.implicit_arcs),
+            _ => None,
+        };
         let notice = outcome.message().map(|message| match outcome {
             Outcome::Stopped { best: Some(_), .. } => format!("Stopped: {message}. This is the best found by then."),
             _ => format!("There is no plan to show: {message}."),
         });
-        Self { notice, nodes: nodes.into_iter().flatten().map(String::as_str).collect(), arcs }
+        Self { notice, nodes: nodes.into_iter().flatten().map(String::as_str).collect(), arcs, implicit_arcs }
     }
 }

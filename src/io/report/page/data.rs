@@ -62,11 +62,12 @@ pub struct Data {
 }
 
 impl Data {
-    pub fn new(page: &Page, study: &Study, arcs: &[usize]) -> Self {
-        let (network, chosen, front) = (study.network, study.chosen.as_deref(), study.front.as_deref());
+    /// `arcs` are those to show, out of `all`.
+    pub fn new(page: &Page, study: &Study, arcs: &[usize], all: usize) -> Self {
+        let (network, chosen, front) = (&*study.network, study.chosen.as_deref(), study.front.as_deref());
         let mut arcs = arcs.to_vec();
         arcs.sort_unstable();
-        let nodes = nodes_of(network, &arcs);
+        let nodes = nodes_of(network, &arcs, all);
         let (arc_at, node_at, table) = (positions(&arcs), positions(&nodes), Nodes::new(study, &nodes));
         let routing = chosen.map_or(&[][..], |chosen| &chosen.routing);
         let shown = chosen.map_or_else(Vec::new, |chosen| products::largest(chosen, &arc_at));
@@ -74,7 +75,7 @@ impl Data {
         let culprits: FxHashSet<&str> = study.cause.nodes.iter().copied().collect();
         let is_culprit = |&position: &usize| culprits.contains(&*network.node_name(nodes[position]));
         let (count, supplies) = (network.objectives().len(), stated_supplies(network));
-        let mut omissions = omissions(study, arcs.len());
+        let mut omissions = omissions(study, [arcs.len(), all]);
         if routing.len() > shown.len() {
             let (shown, all) = (shown.len(), routing.len());
             omissions.push(format!("Only the largest {shown} of the {all} products or origins can be shown alone."));
@@ -85,12 +86,13 @@ impl Data {
             omissions
                 .push(format!("The table of nodes has the {count} that bind most or are busiest in the chosen plan."));
         }
+        let sizes = words::size_of_network(network, chosen.map_or(&[], |chosen| &chosen.flows));
         Self {
             version: env!("CARGO_PKG_VERSION"),
             title: page.title.chars().take(LONGEST_TITLE).collect(),
             question: question(study).chars().take(LONGEST_TITLE).collect(),
             status: study.status,
-            facts: words::size_of_network(network).into_iter().chain(front.map(words::kind_of_front)).collect(),
+            facts: sizes.into_iter().chain(front.map(words::kind_of_front)).collect(),
             notice: notice(study),
             advice: page.advice.clone(),
             objectives: (0..count).map(|k| objective(study, k)).collect(),
@@ -114,14 +116,14 @@ impl Data {
             rows,
             at_limit: AT_LIMIT,
             arcs: json!({
-                "number": column(&arcs, |arc| arc + 1),
+                "number": column(&arcs, |arc| network.arc_number(arc)),
                 "from": column(&arcs, |arc| node_at[&network.ends(arc).0]),
                 "to": column(&arcs, |arc| node_at[&network.ends(arc).1]),
                 // JSON has no infinity, so an unlimited capacity becomes null.
                 "capacity": column(&arcs, |arc| significant(network.bounds(arc).1, FLOW_DIGITS)),
                 "label": column(&arcs, |arc| network.arc_label(arc).map(shortened)),
             }),
-            all_arcs: arcs.len() == network.arc_count(),
+            all_arcs: arcs.len() == all,
             marked: json!({
                 "nodes": (0..nodes.len()).filter(is_culprit).collect::<Vec<_>>(),
                 "arcs": study.cause.arcs.iter().filter_map(|arc| arc_at.get(arc)).collect::<Vec<_>>(),
@@ -142,8 +144,8 @@ fn column<T>(items: &[usize], cell: impl Fn(usize) -> T) -> Vec<T> {
     items.iter().copied().map(cell).collect()
 }
 
-fn nodes_of(network: &Network, arcs: &[usize]) -> Vec<usize> {
-    if network.node_count() <= MOST_LONE_NODES && arcs.len() == network.arc_count() {
+fn nodes_of(network: &Network, arcs: &[usize], all: usize) -> Vec<usize> {
+    if network.node_count() <= MOST_LONE_NODES && arcs.len() == all {
         return (0..network.node_count()).collect();
     }
     let mut nodes: Vec<usize> = arcs.iter().flat_map(|&arc| <[usize; 2]>::from(network.ends(arc))).collect();
@@ -189,12 +191,13 @@ fn notice(study: &Study) -> Option<String> {
     (!lines.is_empty()).then(|| lines.join("\n"))
 }
 
-fn omissions(study: &Study, arcs: usize) -> Vec<String> {
+fn omissions(study: &Study, [shown, all]: [usize; 2]) -> Vec<String> {
     let mut omissions = study.omissions.clone();
-    if arcs < study.network.arc_count() {
-        let [shown, all] = [arcs, study.network.arc_count()].map(|count| number(count as f64));
+    if shown < all {
+        let [shown, all] = [shown, all].map(|count| number(count as f64));
+        let arcs = if study.network.lists_all_arcs() { "arcs" } else { "arcs in use" };
         omissions.push(format!(
-            "Only {shown} of the {all} arcs are here: those with the highest shadow prices, the largest flows and the \
+            "Only {shown} of the {all} {arcs} are here: those with the highest shadow prices, the largest flows and the \
              largest changes. Objective values count every arc."
         ));
     }

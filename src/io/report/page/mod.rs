@@ -114,10 +114,10 @@ impl Page {
 
 fn render(page: &Page, study: &Study) -> String {
     let shell = TEMPLATE.replace("/*STYLE*/", STYLE).replace("/*SCRIPT*/", SCRIPT);
-    let ranked = excerpt::ranked_arcs(study, MOST_ARCS);
+    let (ranked, all) = excerpt::ranked_arcs(study, MOST_ARCS);
     let mut count = ranked.len();
     loop {
-        let data = Data::new(page, study, &ranked[..count]);
+        let data = Data::new(page, study, &ranked[..count], all);
         // Without `<`, no text can end the script element that holds it.
         let json = serde_json::to_string(&data).expect("the page holds only lists, text and numbers");
         let json = json.replace('<', "\\u003c");

@@ -29,8 +29,8 @@ pub struct Nodes<'a> {
 
 impl<'a> Nodes<'a> {
     /// `shown` is in order.
-    pub fn new(study: &Study<'a>, shown: &'a [usize]) -> Self {
-        let network = study.network;
+    pub fn new(study: &'a Study, shown: &'a [usize]) -> Self {
+        let network = &*study.network;
         let mut rows = study.chosen.as_deref().map_or_else(Vec::new, |chosen| node_rows(network, chosen));
         let all = rows.len();
         rows.retain(|row| shown.binary_search(&row.node).is_ok());

@@ -21,7 +21,7 @@ pub struct Offers {
 
 impl Offers {
     pub fn new(study: &Study) -> Self {
-        let (network, run) = (study.network, study.settings);
+        let (network, run) = (&*study.network, study.settings);
         let chosen = study.is_proved.then(|| solve(run, first_run(&run.preferences)).to_string());
         if study.front.is_none() {
             return Self { chosen, ..Self::default() };

@@ -18,7 +18,7 @@ pub fn limit(study: &Study, k: usize) -> Option<f64> {
 
 /// Such as "least cost, with CO2 at most 400 t". It tells the pages of one network apart.
 pub fn question(study: &Study) -> String {
-    let (network, run) = (study.network, first_run(&study.settings.preferences));
+    let (network, run) = (&*study.network, first_run(&study.settings.preferences));
     let (count, quantity) = (network.objectives().len(), |k: usize| Quantity::of(&network.objectives()[k]));
     let best = |k: usize| format!("{} {}", if is_maximized(study, k) { "most" } else { "least" }, quantity(k).label);
     let order: Vec<String> = run.order.iter().filter_map(|name| network.objective_index(name).ok()).map(best).collect();

@@ -18,7 +18,7 @@ const TOTALS_ROOM: f64 = 1e-9;
 impl Study<'_> {
     /// Solves again at as many of the sampled points as is affordable.
     pub fn price_sample(&mut self, control: &Control) {
-        let (network, Some(front)) = (self.network, self.front.as_deref()) else { return };
+        let (network, Some(front)) = (&*self.network, self.front.as_deref()) else { return };
         let has_limits = network.upper.iter().any(|upper| upper.is_finite()) || !ruled_nodes(network).is_empty();
         let affordable = PRICING_WORK / network.work();
         for position in spread(self.sample.len(), if affordable > 1 { affordable } else { 0 }) {

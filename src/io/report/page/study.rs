@@ -7,7 +7,7 @@ use super::cause::Cause;
 use super::prices::{PRICING_WORK, Prices};
 use super::sample::{MOST_POINTS, sampled_points};
 use crate::control::Control;
-use crate::data::network::Network;
+use crate::data::network::{ArcList, Network};
 use crate::data::outcome::{Outcome, Solution};
 use crate::data::settings::{Method, Preferences, Settings};
 use crate::error::Error;
@@ -18,7 +18,7 @@ use crate::solve::public::solve_with;
 /// Further solves may take this many times as long as the result in hand did, or `MIN_TIME_LIMIT` if that is more.
 const TIME_FACTOR: f64 = 10.0;
 const MIN_TIME_LIMIT: Duration = Duration::from_secs(20);
-/// Up to this many arcs, an exact front of two objectives costs a few solves.
+/// Up to this many arcs, if all are held, an exact front of two objectives costs a few solves.
 const EXACT_FRONT_ARCS: usize = 200_000;
 /// Up to this many arcs the complete front of whole flows is tried, and beyond them this many points besides its ends.
 const COMPLETE_FRONT_ARCS: usize = 500;
@@ -29,7 +29,9 @@ const FRONT_WORK: usize = 1_000_000;
 const MAX_COMPLETE_ERROR: f64 = 1e-6;
 
 pub struct Study<'a> {
-    pub network: &'a Network,
+    /// It holds the implicit arcs of the result in hand, and after them those of the further solves. Each of those is made
+    /// on what it holds by then, so all number their arcs alike, and earlier flows just end sooner.
+    pub network: Cow<'a, Network>,
     pub settings: &'a Settings,
     pub status: &'static str,
     pub cause: Cause<'a>,
@@ -62,14 +64,17 @@ impl<'a> Study<'a> {
     pub fn of_solution(network: &'a Network, outcome: &'a Outcome, settings: &'a Settings, control: &Control) -> Self {
         let mut study = Self::new(network, outcome, settings);
         study.chosen = outcome.result().map(Cow::Borrowed);
+        study.hold(outcome.result().map(|solution| &solution.implicit_arcs));
         if let Outcome::Optimal(solution) = outcome {
             study.prove_chosen();
             if network.objectives().len() > 1 {
                 let control = time_limited(control, solution.seconds);
                 study.front_settings = affordable_front(network, settings);
-                let front = front_with(network, &study.front_settings, &control);
+                let front = front_with(&study.network, &study.front_settings, &control);
                 study.is_repeatable = matches!(front, Ok(Outcome::Optimal(_)));
-                study.front = study.keep("The front", front).map(Cow::Owned);
+                let front = study.keep("The front", front);
+                study.hold(front.as_ref().and_then(Front::implicit_arcs));
+                study.front = front.map(Cow::Owned);
                 study.is_numbered =
                     study.front_settings.front == settings.front && solution.limits.is_empty() && study.is_repeatable;
                 study.explore_front(&control);
@@ -90,12 +95,15 @@ impl<'a> Study<'a> {
         let mut study = Self::new(network, outcome, settings);
         if let Some(front) = outcome.result() {
             let control = time_limited(control, front.seconds());
+            study.hold(front.implicit_arcs());
             // An unproved flow does not belong among the points of a front.
-            let solved = solve_with(network, settings, &control).map(|solved| match solved {
+            let solved = solve_with(&study.network, settings, &control).map(|solved| match solved {
                 Outcome::Stopped { reason, .. } => Outcome::Stopped { reason, best: None },
                 other => other,
             });
-            study.chosen = study.keep("A chosen plan", solved).map(Cow::Owned);
+            let chosen = study.keep("A chosen plan", solved);
+            study.hold(chosen.as_ref().map(|chosen| &chosen.implicit_arcs));
+            study.chosen = chosen.map(Cow::Owned);
             study.prove_chosen();
             study.front = Some(Cow::Borrowed(front));
             study.explore_front(&control);
@@ -106,8 +114,8 @@ impl<'a> Study<'a> {
     fn new<T>(network: &'a Network, outcome: &'a Outcome<T>, settings: &'a Settings) -> Self {
         let run = &settings.preferences;
         let preferences = Preferences { limits: run.limits.clone(), ..about_the_problem(run) };
-        Self {
-            network,
+        let mut study = Self {
+            network: Cow::Borrowed(network),
             settings,
             status: outcome.status(),
             cause: Cause::of(network, outcome),
@@ -121,6 +129,14 @@ impl<'a> Study<'a> {
             chosen_prices: None,
             aim: None,
             omissions: Vec::new(),
+        };
+        study.hold(study.cause.implicit_arcs);
+        study
+    }
+
+    fn hold(&mut self, arcs: Option<&ArcList>) {
+        if let Some(Cow::Owned(network)) = arcs.map(|arcs| self.network.of_result(arcs)) {
+            self.network = Cow::Owned(network);
         }
     }
 
@@ -173,7 +189,7 @@ impl<'a> Study<'a> {
             Some(chosen) if chosen.method == Method::Tchebycheff => Some(aim(chosen)),
             _ if self.is_complete() && !self.settings.preferences.whole => {
                 let preferences = weighing(&self.settings.preferences, &self.front_settings.preferences);
-                let solved = solve_with(self.network, &Settings { preferences, ..self.settings.clone() }, control);
+                let solved = solve_with(&self.network, &Settings { preferences, ..self.settings.clone() }, control);
                 solved.ok()?.optimal().as_ref().map(aim)
             }
             _ => None,
@@ -219,7 +235,7 @@ fn affordable_front(network: &Network, settings: &Settings) -> Settings {
         settings.front.points = settings.front.points.or((unchosen && !is_small).then_some(objectives + WHOLE_POINTS));
     } else if unchosen && !network.products.is_empty() && arcs > PRICING_WORK / 10 {
         settings.front.points = Some(objectives + 8);
-    } else if unchosen && (objectives > 2 || arcs > EXACT_FRONT_ARCS) {
+    } else if unchosen && (objectives > 2 || arcs > EXACT_FRONT_ARCS || !network.implicit.is_empty()) {
         // The work of bounding the error grows steeply with the objectives.
         let most = if objectives <= 4 { MOST_POINTS } else { 60 };
         settings.front.points = Some((FRONT_WORK / arcs).min(most).max(objectives + 8));

@@ -12,7 +12,7 @@ const POINTS: usize = 30;
 /// A front's extent and a sample of its points, with their trade-offs. `outcome` must come from `network`.
 pub fn front_text(network: &Network, outcome: &Outcome<Front>) -> String {
     let headline = |front: &Front| format!("Found the {} in {} s", kind_of_front(front), rounded(front.seconds(), 2));
-    summary(network, outcome, headline, |front| {
+    summary(network, &[], outcome, headline, |front| {
         let worst = if front.is_exact() || front.objectives().len() <= 2 { "worst" } else { "worst (estimate)" };
         let ends = front.ideal().zip(front.nadir());
         let extent = ends.map(|(ideal, nadir)| by_objective(network, &[("best", ideal), (worst, nadir)]));
@@ -57,7 +57,7 @@ fn trade_offs(front: &Front) -> String {
 /// The payoff table with its ideal and nadir points. `outcome` must come from `network`.
 pub fn payoff_text(network: &Network, outcome: &Outcome<PayoffTable>) -> String {
     let headline = |_: &PayoffTable| "Each row is the flow that is best in one objective".into();
-    summary(network, outcome, headline, |payoff| {
+    summary(network, &[], outcome, headline, |payoff| {
         let values = |name: &str, values: &[f64]| row(name, values.iter().copied().map(number));
         let heading = row("", payoff.objectives.iter().map(|name| shortened(name)));
         let rows = payoff.objectives.iter().zip(&payoff.rows).map(|(name, row)| values(&format!("best {name}"), row));

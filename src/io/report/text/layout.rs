@@ -7,9 +7,11 @@ use crate::io::report::words::{Quantity, number, shortened, size_of_network};
 /// The most rows of a list. The files and the JSON have the rest.
 pub(super) const ROWS: usize = 8;
 
-/// The network's size and how the run ended, then the `paragraphs` of its result if it has one.
+/// The network's size and how the run ended, then the `paragraphs` of its result if it has one. `flows` are those of
+/// the result if it is one plan.
 pub(super) fn summary<T>(
     network: &Network,
+    flows: &[f64],
     outcome: &Outcome<T>,
     headline: impl FnOnce(&T) -> String,
     paragraphs: impl FnOnce(&T) -> Vec<String>,
@@ -21,11 +23,11 @@ pub(super) fn summary<T>(
         Outcome::Stopped { reason, best: Some(best) } => format!("Stopped: {reason}.\n{}.", headline(best)),
         Outcome::Stopped { reason, best: None } => format!("Stopped: {reason} before there was a result."),
     };
-    compose(network, &verdict, outcome.result().map_or_else(Vec::new, paragraphs))
+    compose(network, flows, &verdict, outcome.result().map_or_else(Vec::new, paragraphs))
 }
 
-pub(super) fn compose(network: &Network, verdict: &str, paragraphs: Vec<String>) -> String {
-    let mut all = vec![format!("Network: {}.\n{verdict}\n", size_of_network(network).join(", "))];
+pub(super) fn compose(network: &Network, flows: &[f64], verdict: &str, paragraphs: Vec<String>) -> String {
+    let mut all = vec![format!("Network: {}.\n{verdict}\n", size_of_network(network, flows).join(", "))];
     all.extend([warnings(network)].into_iter().chain(paragraphs).filter(|text| !text.is_empty()));
     all.join("\n")
 }
@@ -69,8 +71,13 @@ pub(super) fn row(first: &str, rest: impl IntoIterator<Item = String>) -> Vec<St
 
 pub(super) fn arc_name(network: &Network, arc: usize) -> String {
     let (from, to) = network.ends(arc);
+    arc_between(network, arc, [&network.node_name(from), &network.node_name(to)])
+}
+
+/// The same from the names of its ends, for an implicit arc that the network may not hold.
+pub(super) fn arc_between(network: &Network, arc: usize, [from, to]: [&str; 2]) -> String {
     let label = network.arc_label(arc).map_or_else(String::new, |label| format!(" ({})", shortened(label)));
-    format!("{} -> {}{label}", shortened(&network.node_name(from)), shortened(&network.node_name(to)))
+    format!("{} -> {}{label}", shortened(from), shortened(to))
 }
 
 /// "1 kg less CO2 adds at least 0.4 EUR to cost": a unit of `gained` costs `rate` of `paid`.

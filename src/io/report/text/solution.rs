@@ -1,6 +1,8 @@
 //! One solution, or a batch of them, in words.
 
-use super::layout::{ROWS, arc_name, by_objective, row, section, summary, table, warnings};
+use std::borrow::Cow;
+
+use super::layout::{ROWS, arc_between, arc_name, by_objective, row, section, summary, table, warnings};
 use super::trade_offs::trade_offs;
 use crate::data::network::Network;
 use crate::data::outcome::{NodeAmount, Outcome, Solution};
@@ -23,7 +25,9 @@ pub fn solution_text(network: &Network, outcome: &Outcome) -> String {
         };
         format!("{kind}{} ({})", if solution.whole { ", in whole numbers" } else { "" }, effort(solution))
     };
-    summary(network, outcome, headline, |solution| {
+    let network =
+        &*outcome.result().map_or(Cow::Borrowed(network), |solution| network.of_result(&solution.implicit_arcs));
+    summary(network, outcome.result().map_or(&[], |solution| &solution.flows), outcome, headline, |solution| {
         let mut paragraphs = vec![
             values(network, solution),
             products(solution),
@@ -152,7 +156,9 @@ fn nodes(network: &Network, solution: &Solution, with_prices: bool) -> String {
 }
 
 fn blocking(network: &Network, solution: &Solution) -> String {
-    let rows = solution.blocking_arcs.iter().filter(|&&arc| network.bounds(arc).1 != 0.0).take(ROWS);
+    // A summary has no implicit arcs.
+    let is_shown = |&&arc: &&usize| arc < network.arc_count() && network.bounds(arc).1 != 0.0;
+    let rows = solution.blocking_arcs.iter().filter(is_shown).take(ROWS);
     let rows = rows.map(|&arc| vec![arc_name(network, arc), number(network.bounds(arc).1)]);
     section("Capacities that keep more from being shipped", &table(rows))
 }
@@ -169,8 +175,13 @@ fn largest_flows(network: &Network, solution: &Solution) -> String {
 
 fn bottlenecks(network: &Network, solution: &Solution) -> String {
     let rows = solution.bottlenecks.iter().filter(|full| full.capacity != 0.0).take(ROWS);
-    let rows =
-        rows.map(|full| vec![arc_name(network, full.arc), number(full.capacity), priced(solution, full.shadow_price)]);
+    let rows = rows.map(|full| {
+        vec![
+            arc_between(network, full.arc, [&full.from, &full.to]),
+            number(full.capacity),
+            priced(solution, full.shadow_price),
+        ]
+    });
     let paid = Quantity::of(&solution.objectives[currency(solution)]).label;
     section(&format!("Binding capacities, and the most that one more unit is worth in {paid}"), &table(rows))
 }

@@ -1,6 +1,6 @@
 //! The verdict on a flow in words.
 
-use super::layout::{ROWS, arc_name, by_objective, compose, row, section, table};
+use super::layout::{ROWS, arc_between, by_objective, compose, row, section, table};
 use crate::data::network::Network;
 use crate::data::outcome::{Dominance, Verification};
 use crate::io::report::words::{counted, number};
@@ -24,7 +24,7 @@ pub fn verification_text(network: &Network, checked: &Verification) -> String {
     });
     let arcs = checked.out_of_bounds.iter().take(ROWS).map(|arc| {
         let fault = if arc.flow > arc.bound { "is above the capacity" } else { "is below the lower bound" };
-        vec![arc_name(network, arc.arc), number(arc.flow), fault.into(), number(arc.bound)]
+        vec![arc_between(network, arc.arc, [&arc.from, &arc.to]), number(arc.flow), fault.into(), number(arc.bound)]
     });
     let [overfull, underused] = [&checked.over_capacity, &checked.under_throughput]
         .map(|nodes| nodes.iter().take(ROWS).map(|at| row(&at.node, [number(at.amount)])));
@@ -37,5 +37,5 @@ pub fn verification_text(network: &Network, checked: &Verification) -> String {
         section("Faults", &checked.faults.join("\n")),
         section("Limits broken", &checked.broken_limits.join("\n")),
     ];
-    compose(network, &format!("The flow is {verdict}."), paragraphs)
+    compose(network, &[], &format!("The flow is {verdict}."), paragraphs)
 }

@@ -17,6 +17,8 @@ use crate::io::text::number;
 
 /// Words that leave a cost what it is: `unit cost` and `base cost` go with `cost per km`.
 const PLAIN: &str = "unit base basic";
+/// Names that say no more than `cost` does.
+const COSTS: &str = "costs rate rates";
 /// Headers that label a lane where no mode does.
 const CARRIERS: &str = "vehicle carrier transport service truck";
 /// Words of headers whose numbers describe a vehicle, and are no costs.
@@ -45,6 +47,8 @@ pub(super) struct Columns {
     pub ends: [usize; 2],
     pub label: Option<usize>,
     pub product: Option<usize>,
+    /// It has only zeros.
+    lower: Option<usize>,
     pub capacity: Option<usize>,
     pub two_way: Option<usize>,
     pub directed: Option<usize>,
@@ -93,6 +97,10 @@ impl Columns {
         taken.extend((0..sheet.headers.len()).filter(|&at| is_left_out(at)));
         let [from, to, lower, capacity, two_way, directed, detour] =
             sheet.columns_besides([FROM, TO, LOWER, CAPACITY, TWO_WAY, DIRECTED, DETOUR], &[], taken)?;
+        let lower = lower.or_else(|| {
+            (0..sheet.headers.len())
+                .find(|&at| names::key(sheet.headers[at]) == "min" && !is_left_out(at) && !columns.is_used(at))
+        });
         let is_bound =
             |at: usize, row: usize| number::roughly(sheet.grid.cell(row, at)).is_some_and(|least| least > 0.0);
         if let Some((at, row)) = lower.and_then(|at| Some((at, sheet.rows().find(|&row| is_bound(at, row))?))) {
@@ -105,7 +113,7 @@ impl Columns {
             ));
         }
         columns.ends = [sheet.required(FROM, from)?, sheet.required(TO, to)?];
-        columns = Self { capacity, two_way, directed, detour, product: sheet.product_column(), ..columns };
+        columns = Self { lower, capacity, two_way, directed, detour, product: sheet.product_column(), ..columns };
         let carriers = (0..sheet.headers.len())
             .filter(|&at| says(sheet.headers[at], CARRIERS) || says(sheet.headers[at], "mode"))
             .filter(|&at| contents::of(sheet, at) == Contents::Harmless);
@@ -114,13 +122,14 @@ impl Columns {
         Ok(columns)
     }
 
-    fn uses(&self) -> [(&'static str, Vec<usize>); 11] {
+    fn uses(&self) -> [(&'static str, Vec<usize>); 12] {
         let [least, most] = self.range.map(|own| Vec::from_iter(own.map(|own| own.0)));
         [
             (FROM.name, vec![self.ends[0]]),
             (TO.name, vec![self.ends[1]]),
             (LABEL.name, Vec::from_iter(self.label)),
             (PRODUCT.name, Vec::from_iter(self.product)),
+            (LOWER.name, Vec::from_iter(self.lower)),
             (CAPACITY.name, Vec::from_iter(self.capacity)),
             (TWO_WAY.name, Vec::from_iter(self.two_way)),
             (DIRECTED.name, Vec::from_iter(self.directed)),
@@ -197,7 +206,10 @@ impl Columns {
 
     /// Adds a column to the objective of its name.
     fn add(&mut self, column: usize, charge: Charge, sheet: &Sheet) -> Result<(), String> {
-        let key = |name: &str| names::words(name).into_iter().filter(|word| !among(PLAIN, word)).collect::<String>();
+        let key = |name: &str| {
+            let key: String = names::words(name).into_iter().filter(|word| !among(PLAIN, word)).collect();
+            if among(COSTS, &key) { "cost".into() } else { key }
+        };
         let at = self.objectives.iter().position(|own| key(&own.stem) == key(&charge.name)).unwrap_or_else(|| {
             let (name, stem, unit) = (String::new(), charge.name.clone(), charge.unit.clone());
             self.objectives.push(Objective { name, stem, unit, per_distance: None, per_unit: None });
@@ -214,7 +226,7 @@ impl Columns {
         } else if !own.unit.is_empty() && !charge.unit.is_empty() && !own.unit.eq_ignore_ascii_case(&charge.unit) {
             return Err(format!("it is added to {other}, whose unit differs. Give both in one unit"));
         }
-        if charge.name.len() < own.stem.len() {
+        if charge.name.len() < own.stem.len() || charge.name.eq_ignore_ascii_case("cost") {
             own.stem = charge.name;
         }
         if own.unit.is_empty() {

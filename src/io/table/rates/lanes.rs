@@ -14,7 +14,7 @@ use crate::io::draft::Draft;
 use crate::io::ends::has_only_limits;
 use crate::io::notes::Notes;
 use crate::io::options::ReadOptions;
-use crate::io::writing_out::{is_few, written_out};
+use crate::io::writing_out::{are_few, expect_room_to_solve};
 
 const VERBS: [&str; 2] = ["ships", "receives"];
 
@@ -51,12 +51,12 @@ impl Rules {
         let places = self.places(&ways, &draft.network)?;
         self.tell_of_lone_nodes(draft, notes);
         let network = std::mem::replace(&mut draft.network, Network::blank(Vec::new()));
-        let (own, implicit, is_spooled) =
-            (network.arc_count(), network.implicit_arc_count(), !network.implicit.is_empty());
+        // Held arcs come before implicit ones, so lanes stay implicit beside those of a spooled file.
+        let (spooled, is_spooled) = (network.implicit_arc_count(), !network.implicit.is_empty());
         let at_card =
             |error| if let Error::Network(cause) = error { self.grid.fault_at_line(None, cause) } else { error };
         let network = network.with_lanes(places, 2, self.distance, ways.iter().map(Way::rate)).map_err(at_card)?;
-        let (count, title) = (network.implicit_arc_count() - implicit, self.grid.title());
+        let (count, title) = (network.implicit_arc_count() - spooled, self.grid.title());
         let by =
             if ways.iter().any(Way::needs_places) { format!(", by {} distance", self.distance) } else { String::new() };
         notes.push(format!("{title} makes {count} lane{}{by}.", if count == 1 { "" } else { "s" }));
@@ -73,13 +73,17 @@ impl Rules {
             || products.list.iter().any(|product| !product.trips.is_empty())
             || options.product_costs.is_some()
             || draft.zone.contains(&true);
-        if !are_shared && (is_spooled || !is_few(&network, options.memory_limit)) {
+        if is_spooled && products.list.len() > 1 {
+            let cause = "products need the network's own arcs in memory, and those are spooled; raise --memory-limit";
+            return Err(self.grid.fault_at_line(None, cause));
+        } else if is_spooled || (!are_shared && !are_few(&network, options.memory_limit)) {
             draft.network = network;
             return Ok(());
         }
-        let written = written_out(network, options.memory_limit, "a solve with products, trips or zones");
-        draft.network = written.map_err(at_card)?;
-        let mut first = own + implicit as usize;
+        expect_room_to_solve(&network, options.memory_limit, "a solve with products, trips or zones")
+            .map_err(at_card)?;
+        let mut first = network.arc_count();
+        draft.network = network.written_out()?;
         draft.network.written_lanes = first..draft.network.arc_count();
         for (way, count) in ways.iter().zip(counts) {
             if !way.rule.product.is_empty() {

@@ -139,6 +139,14 @@ pub(super) fn has_arcs(book: &Book) -> bool {
         || book.candidates(None, "").iter().flatten().any(|grid| book.lists_arcs(grid) || is_matrix(grid))
 }
 
+/// Advice for a table of arcs with these headers, if it may be a rate card.
+pub(in crate::io) fn advice(headers: &[String]) -> Option<String> {
+    let has_length = headers.iter().any(|header| matches!(Header::of(header), Ok(Header::Length)));
+    let rate =
+        headers.iter().find(|header| !has_length && Header::of(header).is_ok_and(|own| own.is_per_distance()))?;
+    Some(format!("{} is paid as it stands. If that table is a rate card, give it with --rates.", names::quote(rate)))
+}
+
 fn only(mut grids: Vec<Grid>) -> Result<Option<Grid>, Error> {
     if grids.len() > 1 {
         let sheets = list(grids.iter().map(table_name));
@@ -164,7 +172,7 @@ fn cards(book: &Book, grids: &[&Grid]) -> Vec<String> {
         let is_by_rule = has(|own| matches!(own, Header::Range { .. }))
             || !DETOUR.ranked(&cells).is_empty()
             || ends.any(str::is_empty);
-        let is_card = match has(|own| matches!(own, Header::Charge(charge) if charge.per.is_some())) {
+        let is_card = match has(Header::is_per_distance) {
             true => is_called_so || is_by_type || is_by_rule,
             false => is_called_so && is_by_type,
         };

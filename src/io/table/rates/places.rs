@@ -8,6 +8,7 @@ use std::borrow::Cow;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::super::contents::{self, Contents};
+use super::super::grid::Grid;
 use super::super::kinds::{key, node_index, table_name};
 use super::super::node_columns::Columns;
 use super::super::nodes;
@@ -22,10 +23,12 @@ use crate::io::draft::{Alias, Draft};
 use crate::io::lookup::NodeIndex;
 use crate::io::notes::Notes;
 use crate::io::options::ReadOptions;
-use crate::io::text::number::Mark;
+use crate::io::text::number::{self, Mark};
 
 /// The rows that decide which column names the nodes.
 const SAMPLE: usize = 1000;
+/// A total may be shown with fewer digits than its terms.
+const SUM_ROUNDING: f64 = 1e-2;
 
 #[derive(Default)]
 pub(super) struct Places {
@@ -106,16 +109,17 @@ impl<'a> Table<'a> {
         let roles = Columns::with_roles(&sheet)?;
         let is_filled = |at: usize| sheet.cells(at).any(|cell| !cell.is_empty());
         let named = sheet.named_column(NODE)?;
-        let is_free = |at: usize| !roles.is_used(at) && named != Some(Some(at)) && is_filled(at);
+        let is_free = |at: usize| !roles.is_used(at) && named != Some(Some(at));
         let kind = sheet
             .named_column(TYPE)?
-            .unwrap_or_else(|| TYPE.ranked(&sheet.headers).into_iter().find(|&at| is_free(at)));
+            .unwrap_or_else(|| TYPE.ranked(&sheet.headers).into_iter().find(|&at| is_free(at) && is_filled(at)));
         let is_name = |&at: &usize| {
             let header = sheet.headers[at];
             is_free(at)
                 && Some(at) != kind
                 && !is_place(header)
-                && (at == 0 || NODE.fit(header).is_some() || contents::of(&sheet, at) == Contents::Harmless)
+                && (NODE.fit(header).is_some()
+                    || (is_filled(at) && (at == 0 || contents::of(&sheet, at) == Contents::Harmless)))
         };
         let mut names: Vec<usize> =
             named.map_or_else(|| (0..sheet.headers.len()).filter(is_name).collect(), Vec::from_iter);
@@ -124,7 +128,8 @@ impl<'a> Table<'a> {
         names.sort_by_key(|&at| (NODE.fit(sheet.headers[at]) != Some(Fit::Name), is_index(sheet.headers[at])));
         let (grid, first, place) = (sheet.grid, sheet.required(NODE, names.first().copied())?, roles.place);
         sheet.drop_units(&[first], notes);
-        sheet.drop_total(|row| place.is_some_and(|place| !grid.cell(row, place[0]).is_empty()), notes);
+        let rows: Vec<usize> = sheet.rows().collect();
+        sheet.drop_total(|_| place.is_some_and(|place| !place.iter().all(|&at| ends_in_sum(grid, &rows, at))), notes);
         let height = sheet.headers.iter().position(|header| header.eq_ignore_ascii_case("z"));
         if let Some(name) = height.filter(|_| place.is_some()).map(|at| sheet.column_name(at)) {
             notes.warn(format!("{}: {name} is not used, so distances are taken on the level.", grid.title()));
@@ -132,14 +137,20 @@ impl<'a> Table<'a> {
         Ok(Self { sheet, names, kind, place, product: roles.product, aliases: Vec::new() })
     }
 
-    /// Keeps, of the columns that may name the nodes, the first that repeats no name and has most that are known.
+    /// Keeps, of the columns that may name the nodes, the one that repeats none and has most that are known, or else the
+    /// first that is headed as names are.
     fn choose_names(&mut self, is_known: impl Fn(&str) -> bool) {
         let sheet = &self.sheet;
         let merit = |&at: &usize| {
             let (mut seen, product) = (FxHashSet::default(), |row| self.product.map(|own| sheet.grid.cell(row, own)));
             let mut cells = sheet.rows().take(SAMPLE).map(|row| (sheet.grid.cell(row, at), product(row)));
             let is_distinct = cells.all(|cell| !cell.0.is_empty() && seen.insert(cell));
-            (is_distinct, sheet.cells(at).take(SAMPLE).filter(|cell| is_distinct && is_known(cell)).count())
+            let known = sheet.cells(at).take(SAMPLE).filter(|cell| is_distinct && is_known(cell)).count();
+            (
+                known,
+                is_distinct
+                    && (at == 0 || NODE.fit(sheet.headers[at]).is_some() || says(sheet.headers[at], "id code name")),
+            )
         };
         let is_certain = self.names.len() == 1 || NODE.fit(sheet.headers[self.names[0]]) == Some(Fit::Name);
         if let Some(best) = self.names.iter().copied().rev().filter(|_| !is_certain).max_by_key(merit) {
@@ -161,6 +172,14 @@ impl<'a> Table<'a> {
     fn stands_apart(&self, named: &FxHashSet<String>) -> bool {
         self.place.is_some() && (self.product.is_none() || named.contains(&stem(table_name(self.sheet.grid))))
     }
+}
+
+/// Whether the last of these rows has nothing in a column, or the sum of the others. If not, "Total" is a place.
+fn ends_in_sum(grid: &Grid, rows: &[usize], column: usize) -> bool {
+    let mut values = rows.iter().rev().map(|&row| number::roughly(grid.cell(row, column)));
+    let last = values.next().flatten();
+    let sum: f64 = values.flatten().sum();
+    last.is_none_or(|last| (last - sum).abs() <= SUM_ROUNDING * sum.abs())
 }
 
 /// Finds latitude and longitude within longer headers, and before `x` and `y` unless a distance in the plane is asked for.

@@ -59,6 +59,10 @@ pub(super) enum Header {
 }
 
 impl Header {
+    pub fn is_per_distance(&self) -> bool {
+        matches!(self, Self::Charge(charge) if charge.per.is_some())
+    }
+
     pub fn of(header: &str) -> Result<Self, String> {
         let (before, after) = at_per(header).unwrap_or((header, ""));
         let words = names::words(header);

@@ -13,9 +13,10 @@ use crate::solve::backend::node_limits::node_limits;
 /// Each node's shipment, receipt, throughput and shortage under a flow of `network`, such as a point of a front. A flow
 /// alone has no prices, so those are left 0. With products, totals show only what a node ships or receives net.
 ///
-/// Panics unless there is one flow an arc.
+/// Panics unless there is one flow an arc. For a result with implicit arcs, give the network that is
+/// [`holding`](Network::holding) them.
 pub fn node_flows(network: &Network, flows: &[f64]) -> Vec<NodeFlow> {
-    assert_eq!(flows.len(), network.arc_count(), "there must be one flow an arc");
+    network.expect_flows(flows).expect("there must be one flow an arc");
     named(network, Tally::new(network).of(flows))
 }
 

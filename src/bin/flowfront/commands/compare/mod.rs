@@ -47,7 +47,8 @@ impl Compare {
         settings.compare.each_preconditioner |= self.each_preconditioner;
         settings.compare.iterations |= self.iterations;
         self.problem.outputs(&settings, "compare", &["json"]);
-        let job = self.problem.read(settings, watch)?;
+        let mut job = self.problem.read(settings, watch)?;
+        job.write_out("a comparison of Newton solvers")?;
 
         let mut comparison = resident::measure(|| Comparison::new(&job.network, &job.settings, &job.control))?;
         let mut results = Results::new(comparison.shared_stages(), resident::peak(), &job.settings.compare);
