@@ -273,7 +273,7 @@ def test_a_long_frame_is_never_held_as_text():
     lanes = pd.DataFrame({"from": rows % 90, "to": rows % 70, "cost": rows / 7})
     assert Network.from_pandas(lanes, memory_limit="6MiB").costs[-1, 0] == 199_999 / 7
     with pytest.raises(flowfront.MemoryLimitError):
-        Network.from_pandas(lanes.assign(directed=True), memory_limit="6MiB")
+        Network.from_pandas(lanes.assign(lower=-1), memory_limit="6MiB")
 
 
 def shares(count, seed):
