@@ -45,6 +45,20 @@ pub mod system {
         network.work()
     }
 
+    /// [`Network::with_arc_source`](crate::Network::with_arc_source), which an interrupt can stop.
+    pub fn with_source(
+        network: crate::Network,
+        source: impl crate::ArcSource,
+        control: &crate::Control,
+    ) -> Result<crate::Network, crate::Error> {
+        network.with_blocks(Box::new(source), control)
+    }
+
+    /// The implicit arcs that a network holds.
+    pub fn held_implicit_arcs(network: &crate::Network) -> crate::ArcList {
+        network.held_implicit_arcs()
+    }
+
     /// Whether files of this format are tables.
     pub fn is_table(format: crate::io::Format) -> bool {
         format.is_table()

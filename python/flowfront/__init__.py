@@ -31,6 +31,7 @@ from ._front import Front
 from ._input import ReadOptions
 from ._network import Network
 from ._payoff import PayoffTable
+from ._plans import Plan
 from ._products import Product
 from ._reading import read, read_flows, read_network
 from ._report import Report
@@ -59,6 +60,7 @@ __all__ = [
     "Options",
     "Overload",
     "PayoffTable",
+    "Plan",
     "Product",
     "ReadOptions",
     "Report",

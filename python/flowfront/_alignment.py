@@ -1,5 +1,6 @@
 """A Series means what its index says, whatever its order."""
 
+import re
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from itertools import chain
 from typing import TYPE_CHECKING, Any
@@ -84,16 +85,21 @@ def in_node_order(values: Any, nodes: "pd.Index[Any] | None", rows: "pd.Index[An
     return in_order(values, rows, what)
 
 
+def word_of(header: Any) -> str:
+    """A header without its case and its unit."""
+    return re.sub(r"[(\[].*", "", text(header)).strip().lower()
+
+
 def axis_of(header: Any) -> int | None:
-    return next((axis for axis, names in enumerate(AXES) if text(header).strip().lower() in names), None)
+    return next((axis for axis, names in enumerate(AXES) if word_of(header) in names), None)
 
 
-def places(positions: Any) -> Floats:
+def places(positions: Any, what: str = "positions") -> Floats:
     """Positions as x and y, whichever of them a frame has first."""
     if isinstance(positions := plain(positions), pd.DataFrame) and positions.shape[1] == 2:
         first, second = map(axis_of, positions.columns)
         positions = positions.iloc[:, ::-1] if first == 1 or second == 0 else positions
-    return floats(positions, "positions")
+    return floats(positions, what)
 
 
 def namings(network: "Network") -> Iterator[Iterable[Hashable]]:

@@ -87,7 +87,7 @@ class Front(Reported):
         return float(self._field("seconds"))
 
     def flow(self, point: int) -> Floats:
-        """The flow on each arc at a point. Negative numbers count from the end."""
+        """The flow on each arc of `network` at a point. Negative numbers count from the end."""
         return self.flow_between(point, point, 0.0)
 
     def flow_between(self, start: int, end: int, share: float) -> Floats:

@@ -12,7 +12,7 @@ import pandas as pd
 
 from . import _native
 from ._arrays import Amounts, by_name, listed, text
-from ._errors import InputError, NetworkError, setting_error
+from ._errors import InputError, MemoryLimitError, NetworkError, setting_error
 from ._foreign import Frame, plain
 from ._precision import epsilon
 from ._running import interruptibly
@@ -23,6 +23,7 @@ Path: TypeAlias = str | os.PathLike[str]
 File: TypeAlias = Path | IO[bytes] | IO[str]
 Place: TypeAlias = Path | Frame
 T = TypeVar("T")
+SPOOLING = {True: "always", False: "never", "auto": "auto"}
 
 
 class TableOptions(TypedDict, total=False):
@@ -42,6 +43,8 @@ class TableOptions(TypedDict, total=False):
     origin: str | int | None
     rebalance: bool | None
     product_costs: Place | None
+    rates: Place | None
+    distance: Literal["great-circle", "straight", "squared", "manhattan"] | None
     demand_scale: float | None
     memory_limit: int | str | None
 
@@ -53,6 +56,8 @@ class ReadOptions(TableOptions, total=False):
     format: Literal["dimacs", "tntp", "csv", "xlsx", "parquet", "gr"] | None
     sheet: str | None
     gr: Iterable[Place] | None
+    spool: bool | Literal["auto"] | None
+    spool_folder: Path | None
 
 
 class Named(NamedTuple):
@@ -89,18 +94,21 @@ class Input:
         self._paths: list[str] = []
         columns = given["columns"].items() if hasattr(given.get("columns"), "items") else []
         self._ends = [text(header) for role, header in columns if _native.end_named(str(role)) is not None]
-        sources = several(sources)
-        if not sources or (kind != "arcs" and len(sources) > 1):
+        sources = [] if sources is None else several(sources)
+        if len(sources) != 1 and not (kind == "arcs" and (sources or "rates" in given)):
             raise TypeError(f"a file or a frame is needed, not {len(sources)} of them")
-        is_open = not isinstance(sources[0].value, pd.DataFrame) and hasattr(sources[0].value, "read")
+        is_open = bool(sources) and not isinstance(sources[0].value, pd.DataFrame) and hasattr(sources[0].value, "read")
         places = self._places(sources[is_open:], kind)
-        self.source: str | tuple[bytes, str] = content(sources[0].value) if is_open else places.pop(0)
+        # None where rates make all the arcs.
+        self.source = content(sources[0].value) if is_open else places.pop(0) if places else None
         self.options: dict[str, Any] = {}
         for name, value in given.items():
             try:
                 self.options[name] = self._encoded(name, value)
             except (AttributeError, TypeError, ValueError) as error:
                 raise setting_error(name, f"{value!r} will not do: {error}") from None
+        self._may_spool = kind == "arcs" and self.source in self._paths and "spool" not in given
+        self.options["spooling"] = self.options.pop("spool", "never")
         self.options["gr"] = places + self.options.get("gr", [])
         self.options["nodes"], *self.options["more_nodes"] = self.options.get("nodes") or [None]
         for name in self.tables.keys() & set(self._paths):
@@ -131,13 +139,19 @@ class Input:
 
     def _encoded(self, name: str, value: Any) -> Any:
         match name:
-            case "trips" | "product_costs":
+            case "trips" | "product_costs" | "rates":
                 table = trip_frame(value) if name == "trips" and isinstance(value, pd.Series) else plain(value)
                 return self._places([Named(None, table)], name)[0]
             case "nodes":
                 return self._places(several(value), "nodes")
             case "gr":
                 return self._places(several(value), "arcs")
+            case "spool":
+                if np.ndim(value) > 0 or value not in SPOOLING:
+                    raise ValueError('True, False or "auto" is needed')
+                return SPOOLING[value]
+            case "spool_folder":
+                return os.fsdecode(value)
             case "demand_scale":
                 return float(value)
             case "objectives":
@@ -159,7 +173,14 @@ class Input:
 
     def arc_tables(self) -> list[Table] | None:
         """The tables of arcs or matrices, unless one is a file."""
-        places: list[Any] = [self.source, *self.options["gr"]]
+        return self._frames([self.source, *self.options["gr"]])
+
+    def naming_tables(self) -> list[Table] | None:
+        """The tables that the nodes come from, unless one is a file. With rates, the node tables are among them."""
+        nodes = [self.options["nodes"], *self.options["more_nodes"]] if "rates" in self.options else []
+        return self._frames([own for own in (self.source, *self.options["gr"], *nodes) if own is not None])
+
+    def _frames(self, places: list[Any]) -> list[Table] | None:
         return [self.tables[place] for place in places] if all(place in self.tables for place in places) else None
 
     def run(self, reader: Callable[[_native.Run, Any, str], T], settings: Settings | None = None) -> T:
@@ -172,6 +193,10 @@ class Input:
                 raise
             place = f"{table.name}, {table.row(error.line)}" if (error.line or 0) > 1 and error.line else table.name
             raise NetworkError(f"{place}: {self._reworded(error.cause, table)}") from None
+        except MemoryLimitError as error:
+            if self._may_spool:
+                error.add_note("With spool=True, a file's arcs go to a temporary file in place of memory.")
+            raise
 
     def told(self, sentences: list[str]) -> list[str]:
         """Notes or warnings, with a frame's rows in place of lines."""

@@ -1,6 +1,6 @@
 """Cost matrices and their amounts, lined up for the reader: sources down the side, sinks along the top."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -67,6 +67,7 @@ class Matrix(Table):
     def __init__(self, name: str, cells: Floats, sides: "list[pd.Index[Any]]", margins: Margins) -> None:
         self.name, self.rows, self.precision = name, sides[0], max(map(epsilon, margins.given))
         self._cells, self._sides, self._margins = cells, sides, margins
+        self.shape = cells.shape
 
     def native(self) -> _native.Frame:
         _native.require(self._cells.nbytes + VALUE_BYTES * sum(self._cells.shape))
@@ -101,10 +102,12 @@ def names_of(frames: list[pd.DataFrame], first: Any) -> "list[pd.Index[Any]]":
         shape = floats(first, "costs").shape
         if len(shape) != 2:
             raise NetworkError(f"costs has the shape {shape} where sources × sinks is needed")
-        return [
-            node_index([f"{kind} {at}" for at in range(n)]) for kind, n in zip(("source", "sink"), shape, strict=True)
-        ]
+        return numbered_sides(shape)
     return [node_index(dict.fromkeys(name for frame in frames for name in frame.axes[at].tolist())) for at in (0, 1)]
+
+
+def numbered_sides(shape: Sequence[int]) -> "list[pd.Index[Any]]":
+    return [node_index([f"{kind} {at}" for at in range(n)]) for kind, n in zip(("source", "sink"), shape, strict=True)]
 
 
 def aligned(matrix: Any, sides: "list[pd.Index[Any]]", what: str) -> Floats:

@@ -23,14 +23,23 @@ from ._graphs import Edge, arrays_of_graph, nested
 from ._input import Input, TableOptions, logged, several
 from ._matrices import BOUNDS, matrices
 from ._native import Network as NativeNetwork
+from ._pairs import Metric, Pairs, Rates, Source, attached, of_matrices, of_points
+from ._plans import Plan, holding_named, plan_of
 from ._precision import epsilon
 from ._products import Product, Trips, encoded_products
 from ._products import positions as node_positions
 from ._rules import NODE_AMOUNTS, NodeRule, decoded, encoded
+from ._running import interruptibly
+from ._settings import Settings
+from ._stored import are_equal, restore, state_of
 from ._tables import node_keys
 
 # A name or label as text in Python and in Rust.
 TEXT_BYTES = 160
+BY_ENDS = (
+    "This network has implicit arcs, which have no numbers. Name arcs by (from, to), or use the `network` of the "
+    "result that the numbers came from"
+)
 
 
 class Network:
@@ -38,6 +47,9 @@ class Network:
 
     Make one with `from_arrays`, `from_pandas`, `from_matrix`, `from_networkx` or `flowfront.read`. Nodes and arcs are
     numbered from 0 in the order given, and every array follows that order.
+
+    Those of `from_points` and `from_matrix_view`, and large ones from `read`, have *implicit* arcs, which are not held
+    and are in no array or table. A result's `network` holds the ones that it uses.
     """
 
     notes: list[str]
@@ -47,6 +59,9 @@ class Network:
     _edge_keys: list[Hashable] | None  # a multigraph's
     _rows: "pd.Index[Any] | None" = None  # the index that the arcs came with
     _rows_are_arcs = True  # not where a row runs both ways, or is skipped
+    _source: Source | None = None  # of the implicit arcs, if they came from arrays
+    _source_count: int | None = None  # if all arcs run from so many first nodes to the others
+    _is_holding = False  # whether it holds implicit arcs, as for a result
 
     def __init__(self) -> None:
         raise TypeError("use Network.from_arrays, from_pandas or from_networkx, or flowfront.read")
@@ -118,7 +133,7 @@ class Network:
     @classmethod
     def from_pandas(
         cls,
-        arcs: Frame | Iterable[Frame] | Mapping[str, Frame],
+        arcs: Frame | Iterable[Frame] | Mapping[str, Frame] | None = None,
         nodes: Frame | Iterable[Frame] | Mapping[str, Frame] | None = None,
         **options: Unpack[TableOptions],
     ) -> Self:
@@ -127,8 +142,9 @@ class Network:
         Several tables of arcs are tiers. In a mapping, a table's key says what its file's name would.
         The options are those of `flowfront.read`. `columns` gives the header for a role, such as `{"from": "Start"}`.
         `supply` gives amounts by node, in place of those in `nodes`. With `two_way`, each arc has its reverse next.
+        With `rates`, which makes lanes between the nodes, `arcs` may be left out.
         """
-        tables = {"arcs": several(arcs), "nodes": [] if nodes is None else several(nodes)}
+        tables = {title: [] if own is None else several(own) for title, own in [("arcs", arcs), ("nodes", nodes)]}
         for title, frames in tables.items():
             if wrong := [frame for _, frame in frames if not isinstance(frame, pd.DataFrame)]:
                 raise TypeError(f"{title} must be a DataFrame, not {type(wrong[0]).__name__}")
@@ -146,9 +162,11 @@ class Network:
         if (warnings := given.told(native.warnings())) != native.warnings():
             native = native.with_warnings(warnings)
         network = cls._of(native, None, logged(given.told(notes)))
+        if tables := given.naming_tables():
+            network._keys = node_keys(native.names(), tables)
         if tables := given.arc_tables():
-            network._keys, network._rows = node_keys(native.names(), tables), arc_index(tables[0].rows)
-            network._rows_are_arcs = tables[0].lists(network._keys, network.tail)
+            network._rows = arc_index(tables[0].rows)
+            network._rows_are_arcs = tables[0].lists(network._index, network.tail)
         warn(warnings)
         return network._balanced(given.precision)
 
@@ -182,9 +200,64 @@ class Network:
         objectives = [table.name for table in tables if table.name.lower() not in BOUNDS]
         network = cls._read(tables, {"objectives": objectives, "no_arc": no_arc})
         network._rows, network._rows_are_arcs = None, True
+        if network.node_count == sum(tables[0].shape):
+            network._source_count = tables[0].shape[0]
         return (
             network if is_matrix or capacity is None else network.replace(capacity=vector(capacity, "capacity", 1)[0])
         )
+
+    @classmethod
+    def from_matrix_view(
+        cls,
+        costs: ArrayLike | Mapping[str, ArrayLike],
+        supply: "ArrayLike | Amounts | None" = None,
+        demand: "ArrayLike | Amounts | None" = None,
+        *,
+        capacity: ArrayLike | None = None,
+        no_arc: float | None = None,
+        sources: Iterable[Hashable] | None = None,
+        sinks: Iterable[Hashable] | None = None,
+    ) -> Self:
+        """As `from_matrix`, but the arcs are implicit: the arrays, such as a `numpy.memmap`, are read where they lie.
+
+        They must not change while the network is in use. `sources` and `sinks` name the rows and the columns.
+
+        >>> Network.from_matrix_view([[4, 6], [5, 3]], supply=[30, 10], demand=[20, 20])
+        <Network: 4 nodes, 0 arcs and 4 implicit ones, objectives ['cost']>
+        """
+        return cls._of_pairs(of_matrices(costs, supply, demand, capacity, no_arc, [sources, sinks]))
+
+    @classmethod
+    def from_points(
+        cls,
+        sources: ArrayLike | Frame,
+        sinks: ArrayLike | Frame,
+        supply: "ArrayLike | Amounts | None" = None,
+        demand: "ArrayLike | Amounts | None" = None,
+        *,
+        metric: Metric | Mapping[str, Metric] | None = None,
+        rates: Rates | None = None,
+        capacity: float | None = None,
+    ) -> Self:
+        """A network with an implicit lane from each source to each sink, which costs their distance.
+
+        Both are points × dimensions. `metric` is Euclidean, unless a frame has a column of latitudes, and a mapping
+        gives one for each objective. The great circle is in kilometres, from degrees of longitude and then latitude.
+        `rates` is the cost of a unit of distance: a number, a mapping by objective, or a mapping of those by mode.
+        Without any amounts, each source is assigned to one sink.
+
+        >>> network = Network.from_points([[0, 0], [6, 0]], [[6, 1], [3, 4]], supply=[2, 1], demand=[1, 2])
+        >>> solve(network).plan.toarray().tolist()
+        [[0.0, 2.0], [1.0, 0.0]]
+        """
+        return cls._of_pairs(of_points([sources, sinks], supply, demand, metric, rates, capacity))
+
+    @classmethod
+    def _of_pairs(cls, pairs: Pairs) -> Self:
+        network = cls.from_arrays(**pairs.nodes)
+        network._native, network.notes = attached(network._native, pairs.source), logged(pairs.notes)
+        network._source, network._source_count = pairs.source, pairs.sources
+        return network._balanced(pairs.precision)
 
     @classmethod
     def from_networkx(
@@ -227,7 +300,14 @@ class Network:
         A mapping, and any Series, changes the nodes or arcs that it names and leaves the rest. A node's amount replaces
         its ranges too. With products it must be 0, and the node then ships and receives none of any.
         A rule changes what it states, and leaves the rest of the node's rule. `None` clears it all.
+        Implicit arcs take bounds only by `(from, to)`, and are then held.
         """
+        if (holding := holding_named(self, capacity, lower)) is not self:
+            edits: dict[str, Any] = {"supply": supply, "objectives": objectives, "rules": rules}
+            return holding.replace(capacity=capacity, lower=lower, **edits)
+        for name, bound in [("capacity", capacity), ("lower", lower)]:
+            if self.implicit_arc_count and not isinstance(bound, Mapping | pd.Series | None):
+                raise NetworkError(f"{name}: implicit arcs take bounds only by (from, to), or after written_out()")
         has_edits = supply is not None or (rules is not None and len(rules) > 0)
         own = self.rules if has_edits else {}
         native = self._native.with_rules("[]") if own else self._native
@@ -248,6 +328,26 @@ class Network:
             native = native.select_objectives(listed(objectives))
         warn(warnings)
         return self._changed(native)._balanced(epsilon(supply))
+
+    def written_out(self) -> Self:
+        """An ordinary network, which holds all the implicit arcs after its own."""
+        network = self._changed(interruptibly(Settings(), lambda run: run.written_out(self._native)))
+        network._source, network._is_holding = None, False
+        return network
+
+    def _holding(self, native: NativeNetwork | None) -> Self:
+        """This network as `native` has it, which holds more of its implicit arcs. `None` if it holds no more."""
+        if native is None:
+            return self
+        network = self._changed(native)
+        network._is_holding = True
+        return network
+
+    def _holding_between(self, tails: ArrayLike, heads: ArrayLike) -> Self:
+        pairs = np.require(np.column_stack([tails, heads]), np.uint32, ["C", "A"])
+        if not (self.implicit_arc_count and len(pairs)):
+            return self
+        return self._holding(interruptibly(Settings(), lambda run: run.holding_between(self._native, pairs)))
 
     def with_products(self, products: Mapping[str, Product], *, zones: Iterable[Hashable] = ()) -> Self:
         """A copy in which these products, by name, share the arcs. Nothing passes through `zones`.
@@ -276,7 +376,8 @@ class Network:
     def _changed(self, native: NativeNetwork) -> Self:
         network = self._of(native, self._keys, list(self.notes))
         network._edge_keys, network._rows = self._edge_keys, self._rows
-        network._rows_are_arcs = self._rows_are_arcs
+        network._rows_are_arcs, network._is_holding = self._rows_are_arcs, self._is_holding
+        network._source, network._source_count = self._source, self._source_count
         return network
 
     @property
@@ -286,8 +387,13 @@ class Network:
 
     @property
     def arc_count(self) -> int:
-        """The number of arcs."""
+        """The number of arcs that it holds."""
         return self._native.arc_count()
+
+    @property
+    def implicit_arc_count(self) -> int:
+        """The number of arcs that it does not hold, and that a solve prices where they are."""
+        return self._native.implicit_arc_count()
 
     @property
     def objectives(self) -> list[str]:
@@ -337,6 +443,11 @@ class Network:
     @property
     def arcs(self) -> pd.DataFrame:
         """A row an arc: `from`, `to`, `label` if there are any, `lower`, `capacity` and the costs."""
+        if self.implicit_arc_count and not self._is_holding:
+            warn([f"The {self.implicit_arc_count:,} implicit arcs are not listed; written_out().arcs has them."])
+        return self._held_arcs()
+
+    def _held_arcs(self) -> pd.DataFrame:
         costs = pd.DataFrame(self.costs, columns=self.objectives).rename_axis("arc")
         return pd.concat([self._arc_table(lower=self.lower, capacity=self.capacity), costs], axis=1)
 
@@ -350,6 +461,10 @@ class Network:
     def flow_dict(self, flows: ArrayLike) -> dict[Any, dict[Any, Any]]:
         """Flows as networkx gives them: `flow[u][v]`, or `flow[u][v][key]` where there are parallel arcs."""
         return nested(self._index.tolist(), self._edges(), self._flows(flows))
+
+    def plan(self, flows: ArrayLike) -> Plan:
+        """Flows as a sparse matrix, such as those at a point of a front."""
+        return plan_of(self, self._flows(flows))
 
     def write_flows(self, path: str | PathLike[str], flows: ArrayLike, *, bom: bool = False) -> None:
         """Writes flows as the command line's CSV, a row an arc. Excel needs `bom` to show names beyond ASCII."""
@@ -370,10 +485,15 @@ class Network:
         values = plain(values)
         if isinstance(values, Mapping):
             values = pd.Series(vector(list(values.values()), what), node_index(values.keys()).rename(None))
-        if not isinstance(values, pd.Series):
-            return vector(rest if values is None else values, what, self.arc_count)
-        result = np.array(rest)
-        result[arcs_named(self, values.index, what)] = vector(values, what)
+        try:
+            if not isinstance(values, pd.Series):
+                return vector(rest if values is None else values, what, self.arc_count)
+            result = np.array(rest)
+            result[arcs_named(self, values.index, what)] = vector(values, what)
+        except NetworkError as error:
+            raise (
+                NetworkError(f"{str(error).partition(';')[0]}. {BY_ENDS}") if self.implicit_arc_count else error
+            ) from None
         return result
 
     @cached_property
@@ -401,9 +521,18 @@ class Network:
         return pd.DataFrame(ends | ({} if labels is None else {"label": labels}) | columns).rename_axis("arc")
 
     def _edges(self) -> list[Edge]:
-        """Parallel arcs that have no keys get 0, 1, ..., as in networkx."""
+        """Parallel arcs that have no keys get 0, 1, ..., as in networkx.
+
+        Where some arcs are implicit, such a count would depend on which are held. Labels serve then, if they can.
+        """
         pairs = list(zip(self._index.take(self.tail).tolist(), self._index.take(self.head).tolist(), strict=True))
-        keys = self._edge_keys
+        keys, has_implicit = self._edge_keys, self.implicit_arc_count or self._is_holding
+        if (
+            has_implicit
+            and (labels := self._native.labels())
+            and len(set(zip(pairs, labels, strict=True))) == len(pairs)
+        ):
+            keys = list(labels)
         if keys is None:
             seen: Counter[Edge] = Counter()
             keys = []
@@ -415,28 +544,20 @@ class Network:
         return [(*pair, key) for pair, key in zip(pairs, keys, strict=True)]
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Network) and self._native.equals(other._native)
+        return isinstance(other, Network) and are_equal(self, other)
 
     def __hash__(self) -> int:
         return hash((self.node_count, self.arc_count))
 
     def __repr__(self) -> str:
-        return f"<Network: {self.node_count:,} nodes, {self.arc_count:,} arcs, objectives {self.objectives}>"
+        implicit = f" and {self.implicit_arc_count:,} implicit ones" if self.implicit_arc_count else ""
+        return f"<Network: {self.node_count:,} nodes, {self.arc_count:,} arcs{implicit}, objectives {self.objectives}>"
 
     def _repr_html_(self) -> str:
-        return block(repr(self)[1:-1], *self.notes, *self.warnings, self.arcs)
+        return block(repr(self)[1:-1], *self.notes, *self.warnings, self._held_arcs() if self.arc_count else self.nodes)
 
     def __getstate__(self) -> dict[str, Any]:
-        # Plain lists, so that a pickle does not depend on the version of pandas.
-        keys = None if self._keys is None else self._keys.tolist()
-        state = {"json": self._native.to_json(), "keys": keys, "edge_keys": self._edge_keys, "notes": self.notes}
-        rows = None if self._rows is None else self._rows.tolist()
-        return state | {"warnings": self.warnings, "rows": rows, "rows_are_arcs": self._rows_are_arcs}
+        return state_of(self)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self._native = NativeNetwork.from_json(state["json"])
-        self._keys = None if state["keys"] is None else node_index(state["keys"])
-        self._edge_keys, self.notes = state["edge_keys"], state["notes"]
-        self._rows = None if state.get("rows") is None else node_index(state["rows"])
-        self._rows_are_arcs = state.get("rows_are_arcs", True)
-        self._warning_of(state.get("warnings", []))
+        restore(self, state)

@@ -17,11 +17,13 @@ from ._settings import Settings
 FORM = {"columns", "delimiter", "decimal", "encoding", "memory_limit"}
 
 
-def read(file: File | Frame | Iterable[Place] | Mapping[str, Frame], **options: Unpack[ReadOptions]) -> Network:
+def read(
+    file: File | Frame | Iterable[Place] | Mapping[str, Frame] | None = None, **options: Unpack[ReadOptions]
+) -> Network:
     """Reads any network that the command line reads, from a path, an open file, a frame, or a list of them.
 
     Several are tiers of one network, or matrices for an objective each. The nodes of a file are text, and
-    those of a frame are its values.
+    those of a frame are its values. With `rates`, the file may be left out. With `spool`, its arcs are implicit.
 
     >>> import io
     >>> read(io.StringIO("from,to,cost\\nport,plant,2\\n"), supply={"port": 4, "plant": -4})

@@ -22,14 +22,17 @@ from ._settings import Settings
 class Result:
     _KIND: ClassVar[str]
 
-    network: Network
-    """The network that this is about."""
     settings: Settings
     """The settings of the run."""
 
     def __init__(self, answer: _native.Answer, network: Network, settings: Settings) -> None:
         """Results come from flowfront's functions, and are not made by hand."""
-        self._answer, self.network, self.settings = answer, network, settings
+        self._answer, self._given, self.settings = answer, network, settings
+
+    @cached_property
+    def network(self) -> Network:
+        """The network that this is about. It holds the implicit arcs in use, and arrays go by its arcs."""
+        return self._given._holding(self._answer.holding(self._given._native))
 
     @cached_property
     def _fields(self) -> dict[str, Any]:
@@ -66,7 +69,7 @@ class Result:
         return dict(json.loads(self.to_json(full=full)))
 
     def _by_objective(self, numbers: Any, name: str) -> "pd.Series[float]":
-        return pd.Series(numbers, pd.Index(self.network.objectives, name="objective"), dtype=float, name=name)
+        return pd.Series(numbers, pd.Index(self._given.objectives, name="objective"), dtype=float, name=name)
 
     def _by_node(self, amounts: list[dict[str, Any]], name: str) -> "pd.Series[float]":
         nodes = self.network._nodes_named([entry["node"] for entry in amounts])
@@ -90,7 +93,7 @@ class Result:
         return table.assign(flow=[flow for *_, flows in groups for _, flow in flows])
 
     def __str__(self) -> str:
-        return self._answer.text(self.network._native).rstrip()
+        return self._answer.text(self._given._native).rstrip()
 
     def __repr__(self) -> str:
         return f"<{self._headline()}>"
@@ -99,11 +102,11 @@ class Result:
         return f"{self._KIND}: {self.status}{f'; {self.message}' if self.message else ''}"
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"json": self.to_json(full=True), "network": self.network, "settings": self.settings}
+        return {"json": self.to_json(full=True), "network": self._given, "settings": self.settings}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._answer = _native.Answer.from_json(self._KIND, state["json"])
-        self.network, self.settings = state["network"], state["settings"]
+        self._given, self.settings = state["network"], state["settings"]
 
 
 class Outcome(Result):
@@ -166,7 +169,7 @@ class Reported(Outcome):
 
     def report(self, path: str | PathLike[str] | None = None, *, title: str = "Network") -> Report:
         """The page to decide from, also saved if there is a `path`. It finds the front or a chosen point for it."""
-        page = interruptibly(self.settings, lambda run: Report(run.page(self.network._native, self._answer, title)))
+        page = interruptibly(self.settings, lambda run: Report(run.page(self._given._native, self._answer, title)))
         if path is not None:
             page.save(path)
         return page

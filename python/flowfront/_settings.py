@@ -42,6 +42,8 @@ class Options(TypedDict, total=False):
     max_iterations: int | None
     newton: Literal["pcg", "direct"] | None
     preconditioner: str | None
+    sifting: bool | None
+    arcs_per_node: float | None
 
 
 KEYS = {name: f"preferences.{name}" for name in Options.__annotations__} | {
@@ -54,6 +56,8 @@ KEYS = {name: f"preferences.{name}" for name in Options.__annotations__} | {
     "max_iterations": "ipm.max_iterations",
     "newton": "newton.solver",
     "preconditioner": "newton.preconditioner",
+    "sifting": "sifting.enabled",
+    "arcs_per_node": "sifting.arcs_per_node",
 }
 
 # As on the command line, a keyword also replaces the earlier list that would override it.

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ._arrays import Floats, frozen
 from ._display import block
+from ._plans import Plan
 from ._result import Reported
 from ._rules import NODE_AMOUNTS
 
@@ -30,8 +31,13 @@ class Solution(Reported):
 
     @cached_property
     def flows(self) -> Floats:
-        """The flow on each arc, of all products together."""
+        """The flow on each arc of `network`, of all products together."""
         return frozen(self._answered().flows())
+
+    @property
+    def plan(self) -> Plan:
+        """The flows as a sparse matrix of sources × sinks, or else of nodes × nodes."""
+        return self.network.plan(self.flows)
 
     @cached_property
     def potentials(self) -> Floats:
@@ -42,7 +48,8 @@ class Solution(Reported):
     def arcs(self) -> pd.DataFrame:
         """A row an arc: `from`, `to`, `label` if there are any, `flow`, `capacity` and `reduced_cost`.
 
-        With products, the reduced cost is the negative of the shared capacity's shadow price.
+        Of implicit arcs it has only those in use. With products, the reduced cost is the negative of the shared
+        capacity's shadow price.
         """
         reduced = frozen(self._answered().reduced_costs(self.network._native))
         return self.network._arc_table(flow=self.flows, capacity=self.network.capacity, reduced_cost=reduced)

@@ -13,13 +13,14 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import Floats, vector
-from ._errors import warn
+from ._errors import setting_error, warn
 from ._foreign import Frame, plain
 from ._front import Front
 from ._graphs import flattened
 from ._input import File, Input, logged
 from ._network import Network
 from ._payoff import PayoffTable
+from ._plans import Plan, holding_named, is_plan, plan_flows
 from ._running import interruptibly
 from ._settings import Options, Settings, combined
 from ._solution import Batch, Solution
@@ -54,7 +55,10 @@ def solve_batch(network: Network, settings: Settings | None = None, **options: U
 
 
 def front(network: Network, settings: Settings | None = None, **options: Unpack[Options]) -> Front:
-    """Finds the Pareto front: exact for two objectives, or as fine as `points` or `tolerance` asks."""
+    """Finds the Pareto front: exact for two objectives, or as fine as `points` or `tolerance` asks.
+
+    With implicit arcs it is exact only with `tolerance=0`.
+    """
     settings = prepared(network, settings, options)
     return interruptibly(settings, lambda run: Front(run.front(network._native), network, settings))
 
@@ -68,14 +72,15 @@ def payoff_table(network: Network, settings: Settings | None = None, **options: 
 
 def verify(
     network: Network,
-    flows: ArrayLike | Frame | Mapping[Any, Any] | File,
+    flows: ArrayLike | Plan | Frame | Mapping[Any, Any] | File,
     settings: Settings | None = None,
     **options: Unpack[Options],
 ) -> Verification:
     """Checks a flow's conservation, bounds and limits, and whether another flow dominates it.
 
-    `flows` is one number an arc, a Series by arc, a frame or file with `from`, `to` and `flow`, or a networkx flow
-    dictionary. With products, a table has a column `product` or `origin` too, or else holds their totals.
+    `flows` is one number an arc, a Series by arc, a frame or file with `from`, `to` and `flow`, a networkx flow
+    dictionary, or a `Plan` or its matrix, sparse or dense. With products, a table has a column `product` or `origin`
+    too, or else holds their totals.
     """
     settings = prepared(network, settings, options)
     warn_of_idle("verify", options, CHOOSING)
@@ -84,16 +89,16 @@ def verify(
         given = Input(flows, "flows")
 
         def check(run: _native.Run, source: Any, form: str) -> Verification:
-            (answer, doubts), notes = run.verify_table(network._native, source, form)
+            ((answer, holding), doubts), notes = run.verify_table(network._native, source, form)
             logged(given.told(notes))
             warnings.extend(given.told(doubts))
-            return Verification(answer, network, settings)
+            return Verification(answer, network._holding(holding), settings)
 
         warnings: list[str] = []
         checked = given.run(check, settings)
         warn(warnings)
         return checked
-    by_arc = flow_array(network, flows)
+    network, by_arc = plan_flows(network, flows) if is_plan(flows) else flow_array(network, flows)
     return interruptibly(settings, lambda run: Verification(run.verify(network._native, by_arc), network, settings))
 
 
@@ -108,7 +113,12 @@ def warn_of_idle(function: str, options: Mapping[str, Any], idle: list[str]) -> 
     warn(f"`{name}` is not used: it plays no part in {function}." for name in idle if options.get(name) is not None)
 
 
-def flow_array(network: Network, flows: Any) -> Floats:
+def flow_array(network: Network, flows: Any) -> tuple[Network, Floats]:
+    """The network holding the implicit arcs that the flows name, and the flow on each of its arcs."""
+    has_implicit, network = network.implicit_arc_count > 0, holding_named(network, flows)
     if isinstance(flows, Mapping):
-        return flattened(flows, network._edges())
-    return network._flows(flows) if isinstance(flows, pd.Series) else vector(flows, "flows")
+        edges = network._edges()
+        if has_implicit and any(len(edge) > 2 and isinstance(edge[2], int) for edge in edges):
+            raise setting_error("flows", "a dictionary cannot tell these parallel implicit arcs apart; give a frame")
+        return network, flattened(flows, edges)
+    return network, network._flows(flows) if isinstance(flows, pd.Series) or has_implicit else vector(flows, "flows")

@@ -14,7 +14,7 @@ from ._arrays import MAX_WHOLE, Floats, floats, is_number, node_index, text
 from ._foreign import counts_rows
 from ._precision import epsilon
 
-Kind: TypeAlias = Literal["arcs", "nodes", "trips", "flows", "product_costs"]
+Kind: TypeAlias = Literal["arcs", "nodes", "trips", "flows", "product_costs", "rates"]
 # A distinct value in Python and in Rust, with its text.
 VALUE_BYTES = 160
 # Cells that show whether a column repeats itself.

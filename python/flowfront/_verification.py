@@ -71,7 +71,7 @@ class Verification(Result):
 
     @cached_property
     def better_flows(self) -> Floats | None:
-        """That flow on each arc."""
+        """That flow on each arc of `network`."""
         return frozen(self._answer.flows()) if self.status == "dominated" else None
 
     @property

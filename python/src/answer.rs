@@ -1,6 +1,8 @@
 //! The result of any kind of run.
 
-use flowfront::{Dominance, Front, Outcome, PayoffTable, Routing, Solution, Verification, decompose, report};
+use flowfront::{
+    ArcList, Dominance, Front, Infeasibility, Outcome, PayoffTable, Routing, Solution, Verification, decompose, report,
+};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 
@@ -42,6 +44,15 @@ impl Answer {
     }
 }
 
+/// The implicit arcs that an outcome's answer or evidence numbers.
+fn implicit_arcs<T>(outcome: &Outcome<T>, of_answer: fn(&T) -> Option<&ArcList>) -> Option<&ArcList> {
+    match outcome {
+        Outcome::Infeasible(Infeasibility::Cut(cut) | Infeasibility::Unbalanced(cut)) => Some(&cut.implicit_arcs),
+        Outcome::Unbounded(cycle) => Some(&cycle.implicit_arcs),
+        _ => outcome.result().and_then(of_answer),
+    }
+}
+
 pub fn lacks(what: &str) -> PyErr {
     PyTypeError::new_err(format!("this result has no {what}"))
 }
@@ -71,6 +82,20 @@ impl Answer {
             Kind::Verification(checked) if full => to_json(checked),
             Kind::Verification(checked) => to_json(&checked.summary()),
         })
+    }
+
+    /// The network holding the implicit arcs that this result uses, if there are any.
+    fn holding(&self, network: &Network) -> PyResult<Option<Network>> {
+        let arcs = match &self.0 {
+            Kind::Solution(outcome) => implicit_arcs(outcome, |solution| Some(&solution.implicit_arcs)),
+            Kind::Front(outcome) => implicit_arcs(outcome, Front::implicit_arcs),
+            Kind::Payoff(outcome) => implicit_arcs(outcome, |_| None),
+            Kind::Verification(Verification { dominance: Dominance::Dominated { better, .. }, .. }) => {
+                Some(&better.implicit_arcs)
+            }
+            Kind::Verification(_) => None,
+        };
+        arcs.map_or(Ok(None), |arcs| network.holding(arcs))
     }
 
     fn text(&self, network: &Network) -> String {

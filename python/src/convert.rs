@@ -68,7 +68,10 @@ pub fn floats<'py>(py: Python<'py>, values: &[f64]) -> PyResult<Bytes<'py>> {
 
 pub fn to_json(value: &impl Serialize) -> PyResult<String> {
     let mut text = Output::default();
-    serde_json::to_writer(&mut text, value).map_err(std::io::Error::from)?;
+    serde_json::to_writer(&mut text, value).map_err(|error| match error.is_io() {
+        true => std::io::Error::from(error).into(),
+        false => raised(Error::Network(error.to_string())),
+    })?;
     Ok(String::from_utf8(text.0)?)
 }
 
@@ -79,8 +82,9 @@ pub fn from_json<T: DeserializeOwned>(text: &str) -> PyResult<T> {
 }
 
 pub fn read_options(json: &str) -> PyResult<ReadOptions> {
-    // The format is parsed on its own, for an error that names the option.
+    // These are parsed on their own, for an error that names the option.
     let value: serde_json::Value = from_json(json)?;
     value["format"].as_str().map(str::parse::<flowfront::io::Format>).transpose().map_err(raised)?;
+    value["distance"].as_str().map(str::parse::<flowfront::Distance>).transpose().map_err(raised)?;
     from_json(json)
 }

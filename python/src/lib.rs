@@ -8,6 +8,7 @@ mod memory;
 mod network;
 mod run;
 mod settings;
+mod sources;
 
 use pyo3::prelude::*;
 

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use flowfront::{NodeRule, Product, io, system};
+use flowfront::{ArcList, NodeRule, Product, io, system};
 use pyo3::buffer::PyBuffer;
 use pyo3::prelude::*;
 
@@ -26,8 +26,20 @@ impl Network {
     }
 
     /// A copy, with room left for the parts that are to be replaced.
-    fn copy(&self) -> PyResult<flowfront::Network> {
+    pub fn copy(&self) -> PyResult<flowfront::Network> {
         self.require_room(2).map(|()| self.0.clone())
+    }
+
+    /// A copy that holds these of its implicit arcs, unless there are none.
+    pub fn holding(&self, arcs: &ArcList) -> PyResult<Option<Self>> {
+        let holding = || self.0.holding(arcs).map(|network| Self(network.into_owned())).map_err(raised);
+        (!arcs.is_empty()).then(|| self.require_more_arcs(arcs.len() as u64).and_then(|()| holding())).transpose()
+    }
+
+    /// Fails unless there is room for a copy with so many more arcs, and for the list that they are gathered in.
+    pub fn require_more_arcs(&self, arcs: u64) -> PyResult<()> {
+        let per_arc = 3 * (16 + 8 * self.0.objectives().len() as u64);
+        require(arcs.saturating_mul(per_arc).saturating_add(2 * system::bytes(&self.0)))
     }
 }
 
@@ -117,9 +129,9 @@ impl Network {
     }
 
     /// A copy whose amounts balance, with a note, if they did so only to the relative precision `epsilon`.
-    fn balanced(&self, epsilon: f64) -> PyResult<Option<(Self, String)>> {
+    fn balanced(&self, py: Python<'_>, epsilon: f64) -> PyResult<Option<(Self, String)>> {
         let mut network = self.copy()?;
-        Ok(io::frames::balance_rounded(&mut network, epsilon).map(|note| (Self(network), note)))
+        Ok(py.detach(|| io::frames::balance_rounded(&mut network, epsilon)).map(|note| (Self(network), note)))
     }
 
     /// Each product's name, with which of `arcs`, `costs` and `rules` it has.
@@ -153,6 +165,23 @@ impl Network {
         to_json(&flowfront::node_flows(&self.0, &flows.to_vec(py)?))
     }
 
+    /// The nodes and the implicit arcs that it holds, the latter as JSON. It must have no other arcs.
+    fn detached(&self) -> PyResult<(Self, String)> {
+        self.require_room(2)?;
+        let (own, all) = (&self.0, 0..self.node_count());
+        let supply = all.clone().map(|node| own.supply(node)).collect();
+        let nodes = flowfront::Network::from_arrays(own.objectives(), supply, vec![], vec![], vec![])
+            .and_then(|nodes| nodes.with_names(all.clone().map(|node| own.node_name(node).into()).collect()))
+            .and_then(|nodes| nodes.with_coordinates(all.map(|node| own.coordinates(node)).collect()))
+            .and_then(|nodes| nodes.with_node_rules(own.node_rules().map(|(node, rule)| (node, rule.clone()))));
+        Ok((Self(nodes.map_err(raised)?), to_json(&system::held_implicit_arcs(own))?))
+    }
+
+    /// Takes back the arcs of `detached`.
+    fn holding_again(&self, arcs: &str) -> PyResult<Option<Self>> {
+        self.holding(&from_json(arcs)?)
+    }
+
     fn equals(&self, other: &Self) -> bool {
         self.0 == other.0
     }
@@ -163,6 +192,10 @@ impl Network {
 
     fn arc_count(&self) -> usize {
         self.0.arc_count()
+    }
+
+    fn implicit_arc_count(&self) -> u64 {
+        self.0.implicit_arc_count()
     }
 
     fn objectives(&self) -> Vec<String> {

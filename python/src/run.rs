@@ -11,11 +11,12 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
 use crate::answer::{Answer, Kind, lacks};
-use crate::convert::{Bytes, floats, raised, read_options, to_json};
+use crate::convert::{Bytes, floats, from_json, raised, read_options, to_json};
 use crate::frames::Frame;
-use crate::memory::Shortage;
+use crate::memory::{Shortage, require};
 use crate::network::Network;
 use crate::settings::Settings;
+use crate::sources::{Cells, Matrices, Points};
 
 #[pyclass(frozen, module = "flowfront._native")]
 pub struct Run {
@@ -48,6 +49,8 @@ impl Run {
 
 /// A value and the warnings on it.
 type Warned<T> = (T, Vec<String>);
+
+type Checked = (Answer, Option<Network>);
 
 /// A file to read: its content with a name for messages, or its path.
 #[derive(FromPyObject)]
@@ -83,11 +86,12 @@ impl Run {
         self.control.interrupt();
     }
 
-    fn read(&self, py: Python<'_>, file: File, options: &str) -> PyResult<(Network, Vec<String>)> {
+    fn read(&self, py: Python<'_>, file: Option<File>, options: &str) -> PyResult<(Network, Vec<String>)> {
         let options = self.reading(options)?;
         let loaded = self.work(py, || match file {
-            File::Content(bytes, name) => io::read_from(&bytes[..], &name, &options),
-            File::Path(path) => io::read(path, &options),
+            Some(File::Content(bytes, name)) => io::read_from(&bytes[..], &name, &options),
+            Some(File::Path(path)) => io::read(path, &options),
+            None => io::read_places(&options),
         })?;
         Ok((Network(loaded.network), loaded.notes))
     }
@@ -113,7 +117,48 @@ impl Run {
     ) -> PyResult<(Warned<Bytes<'py>>, Vec<String>)> {
         let options = self.reading(options)?;
         let loaded = self.work(py, || file.flows(&network.0, &options))?;
-        Ok(((floats(py, &loaded.flows)?, loaded.warnings), loaded.notes))
+        let (held, implicit) = loaded.flows.split_at(network.0.arc_count());
+        if implicit.iter().any(|&flow| flow != 0.0) {
+            let cause = "these flows use implicit arcs, which are in no array; verify takes the table itself";
+            return Err(raised(Error::Network(cause.into())));
+        }
+        Ok(((floats(py, held)?, loaded.warnings), loaded.notes))
+    }
+
+    /// `places` is nodes × dimensions, and `points` is JSON.
+    fn with_points(&self, py: Python<'_>, network: &Network, places: PyBuffer<f64>, points: &str) -> PyResult<Network> {
+        // The lanes' trees take a copy of the places, and the boxes and orders up to another.
+        require(3 * places.len_bytes() as u64)?;
+        let (network, mut points) = (network.copy()?, from_json::<Points>(points)?);
+        (points.places, points.dimension) = (places.to_vec(py)?, places.shape()[1]);
+        self.work(py, || points.added_to(network, &self.control)).map(Network)
+    }
+
+    fn with_matrices(
+        &self,
+        py: Python<'_>,
+        network: &Network,
+        costs: Vec<(String, Cells, f64)>,
+        capacity: Cells,
+        is_turned: bool,
+    ) -> PyResult<Network> {
+        let matrix_of = |name: &String| costs.iter().position(|own| own.0 == *name);
+        let objectives = network.0.objectives().iter().filter_map(matrix_of).collect();
+        let (network, matrices) = (network.copy()?, Matrices { costs, capacity, objectives, is_turned });
+        self.work(py, || system::with_source(network, matrices, &self.control)).map(Network)
+    }
+
+    /// The network holding the implicit arcs that join these pairs of nodes, if there are any.
+    fn holding_between(&self, py: Python<'_>, network: &Network, pairs: PyBuffer<u32>) -> PyResult<Option<Network>> {
+        network.require_more_arcs(pairs.item_count() as u64)?;
+        let pairs = pairs.to_vec(py)?;
+        let pairs = pairs.as_chunks().0.iter().map(|&[tail, head]| (tail as usize, head as usize));
+        network.holding(&self.work(py, || network.0.implicit_arcs_between(pairs))?)
+    }
+
+    fn written_out(&self, py: Python<'_>, network: &Network) -> PyResult<Network> {
+        network.require_more_arcs(network.0.implicit_arc_count())?;
+        self.work(py, || network.0.clone().written_out()).map(Network)
     }
 
     fn solve(&self, py: Python<'_>, network: &Network) -> PyResult<Answer> {
@@ -145,22 +190,25 @@ impl Run {
             .map(Answer)
     }
 
-    /// Verifies a table of flows, by product or origin if it tells them apart.
+    /// Verifies a table of flows, by product or origin if it tells them apart. Also gives the network holding the
+    /// implicit arcs that the table names, if it names any.
     fn verify_table(
         &self,
         py: Python<'_>,
         network: &Network,
         file: File,
         options: &str,
-    ) -> PyResult<(Warned<Answer>, Vec<String>)> {
+    ) -> PyResult<(Warned<Checked>, Vec<String>)> {
         let (options, Self { settings, control, .. }) = (self.reading(options)?, self);
         self.work(py, || {
             let given = file.flows(&network.0, &options)?;
+            let holding = network.0.holding(&given.implicit_arcs)?;
             let checked = match given.products.is_empty() {
-                true => flowfront::verify(&network.0, &given.flows, settings, control)?,
+                true => flowfront::verify(&holding, &given.flows, settings, control)?,
                 false => flowfront::verify_products(&network.0, &given.products, settings, control)?,
             };
-            Ok(((Answer(Kind::Verification(checked)), given.warnings), given.notes))
+            let holding = (!given.implicit_arcs.is_empty()).then(|| Network(holding.into_owned()));
+            Ok((((Answer(Kind::Verification(checked)), holding), given.warnings), given.notes))
         })
     }
 

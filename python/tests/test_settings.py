@@ -12,6 +12,7 @@ def test_every_keyword_sets_its_key():
         run = { threads = 1, time_limit = 9, memory_limit = "2GiB" }
         ipm = { gap = 1e-7, max_iterations = 50, stop_at_limit = true }
         newton = { solver = "direct", preconditioner = "tree", every_stage = true }
+        sifting = { enabled = true, arcs_per_node = 2 }
         [preferences]
         method = "lexicographic"
         weights = [1, 2]
@@ -50,6 +51,8 @@ def test_every_keyword_sets_its_key():
         "max_iterations": 50,
         "newton": "direct",
         "preconditioner": "tree",
+        "sifting": True,
+        "arcs_per_node": 2,
     }
     assert options.keys() == flowfront.Options.__annotations__.keys()
     settings = Settings(**options)

@@ -43,9 +43,16 @@ impl Network {
     }
 
     /// Adds a held arc to a list, without its number.
-    pub(super) fn copy_arc(&self, arc: usize, arcs: &mut ArcList) {
+    fn copy_arc(&self, arc: usize, arcs: &mut ArcList) {
         let ((tail, head), (lower, upper), costs) = (self.ends(arc), self.bounds(arc), Vec::from_iter(self.costs(arc)));
         arcs.push(tail, head, lower, upper, &costs).label(self.arc_label(arc).unwrap_or_default());
+    }
+
+    /// The implicit arcs that it holds, as they are now.
+    pub(crate) fn held_implicit_arcs(&self) -> ArcList {
+        let mut held = ArcList { numbers: self.implicit.held.clone(), ..ArcList::default() };
+        (self.own_arc_count()..self.arc_count()).for_each(|arc| self.copy_arc(arc, &mut held));
+        held
     }
 
     /// The written lanes that are in use, as if they were implicit, and the place that each arc then has if it is kept.

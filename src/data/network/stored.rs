@@ -146,8 +146,6 @@ impl Serialize for Network {
         let lanes =
             self.implicit.all_lanes().map(|lanes| lanes.map(StoredLanes::new).ok_or_else(|| ser::Error::custom(cause)));
         let (lanes, own) = (lanes.collect::<Result<_, _>>()?, self.own_arc_count());
-        let mut held_lanes = ArcList { numbers: self.implicit.held.clone(), ..ArcList::default() };
-        (own..self.arc_count()).for_each(|arc| self.copy_arc(arc, &mut held_lanes));
         let labelled = if self.labels.is_empty() { 0 } else { own };
         let is_plain = self.rules.is_empty() && self.maximized.is_empty() && self.products.is_empty();
         let has_least_throughput = self.all_rules().any(|(_, rule)| rule.min_throughput.is_some());
@@ -171,7 +169,7 @@ impl Serialize for Network {
             written_lanes: (!self.written_lanes.is_empty())
                 .then_some([self.written_lanes.start, self.written_lanes.end]),
             lanes,
-            held_lanes,
+            held_lanes: self.held_implicit_arcs(),
         };
         stored.serialize(serializer)
     }
