@@ -175,13 +175,14 @@ impl<'a, T> Attempt<'a, T> {
         }
         let began = Instant::now();
         let mut run = engine.minimize(self.engines, self.task.program, start)?;
-        let Work { iterations, pcg_iterations, pivots, narrowings, retries } = std::mem::take(&mut run.work);
+        let Work { iterations, pcg_iterations, pivots, effort, narrowings, retries } = std::mem::take(&mut run.work);
         let retries = retry.into_iter().chain(retries).map(|retry| retry.name().into()).collect();
         let stage = self.task.stage.timed(engine.name(), began);
         self.stages.push(Stage { iterations: iterations.len(), pcg_iterations, pivots, narrowings, retries, ..stage });
         self.work.iterations.extend(iterations);
         self.work.pcg_iterations += pcg_iterations;
         self.work.pivots += pivots;
+        self.work.effort = effort;
         Ok(run)
     }
 

@@ -57,6 +57,8 @@ pub(crate) struct Work {
     pub iterations: Vec<Iteration>,
     pub pcg_iterations: usize,
     pub pivots: usize,
+    /// Of the last simplex run.
+    pub effort: simplex::Effort,
     narrowings: usize,
     retries: Vec<Retry>,
 }

@@ -35,11 +35,19 @@ pub(super) struct Candidate {
     pub cost: f64,
 }
 
+/// The pivots on the network alone that moved a subtree, and the nodes whose potentials they changed.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Effort {
+    pub exchanges: usize,
+    pub visits: usize,
+}
+
 pub(super) struct Simplex<'a> {
     pub flow: BasicFlow<'a>,
     pub prices: Prices,
     pub control: &'a Control,
     pub pivots: usize,
+    pub effort: Effort,
     /// What the potentials of a tree that lacks supply are lowered by next.
     pub penalty: f64,
 }
@@ -251,7 +259,8 @@ impl Simplex<'_> {
         self.flow.negligible = self.flow.negligible.max(f64::EPSILON * Sum::inexact_size(cycle.amount));
         if let Some((root, sign)) = exchange.moved.filter(|_| reduced != 0.0) {
             let (potential, rise) = (&mut self.prices.potential[..], sign * reduced);
-            self.flow.tree.visit_smaller_side(root, |node| potential[node] += rise);
+            self.effort.visits += self.flow.tree.visit_smaller_side(root, |node| potential[node] += rise);
+            self.effort.exchanges += 1;
             self.prices.drift = self.prices.drift.max(reduced.abs());
         }
         if self.pivots & (self.prices.potential.len().next_power_of_two().max(MIN_PIVOTS_PER_REFRESH) - 1) == 0 {

@@ -245,11 +245,11 @@ impl Tree {
         2 * self.nodes[root as usize].size as usize <= self.nodes.len()
     }
 
-    /// Visits the subtree, or all other nodes if they are fewer.
+    /// Visits the subtree, or all other nodes if they are fewer, and gives their number.
     ///
     /// Following the thread is bound by memory latency, so it is followed from both ends at once.
     #[inline]
-    pub fn visit_smaller_side(&self, root: u32, mut visit: impl FnMut(usize)) {
+    pub fn visit_smaller_side(&self, root: u32, mut visit: impl FnMut(usize)) -> usize {
         let (size, last) = (self.nodes[root as usize].size, self.last[root as usize]);
         let (mut ahead, mut behind, count) = if self.is_smaller_side(root) {
             (root, last, size)
@@ -264,6 +264,7 @@ impl Tree {
         if count % 2 == 1 {
             visit(ahead as usize);
         }
+        count as usize
     }
 
     /// Gives every tree arc reduced cost 0, keeping the differences between the roots' potentials, and

@@ -113,37 +113,7 @@ impl Seeder<'_> {
                 point.potential[above.ends[representatives[owner as usize] as usize][side] as usize]
             }
         };
-        let mut potential: Vec<f64> = (0..).zip(&level.owners).map(inherited).collect();
-        if knob("CT", 0.0) > 0.0 {
-            let is_old = |node: usize| {
-                level.owners[node] != NONE && representatives[level.owners[node] as usize] == level.owners[node]
-            };
-            // Each new node takes the potential that its best arc to an old one gives.
-            let duals = [pricer.duals_by(&weights, |node| {
-                if is_old(node) { [potential[node], 0.0] } else { [f64::NEG_INFINITY, 0.0] }
-            })];
-            let (found, _) = pricer.best(&duals, Wanted::Below(f64::INFINITY), 1, |_| {})?;
-            let mut heads = vec![f64::NEG_INFINITY; potential.len()];
-            found.iter().for_each(|arc| {
-                let head = level.place(&arc).0[1] as usize;
-                heads[head] = heads[head].max(-duals[0].reduced(&arc).0)
-            });
-            potential.iter_mut().zip(heads).filter(|own| own.1.is_finite()).for_each(|own| *own.0 = own.1);
-            let duals = [pricer.duals_by(&weights, |node| [0.0, potential[node]])];
-            let (found, _) = pricer.best(&duals, Wanted::Below(f64::INFINITY), 1, |_| {})?;
-            let mut tails = vec![f64::INFINITY; potential.len()];
-            found.iter().for_each(|arc| {
-                let tail = level.place(&arc).0[0] as usize;
-                tails[tail] = tails[tail].min(duals[0].reduced(&arc).0)
-            });
-            potential.iter_mut().zip(tails).filter(|own| own.1.is_finite()).for_each(|own| *own.0 = own.1);
-            if knob("CT", 0.0) > 1.0 {
-                let duals = [pricer.duals(&weights, &potential)];
-                let (found, _) =
-                    pricer.best(&duals, Wanted::Below(f64::INFINITY), knob("CT", 0.0) as usize - 1, |_| {})?;
-                arcs.add_from(&found, 0..found.len());
-            }
-        }
+        let potential: Vec<f64> = (0..).zip(&level.owners).map(inherited).collect();
         Ok(Seed { arcs, potential, multiplier, weights })
     }
 }
@@ -163,6 +133,7 @@ impl<'a> Rounds<'a> {
             face,
             distance: 0.0,
             work,
+            costs: Default::default(),
         }
     }
 

@@ -12,6 +12,7 @@ mod level;
 mod listing;
 mod memory;
 mod pricing;
+mod restart;
 mod rounds;
 mod whole;
 mod working;
@@ -209,7 +210,7 @@ impl<'a> Sifted<'a> {
             };
             let (weights, mut multiplier) = (seed.weights.clone(), seed.multiplier.clone());
             rounds.begin(seed);
-            if !program.rows.is_empty() {
+            if !program.rows.is_empty() && rounds::knob("PHASEA", 1.0) > 0.0 {
                 rounds.sift(&self.context.weighted_sum(weights), NEARLY_OPTIMAL)?;
                 // The minimax rows come first.
                 multiplier.resize(program.rows.len(), 0.0);

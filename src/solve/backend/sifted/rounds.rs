@@ -2,14 +2,17 @@
 
 use super::memory::Room;
 use super::pricing::Pricer;
+use super::restart::Costs;
 use super::working::Working;
 use crate::control::{Progress, StopReason};
 use crate::data::network::ArcList;
 use crate::engine::simplex::{Basis, Face};
-use crate::engine::{self, Engines, Hint, Purpose, StageLog};
+use crate::engine::{self, Engines, Hint, Purpose, StageLog, ipm};
 use crate::math::lp::{GAP_ROUND_OFF, Point, Program};
 use crate::model::halt::Halt;
 use crate::solve::backend::{Context, Work};
+
+const ROUNDS_PER_DOUBLING: usize = 16;
 
 pub(super) struct Rounds<'a> {
     pub context: &'a Context<'a>,
@@ -26,6 +29,7 @@ pub(super) struct Rounds<'a> {
     /// The share of the weight that has moved since the basis was optimal.
     pub distance: f64,
     pub work: Work,
+    pub costs: Costs,
 }
 
 impl Rounds<'_> {
@@ -51,7 +55,7 @@ impl Rounds<'_> {
     /// Goes on until no arc improves, or until those that a pass finds are no more than this share of the nodes.
     pub fn sift(&mut self, program: &Program, enough: f64) -> Result<(), Halt> {
         let mut dropped_at = f64::INFINITY;
-        loop {
+        for round in 0.. {
             self.solve(program)?;
             let (Some(point), Some(basis)) = (&self.point, &self.basis) else {
                 return Err(StopReason::Numerics.into());
@@ -60,8 +64,12 @@ impl Rounds<'_> {
             let (values, sizes): (Vec<f64>, Vec<f64>) =
                 (0..problem.objectives()).map(|k| problem.value_and_size(k, &point.flow)).unzip();
             let (value, weights) = (program.value(&values), program.weights(&point.multiplier));
-            let found =
-                self.pricer.improving(&self.working, program, point, knob("R", self.room.entering as f64) as usize)?;
+            // Where many arcs end up full, or the rounds go on for long, each brings in more.
+            let used = self.working.priced().filter(|&arc| !basis.is_idle(arc)).count() / problem.nodes().max(1);
+            let count = self
+                .room
+                .growing_count(used.max(1).ilog2() as usize + round / ROUNDS_PER_DOUBLING + knob("R", 0.0) as usize);
+            let found = self.pricer.improving(&self.working, program, point, count)?;
             log::debug!(
                 "sifting: {value} on {} arcs, {} nodes, {} pivots so far, {} enter, at {:.3}",
                 problem.arcs(),
@@ -86,21 +94,21 @@ impl Rounds<'_> {
             }
             let keeps = |arc: usize| keeps.get(arc) != Some(&false);
             self.room.check(self.working.priced().filter(|&arc| keeps(arc)).count() + found.len())?;
-            let is_far = found.len() as f64 > knob("COLD", 1e9) * problem.nodes() as f64 && problem.nodes() > 3000;
-            let more = match knob("NEAR", 0.0) as usize {
-                0 => ArcList::default(),
-                count => {
-                    let duals = [self.pricer.duals(&weights, &point.potential)];
-                    self.pricer
-                        .best(&duals, super::pricing::Wanted::Below(f64::INFINITY), count, |visit| {
-                            self.working.each(self.working.priced(), visit)
-                        })?
-                        .0
-                }
-            };
-            self.renew(keeps, &[&found, &more]);
-            self.basis.take_if(|_| is_far);
+            self.renew(keeps, &[&found]);
+            if self.face.is_none()
+                && self.has_room_to_iterate(program)
+                && self.costs.favour_restart(&self.working.problem, found.len())
+            {
+                self.basis = None;
+            }
         }
+        Ok(())
+    }
+
+    fn has_room_to_iterate(&self, program: &Program) -> bool {
+        let (problem, newton) = (&self.working.problem, &self.context.settings.newton);
+        let needed = ipm::least_memory(problem.nodes(), problem.arcs(), program.rows.len(), newton);
+        self.room.beside(problem.arcs()).is_none_or(|free| needed <= free)
     }
 
     /// Minimizes over the working set. After a stop, the last point and basis stay.
@@ -123,10 +131,12 @@ impl Rounds<'_> {
             (.., Some(guess)) => Hint::Point(guess),
             _ => Hint::None,
         };
-        let task = engine::Task { stage: self.pricer.stage.clone(), program, purpose: Purpose::Auxiliary, hint };
+        let purpose = if self.has_room_to_iterate(program) { Purpose::Auxiliary } else { Purpose::Unpresolved };
+        let task = engine::Task { stage: self.pricer.stage.clone(), program, purpose, hint };
         let engine::Minimum { end, point, basis, work } = engines.minimize(&task, |_| Ok(()));
         // The proof comes after the last round.
         log.take().into_iter().filter(|stage| stage.engine != "certifier").for_each(|stage| context.log.add(stage));
+        self.costs.note(&work);
         self.work.add(work);
         end?;
         (self.point, self.basis, self.guess, self.distance) = (point, basis.map(Basis::in_same_units), None, 0.0);
