@@ -24,6 +24,7 @@ pub(crate) enum Retry {
     LargerArtificialCapacity,
     ReplayedNodes,
     SubsetOfFront,
+    SlowPivots,
     AllArcs,
 }
 
@@ -47,6 +48,7 @@ impl Retry {
             Self::KeptInteriorPoint => "kept-interior-point",
             Self::LargerArtificialCapacity => "larger-artificial-capacity",
             Self::ReplayedNodes => "replayed-nodes",
+            Self::SlowPivots => "slow-pivots",
             Self::AllArcs => "all-arcs",
             Self::SubsetOfFront => "subset-of-front",
         }
@@ -76,6 +78,9 @@ impl fmt::Display for Retry {
             Self::KeptInteriorPoint => "crossover did not finish; trying the interior point before it",
             Self::LargerArtificialCapacity => "an artificial capacity binds; solving again with a larger one",
             Self::ReplayedNodes => "memory is short; waiting nodes of the search are kept as their branches alone",
+            Self::SlowPivots => {
+                "the pivots of this round have used up the work allowed; solving its working set afresh"
+            }
             Self::AllArcs => "only a limit bounds a cycle that pays; going on with all arcs, without sifting",
             Self::SubsetOfFront => "the complete front cannot fit in memory; finding a subset of it",
         })

@@ -45,7 +45,9 @@ pub(super) fn first_step(engines: &Engines<'_>, task: &Task<'_>) -> Step {
     let is_compromise = program.rows.iter().any(|row| row.minimax);
     match (task.purpose, task.hint) {
         (Purpose::Comparison, _) => Step::InteriorPoint(Finish::Interior),
-        (Purpose::Unpresolved, _) | (_, Hint::Face(_) | Hint::Point(_)) => Step::Simplex(Origin::Hint),
+        (Purpose::Unpresolved, _) | (_, Hint::Face(_) | Hint::Trial(..) | Hint::Point(_)) => {
+            Step::Simplex(Origin::Hint)
+        }
         (Purpose::Auxiliary, Hint::Near(_, distance)) if is_near(problem, distance) => Step::Simplex(Origin::Hint),
         (Purpose::Answer, _) if is_compromise && !wants_vertex(engines, task) => Step::InteriorPoint(Finish::Interior),
         (Purpose::Answer, _) if is_compromise => Step::InteriorPoint(Finish::Crossover),

@@ -163,6 +163,7 @@ impl<'a, T> Attempt<'a, T> {
     fn run(&mut self, engine: &dyn Engine, origin: Origin, retry: Option<Retry>) -> Result<Output, Error> {
         let start = match (origin, self.task.hint) {
             (Origin::Hint, Hint::Near(basis, _)) => Start::Basis(basis),
+            (Origin::Hint, Hint::Trial(basis, pivots)) => Start::Trial(basis, pivots),
             (Origin::Hint, Hint::Point(point)) => Start::Point(point),
             (Origin::Hint, Hint::Face(face)) => Start::Face(face),
             (Origin::Hint, Hint::None) | (Origin::Nothing, _) => Start::Cold,

@@ -103,6 +103,8 @@ pub(crate) enum Hint<'a> {
     None,
     /// An earlier vertex, and the share of the total weight that has moved from its objectives to the program's.
     Near(&'a Basis, f64),
+    /// An earlier vertex that is worth so many pivots. After them the task stops, as at an iteration limit.
+    Trial(&'a Basis, usize),
     /// Potentials that are about right, with any flow.
     Point(&'a Point),
     /// The program's limits leave no interior.

@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::backend::arcs::Arcs;
 use super::backend::{Backend, Context, Minimum, Task};
 use super::pipeline;
-use super::request::{Request, with_time_limit};
+use super::request::{Request, Use, with_time_limit};
 use super::shared::Shared;
 use crate::control::Control;
 use crate::data::network::Network;
@@ -73,7 +73,8 @@ impl<'a> Comparison<'a> {
         if settings.preferences.whole {
             return Err(Error::setting("preferences.whole", "a comparison of Newton solvers is of continuous flows"));
         }
-        let mut shared = Shared::new(Request { needs_all_arcs: true, ..Request::new(network, settings, control)? })?;
+        let mut shared =
+            Shared::new(Request { purpose: Use::Comparison, ..Request::new(network, settings, control)? })?;
         let goal = Goal::single(network, &settings.preferences)?;
         let prepared = shared.run(|shared| {
             shared.payoff_for(&goal)?;

@@ -22,8 +22,18 @@ pub(crate) struct Request<'a> {
     pub(super) is_copy: bool,
     /// The arcs that carry flow in a plan that is to be checked.
     pub(super) plan: Vec<usize>,
-    /// Whether the work pivots or iterates on all arcs, and so is not sifted.
-    pub(super) needs_all_arcs: bool,
+    pub(super) purpose: Use,
+}
+
+/// What a request's backend is for, as far as that bears on sifting.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Use {
+    /// A few programs.
+    Optima,
+    /// Many that are near each other, which pivot from one to the next if all arcs fit.
+    Front,
+    /// Runs of the interior point method on all arcs.
+    Comparison,
 }
 
 impl<'a> Request<'a> {
@@ -38,7 +48,7 @@ impl<'a> Request<'a> {
             started: Instant::now(),
             is_copy: false,
             plan: Vec::new(),
-            needs_all_arcs: false,
+            purpose: Use::Optima,
         })
     }
 

@@ -75,10 +75,9 @@ impl<'a> Shared<'a> {
         if !request.model.given.products.is_empty() {
             return Ok(once(&self.routes, || Routes::new(request))?);
         }
-        let is_sifted = || !request.needs_all_arcs && Sifted::suits(request);
         let mut is_retry = false;
         let sifted = once(&self.sifted, || {
-            is_retry = is_sifted();
+            is_retry = Sifted::suits(request);
             if is_retry { Sifted::new(request) } else { Ok(None) }
         })?;
         if let Some(sifted) = sifted {

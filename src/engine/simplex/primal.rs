@@ -47,6 +47,7 @@ pub(super) struct Simplex<'a> {
     pub prices: Prices,
     pub control: &'a Control,
     pub pivots: usize,
+    pub most_pivots: usize,
     pub effort: Effort,
     /// What the potentials of a tree that lacks supply are lowered by next.
     pub penalty: f64,
@@ -276,6 +277,8 @@ impl Simplex<'_> {
             Ok(())
         } else if self.pivots / MAX_PIVOTS_PER_ARC > self.flow.state.len() + self.flow.tree.nodes.len() {
             Err(StopReason::Numerics)
+        } else if self.pivots > self.most_pivots {
+            Err(StopReason::Iterations)
         } else {
             self.control.check()
         }

@@ -43,7 +43,7 @@ impl<'a> Solver<'a> {
         let scales = Scales::new(problem);
         let multiplier = match start {
             Start::Cold => rows::first_multipliers(program, &[]),
-            Start::Basis(basis) => rows::first_multipliers(program, &basis.multiplier),
+            Start::Basis(basis) | Start::Trial(basis, _) => rows::first_multipliers(program, &basis.multiplier),
             Start::Point(point) => rows::first_multipliers(program, &point.multiplier),
             Start::Face(face) => face.first_multipliers(program, &scales),
         };
@@ -51,7 +51,9 @@ impl<'a> Solver<'a> {
         // The first penalty is in typical costs.
         let (mut guess, penalty, budget) = match start {
             Start::Cold => (start::cold(problem), problem.nodes() as f64, problem.arcs()),
-            Start::Basis(basis) => (basis.guess(&mut prices), 1.0, problem.arcs() / ARCS_PER_CANDIDATE_AT_BASIS),
+            Start::Basis(basis) | Start::Trial(basis, _) => {
+                (basis.guess(&mut prices), 1.0, problem.arcs() / ARCS_PER_CANDIDATE_AT_BASIS)
+            }
             Start::Face(face) => (face.basis.guess(&mut prices), 1.0, problem.arcs() / ARCS_PER_CANDIDATE_AT_BASIS),
             Start::Point(point) => (
                 start::crossover(problem, point, &mut prices),
@@ -64,8 +66,16 @@ impl<'a> Solver<'a> {
             _ => None,
         };
         let flow = BasicFlow::build(problem, guess);
-        let simplex =
-            Simplex { flow, penalty: penalty * prices.typical, prices, control, pivots: 0, effort: Effort::default() };
+        let most_pivots = if let Start::Trial(_, pivots) = start { pivots } else { usize::MAX };
+        let simplex = Simplex {
+            flow,
+            penalty: penalty * prices.typical,
+            prices,
+            control,
+            pivots: 0,
+            most_pivots,
+            effort: Effort::default(),
+        };
         Self { program, start, simplex, multiplier, budget: budget.max(MIN_CANDIDATES), idle, rows: None }
     }
 

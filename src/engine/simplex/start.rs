@@ -16,6 +16,8 @@ pub(crate) enum Start<'a> {
     Cold,
     /// From an earlier vertex of the same problem, under any program.
     Basis(&'a Basis),
+    /// The same, but the run stops after so many pivots.
+    Trial(&'a Basis, usize),
     /// From a point of this program, however rough. The better it is, the fewer pivots follow.
     Point(&'a Point),
     /// From a vertex of the face that this program's limits confine the flow to.

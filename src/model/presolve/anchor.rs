@@ -1,7 +1,13 @@
 //! The flow from which each arc's changes are measured, so that lower bounds become 0.
 
+use std::borrow::Cow;
+
 use crate::data::network::Network;
 use crate::math::lp::Sum;
+use crate::math::tolerance::BALANCE_TOLERANCE;
+
+/// The relative error of a number that was written with 12 digits.
+const WRITTEN_ERROR: f64 = 1e-12;
 
 /// A lower bound this many supplies below 0 stands for "no bound". Measuring from it would
 /// round away three digits of the flow or more.
@@ -28,13 +34,24 @@ impl Anchors {
     }
 }
 
+/// Many small amounts can miss their balance by more round-off than the largest may take up. Each then takes its share.
+fn evened(supply: &[f64]) -> Cow<'_, [f64]> {
+    let (total, largest) =
+        supply.iter().fold((0.0, 0.0_f64), |(total, most), own| (total + own.abs(), most.max(own.abs())));
+    let miss = if WRITTEN_ERROR * total > BALANCE_TOLERANCE * largest { Sum::of(supply.iter().copied()) } else { 0.0 };
+    if miss.fract() == 0.0 || miss.abs() <= BALANCE_TOLERANCE * largest || miss.abs() > WRITTEN_ERROR * total {
+        return supply.into();
+    }
+    supply.iter().map(|own| own - own.abs() * (miss / total)).collect()
+}
+
 /// What each node still has to ship once every arc carries `flow(arc)`.
 pub(super) fn remaining_supply(network: &Network, flow: impl Fn(usize) -> f64) -> Vec<f64> {
     let mut carried = (0..network.arc_count()).map(|arc| (arc, flow(arc))).filter(|&(_, flow)| flow != 0.0).peekable();
     if carried.peek().is_none() {
-        return network.supply.clone();
+        return evened(&network.supply).into();
     }
-    let mut supply: Vec<Sum> = network.supply.iter().map(|&supply| supply.into()).collect();
+    let mut supply: Vec<Sum> = evened(&network.supply).iter().map(|&supply| supply.into()).collect();
     for (arc, flow) in carried {
         let (tail, head) = network.ends(arc);
         if tail != head {

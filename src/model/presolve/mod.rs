@@ -5,7 +5,7 @@
 //! graph is at the same bound in every feasible flow, so it is left out.
 //!
 //! Whole-number supplies and bounds are judged exactly. Others may miss by `BALANCE_TOLERANCE` times
-//! the largest supply of their connected part.
+//! the largest supply of their connected part, and all together by the round-off of their total.
 
 mod anchor;
 mod cycle;

@@ -18,7 +18,7 @@ use crate::data::outcome::Outcome;
 use crate::data::settings::{FrontSettings, Settings};
 use crate::error::Error;
 use crate::model::halt::Halt;
-use crate::solve::request::Request;
+use crate::solve::request::{Request, Use};
 use crate::solve::shared::Shared;
 use found::Found;
 use result::Front;
@@ -60,7 +60,9 @@ pub fn front(network: &Network, settings: &Settings) -> Result<Outcome<Front>, E
 
 /// [`front`], watched or stopped through `control`. A stopped run keeps the points that it has found.
 pub fn front_with(network: &Network, settings: &Settings, control: &Control) -> Result<Outcome<Front>, Error> {
-    Request::serve(network, settings, control, |request| Shared::new(request)?.run(find))
+    Request::serve(network, settings, control, |request| {
+        Shared::new(Request { purpose: Use::Front, ..request })?.run(find)
+    })
 }
 
 fn find(shared: &Shared<'_>) -> Result<Outcome<Front>, Halt> {

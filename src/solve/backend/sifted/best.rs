@@ -70,17 +70,23 @@ impl Best {
         self.cutoffs[side].set(node, worst.min(self.cutoffs[side].at(node)));
     }
 
-    /// The arcs in the order of their numbers, and the least key.
-    pub fn finish(self) -> (ArcList, f64) {
+    /// The arcs in the order of their numbers, and the least key. Every node gives up its last arc, and so on, until no
+    /// more than `most` are left or each has one.
+    pub fn finish(self, most: usize) -> (ArcList, f64) {
         let inner = |shard: Mutex<Vec<u64>>| shard.into_inner().unwrap_or_else(PoisonError::into_inner);
         let shards: Vec<Vec<u64>> = self.shards.into_iter().flatten().map(inner).collect();
-        let slots = shards.iter().flat_map(|shard| shard.chunks_exact(self.stride));
-        let mut slots: Vec<(u64, &[u64])> =
-            slots.filter(|slot| slot[0] != f64::INFINITY.to_bits()).map(|slot| (slot[1], slot)).collect();
-        slots.sort_unstable_by_key(|slot| slot.0);
+        let slots = shards.iter().flat_map(|shard| (0..self.count).cycle().zip(shard.chunks_exact(self.stride)));
+        let filled = slots.filter(|(_, slot)| slot[0] != f64::INFINITY.to_bits());
+        let mut slots: Vec<(u64, usize, &[u64])> = filled.map(|(rank, slot)| (slot[1], rank, slot)).collect();
+        slots.sort_unstable_by_key(|slot| (slot.0, slot.1));
         slots.dedup_by_key(|slot| slot.0);
+        for rank in (1..self.count).rev() {
+            if slots.len() > most {
+                slots.retain(|slot| slot.1 < rank);
+            }
+        }
         let (mut arcs, mut costs, mut least) = (ArcList::default(), Vec::new(), f64::INFINITY);
-        for (number, slot) in slots {
+        for (number, _, slot) in slots {
             least = least.min(f64::from_bits(slot[0]));
             costs.clear();
             costs.extend(slot[FIELDS..].iter().copied().map(f64::from_bits));

@@ -6,18 +6,21 @@
 use super::base::Base;
 use super::level::Level;
 use super::memory::Room;
-use super::pricing::{Pricer, Wanted};
-use super::rounds::{Rounds, knob};
+use super::pricing::Pricer;
+use super::rounds::{NEARLY_OPTIMAL, Rounds};
 use super::working::Working;
+use crate::control::StopReason;
 use crate::data::network::ArcList;
 use crate::math::graph::NONE;
 use crate::math::graph::grouped::Grouped;
 use crate::math::lp::{Point, Program};
 use crate::model::halt::Halt;
-use crate::solve::backend::{Context, Work};
+use crate::solve::backend::Context;
 
 /// The coarsest network has each set of places halved at least so many times.
 const MIN_DEPTH: u32 = 4;
+/// Each next one has them halved so many times more.
+const HALVINGS: usize = 2;
 
 /// Arcs that should hold a good flow, and duals to go with them.
 #[derive(Default)]
@@ -51,8 +54,7 @@ impl Seeder<'_> {
     /// The depths of the coarse networks, coarsest first.
     pub fn depths(&self) -> Vec<u32> {
         let finest = self.pricer.given.implicit.lanes().map_or(0, |(lanes, _)| lanes.depth());
-        let step = knob("STEP", 2.0) as usize;
-        let mut depths: Vec<u32> = (MIN_DEPTH..=finest).rev().step_by(step).skip(1).collect();
+        let mut depths: Vec<u32> = (MIN_DEPTH..=finest).rev().step_by(HALVINGS).skip(1).collect();
         depths.reverse();
         depths
     }
@@ -68,9 +70,9 @@ impl Seeder<'_> {
             let pricer = Pricer { level: &level, ..self.pricer };
             let seed = self.refined(&pricer, &program, solved.take())?;
             let mut rounds = Rounds::new(self.context, pricer, self.room, Working::new(&level, pricer.senses, problem));
-            rounds.begin(seed);
-            match rounds.sift(&program, knob("ENOUGH", 0.0)) {
-                Err(Halt::Stopped(crate::StopReason::Numerics)) => continue,
+            rounds.begin(&seed.arcs, seed.potential, seed.multiplier);
+            match rounds.sift(&program, NEARLY_OPTIMAL) {
+                Err(Halt::Stopped(StopReason::Numerics)) => continue,
                 end => end?,
             }
             let (Some(point), Some(basis), mut pairs) = (rounds.point, rounds.basis, Vec::new()) else { continue };
@@ -81,19 +83,15 @@ impl Seeder<'_> {
         self.refined(&self.pricer, &program, solved)
     }
 
-    /// The arcs of a level between the nodes that a coarser one's arcs stand for, and each node's best few.
+    /// The arcs of a level between the nodes that a coarser one's arcs stand for, or else each node's cheapest.
     fn refined(&self, pricer: &Pricer<'_>, program: &Program, coarse: Option<Solved>) -> Result<Seed, Halt> {
-        let (level, count) = (pricer.level, self.room.entering);
+        let level = pricer.level;
         let multiplier = coarse.as_ref().map_or_else(|| program.even_multipliers(), |own| own.point.multiplier.clone());
         let weights = program.weights(&multiplier);
         let Some(Solved { level: above, representatives, mut pairs, point }) = coarse else {
             let duals = [pricer.duals_by(&weights, |_| [0.0; 2])];
-            let (arcs, _) = pricer.best(
-                &duals,
-                Wanted::Below(f64::INFINITY),
-                knob("FIRST", 2.0 * count as f64) as usize,
-                |_| {},
-            )?;
+            let (count, most) = self.room.stock(level.owners.len());
+            let (arcs, _) = pricer.nearest(&duals, count, most, |_| {})?;
             return Ok(Seed { arcs, potential: Vec::new(), multiplier, weights });
         };
         let present = (0..level.ends.len() as u32).filter(|&node| level.ends[node as usize][0] != NONE);
@@ -115,36 +113,5 @@ impl Seeder<'_> {
         };
         let potential: Vec<f64> = (0..).zip(&level.owners).map(inherited).collect();
         Ok(Seed { arcs, potential, multiplier, weights })
-    }
-}
-
-impl<'a> Rounds<'a> {
-    pub fn new(context: &'a Context<'a>, pricer: Pricer<'a>, room: &'a Room, working: Working<'a>) -> Self {
-        let (point, basis, guess, face, work) = (None, None, None, None, Work::default());
-        Self {
-            context,
-            pricer,
-            room,
-            max_flow_passes: f64::INFINITY,
-            working,
-            point,
-            basis,
-            guess,
-            face,
-            distance: 0.0,
-            work,
-            costs: Default::default(),
-        }
-    }
-
-    pub fn begin(&mut self, Seed { arcs, potential, multiplier, .. }: Seed) {
-        self.add(&[&arcs]);
-        let flow = vec![0.0; self.working.problem.arcs()];
-        self.guess = (!potential.is_empty() && knob("GUESS", 1.0) > 0.0).then(|| Point {
-            flow,
-            potential,
-            multiplier,
-            ..Point::default()
-        });
     }
 }

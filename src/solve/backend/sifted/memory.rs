@@ -12,6 +12,8 @@ use crate::solve::request::Request;
 const IDLE_ARCS: f64 = 4.0;
 /// The most arcs that a pass brings in at each side of a node.
 const MAX_ENTERING: usize = 2;
+/// And as the rounds go on.
+const MAX_COUNT: usize = 256;
 /// A node's share of the base, of the potentials and cutoffs of a pass, of the proof and of the result.
 const NODE_BYTES: usize = 200;
 /// A node rule in its maps, with its added nodes and arcs in the base and in the proof, and with its result.
@@ -77,13 +79,24 @@ impl Room {
         if arcs <= self.most_arcs() { Ok(()) } else { Err(StopReason::Memory) }
     }
 
+    /// The arcs that a fresh working set on so many nodes has at each side of a node, and in all. Most nodes have arcs at one
+    /// side only, and many arcs are among the best at both ends.
+    pub fn stock(&self, nodes: usize) -> (usize, usize) {
+        let count = (super::rounds::knob("STOCK", 1.5) * self.idle_arcs) as usize;
+        (count.clamp(1, self.most_slots()), (self.idle_arcs * nodes as f64) as usize)
+    }
+
     /// The arcs that a pass brings in at each side of a node, doubled so many times as far as its slots fit.
     pub fn growing_count(&self, doublings: usize) -> usize {
+        (self.entering << doublings.min(MAX_COUNT.ilog2() as usize)).min(self.most_slots())
+    }
+
+    /// A pass runs while no engine does, so its slots may take most of the room.
+    fn most_slots(&self) -> usize {
         /// Without a limit, the slots take no more than this.
         const MAX_BYTES: u64 = 1 << 30;
-        const MAX_COUNT: usize = 256;
         let each = 2 * self.nodes.max(1) * Best::slot_bytes(self.objectives);
-        let most = (self.spare.map_or(MAX_BYTES, |spare| MAX_BYTES.min(spare / 4)) / each as u64) as usize;
-        (self.entering << doublings.min(16)).min(most.clamp(1, MAX_COUNT))
+        let most = (self.spare.map_or(MAX_BYTES, |spare| MAX_BYTES.min(spare)) / each as u64) as usize;
+        most.clamp(1, MAX_COUNT)
     }
 }

@@ -134,6 +134,27 @@ impl Pricer<'_> {
         count: usize,
         known: impl FnOnce(&mut dyn FnMut(ArcView<'_>)),
     ) -> Result<(ArcList, f64), Halt> {
+        self.pass(stages, wanted, [count, usize::MAX], known)
+    }
+
+    /// The same among all arcs, whether or not they improve, and with about `most` arcs in all.
+    pub fn nearest(
+        &self,
+        duals: &[Duals; 1],
+        count: usize,
+        most: usize,
+        known: impl FnOnce(&mut dyn FnMut(ArcView<'_>)),
+    ) -> Result<(ArcList, f64), Halt> {
+        self.pass(duals, Wanted::Below(f64::INFINITY), [count, most], known)
+    }
+
+    fn pass(
+        &self,
+        stages: &[Duals],
+        wanted: Wanted,
+        [count, most]: [usize; 2],
+        known: impl FnOnce(&mut dyn FnMut(ArcView<'_>)),
+    ) -> Result<(ArcList, f64), Halt> {
         let (began, mut left_out) = (Instant::now(), FxHashSet::default());
         known(&mut |arc| left_out.extend(wanted.rank(stages, &arc).map(|_| arc.number)));
         let cutoff = if let Wanted::Below(most) = wanted { most } else { 0.0 };
@@ -148,7 +169,7 @@ impl Pricer<'_> {
             true => self.given.scan(&query, self.summary, &receiver),
             false => self.given.implicit.scan(&query, &receiver),
         };
-        let found = best.finish();
+        let found = best.finish(most);
         self.log.add(self.stage.timed("sifting", began));
         match scanned {
             Ok(()) => Ok(found),

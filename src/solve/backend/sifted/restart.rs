@@ -1,13 +1,14 @@
-//! Whether a round pivots on from the last basis, or the interior point method begins afresh.
+//! How long a round pivots on from the last basis, before the interior point method begins afresh.
 //!
 //! A pivot costs the nodes that it visits, which in a deep tree are thousands, and the interior point method costs its
-//! passes over the working set. Both are counted in this run. A visit and an entry of a pass take about as long.
+//! passes over the working set. Both are counted in this run. How many pivots a round needs cannot be told in advance,
+//! so they get a share of what a fresh start would take.
 
 use crate::engine::Work;
 use crate::math::lp::FlowProblem;
 
-/// The pivots that follow for each arc that comes in.
-const PIVOTS_PER_ARC: f64 = 1.5;
+/// The visits that pivots may make for each entry that the passes of a fresh start would read.
+const TRIAL_SHARE: f64 = 0.2;
 /// Fewer pivots than this say too little of their cost.
 const MIN_EXCHANGES: usize = 32;
 /// An iteration makes so many passes besides those of PCG, and a node counts as so many arcs in each.
@@ -32,11 +33,10 @@ impl Costs {
         }
     }
 
-    /// Whether to begin afresh, now that so many arcs have come into a working set.
-    pub fn favour_restart(&self, problem: &FlowProblem, entering: usize) -> bool {
-        let entries =
-            self.passes.unwrap_or(USUAL_PASSES) as f64 * (problem.arcs() + NODE_ENTRIES * problem.nodes()) as f64;
-        log::debug!("sifting: visits {} passes {:?}", self.visits_per_pivot, self.passes);
-        super::rounds::knob("PPA", PIVOTS_PER_ARC) * entering as f64 * self.visits_per_pivot > entries
+    /// The pivots that are worth trying, once their cost is known.
+    pub fn trial_pivots(&self, problem: &FlowProblem) -> Option<usize> {
+        let entries = self.passes.unwrap_or(USUAL_PASSES) * (problem.arcs() + NODE_ENTRIES * problem.nodes());
+        let share = super::rounds::knob(if self.passes.is_some() { "TRIAL" } else { "TRIAL0" }, TRIAL_SHARE);
+        (self.visits_per_pivot > 0.0).then(|| (share * entries as f64 / self.visits_per_pivot) as usize)
     }
 }

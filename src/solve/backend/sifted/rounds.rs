@@ -10,8 +10,12 @@ use crate::engine::simplex::{Basis, Face};
 use crate::engine::{self, Engines, Hint, Purpose, StageLog, ipm};
 use crate::math::lp::{GAP_ROUND_OFF, Point, Program};
 use crate::model::halt::Halt;
+use crate::retry::Retry;
 use crate::solve::backend::{Context, Work};
 
+/// Rounds that only prepare for others end once a pass finds no more arcs than this share of the nodes.
+pub(super) const NEARLY_OPTIMAL: f64 = 0.02;
+/// After so many rounds, each pass brings in twice as many arcs.
 const ROUNDS_PER_DOUBLING: usize = 16;
 
 pub(super) struct Rounds<'a> {
@@ -32,7 +36,32 @@ pub(super) struct Rounds<'a> {
     pub costs: Costs,
 }
 
-impl Rounds<'_> {
+impl<'a> Rounds<'a> {
+    pub fn new(context: &'a Context<'a>, pricer: Pricer<'a>, room: &'a Room, working: Working<'a>) -> Self {
+        let (point, basis, guess, face, work) = (None, None, None, None, Work::default());
+        Self {
+            context,
+            pricer,
+            room,
+            max_flow_passes: f64::INFINITY,
+            working,
+            point,
+            basis,
+            guess,
+            face,
+            distance: 0.0,
+            work,
+            costs: Default::default(),
+        }
+    }
+
+    /// Adds the first arcs, with a guess at the duals unless `potential` is empty.
+    pub fn begin(&mut self, arcs: &ArcList, potential: Vec<f64>, multiplier: Vec<f64>) {
+        self.add(&[arcs]);
+        let flow = vec![0.0; self.working.problem.arcs()];
+        self.guess = (!potential.is_empty()).then(|| Point { flow, potential, multiplier, ..Point::default() });
+    }
+
     pub fn add(&mut self, lists: &[&ArcList]) {
         self.renew(|_| true, lists);
     }
@@ -54,9 +83,9 @@ impl Rounds<'_> {
 
     /// Goes on until no arc improves, or until those that a pass finds are no more than this share of the nodes.
     pub fn sift(&mut self, program: &Program, enough: f64) -> Result<(), Halt> {
-        let mut dropped_at = f64::INFINITY;
+        let (mut least, mut has_gained) = (f64::INFINITY, false);
         for round in 0.. {
-            self.solve(program)?;
+            self.solve(program, has_gained)?;
             let (Some(point), Some(basis)) = (&self.point, &self.basis) else {
                 return Err(StopReason::Numerics.into());
             };
@@ -66,9 +95,7 @@ impl Rounds<'_> {
             let (value, weights) = (program.value(&values), program.weights(&point.multiplier));
             // Where many arcs end up full, or the rounds go on for long, each brings in more.
             let used = self.working.priced().filter(|&arc| !basis.is_idle(arc)).count() / problem.nodes().max(1);
-            let count = self
-                .room
-                .growing_count(used.max(1).ilog2() as usize + round / ROUNDS_PER_DOUBLING + knob("R", 0.0) as usize);
+            let count = self.room.growing_count(used.max(1).ilog2() as usize + round / ROUNDS_PER_DOUBLING);
             let found = self.pricer.improving(&self.working, program, point, count)?;
             log::debug!(
                 "sifting: {value} on {} arcs, {} nodes, {} pivots so far, {} enter, at {:.3}",
@@ -87,20 +114,15 @@ impl Rounds<'_> {
             let noise = GAP_ROUND_OFF * weights.iter().zip(&sizes).map(|(weight, size)| weight * size).sum::<f64>();
             let is_crowded = (self.working.priced().len() + found.len()) as f64
                 > (1.0 + self.room.idle_arcs) * problem.nodes() as f64;
-            let mut keeps = Vec::new();
-            if is_crowded && value < dropped_at - noise && program.ties.is_empty() {
-                (keeps, dropped_at) =
-                    (self.working.worth_keeping(&weights, &point.potential, basis, self.room.idle_arcs), value);
-            }
+            has_gained = value < least - noise && program.ties.is_empty();
+            least = if has_gained { value } else { least };
+            let keeps = match is_crowded && has_gained {
+                true => self.working.worth_keeping(&weights, &point.potential, basis, self.room.idle_arcs),
+                false => Vec::new(),
+            };
             let keeps = |arc: usize| keeps.get(arc) != Some(&false);
             self.room.check(self.working.priced().filter(|&arc| keeps(arc)).count() + found.len())?;
             self.renew(keeps, &[&found]);
-            if self.face.is_none()
-                && self.has_room_to_iterate(program)
-                && self.costs.favour_restart(&self.working.problem, found.len())
-            {
-                self.basis = None;
-            }
         }
         Ok(())
     }
@@ -112,7 +134,33 @@ impl Rounds<'_> {
     }
 
     /// Minimizes over the working set. After a stop, the last point and basis stay.
-    fn solve(&mut self, program: &Program) -> Result<(), Halt> {
+    fn solve(&mut self, program: &Program, may_drop: bool) -> Result<(), Halt> {
+        let may_restart = self.basis.is_some() && self.face.is_none() && self.has_room_to_iterate(program);
+        let trial = self.costs.trial_pivots(&self.working.problem).filter(|_| may_restart);
+        match self.run(program, trial) {
+            Err(Halt::Stopped(StopReason::Iterations)) if trial.is_some() => {
+                log::info!("{}", Retry::SlowPivots);
+                self.context.log.add(self.pricer.stage.retried("sifting", Retry::SlowPivots));
+                self.restock(program, may_drop)?;
+                self.run(program, None)
+            }
+            end => end,
+        }
+    }
+
+    /// For a fresh start, gives up the basis. If it `may_drop` the idle arcs, those that are nearest to improving take
+    /// their place.
+    fn restock(&mut self, program: &Program, may_drop: bool) -> Result<(), Halt> {
+        let (Some(basis), Some(point), true) = (self.basis.take(), &self.point, may_drop) else { return Ok(()) };
+        let duals = [self.pricer.duals(&program.weights(&point.multiplier), &point.potential)];
+        let used = self.working.priced().filter(|&arc| !basis.is_idle(arc));
+        let (count, most) = self.room.stock(self.working.problem.nodes());
+        let (found, _) = self.pricer.nearest(&duals, count, most, |visit| self.working.each(used, visit))?;
+        self.renew(|arc| !basis.is_idle(arc), &[&found]);
+        Ok(())
+    }
+
+    fn run(&mut self, program: &Program, trial: Option<usize>) -> Result<(), Halt> {
         let (context, log, problem) = (self.context, StageLog::default(), &self.working.problem);
         let engines = Engines {
             problem,
@@ -127,6 +175,7 @@ impl Rounds<'_> {
             self.basis.clone().zip(self.face.clone()).map(|(basis, limit_weights)| Face { basis, limit_weights });
         let hint = match (&face, &self.basis, &self.guess) {
             (Some(face), ..) => Hint::Face(face),
+            (_, Some(basis), _) if let Some(pivots) = trial => Hint::Trial(basis, pivots),
             (_, Some(basis), _) => Hint::Near(basis, self.distance),
             (.., Some(guess)) => Hint::Point(guess),
             _ => Hint::None,
