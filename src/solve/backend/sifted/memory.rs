@@ -14,6 +14,8 @@ const IDLE_ARCS: f64 = 4.0;
 const MAX_ENTERING: usize = 2;
 /// And as the rounds go on.
 const MAX_COUNT: usize = 256;
+/// A fresh working set has so many arcs at each side of a node, for each idle arc that is kept.
+const STOCK_PER_IDLE_ARC: f64 = 1.5;
 /// A node's share of the base, of the potentials and cutoffs of a pass, of the proof and of the result.
 const NODE_BYTES: usize = 200;
 /// A node rule in its maps, with its added nodes and arcs in the base and in the proof, and with its result.
@@ -82,7 +84,7 @@ impl Room {
     /// The arcs that a fresh working set on so many nodes has at each side of a node, and in all. Most nodes have arcs at one
     /// side only, and many arcs are among the best at both ends.
     pub fn stock(&self, nodes: usize) -> (usize, usize) {
-        let count = (super::rounds::knob("STOCK", 1.5) * self.idle_arcs) as usize;
+        let count = (STOCK_PER_IDLE_ARC * self.idle_arcs) as usize;
         (count.clamp(1, self.most_slots()), (self.idle_arcs * nodes as f64) as usize)
     }
 

@@ -5,7 +5,7 @@ use std::time::Instant;
 use super::Sifted;
 use super::coarse::{Seed, Seeder};
 use super::pricing::{Pricer, Wanted};
-use super::rounds::{self, NEARLY_OPTIMAL, Rounds};
+use super::rounds::{NEARLY_OPTIMAL, Rounds};
 use super::working::Working;
 use crate::certify::flow::certify;
 use crate::certify::{Certified, Rejection};
@@ -68,7 +68,8 @@ impl Sifted<'_> {
             let Seed { arcs, potential, mut multiplier, weights } = seed;
             rounds.begin(&arcs, potential, multiplier.clone());
             drop(arcs);
-            if !program.rows.is_empty() && (rounds.guess.is_some() || rounds::knob("PHASEA", 0.0) > 0.0) {
+            if !program.rows.is_empty() && rounds.guess.is_some() {
+                // Pivots with rows are dear, so the weighted sum that the coarse network suggests is brought near its optimum first.
                 rounds.sift(&self.context.weighted_sum(weights), NEARLY_OPTIMAL)?;
                 // The minimax rows come first.
                 multiplier.resize(program.rows.len(), 0.0);

@@ -14,8 +14,6 @@ const MIN_EXCHANGES: usize = 32;
 /// An iteration makes so many passes besides those of PCG, and a node counts as so many arcs in each.
 const PASSES_PER_ITERATION: usize = 8;
 const NODE_ENTRIES: usize = 4;
-/// The passes of a run, until one has been counted.
-const USUAL_PASSES: usize = 400;
 
 #[derive(Default)]
 pub(super) struct Costs {
@@ -33,10 +31,9 @@ impl Costs {
         }
     }
 
-    /// The pivots that are worth trying, once their cost is known.
+    /// The pivots that are worth trying, once both costs are known. Where the rounds began by pivoting, they go on so.
     pub fn trial_pivots(&self, problem: &FlowProblem) -> Option<usize> {
-        let entries = self.passes.unwrap_or(USUAL_PASSES) * (problem.arcs() + NODE_ENTRIES * problem.nodes());
-        let share = super::rounds::knob(if self.passes.is_some() { "TRIAL" } else { "TRIAL0" }, TRIAL_SHARE);
-        (self.visits_per_pivot > 0.0).then(|| (share * entries as f64 / self.visits_per_pivot) as usize)
+        let entries = self.passes? * (problem.arcs() + NODE_ENTRIES * problem.nodes());
+        (self.visits_per_pivot > 0.0).then(|| (TRIAL_SHARE * entries as f64 / self.visits_per_pivot) as usize)
     }
 }

@@ -97,14 +97,6 @@ impl<'a> Rounds<'a> {
             let used = self.working.priced().filter(|&arc| !basis.is_idle(arc)).count() / problem.nodes().max(1);
             let count = self.room.growing_count(used.max(1).ilog2() as usize + round / ROUNDS_PER_DOUBLING);
             let found = self.pricer.improving(&self.working, program, point, count)?;
-            log::debug!(
-                "sifting: {value} on {} arcs, {} nodes, {} pivots so far, {} enter, at {:.3}",
-                problem.arcs(),
-                problem.nodes(),
-                self.work.pivots,
-                found.len(),
-                self.context.seconds()
-            );
             let (arcs, entering) = (problem.arcs(), found.len());
             self.context.control.report(Progress::Sifting { objective: value, arcs, entering });
             if found.len() as f64 <= enough * problem.nodes() as f64 {
@@ -191,8 +183,4 @@ impl<'a> Rounds<'a> {
         (self.point, self.basis, self.guess, self.distance) = (point, basis.map(Basis::in_same_units), None, 0.0);
         Ok(())
     }
-}
-
-pub(super) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(format!("K_{name}")).ok().and_then(|own| own.parse().ok()).unwrap_or(default)
 }
