@@ -65,3 +65,12 @@ def test_a_spooled_file_gives_the_same_answer(example, freight, tmp_path):
         pickle.dumps(solution)
     with pytest.raises(SettingError, match="spool"):
         flowfront.read(**files, spool="yes")
+
+
+def test_a_file_that_does_not_fit_is_told_to_spool(tmp_path):
+    tail, head = np.divmod(np.arange(140_000), 560)
+    pd.DataFrame({"from": tail, "to": head + 250, "cost": tail / 7}).to_csv(tmp_path / "arcs.csv", index=False)
+    options = {"supply": {0: 1, 250: -1}, "memory_limit": "3MiB"}
+    with pytest.raises(flowfront.MemoryLimitError, match="spool=True"):
+        flowfront.read(tmp_path / "arcs.csv", **options)
+    assert flowfront.read(tmp_path / "arcs.csv", **options, spool=True).implicit_arc_count == 140_000

@@ -49,7 +49,7 @@ def test_what_the_session_holds_counts(session):
 leave(400)
 attempt(lambda: flowfront.solve(small))
 held = np.empty(350 << 20, np.uint8)
-attempt(lambda: flowfront.solve(large))
+attempt(lambda: flowfront.solve(large, sifting=False))
 attempt(lambda: flowfront.solve(small, threads=200))
 """
     assert session(program) == ["optimal", "refused", "optimal"]
