@@ -11,7 +11,7 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-use codes::{Code, Codes};
+use codes::Codes;
 use multiversion::multiversion;
 
 #[derive(Clone, Default)]
@@ -52,9 +52,9 @@ impl Packed {
     pub fn get(&self, index: usize) -> Option<f64> {
         match &self.codes {
             Codes::Same(value, len) if index < *len => Some(*value),
-            Codes::Bytes(codes) if index < codes.len() => Some(codes[index].value()),
-            Codes::Shorts(codes) if index < codes.len() => Some(codes[index].value()),
-            Codes::Decimals(codes, divisor) if index < codes.len() => Some(codes[index].value() / divisor),
+            Codes::Bytes(own) if index < own.codes.len() => Some(own.at(index, 1.0)),
+            Codes::Shorts(own) if index < own.codes.len() => Some(own.at(index, 1.0)),
+            Codes::Decimals(own, divisor) if index < own.codes.len() => Some(own.at(index, *divisor)),
             Codes::Doubles(values) if index < values.len() => Some(values[index]),
             _ if self.added.is_empty() => None,
             codes => self.added.get(index - codes.len()).copied(),
@@ -110,24 +110,24 @@ impl Packed {
     /// `out_i = join(out_i, self_(first + i))`, in one loop without branches for each kind of code.
     #[inline(always)]
     fn combine(&self, first: usize, out: &mut [f64], join: impl Fn(f64, f64) -> f64) {
-        let (own, added) = self.split(first..first + out.len());
-        let (out, rest) = out.split_at_mut(own.len());
+        let (range, added) = self.split(first..first + out.len());
+        let (out, rest) = out.split_at_mut(range.len());
         macro_rules! with {
-            ($out:expr, $codes:expr, $value:expr) => {
-                for (out, &code) in $out.iter_mut().zip($codes) {
-                    *out = join(*out, $value(code));
+            ($out:expr, $values:expr) => {
+                for (out, value) in $out.iter_mut().zip($values) {
+                    *out = join(*out, value);
                 }
             };
         }
         match &self.codes {
-            Codes::Same(value, _) => out.iter_mut().for_each(|out| *out = join(*out, *value)),
-            Codes::Bytes(codes) => with!(out, &codes[own], u8::value),
-            Codes::Shorts(codes) => with!(out, &codes[own], i16::value),
-            Codes::Decimals(codes, 1.0) => with!(out, &codes[own], i32::value),
-            &Codes::Decimals(ref codes, divisor) => with!(out, &codes[own], |code: i32| code.value() / divisor),
-            Codes::Doubles(values) => with!(out, &values[own], f64::from),
+            Codes::Same(value, _) => with!(out, range.map(|_| *value)),
+            Codes::Bytes(own) => with!(out, own.values(range, 1.0)),
+            Codes::Shorts(own) => with!(out, own.values(range, 1.0)),
+            Codes::Decimals(own, 1.0) => with!(out, own.values(range, 1.0)),
+            Codes::Decimals(own, divisor) => with!(out, own.values(range, *divisor)),
+            Codes::Doubles(values) => with!(out, values[range].iter().copied()),
         }
-        with!(rest, added, f64::from);
+        with!(rest, added.iter().copied());
     }
 
     /// The part of a range that is packed, and the added numbers in it.
@@ -142,9 +142,9 @@ impl Packed {
         let codes = match &self.codes {
             _ if !self.added.is_empty() => return indices.map(|index| self.at(index)).collect(),
             Codes::Same(value, _) => Codes::Same(*value, indices.len()),
-            Codes::Bytes(codes) => Codes::Bytes(indices.map(|index| codes[index]).collect()),
-            Codes::Shorts(codes) => Codes::Shorts(indices.map(|index| codes[index]).collect()),
-            Codes::Decimals(codes, divisor) => Codes::Decimals(indices.map(|index| codes[index]).collect(), *divisor),
+            Codes::Bytes(own) => Codes::Bytes(own.picked(indices)),
+            Codes::Shorts(own) => Codes::Shorts(own.picked(indices)),
+            Codes::Decimals(own, divisor) => Codes::Decimals(own.picked(indices), *divisor),
             Codes::Doubles(values) => Codes::Doubles(Arc::new(indices.map(|index| values[index]).collect())),
         };
         Self { codes, added: Vec::new() }

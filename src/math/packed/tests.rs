@@ -20,18 +20,27 @@ fn assert_holds(list: &Packed, values: &[f64]) {
 #[test]
 fn one_number_that_no_sample_sees_decides_the_form() {
     let bytes_each = [
-        (0, &[7.0][..]),
-        (1, &[0.0, 254.0, INF]),
+        (1, &[0.0, 254.0, INF][..]),
         (2, &[255.0, -1.0, 32_766.0, -32_768.0]),
         (4, &[32_767.0, 2_147_483_646.0, -2_147_483_648.0, 0.1, -41.01, 60.937, 1234.56789]),
         (8, &[2_147_483_647.0, 1e15, 1.0 / 3.0, 0.1 + 0.2, 1e-10, 300_000_000.5, -INF]),
     ];
     for (bytes, odd) in bytes_each.into_iter().flat_map(|(bytes, odd)| odd.iter().map(move |&odd| (bytes, odd))) {
         let mut values = vec![7.0; 1000];
-        values[501] = odd;
+        (values[501], values[998]) = (odd, INF);
         let list = Packed::from(values.clone());
         assert_holds(&list, &values);
         assert_eq!(list.bytes(), 1000 * bytes, "{odd}");
+    }
+}
+
+#[test]
+fn the_largest_number_takes_no_more_room_than_the_rest() {
+    for (usual, largest, bytes) in [(7.0, 7.0, 0), (INF, INF, 0), (7.0, 255.0, 1), (7.0, 1e20, 1), (-7.0, 0.1, 2)] {
+        let values = [vec![usual; 500], vec![largest], vec![usual; 499]].concat();
+        let list = Packed::from(values.clone());
+        assert_holds(&list, &values);
+        assert_eq!(list.bytes(), 1000 * bytes, "{largest}");
     }
 }
 
