@@ -18,9 +18,9 @@ pub(super) fn point_out(network: &Network, lane_ends: Vec<[bool; 2]>, notes: &mu
     if let Some(pair) = pairs(&products).first() {
         notes.warn(format!("{} are different products; {advice}", both(pair.map(|at| products[at]))));
     }
-    let (names, pairs) = (&network.names, pairs(&network.names));
+    let (names, pairs) = (&network.names, pairs(&Vec::from_iter(network.names.iter())));
     let Some(first) = pairs.first() else { return };
-    let nodes = |pair: &[usize; 2]| both(pair.map(|node| names[node].as_str()));
+    let nodes = |pair: &[usize; 2]| both(pair.map(|node| &names[node]));
     notes.push(format!("{} are different nodes; {advice}", nodes(first)));
     let is_open = open_nodes(network, lane_ends);
     if let Some((pair, closed)) = pairs.iter().find_map(|pair| Some((pair, pair.iter().find(|&&node| !is_open[node])?)))

@@ -69,14 +69,14 @@ impl<'a> NodeIndex<'a> {
         if self.named.is_empty() {
             return format!("{cause}; its nodes are 1 to {}", self.network.node_count());
         }
-        nearest(name, &self.network.names)
+        nearest(name, self.network.names.iter())
             .into_iter()
             .fold(cause, |cause, known| format!("{cause}; is it {}?", quote(known)))
     }
 }
 
 /// The known name that this one is most likely a misspelling of, if any.
-pub(super) fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a String>) -> Option<&'a String> {
+pub(super) fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let short = |text: &str| text.chars().take(40).collect::<String>().to_lowercase();
     let (wanted, pool) = (short(name), known.into_iter().take(SUGGESTION_POOL));
     let (distance, known) =

@@ -55,7 +55,7 @@ impl Network {
     /// Without nodes or arcs.
     pub(crate) fn blank(objectives: Vec<String>) -> Self {
         Self {
-            names: Vec::new(),
+            names: Default::default(),
             supply: Vec::new(),
             coordinates: Vec::new(),
             tail: Default::default(),
@@ -103,7 +103,7 @@ impl Network {
         expect_length("names", names.len(), self.node_count())?;
         validity::distinct(&names, "node name").map_err(Error::Network)?;
         let numbered = names.iter().zip(1u64..).all(|(name, number)| *name == number.to_string());
-        self.names = if numbered { Vec::new() } else { tight(names) };
+        self.names = if numbered { Default::default() } else { names.into() };
         Ok(self)
     }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::{Network, NodeRule, Product};
 use crate::math::packed::Packed;
 
-/// What the allocator adds to a block, on average, for its header and alignment. It outweighs a short name.
+/// What the allocator adds to a block, on average, for its header and alignment.
 const BLOCK_OVERHEAD: usize = 24;
 
 impl Network {
@@ -14,7 +14,7 @@ impl Network {
         let numbers: usize = self.cost.iter().chain([&self.lower, &self.upper]).map(Packed::bytes).sum();
         let by_arc = list(&self.tail) + list(&self.head) + numbers + self.labels.bytes();
         let by_node = list(&self.supply) + list(&self.coordinates) + list(&self.zones) + rules(&self.rules);
-        let names = list(&self.names) + self.names.iter().map(|name| block(name.capacity())).sum::<usize>();
+        let names = self.names.bytes();
         let products = list(&self.products) + self.products.iter().map(product).sum::<usize>();
         (by_arc + by_node + names + products + self.implicit.bytes()) as u64
     }

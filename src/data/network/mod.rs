@@ -8,6 +8,7 @@ mod labels;
 mod listing;
 mod memory;
 pub(crate) mod names;
+mod node_names;
 mod node_rule;
 mod product;
 mod stored;
@@ -53,7 +54,7 @@ use crate::math::packed::Packed;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Network {
     /// Empty when nodes are simply called 1, 2, ...
-    pub(crate) names: Vec<String>,
+    pub(crate) names: node_names::NodeNames,
     /// Positive ships, negative receives.
     pub(crate) supply: Vec<f64>,
     /// Empty, or one entry a node.

@@ -153,7 +153,7 @@ impl Serialize for Network {
             format_version: if has_least_throughput || !self.lists_all_arcs() { 3 } else { 2 - u32::from(is_plain) },
             objectives: Cow::from(&self.objectives),
             supply: Cow::from(&self.supply),
-            names: Cow::from(&self.names),
+            names: self.names.iter().map(String::from).collect(),
             coordinates: Cow::from(&self.coordinates),
             tail: Cow::from(&self.tail[..own]),
             head: Cow::from(&self.head[..own]),

@@ -72,7 +72,7 @@ fn load(mut source: Source, network: &Network, options: &ReadOptions) -> Result<
     let plain = ReadOptions { decimal: None, delimiter: None, columns: Vec::new(), ..options.clone() };
     let options = if ours { &plain } else { options };
     let mut notes = Notes::default();
-    let names = network.names.iter().chain(network.products.iter().map(|product| &product.name));
+    let names = network.names.iter().chain(network.products.iter().map(|product| product.name.as_str()));
     notes.hashed_names.extend(names.filter(|name| name.contains('#')).map(|name| clean(name).into()));
     let book = Book::open(&mut source, Kind::Flows, options, &mut notes)?;
     let mut sheet = book.require(Kind::Flows, None, &mut notes)?;

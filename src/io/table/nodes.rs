@@ -32,7 +32,8 @@ pub(super) fn read(mut sheet: Sheet, draft: &mut Draft, related: Option<Mark>, n
     let mut products =
         columns.product.into_iter().flat_map(|column| sheet.cells(column)).filter(|cell| !cell.is_empty());
     let has_several_products = products.next().is_some_and(|first| products.any(|other| other != first));
-    let mut first_row = FxHashMap::default();
+    // A known node's row without a product takes four bytes. No data are in row 0.
+    let (mut row_of_node, mut row_of_other) = (vec![0_u32; network.node_count()], FxHashMap::default());
     let mut listed = vec![false; network.node_count()];
     let mut positions = vec![None; if columns.place.is_some() { network.node_count() } else { 0 }];
     let (mut supplies, mut rules, mut idle, mut lost) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
@@ -40,12 +41,19 @@ pub(super) fn read(mut sheet: Sheet, draft: &mut Draft, related: Option<Mark>, n
     sheet.each_row(|row| {
         let name = sheet.name(row, columns.node)?;
         let product = columns.product.map_or("", |column| grid.cell(row, column));
-        if let Some(first) = first_row.insert((name, product), row) {
+        let node = index.get(name);
+        // Two names may be one node, if one is an alias.
+        let earlier = match node.map(|node| &mut row_of_node[node]).filter(|_| product.is_empty()) {
+            Some(own @ 0) => (*own = row as u32, None).1,
+            Some(&mut own) if grid.cell(own as usize, columns.node) == name => Some(own as usize),
+            _ => row_of_other.insert((name, product), row),
+        };
+        if let Some(first) = earlier {
             let (line, each) = (grid.line(first), if columns.product.is_some() { " for each product" } else { "" });
             return Err(format!("node {} is repeated from line {line}; give each node one row{each}", quote(name)));
         }
         let statement = rows.read(row)?;
-        let Some(node) = index.get(name) else {
+        let Some(node) = node else {
             if statement.rule == NodeRule::default() { &mut idle } else { &mut lost }.push(name);
             return if statement.must_move() {
                 Err(format!("a supply or demand at an unknown node: {}", index.unknown(name)))

@@ -68,20 +68,21 @@ pub(super) fn part(
     };
     let twins: Vec<usize> = (0..nodes).filter(is_twin).collect();
     let network = &mut draft.network;
-    network.names = (0..nodes).map(|node| network.node_name(node).into()).collect();
-    let names = list(twins.iter().map(|&node| &network.names[node]));
+    let mut all: Vec<String> = (0..nodes).map(|node| network.node_name(node).into()).collect();
+    let names = list(twins.iter().map(|&node| &all[node]));
     notes.push(format!("Each of {names} is two nodes: one that ships (from), and one that receives (to)."));
     for node in twins {
-        let (name, receiver) = (std::mem::take(&mut network.names[node]), network.names.len());
-        network.names[node] = format!("{name} (from)");
-        network.names.push(format!("{name} (to)"));
+        let (name, receiver) = (std::mem::take(&mut all[node]), all.len());
+        all[node] = format!("{name} (from)");
+        all.push(format!("{name} (to)"));
         network.supply.push(0.0);
         let demand = margins.get_mut(&node).and_then(|sides| sides[1].take());
         margins.extend(demand.map(|demand| (receiver, [None, Some(demand)])));
         draft.aliases.push(Alias { kind: None, name, node });
         draft.receivers.insert(node, receiver);
     }
-    validity::distinct(&network.names, "node").map_err(Error::Network)?;
+    validity::distinct(&all, "node").map_err(Error::Network)?;
+    network.names = all.into();
     let receivers = draft.receivers.clone();
     draft.edit_pieces(options, |piece, _| {
         piece

@@ -59,7 +59,7 @@ fn write(given: &Network, is_finite: bool, out: impl Write) -> io::Result<()> {
             writeln!(out, "{UNLIMITED}{}", Decimal(unlimited))?;
         }
         writeln!(out, "p min {} {}", network.node_count(), network.arc_count())?;
-        for (number, name) in (1..).zip(&given.names) {
+        for (number, name) in (1..).zip(given.names.iter()) {
             writeln!(out, "c node {number} is {name:?}")?;
         }
         for (number, &supply) in (1..).zip(&network.supply).filter(|&(_, &supply)| supply != 0.0) {

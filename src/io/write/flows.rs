@@ -27,7 +27,7 @@ pub(super) fn begin_flows<'a, W: Write>(
     network: &'a Network,
     out: &mut W,
 ) -> io::Result<impl Fn(&mut W, usize, f64) -> io::Result<()> + use<'a, W>> {
-    let names: Vec<_> = network.names.iter().map(|name| safe_cell(name)).collect();
+    let names: Vec<_> = network.names.iter().map(safe_cell).collect();
     let labelled = !network.labels.is_empty();
     writeln!(out, "from,to,flow,arc{}", if labelled { ",label" } else { "" })?;
     Ok(move |out: &mut W, arc: usize, flow: f64| {

@@ -72,7 +72,7 @@ impl Types {
             groups.filter(|group| !group.1.is_empty()).map(|group| &group.0)
         };
         let cause = format!("no node or type is called {}", quote(cell));
-        let cause = match nearest(cell, filled(0).chain(filled(1)).chain(&network.names)) {
+        let cause = match nearest(cell, filled(0).chain(filled(1)).map(String::as_str).chain(network.names.iter())) {
             Some(near) => return format!("{cause}; is it {}?", quote(near)),
             None if filled(0).next().is_none() => cause,
             None => format!("{cause}; the types are {}", list(filled(0))),

@@ -84,7 +84,7 @@ impl<'a> Collector<'a> {
     pub fn finish(self) -> Result<Draft, Error> {
         let names = self.nodes.into_names();
         let mut draft = self.arcs.into_draft(self.plan.objectives.clone(), vec![0.0; names.len()], self.options)?;
-        (draft.network.names, draft.heading, draft.two_way) = (names, self.plan.heading.clone(), self.two_way);
+        (draft.network.names, draft.heading, draft.two_way) = (names.into(), self.plan.heading.clone(), self.two_way);
         Ok(draft)
     }
 }
