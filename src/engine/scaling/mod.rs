@@ -7,6 +7,7 @@
 
 mod bounds;
 mod cycles;
+mod flow;
 mod meter;
 mod phases;
 mod refine;

@@ -59,9 +59,9 @@ impl<C: Copy + Default> Residual<C> {
         self.capacity.resize(count, 0.0);
     }
 
-    /// Takes the cost and the capacity of each direction, forward first. Returns the place of the backward edge.
+    /// Takes the cost and the capacity of each direction, forward first.
     #[inline(always)]
-    pub fn add(&mut self, [tail, head]: [u32; 2], costs: [C; 2], [rise, fall]: [f64; 2]) -> usize {
+    pub fn add(&mut self, [tail, head]: [u32; 2], costs: [C; 2], [rise, fall]: [f64; 2]) {
         let (forward, backward) = (claim(&mut self.first, tail), claim(&mut self.first, head));
         let flags = |along: f64, against: f64| (u32::from(along > 0.0) * OPEN) | (u32::from(against > 0.0) * TWIN_OPEN);
         self.edges[forward] = Edge { cost: costs[0], to: head | flags(rise, fall) };
@@ -71,7 +71,16 @@ impl<C: Copy + Default> Residual<C> {
         if fall != 0.0 {
             self.capacity[backward] = fall;
         }
-        backward
+    }
+
+    /// Gives the place of each arc's backward edge, when called with the arcs' ends in the order that they were added.
+    pub fn backward_places(&self) -> impl FnMut([u32; 2]) -> usize + use<C> {
+        let mut next = self.first.clone();
+        move |[tail, head]| {
+            next[tail as usize] += 1;
+            next[head as usize] += 1;
+            next[head as usize] as usize - 1
+        }
     }
 
     pub fn nodes(&self) -> usize {
