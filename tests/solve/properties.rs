@@ -11,7 +11,7 @@ use crate::common::oracle::{Distance, Oracle, unit};
 use crate::common::{assert_close, objective_names, retries, settings};
 use crate::proof::{assert_evidence, assert_proved};
 
-const SOLVERS: [&str; 8] = [
+const SOLVERS: [&str; 9] = [
     "",
     "vertex = false",
     "vertex = false; newton.solver = direct",
@@ -19,6 +19,7 @@ const SOLVERS: [&str; 8] = [
     "vertex = false; newton.preconditioner = tree-diagonal; ipm.correctors = 0",
     "vertex = false; newton.preconditioner = approx-cholesky",
     "vertex = false; newton.preconditioner = split-cholesky",
+    "ipm.correctors = 0; newton.preconditioner = two-level; newton.preconditioner_fallback = false; newton.direct_fallback = false",
     "vertex = false; ipm.step = plain",
 ];
 

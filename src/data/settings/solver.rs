@@ -137,11 +137,14 @@ pub enum Preconditioner {
     ApproxCholesky,
     /// The same with every edge sampled twice: stronger, but slower to build.
     SplitCholesky,
+    /// The tree and diagonal, with a factor of a much coarser graph on grids and roads. It takes little more memory.
+    TwoLevel,
 }
 
 impl Preconditioner {
     /// Every choice.
-    pub const ALL: &[Self] = &[Self::Auto, Self::Tree, Self::TreeDiagonal, Self::ApproxCholesky, Self::SplitCholesky];
+    pub const ALL: &[Self] =
+        &[Self::Auto, Self::Tree, Self::TreeDiagonal, Self::ApproxCholesky, Self::SplitCholesky, Self::TwoLevel];
 }
 
 /// Its name in TOML.

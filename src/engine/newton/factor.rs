@@ -1,12 +1,16 @@
 //! The factors that can stand in for the Laplacian, behind one interface.
 
-use super::method::Method;
+use super::method::{Method, is_planar};
 use super::system::System;
+use crate::math::linalg::coarse::Coarse;
 use crate::math::linalg::elimination::{Elimination, Sampling};
 use crate::math::linalg::forest::Forest;
 use crate::math::linalg::incidence::{Incidence, Sums};
 use crate::math::linalg::sparse::{Pattern, SparseCholesky};
 use crate::math::linalg::tree::{TreeFactor, diagonal_share};
+
+/// The share of the other arcs' diagonal beside a coarse level, which takes care of what a large share hides.
+const TWO_LEVEL_SHARE: f64 = 0.6;
 
 /// Why a factor cannot be had.
 pub enum Refusal {
@@ -24,6 +28,7 @@ pub struct Factor {
     memory: u64,
     diagonal_share: f64,
     tree: TreeFactor,
+    coarse: Option<Coarse>,
     elimination: Option<Elimination>,
     sparse: Option<SparseCholesky>,
 }
@@ -31,7 +36,16 @@ pub struct Factor {
 impl Factor {
     pub fn new(graph: &Incidence, memory: u64) -> Self {
         let (tree, diagonal_share) = (TreeFactor::default(), diagonal_share(graph));
-        Self { method: Method::Tree, handled: 0, memory, diagonal_share, tree, elimination: None, sparse: None }
+        Self {
+            method: Method::Tree,
+            handled: 0,
+            memory,
+            diagonal_share,
+            tree,
+            coarse: None,
+            elimination: None,
+            sparse: None,
+        }
     }
 
     /// Sets up what `method` needs of the graph alone, if it fits.
@@ -53,20 +67,29 @@ impl Factor {
         Ok(())
     }
 
-    /// Factors the system's Laplacian by `method`. Both `scratch` vectors have one entry a node.
+    /// Factors the system's Laplacian by `method`. `by_place` is scratch.
     pub fn build(
         &mut self,
         method: Method,
         system: &System,
         forest: &Forest,
         sums: &mut Sums,
-        scratch: [&mut [f64]; 2],
+        by_place: &mut [f64],
     ) -> Result<(), Refusal> {
         let System { graph, theta, .. } = *system;
         self.set_up(method, graph)?;
+        let last = self.coarse.take();
+        let mut by_node = vec![0.0; if method < Method::Elimination { graph.nodes } else { 0 }];
+        if method == Method::TwoLevel && is_planar(graph.nodes, graph.arcs()) {
+            self.tree.factor(graph, sums, theta, forest, TWO_LEVEL_SHARE, [&mut by_node, by_place]);
+            self.coarse = Coarse::new(graph, theta, forest, [&mut by_node, by_place], last);
+        }
+        let method = if method == Method::TwoLevel && self.coarse.is_none() { Method::TreeDiagonal } else { method };
+        let scratch = [&mut by_node[..], by_place];
         match (method, &mut self.elimination, &mut self.sparse) {
             (Method::Tree, ..) => self.tree.factor(graph, sums, theta, forest, 0.0, scratch),
             (Method::TreeDiagonal, ..) => self.tree.factor(graph, sums, theta, forest, self.diagonal_share, scratch),
+            (Method::TwoLevel, ..) => {}
             (Method::Elimination, Some(elimination), _) => self.handled = elimination.factor(theta, Sampling::Single),
             (Method::Split, Some(elimination), _) => self.handled = elimination.factor(theta, Sampling::Split),
             (Method::Direct, _, Some(sparse)) => {
@@ -83,6 +106,10 @@ impl Factor {
         match (self.method, &mut self.elimination, &mut self.sparse) {
             (Method::Elimination | Method::Split, Some(elimination), _) => elimination.solve(residual, out),
             (Method::Direct, _, Some(sparse)) => sparse.solve(residual, out),
+            _ if let Some(coarse) = &mut self.coarse => {
+                rayon::join(|| self.tree.solve(forest, residual, by_place, out), || coarse.solve(residual));
+                coarse.correct(out);
+            }
             _ => self.tree.solve(forest, residual, by_place, out),
         }
     }
@@ -92,7 +119,7 @@ impl Factor {
         match (self.method, &self.elimination, &self.sparse) {
             (Method::Elimination | Method::Split, Some(elimination), _) => elimination.entries(),
             (Method::Direct, _, Some(sparse)) => sparse.entries(),
-            _ => self.tree.entries(),
+            _ => self.tree.entries() + self.coarse.as_ref().map_or(0, Coarse::entries),
         }
     }
 }

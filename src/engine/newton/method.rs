@@ -1,6 +1,7 @@
 //! The ways to solve with the Laplacian, weakest first.
 
 use crate::data::settings::{Newton, NewtonSolver, Preconditioner};
+use crate::math::linalg::coarse;
 use crate::math::linalg::sparse::Pattern;
 
 /// What a sampled factor takes. It has about 2.5 entries an arc on graphs of up to this many arcs a node, which are taken
@@ -9,10 +10,15 @@ const PLANAR_DEGREE: usize = 5;
 const ARC_BYTES: [usize; 2] = [45, 100];
 const NODE_BYTES: usize = 110;
 
+pub fn is_planar(nodes: usize, arcs: usize) -> bool {
+    arcs <= PLANAR_DEGREE * nodes
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Method {
     Tree,
     TreeDiagonal,
+    TwoLevel,
     Elimination,
     Split,
     Direct,
@@ -25,6 +31,7 @@ impl Method {
             (NewtonSolver::Direct, _) => Self::Direct,
             (_, Preconditioner::Tree) => Self::Tree,
             (_, Preconditioner::Auto | Preconditioner::TreeDiagonal) => Self::TreeDiagonal,
+            (_, Preconditioner::TwoLevel) => Self::TwoLevel,
             (_, Preconditioner::ApproxCholesky) => Self::Elimination,
             (_, Preconditioner::SplitCholesky) => Self::Split,
         }
@@ -42,6 +49,7 @@ impl Method {
         match self {
             Self::Tree => "tree",
             Self::TreeDiagonal => "tree-diagonal",
+            Self::TwoLevel => "two-level",
             Self::Elimination => "approx-cholesky",
             Self::Split => "split-cholesky",
             Self::Direct => "direct",
@@ -52,9 +60,9 @@ impl Method {
     pub fn extra_bytes(self, nodes: usize, arcs: usize) -> u64 {
         match self {
             Self::Tree | Self::TreeDiagonal => 0,
-            Self::Elimination => {
-                (ARC_BYTES[usize::from(arcs > PLANAR_DEGREE * nodes)] * arcs + NODE_BYTES * nodes) as u64
-            }
+            Self::TwoLevel if is_planar(nodes, arcs) => (coarse::NODE_BYTES * nodes) as u64,
+            Self::TwoLevel => 0,
+            Self::Elimination => (ARC_BYTES[usize::from(!is_planar(nodes, arcs))] * arcs + NODE_BYTES * nodes) as u64,
             Self::Split => 2 * Self::Elimination.extra_bytes(nodes, arcs),
             Self::Direct => Pattern::bytes_to_build(nodes, arcs),
         }

@@ -45,7 +45,7 @@ const REFINEMENTS: usize = 12;
 const SCHUR_AFTER: f64 = 12.0;
 
 /// Bytes a node: the forest, its factor and PCG's vectors; and `P`, `B` and `U` for each dense row.
-const NODE_BYTES: usize = 112;
+const NODE_BYTES: usize = 80;
 const ROW_BYTES: usize = 3 * 8;
 
 /// Bytes that a solver with these settings cannot do without.
@@ -104,11 +104,12 @@ impl<'a> Solver<'a> {
             return Err(bytes.checked_sub(memory).unwrap_or(bytes));
         }
         let chooses = method == Method::TreeDiagonal && settings.preconditioner == Preconditioner::Auto;
-        let can_choose = Method::Elimination.extra_bytes(graph.nodes, graph.arcs()) <= memory;
+        let fits = |method: Method| method.extra_bytes(graph.nodes, graph.arcs()) <= memory;
+        let can_choose = fits(Method::Elimination);
         Ok(Self {
             settings,
             control,
-            method,
+            method: if chooses && !can_choose && fits(Method::TwoLevel) { Method::TwoLevel } else { method },
             auto: (chooses && can_choose).then(|| Auto::new(graph.nodes, graph.arcs())),
             exhausted: false,
             work: Workspace {
@@ -128,9 +129,9 @@ impl<'a> Solver<'a> {
         })
     }
 
-    /// Whether a tree is the preconditioner in use.
+    /// Whether a tree alone is the preconditioner in use.
     pub fn uses_tree(&self) -> bool {
-        self.work.factor.method < Method::Elimination
+        self.work.factor.method < Method::TwoLevel
     }
 
     /// Has `auto` begin as another solver ended, whose weights were much the same.
@@ -171,10 +172,9 @@ impl<'a> Solver<'a> {
         }
         (self.warm, self.iterations) = (false, 0);
 
-        // PCG's vectors make room for the forest's scratch.
+        // PCG's vectors make room for the scratch of the forest and of the factor.
         self.pcg = Pcg::new(0);
         self.work.forest.rebuild(system.graph, system.theta);
-        self.pcg = Pcg::new(system.graph.nodes);
         self.work.forest.collect(room, &mut self.work.room);
         self.control.check()?;
         // `P + U` does not depend on the forest.
@@ -187,6 +187,7 @@ impl<'a> Solver<'a> {
             return Err(StopReason::Numerics);
         }
         self.control.check()?;
+        self.pcg = Pcg::new(system.graph.nodes);
         let mut laplacian = Operator { system, work: &mut self.work };
         if !self.schur.vectors.values.is_empty()
             && schur::update(&mut self.schur, &self.coupling, &mut laplacian, &mut self.pcg).is_none()
@@ -296,6 +297,6 @@ impl<'a> Solver<'a> {
 
     fn build(&mut self, method: Method, system: &System) -> bool {
         let Workspace { forest, factor, sums, by_place, .. } = &mut self.work;
-        factor.build(method, system, forest, sums, [&mut self.pcg.product, by_place]).is_ok()
+        factor.build(method, system, forest, sums, by_place).is_ok()
     }
 }

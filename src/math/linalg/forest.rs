@@ -30,8 +30,6 @@ pub struct Forest {
     pub place: Vec<u32>,
     /// The parent's place, for each place that has one.
     pub parent: Vec<u32>,
-    /// θ of the arc to the parent.
-    pub weight: Vec<f32>,
     /// Twice the arc to the parent, plus 1 if it points down.
     link: Vec<u32>,
     /// One bit an arc.
@@ -55,9 +53,8 @@ impl Forest {
             }
         });
         let roots = choose_roots(graph, &mut kruskal, &remaining);
+        drop(kruskal);
         self.peel(&roots, &mut remaining);
-        self.weight.resize(self.link.len(), 0.0);
-        par_fill(&mut self.weight, &self.link, |link| theta[link as usize / 2]);
         parallel::each(self.parent.chunks_mut(PIECE), |parents| {
             parents.iter_mut().for_each(|parent| *parent = self.place[*parent as usize]);
         });
@@ -146,6 +143,13 @@ impl Forest {
     pub fn collect(&self, value: impl Fn(usize) -> f64 + Sync, out: &mut Vec<f64>) {
         out.resize(self.link.len(), 0.0);
         par_fill(out, &self.link, |link| value(link as usize / 2));
+    }
+
+    /// θ of the arc to each place's parent.
+    pub fn weights(&self, theta: &[f32]) -> Vec<f32> {
+        let mut weights = vec![0.0; self.link.len()];
+        par_fill(&mut weights, &self.link, |link| theta[link as usize / 2]);
+        weights
     }
 
     /// Potentials, zero at the roots, whose difference along each tree arc is `cost(arc)`.

@@ -1,5 +1,6 @@
 //! Linear algebra on weighted graphs. Nothing here knows of objectives or files.
 
+pub mod coarse;
 pub mod dense;
 pub mod elimination;
 pub mod forest;

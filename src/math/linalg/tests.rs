@@ -93,7 +93,7 @@ fn no_arc_outweighs_its_path_in_the_forest() {
             let [mut a, mut b] = [sample.tail[arc], sample.head[arc]].map(|node| forest.place[node as usize] as usize);
             while a != b {
                 (a, b) = (a.min(b), a.max(b));
-                assert!(sample.theta[arc] <= 1.25 * forest.weight[a]);
+                assert!(sample.theta[arc] <= 1.25 * sample.theta[forest.arc(a).0]);
                 a = forest.parent[a] as usize;
             }
         }

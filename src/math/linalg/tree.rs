@@ -30,12 +30,11 @@ pub struct TreeFactor {
     leak: Vec<f32>,
     /// `1 / (e + θ)`; 0 at the root of a singular tree.
     inverse: Vec<f32>,
-    /// Scratch, by node.
-    parent_node: Vec<u32>,
 }
 
 impl TreeFactor {
-    /// Factors the forest plus `share` of the other arcs' diagonal. Both `scratch` vectors have one entry a node.
+    /// Factors the forest plus `share` of the other arcs' diagonal. Both `scratch` vectors have one entry a node,
+    /// and the first is left with that diagonal.
     pub fn factor(
         &mut self,
         graph: &Incidence,
@@ -50,9 +49,8 @@ impl TreeFactor {
         if share > 0.0 {
             let above =
                 |place: u32| forest.parent.get(place as usize).map_or(u32::MAX, |&above| forest.node[above as usize]);
-            self.parent_node.resize(forest.place.len(), 0);
-            par_fill(&mut self.parent_node, &forest.place, above);
-            let parent = &self.parent_node;
+            let mut parent = vec![0; forest.place.len()];
+            par_fill(&mut parent, &forest.place, above);
             graph.accumulate(sums, by_node, theta.chunks(graph.part_len()), |arcs, theta, sum| {
                 for ((&tail, &head), &theta) in graph.tail[arcs.clone()].iter().zip(&graph.head[arcs]).zip(theta) {
                     // A tree arc speaks for the arcs beside it, such as the way back of a road. On the
@@ -67,7 +65,7 @@ impl TreeFactor {
         par_gather(diagonal, by_node, &forest.node);
         self.leak.resize(forest.parent.len(), 0.0);
         self.inverse.resize(graph.nodes, 0.0);
-        for (place, (&parent, &weight)) in forest.parent.iter().zip(&forest.weight).enumerate() {
+        for (place, (&parent, weight)) in forest.parent.iter().zip(forest.weights(theta)).enumerate() {
             let inverse = 1.0 / (diagonal[place] + f64::from(weight));
             let leak = diagonal[place] * inverse;
             diagonal[parent as usize] += leak * f64::from(weight);

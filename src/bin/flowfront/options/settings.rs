@@ -22,7 +22,7 @@ pub struct Solver {
     /// How the Newton equations are solved; giving it puts the interior point method on every stage [default: pcg]
     #[arg(long, value_name = "SOLVER", value_parser = ["pcg", "direct"])]
     newton: Option<String>,
-    /// The preconditioner of PCG: auto, tree, tree-diagonal, approx-cholesky or split-cholesky [default: auto]
+    /// The preconditioner of PCG: auto, tree, tree-diagonal, two-level, approx-cholesky or split-cholesky [default: auto]
     #[arg(long, value_name = "NAME")]
     preconditioner: Option<String>,
     /// The relative gap at which to stop [default: 1e-8]. With --whole, that of the search, which may be 0 [default: 1e-6,

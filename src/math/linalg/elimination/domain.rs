@@ -53,8 +53,9 @@ impl Share {
 pub struct Domain {
     /// The graph's number for each of the domain's own nodes.
     pub nodes: Vec<u32>,
-    /// `(earlier end, later end, arc)`, sorted.
-    arcs: Vec<[u32; 3]>,
+    /// `(later end, arc)` by earlier end, and where each node's stop.
+    arcs: Vec<[u32; 2]>,
+    arc_ends: Vec<u32>,
     pub fill: Fill,
     star: Star,
     /// One over each node's total weight when it was eliminated; 0 if it had none.
@@ -63,10 +64,22 @@ pub struct Domain {
 }
 
 impl Domain {
+    /// Each arc is `(earlier end, later end, number)`.
     pub fn new(nodes: Vec<u32>, copies: usize, mut arcs: Vec<[u32; 3]>) -> Self {
         arcs.sort_unstable();
-        let size = nodes.len() + copies;
-        Self { nodes, arcs, fill: Fill::new(size), star: Star::new(size), inverse: Vec::new(), shares: Vec::new() }
+        let mut arc_ends = vec![0; nodes.len()];
+        arcs.iter().for_each(|arc| arc_ends[arc[0] as usize] += 1);
+        (1..nodes.len()).for_each(|node| arc_ends[node] += arc_ends[node - 1]);
+        let (arcs, size) = (arcs.iter().map(|&[_, to, arc]| [to, arc]).collect(), nodes.len() + copies);
+        Self {
+            nodes,
+            arcs,
+            arc_ends,
+            fill: Fill::new(size),
+            star: Star::new(size),
+            inverse: Vec::new(),
+            shares: Vec::new(),
+        }
     }
 
     /// Eliminates the domain's own nodes and returns the edges handled. Edges between copies stay in `fill`.
@@ -87,9 +100,9 @@ impl Domain {
         self.inverse.clear();
         self.shares.clear();
         for node in 0..self.nodes.len() as u32 {
-            while let Some(&[_, to, arc]) = self.arcs.get(next_arc).filter(|arc| arc[0] == node) {
+            let end = self.arc_ends[node as usize] as usize;
+            for &[to, arc] in &self.arcs[std::mem::replace(&mut next_arc, end)..end] {
                 self.star.add(Edge { to, weight: theta[arc as usize] });
-                next_arc += 1;
                 if SPLIT {
                     multiplicity[to as usize] = 2;
                 }
