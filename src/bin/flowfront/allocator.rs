@@ -1,5 +1,7 @@
 //! Settings of glibc's allocator, and the end of a run that it fails. Elsewhere these do nothing.
 
+use flowfront::Network;
+
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 #[global_allocator]
 static ALLOCATOR: flowfront::system::Guarded = flowfront::system::Guarded::new(give_up);
@@ -34,6 +36,29 @@ pub fn share_one_pool() {
     unsafe {
         libc::mallopt(libc::M_ARENA_MAX, 1);
     }
+}
+
+/// For one solve of a large single flow, has each block that is larger than a few numbers a node go back to the system as it
+/// is freed.
+///
+/// glibc soon keeps such blocks in its heap, where the next stage finds holes of the wrong sizes. That adds a sixth to the
+/// peak of `grid` at 10⁶ arcs. The nodes' vectors stay there: each iteration makes them anew, and fresh pages for them would
+/// add a tenth to the time.
+pub fn suit(network: &Network) {
+    const MIN_ARCS: usize = 1 << 18;
+    if network.arc_count() < MIN_ARCS || !network.products().is_empty() {
+        return;
+    }
+    // The largest block that stays, and the free memory that does. glibc refuses a first threshold above 32 MiB.
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    for (option, bytes) in [
+        (libc::M_MMAP_THRESHOLD, (13 * network.node_count()).clamp(1 << 19, 32 << 20)),
+        (libc::M_TRIM_THRESHOLD, (64 * network.node_count()).clamp(1 << 21, 1 << 30)),
+    ] {
+        // SAFETY: the call takes no pointer, and takes the allocator's own lock.
+        unsafe { libc::mallopt(option, bytes as i32) };
+    }
+    release_free_memory();
 }
 
 /// Gives freed memory back to the system, so that it does not count as resident in the next measurement.

@@ -102,6 +102,7 @@ impl Solve {
         let routes = outputs.numbered("--routes", &settings.output.routes, count)?;
         let page = outputs.optional("--report", &settings.output.report)?;
         let mut job = self.problem.read(settings, watch)?;
+        crate::allocator::suit(&job.network);
 
         let mut outcomes = Vec::new();
         for (run, outcome) in solve_batch(&job.network, &job.settings, &job.control)?.enumerate() {
