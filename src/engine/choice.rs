@@ -75,10 +75,7 @@ fn may_scale(engines: &Engines<'_>, task: &Task<'_>) -> bool {
     let fits = engines
         .spare_memory
         .is_none_or(|spare| 2 * needed(problem.nodes(), problem.arcs(), problem.objectives()) <= spare);
-    task.program.rows.is_empty()
-        && engines.max_flow_passes < MAX_FLOW_PASSES_TO_SCALE
-        && fits
-        && !engines.settings.newton.is_frugal()
+    task.program.rows.is_empty() && engines.max_flow_passes < MAX_FLOW_PASSES_TO_SCALE && fits
 }
 
 /// A pivot costs at most the nodes. With few of them, or many arcs to each, that is less than pricing does.

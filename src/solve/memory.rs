@@ -6,7 +6,8 @@ use crate::data::settings::{Imbalance, Newton, Settings};
 use crate::engine::{ipm, simplex};
 use crate::error::Error;
 use crate::machine::{self, Memory};
-use crate::model::presolve;
+use crate::math::packed::Packed;
+use crate::model::presolve::{self, Reduction};
 
 /// Code and stacks, measured at 9 MiB, and the freed blocks that the allocator keeps.
 pub(crate) const PROCESS: u64 = 14 << 20;
@@ -35,41 +36,92 @@ pub(super) fn spare(request: &Request<'_>) -> Result<Option<u64>, Error> {
     let (network, settings) = (request.model.given, request.settings);
     let Some(Allowance { limit, held }) = allowance(request) else { return Ok(None) };
     let (resident, working) =
-        if network.products.is_empty() { of_a_flow(network, settings) } else { (of_products(network), 0) };
+        if network.products.is_empty() { Needs::new(network, settings).split() } else { (of_products(network), 0) };
     let resident = resident + held;
     let needed = resident + working;
     if needed > limit { Err(Error::Memory { needed, limit }) } else { Ok(Some(limit - resident)) }
 }
 
-/// The bytes that a single flow keeps besides its network, and the least that its stages need in turn.
-fn of_a_flow(network: &Network, settings: &Settings) -> (u64, u64) {
-    let objectives = network.objectives().len();
-    let (mut nodes, mut arcs, mut resident) = (network.node_count(), network.arc_count(), 0);
-    if settings.preferences.imbalance != Imbalance::Refuse || !network.rules.is_empty() {
-        // A rule adds at most a node and three arcs.
-        nodes += network.rules.len();
-        arcs += 3 * network.rules.len() + network.supply.iter().filter(|&&supply| supply != 0.0).count();
-        resident += (network.rules.len() * (RULE + 16 * objectives)) as u64;
-        resident += ((16 + 8 * objectives + if network.lower.is_empty() { 0 } else { 8 }) * arcs + 8 * nodes) as u64;
+/// What [`spare`] gave, now that the size of the presolved problem is known.
+pub(super) fn after_presolve(
+    request: &Request<'_>,
+    reduction: &Reduction,
+    spare: Option<u64>,
+) -> Result<Option<u64>, Error> {
+    let (Some(spare), Some(limit)) = (spare, request.settings.run.memory()) else { return Ok(spare) };
+    let Needs { reduced, solving, .. } = Needs::new(request.model.given, request.settings);
+    match (reduction.bytes() + solving).checked_sub(spare + reduced) {
+        Some(lacking @ 1..) => Err(Error::Memory { needed: limit + lacking, limit }),
+        _ => Ok(Some(spare + reduced - reduction.bytes())),
     }
-    let (kept, working) = of_arcs(nodes, arcs, objectives, settings.preferences.limits.len(), &settings.newton);
-    (resident + kept, working)
 }
 
-/// The least that a single flow of this size takes besides its network and the process, whatever the settings.
+/// The least that a single flow of this size takes besides its network and the process, whatever its numbers and settings.
 pub(crate) fn least(nodes: usize, arcs: usize, objectives: usize) -> u64 {
-    let (resident, working) = of_arcs(nodes, arcs, objectives, 0, &Newton::default());
+    let shape = Shape { nodes, arcs, objectives, numbers: 8 * (1 + objectives), has_capacities: true };
+    let (resident, working) = Needs::of(shape, 0, &Newton::default()).split();
     resident + working
 }
 
-/// [`of_a_flow`] once its rules are nodes and arcs.
-fn of_arcs(nodes: usize, arcs: usize, objectives: usize, limits: usize, newton: &Newton) -> (u64, u64) {
-    let (reduced, presolving) = presolve::memory(nodes, arcs, objectives);
-    let rows = objectives + limits;
-    // The allocator also keeps a freed vector that the next phase finds too small, and each shared stage its basis.
-    let resident = reduced + ((8 + rows) * arcs) as u64;
-    let solving = ipm::least_memory(nodes, arcs, rows, newton).max(crossover(nodes, arcs, objectives));
-    (resident, solving.max(presolving))
+/// A single flow once its rules are nodes and arcs.
+struct Shape {
+    nodes: usize,
+    arcs: usize,
+    objectives: usize,
+    /// The bytes of an arc's capacity and costs.
+    numbers: usize,
+    has_capacities: bool,
+}
+
+/// The bytes that a single flow takes besides its network.
+struct Needs {
+    /// Held throughout, besides the presolved problem.
+    kept: u64,
+    reduced: u64,
+    /// The least that these stages need for a time.
+    presolving: u64,
+    solving: u64,
+}
+
+impl Needs {
+    fn new(network: &Network, settings: &Settings) -> Self {
+        let (objectives, rules) = (network.objectives().len(), network.rules.len());
+        let (mut nodes, mut arcs, mut lowered) = (network.node_count(), network.arc_count(), 0);
+        let is_lowered = settings.preferences.imbalance != Imbalance::Refuse || rules > 0;
+        if is_lowered {
+            // A rule adds at most a node and three arcs. Of the given arcs, only the ends are copied.
+            let added = 3 * rules + network.supply.iter().filter(|&&supply| supply != 0.0).count();
+            (nodes, arcs) = (nodes + rules, arcs + added);
+            lowered = rules * (RULE + 16 * objectives) + (28 + 8 * objectives) * added + 8 * (arcs + nodes);
+        }
+        // What an added arc or a lower bound brings in may need all eight bytes.
+        let is_plain = !is_lowered && network.lower.is_empty();
+        let width = |list: &Packed| if is_plain { list.bytes().div_ceil(arcs.max(1)) } else { 8 };
+        let numbers = network.cost.iter().chain([&network.upper]).map(width).sum();
+        let has_capacities = is_lowered || network.upper.iter().any(f64::is_finite);
+        let shape = Shape { nodes, arcs, objectives, numbers, has_capacities };
+        let needs = Self::of(shape, settings.preferences.limits.len(), &settings.newton);
+        Self { kept: needs.kept + lowered as u64, ..needs }
+    }
+
+    fn of(Shape { nodes, arcs, objectives, numbers, has_capacities }: Shape, limits: usize, newton: &Newton) -> Self {
+        let (rows, (copied, presolving)) = (objectives + limits, presolve::memory(nodes, arcs, numbers));
+        // A frugal solve is taken to copy only the supplies, until presolve shows more.
+        let reduced = if newton.is_frugal() { 8 * nodes as u64 } else { copied };
+        let solving = ipm::least_memory(nodes, arcs, has_capacities, rows, newton);
+        // Each shared stage keeps its basis.
+        Self {
+            kept: (rows * arcs) as u64,
+            reduced,
+            presolving,
+            solving: solving.max(crossover(nodes, arcs, objectives)),
+        }
+    }
+
+    /// What stays, and the least that the stages need in turn.
+    fn split(self) -> (u64, u64) {
+        (self.kept + self.reduced, self.solving.max(self.presolving))
+    }
 }
 
 /// Bytes of one simplex run and of the point that it starts from.

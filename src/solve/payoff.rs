@@ -73,7 +73,12 @@ fn rows(
             Task { gap: fixed_gap(context), ..context.task(stage, program) }
         };
         let tasks: Vec<Task> = group.iter().zip(&programs).map(task).collect();
-        let noted: Vec<_> = minimize(formulation, &tasks).into_iter().map(|row| seen.note(row)).collect();
+        let mut minima = minimize(formulation, &tasks);
+        // Only the check of the limits starts from a row.
+        if context.model.limits.is_empty() && required.is_empty() {
+            minima.iter_mut().for_each(|row| row.start.forget_potentials());
+        }
+        let noted: Vec<_> = minima.into_iter().map(|row| seen.note(row)).collect();
         for (end, Start { values, sizes, .. }) in noted {
             rows.push(PayoffRow { is_vertex: end?.is_vertex(), values, sizes });
         }

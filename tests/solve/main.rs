@@ -7,6 +7,7 @@ mod engines;
 mod evidence;
 mod least_throughput;
 mod limits;
+mod low_memory;
 mod narrowing;
 mod node_rules;
 mod numerics;

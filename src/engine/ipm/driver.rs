@@ -77,14 +77,14 @@ impl<'a> Driver<'a> {
             let problem = narrowest(original, &levels);
             let graph = Incidence::new(problem.nodes(), &problem.tail, &problem.head);
             let (variables, used_tree) = resumed.take().unzip();
-            let variables =
-                variables.unwrap_or_else(|| start::start(problem, &graph, self.program, self.corrects, narrows));
+            let variables = variables.unwrap_or_else(|| start::start(problem, &graph, self.program, self.corrects));
             let mut iterate = Iterate { problem, graph: &graph, variables };
             let mut solver = Solver::new(&graph, iterate.variables.rows.dense().count(), newton, self.spare, control)?;
             used_tree.into_iter().for_each(|tree| solver.begin_with(tree));
 
             match self.converge(&mut iterate, solver, timing.take()) {
                 Ok(Some(Narrowing { selection, mu, used_tree })) => {
+                    iterate.forget_targets();
                     let subset = Subset::new(problem, selection);
                     log::info!("going on with {} nodes and {} arcs", subset.problem.nodes(), subset.problem.arcs());
                     (resumed, timing) =

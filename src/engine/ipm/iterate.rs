@@ -20,11 +20,11 @@ pub struct Part {
 }
 
 impl Part {
-    /// How firmly an arc's reduced cost holds it at its nearer bound; negative if it pulls away.
+    /// How firmly a `reduced` cost holds its arc at the nearer bound; negative if it pulls away.
     #[inline]
-    pub fn margin(&self, index: usize) -> f32 {
+    pub fn margin(&self, index: usize, reduced: f32) -> f32 {
         let is_high = self.sides.get(1).is_some_and(|upper| upper.slack[index] < self.sides[0].slack[index]);
-        if is_high { -self.reduced[index] } else { self.reduced[index] }
+        if is_high { -reduced } else { reduced }
     }
 }
 
@@ -103,10 +103,22 @@ impl Iterate<'_> {
         part.sides.iter().map(|side| side.slack[index]).fold(f64::INFINITY, smaller)
     }
 
-    /// See [`Part::margin`].
-    pub fn margin(&self, arc: usize) -> f32 {
-        let (part, index) = self.locate(arc);
-        part.margin(index)
+    /// [`Part::reduced`] of an arc at an index of its part, which a lean run works out under these [`weights`](Self::weights).
+    #[inline]
+    pub fn reduced(&self, arc: usize, (part, index): (&Part, usize), weights: &[f64]) -> f32 {
+        part.reduced.get(index).copied().unwrap_or_else(|| {
+            let (problem, Variables { potential, cost_unit, .. }) = (self.problem, &self.variables);
+            let cost: f64 = problem.cost.iter().zip(weights).map(|(cost, weight)| weight * cost.at(arc)).sum();
+            let gain = potential[problem.tail[arc] as usize] - potential[problem.head[arc] as usize];
+            ((cost - gain) / cost_unit) as f32
+        })
+    }
+
+    /// Frees what only a next direction would need.
+    pub fn forget_targets(&mut self) {
+        for side in self.variables.parts.iter_mut().flat_map(|part| &mut part.sides) {
+            (side.target, side.spare) = Default::default();
+        }
     }
 
     /// Takes the primal and the dual step. `mu` is the unit of the direction's targets.

@@ -13,14 +13,15 @@ const BOUND: usize = 8 + 4 + 2;
 const NODE: usize = 3 * 8;
 
 /// Bytes that the leanest run under `newton` allocates, a direct solver's fill aside.
-pub(crate) fn least_memory(nodes: usize, arcs: usize, rows: usize, newton: &Newton) -> u64 {
-    (arcs * (ARC + 2 * BOUND) + nodes * NODE) as u64 + newton::least_memory(nodes, arcs, rows, newton)
+pub(crate) fn least_memory(nodes: usize, arcs: usize, has_capacities: bool, rows: usize, newton: &Newton) -> u64 {
+    (arcs * (ARC + (1 + usize::from(has_capacities)) * BOUND) + nodes * NODE) as u64
+        + newton::least_memory(nodes, arcs, rows, newton)
 }
 
-/// Bytes for the narrowed problems' costs, and for the reduced costs unless correctors keep them. All else that those
+/// Bytes for the narrowed problems' costs. All else that those
 /// problems take is less than what narrowing frees.
-pub(super) fn narrowing_memory(problem: &FlowProblem, corrects: bool) -> u64 {
-    (problem.cost.iter().map(Packed::bytes).sum::<usize>() + if corrects { 0 } else { 4 * problem.arcs() }) as u64
+pub(super) fn narrowing_memory(problem: &FlowProblem) -> u64 {
+    problem.cost.iter().map(Packed::bytes).sum::<usize>() as u64
 }
 
 /// Bytes for the reduced costs and the second direction that centrality correctors need.

@@ -77,7 +77,8 @@ pub(crate) fn solve(problem: &FlowProblem, program: &Program, options: Options<'
     if arcs == 0 {
         return Ok(Ending { point: without_arcs(nodes, program), ..Ending::default() });
     }
-    let (limit, least) = (options.memory.unwrap_or(u64::MAX), least_memory(nodes, arcs, rows, options.newton));
+    let least = least_memory(nodes, arcs, problem.capacity.iter().any(f64::is_finite), rows, options.newton);
+    let limit = options.memory.unwrap_or(u64::MAX);
     let mut spare = limit.checked_sub(least).ok_or(Error::Memory { needed: least, limit })?;
     let mut afford = |bytes: u64| (spare / SPARE_PARTS >= bytes).then(|| spare -= bytes).is_some();
     let corrects = options.ipm.step == Step::PredictorCorrector
@@ -85,7 +86,7 @@ pub(crate) fn solve(problem: &FlowProblem, program: &Program, options: Options<'
         && afford(memory::corrector_memory(problem));
     let narrows = options.ipm.step == Step::PredictorCorrector
         && options.finish != Finish::Interior
-        && afford(memory::narrowing_memory(problem, corrects));
+        && afford(memory::narrowing_memory(problem));
     let driver = Driver::new(problem, program, options, spare, corrects);
     driver
         .run(narrows)

@@ -23,8 +23,8 @@ const SOURCE_SHARE: f64 = 0.4;
 /// About this many arcs speak for the capacities.
 const SAMPLE: usize = 4096;
 
-/// Centrality correctors and narrowing each need room of their own; without both the run is lean.
-pub fn start(problem: &FlowProblem, graph: &Incidence, program: &Program, corrects: bool, narrows: bool) -> Variables {
+/// `corrects` asks for the room that centrality correctors need; without it the run is lean.
+pub fn start(problem: &FlowProblem, graph: &Incidence, program: &Program, corrects: bool) -> Variables {
     let arcs = problem.arcs() as f64;
     let mean_size = |costs: &Packed| costs.iter().map(f64::abs).sum::<f64>() / arcs;
     let sizes: Vec<f64> = problem.cost.iter().map(mean_size).collect();
@@ -47,7 +47,7 @@ pub fn start(problem: &FlowProblem, graph: &Incidence, program: &Program, correc
         if capacities > 0.0 {
             sides.push(side(-1.0, capacity.map(|capacity| capacity - flow.min(capacity / 2.0)).collect()));
         }
-        Part { sides, reduced: vec![0.0; if corrects || narrows { arcs.len() } else { 0 }] }
+        Part { sides, reduced: vec![0.0; if corrects { arcs.len() } else { 0 }] }
     };
 
     let arc_pairs = problem.arcs() * if capacities > 0.0 { 2 } else { 1 };

@@ -42,7 +42,7 @@ fn every_solver() -> impl Iterator<Item = Newton> {
     use Preconditioner::*;
     let alone = Newton { preconditioner_fallback: false, direct_fallback: false, ..Newton::default() };
     let direct = Newton { solver: NewtonSolver::Direct, ..alone.clone() };
-    let iterative = [Auto, Tree, TreeDiagonal, ApproxCholesky, SplitCholesky];
+    let iterative = [Auto, Tree, TreeDiagonal, TwoLevel, ApproxCholesky, SplitCholesky];
     iterative.map(|preconditioner| Newton { preconditioner, ..alone.clone() }).into_iter().chain([direct])
 }
 
@@ -91,7 +91,7 @@ fn every_direction_meets_the_unreduced_newton_equations() {
         for (tolerance, dual_tolerance) in [(1e-9, 1e-6), (0.3, 0.7)] {
             let (problem, program) = sample(seed, 25, 90, 1 + seed as usize % 4);
             let graph = Incidence::new(problem.nodes(), &problem.tail, &problem.head);
-            let variables = start::start(&problem, &graph, &program, false, false);
+            let variables = start::start(&problem, &graph, &program, false);
             let mut iterate = Iterate { problem: &problem, graph: &graph, variables };
             let mut solver =
                 Solver::new(&graph, iterate.variables.rows.dense().count(), &settings, u64::MAX, &control).unwrap();
@@ -208,7 +208,7 @@ fn a_stalled_solve_falls_back_only_where_allowed() {
 fn the_memory_limit_picks_lean_methods_and_refuses_a_large_fill() {
     let (problem, program) = sample(2, 3000, 15_000, 2);
     let within = |newton: &Newton, less: u64| {
-        let least = least_memory(3000, 15_000, program.rows.len(), newton);
+        let least = least_memory(3000, 15_000, true, program.rows.len(), newton);
         run(&problem, &program, &Ipm::default(), newton, Some(least - less))
     };
     assert_eq!(within(&Newton::default(), 0).unwrap().0.stop, None);

@@ -75,6 +75,11 @@ impl Basis {
         Self { state, superbasic, roots: self.roots.clone(), multiplier: self.multiplier.clone(), ..*self }
     }
 
+    /// The same without the roots and their potentials. It gives the same flow, but is a slower start.
+    pub fn without_roots(self) -> Self {
+        Self { roots: Vec::new(), ..self }
+    }
+
     /// The memory that it holds.
     pub fn bytes(&self) -> usize {
         self.state.len() + size_of_val(&self.roots[..])

@@ -13,6 +13,9 @@ const SPREAD: usize = 16;
 const ARCS_PER_FAR_ARC: usize = 256;
 const NEAR_DIVISOR: usize = 64;
 
+/// Where memory is short, new numbers must bring the arcs' ends this many times nearer.
+const MIN_GAIN: u64 = 4;
+
 /// So many arcs a node show the graph's shape.
 const SAMPLED_ARCS_PER_NODE: usize = 3;
 
@@ -20,19 +23,13 @@ const SAMPLED_ARCS_PER_NODE: usize = 3;
 pub struct Numbering {
     /// The new number of each node.
     pub node: Vec<u32>,
-    /// The old number of each arc, in the new order.
+    /// The old number of each arc, in the new order. Empty if they keep theirs.
     pub arcs: Vec<u32>,
 }
 
 /// Numbers the nodes and arcs of the graph with these arc ends.
 pub fn number(nodes: usize, tail: &[u32], head: &[u32]) -> Numbering {
-    let far =
-        tail.iter().zip(head).filter(|(tail, head)| tail.abs_diff(**head) as usize > nodes / NEAR_DIVISOR).count();
-    let node = if far <= tail.len() / ARCS_PER_FAR_ARC {
-        (0..nodes as u32).collect()
-    } else {
-        breadth_first(nodes, tail, head)
-    };
+    let node = near_numbers(nodes, tail, head);
     let by_tail = counting_order(tail.len(), nodes, |arc| node[tail[arc] as usize] as usize);
     let block = |place: usize| node[head[by_tail[place] as usize] as usize] as usize / HEAD_BLOCK;
     let mut arcs = counting_order(tail.len(), nodes.div_ceil(HEAD_BLOCK), block);
@@ -45,6 +42,21 @@ pub fn number(nodes: usize, tail: &[u32], head: &[u32]) -> Numbering {
         }
     }
     Numbering { node, arcs }
+}
+
+/// Leaves the arcs in their order, and the nodes too unless that hides much of the graph's shape.
+pub fn number_sparingly(nodes: usize, tail: &[u32], head: &[u32]) -> Numbering {
+    let span = |node: &[u32]| -> u64 {
+        tail.iter().zip(head).map(|(&tail, &head)| u64::from(node[tail as usize].abs_diff(node[head as usize]))).sum()
+    };
+    let (near, given) = (near_numbers(nodes, tail, head), Vec::from_iter(0..nodes as u32));
+    Numbering { node: if MIN_GAIN * span(&near) < span(&given) { near } else { given }, arcs: Vec::new() }
+}
+
+fn near_numbers(nodes: usize, tail: &[u32], head: &[u32]) -> Vec<u32> {
+    let far =
+        tail.iter().zip(head).filter(|(tail, head)| tail.abs_diff(**head) as usize > nodes / NEAR_DIVISOR).count();
+    if far <= tail.len() / ARCS_PER_FAR_ARC { (0..nodes as u32).collect() } else { breadth_first(nodes, tail, head) }
 }
 
 /// Numbers each connected part by distance from a node on its rim, so that arcs join near numbers.

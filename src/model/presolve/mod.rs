@@ -11,6 +11,7 @@ mod anchor;
 mod cycle;
 mod feasible;
 mod max_flow;
+mod pieces;
 mod postsolve;
 mod reduce;
 
@@ -20,8 +21,9 @@ pub(crate) use postsolve::Postsolve;
 
 use crate::control::{Control, StopReason};
 use crate::data::network::Network;
-use crate::math::linalg::numbering::{Numbering, number};
+use crate::math::linalg::numbering::{Numbering, number, number_sparingly};
 use crate::math::lp::FlowProblem;
+use crate::math::packed::Packed;
 use anchor::Anchors;
 use reduce::Nodes;
 
@@ -34,13 +36,38 @@ pub(crate) struct Reduction {
     pub max_flow_passes: f64,
 }
 
-/// Bytes that stay allocated after [`presolve`], and the most that it holds besides.
-pub(crate) fn memory(nodes: usize, arcs: usize, objectives: usize) -> (u64, u64) {
-    (((20 + 8 * objectives) * arcs + 16 * nodes) as u64, (28 * arcs + 80 * nodes) as u64)
+impl Reduction {
+    /// The memory that it holds and does not share with the network.
+    pub fn bytes(&self) -> u64 {
+        let FlowProblem { supply, tail, head, capacity, cost } = &self.problem;
+        let numbers: usize = cost.iter().chain([capacity]).map(Packed::own_bytes).sum();
+        (size_of_val(&supply[..]) + tail.own_bytes() + head.own_bytes() + numbers + self.postsolve.bytes()) as u64
+    }
+}
+
+/// Bytes that stay allocated after [`presolve`], where an arc's capacity and costs take `numbers`, and the most that it
+/// holds besides.
+pub(crate) fn memory(nodes: usize, arcs: usize, numbers: usize) -> (u64, u64) {
+    (((12 + numbers) * arcs + 16 * nodes) as u64, (28 * arcs + 80 * nodes) as u64)
 }
 
 /// Reduces `network`. `senses` is 1 for each objective to minimize and −1 for each to maximize.
 pub(crate) fn presolve(network: &Network, senses: &[f64], control: &Control) -> Result<Reduction, Obstacle> {
+    presolve_numbered(network, senses, number, control)
+}
+
+/// The same with the arcs left in their order. Passes over them are slower, but unless some cannot move, the problem shares
+/// its arrays with the network.
+pub(crate) fn presolve_in_place(network: &Network, senses: &[f64], control: &Control) -> Result<Reduction, Obstacle> {
+    presolve_numbered(network, senses, number_sparingly, control)
+}
+
+fn presolve_numbered(
+    network: &Network,
+    senses: &[f64],
+    number: fn(usize, &[u32], &[u32]) -> Numbering,
+    control: &Control,
+) -> Result<Reduction, Obstacle> {
     let anchors = Anchors::of(network);
     let (component, numbering) = rayon::join(
         || feasible::residual_components(network, anchors, control),
@@ -59,7 +86,7 @@ pub(crate) fn shift(
     senses: &[f64],
     control: &Control,
 ) -> Result<(FlowProblem, Postsolve), StopReason> {
-    let (nodes, arcs) = (network.node_count(), network.arc_count());
-    let numbering = Numbering { node: (0..nodes as u32).collect(), arcs: (0..arcs as u32).collect() };
+    let nodes = network.node_count();
+    let numbering = Numbering { node: (0..nodes as u32).collect(), arcs: Vec::new() };
     reduce::reduce(network, senses, Anchors::of(network), vec![0; nodes], numbering, Nodes::All, control)
 }

@@ -1,6 +1,7 @@
 //! From a point of the reduced problem back to flows and potentials of the network.
 
 use super::anchor::Anchors;
+use super::pieces::{Piece, Pieces};
 use crate::data::network::Network;
 use crate::math::graph::NONE;
 use crate::math::graph::grouped::Grouped;
@@ -9,48 +10,15 @@ use crate::math::lp::FlowProblem;
 /// A flow below this share of its anchor is the round-off of cancelling it, and would break a limit of 0.
 const ANCHOR_ERROR: f64 = 16.0 * f64::EPSILON;
 
-/// One direction in which an arc can leave its anchor.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Piece(u32);
-
-impl Piece {
-    pub fn new(arc: usize, backward: bool) -> Self {
-        Self((arc as u32) << 1 | u32::from(backward))
-    }
-
-    pub fn arc(self) -> usize {
-        (self.0 >> 1) as usize
-    }
-
-    fn is_backward(self) -> bool {
-        self.0 & 1 == 1
-    }
-
-    pub fn sign(self) -> f64 {
-        if self.is_backward() { -1.0 } else { 1.0 }
-    }
-
-    pub fn ends(self, network: &Network) -> (usize, usize) {
-        let (tail, head) = network.ends(self.arc());
-        if self.is_backward() { (head, tail) } else { (tail, head) }
-    }
-
-    /// The bound that the arc reaches when this piece is full.
-    pub fn far_bound(self, (lower, upper): (f64, f64)) -> f64 {
-        if self.is_backward() { lower } else { upper }
-    }
-}
-
 /// What presolve did to a network.
 pub(crate) struct Postsolve {
     pub(super) anchors: Anchors,
     pub(super) senses: Vec<f64>,
-    /// Each node's strong component. Residual edges between two lead to the lower number.
+    /// Each node's strong component. Residual edges between two lead to the lower number. Empty if there is one.
     pub(super) component: Vec<u32>,
-    /// Each node's number in the reduced problem, or NONE.
+    /// Each node's number in the reduced problem, or NONE. Empty if all keep their numbers.
     pub(super) node: Vec<u32>,
-    /// What each reduced arc stands for.
-    pub(super) pieces: Vec<Piece>,
+    pub(super) pieces: Pieces,
     /// Each objective's value in minimization form, where the reduced flow is 0.
     pub offsets: Vec<f64>,
     /// The sum of the sizes of each offset's terms.
@@ -59,7 +27,22 @@ pub(crate) struct Postsolve {
 
 impl Postsolve {
     pub(super) fn components(&self) -> usize {
-        self.component.iter().max().map_or(0, |&last| last as usize + 1)
+        self.component.iter().max().map_or(1, |&last| last as usize + 1)
+    }
+
+    #[inline]
+    pub(super) fn component(&self, node: usize) -> u32 {
+        self.component.get(node).copied().unwrap_or(0)
+    }
+
+    #[inline]
+    pub(super) fn node(&self, node: usize) -> u32 {
+        self.node.get(node).copied().unwrap_or(node as u32)
+    }
+
+    /// The memory that it holds.
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&self.component[..]) + size_of_val(&self.node[..]) + self.pieces.bytes()
     }
 
     /// An arc's flow where the reduced flow is 0, and whether it can change from there.
@@ -67,9 +50,9 @@ impl Postsolve {
     pub(super) fn base(&self, network: &Network, arc: usize) -> (f64, bool) {
         let ((tail, head), (lower, upper)) = (network.ends(arc), network.bounds(arc));
         let never_pays = || self.senses.iter().enumerate().all(|(k, sense)| sense * network.cost(arc, k) >= 0.0);
-        if lower == upper || self.component[tail] > self.component[head] || (tail == head && never_pays()) {
+        if lower == upper || self.component(tail) > self.component(head) || (tail == head && never_pays()) {
             (lower, false)
-        } else if self.component[tail] < self.component[head] {
+        } else if self.component(tail) < self.component(head) {
             (upper, false)
         } else {
             (self.anchors.at((lower, upper)), true)
@@ -78,16 +61,16 @@ impl Postsolve {
 
     /// The network's arc that a reduced arc's flow is added to, with its sign.
     pub fn arc_of(&self, reduced: usize) -> (usize, f64) {
-        let piece = self.pieces[reduced];
+        let piece = self.pieces.at(reduced);
         (piece.arc(), piece.sign())
     }
 
     /// The network's flow. It is within its bounds if the reduced one is, and else as far outside them.
     pub fn flow(&self, network: &Network, problem: &FlowProblem, reduced: &[f64]) -> Vec<f64> {
         let mut flow: Vec<f64> = (0..network.arc_count()).map(|arc| self.base(network, arc).0 + 0.0).collect();
-        for (index, (piece, &amount)) in self.pieces.iter().zip(reduced).enumerate() {
+        for (index, &amount) in reduced.iter().enumerate() {
             if amount.abs() > 0.0 {
-                let capacity = problem.capacity.at(index);
+                let (piece, capacity) = (self.pieces.at(index), problem.capacity.at(index));
                 let (bounds, flow) = (network.bounds(piece.arc()), &mut flow[piece.arc()]);
                 // lower + (upper − lower) need not round to upper. An artificial capacity is no bound of the arc.
                 let full =
@@ -110,14 +93,15 @@ impl Postsolve {
     pub fn potential(&self, network: &Network, reduced: &[f64], cost: impl Fn(usize) -> f64) -> Vec<f64> {
         // Only differences within a component matter, and a large common part would drown the shifts in round-off.
         let mut origin = vec![None; self.components()];
-        let centred = |(&node, &component): (&u32, &u32)| {
+        let centred = |node: usize| {
+            let (node, component) = (self.node(node), self.component(node));
             let own = if node == NONE { 0.0 } else { reduced[node as usize] };
             own - *origin[component as usize].get_or_insert(own)
         };
-        let mut potential: Vec<f64> = self.node.iter().zip(&self.component).map(centred).collect();
+        let mut potential: Vec<f64> = (0..network.node_count()).map(centred).collect();
         let residual = |arc: usize| {
             let ((tail, head), (lower, upper)) = (network.ends(arc), network.bounds(arc));
-            let (from, to) = (self.component[tail], self.component[head]);
+            let (from, to) = (self.component(tail), self.component(head));
             (from != to && lower < upper).then(|| (from.max(to), Piece::new(arc, from < to).0))
         };
         let mut shift = vec![0.0; self.components()];
@@ -126,7 +110,7 @@ impl Postsolve {
             for component in 0..shift.len() {
                 let slack = leaving.of(component).iter().map(|&piece| {
                     let (piece, (from, to)) = (Piece(piece), Piece(piece).ends(network));
-                    piece.sign() * cost(piece.arc()) + (potential[to] + shift[self.component[to] as usize])
+                    piece.sign() * cost(piece.arc()) + (potential[to] + shift[self.component(to) as usize])
                         - potential[from]
                 });
                 shift[component] = slack.reduce(f64::min).unwrap_or(0.0);

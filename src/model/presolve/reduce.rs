@@ -1,13 +1,16 @@
 //! Building the problem over the arcs that can still change.
 
 use super::anchor::{Anchors, remaining_supply};
-use super::postsolve::{Piece, Postsolve};
+use super::pieces::{Piece, Pieces};
+use super::postsolve::Postsolve;
 use crate::control::{Control, StopReason};
 use crate::data::network::Network;
 use crate::math::graph::NONE;
+use crate::math::graph::ends::Ends;
 use crate::math::linalg::numbering::Numbering;
 use crate::math::linalg::vector::par_fill;
 use crate::math::lp::{FlowProblem, Sum};
+use crate::math::packed::Packed;
 
 /// The nodes that a problem keeps.
 #[derive(Clone, Copy, PartialEq)]
@@ -17,6 +20,7 @@ pub(super) enum Nodes {
     All,
 }
 
+/// What is numbered as in the network and has the same values is shared with it.
 pub(super) fn reduce(
     network: &Network,
     senses: &[f64],
@@ -28,10 +32,10 @@ pub(super) fn reduce(
 ) -> Result<(FlowProblem, Postsolve), StopReason> {
     let mut postsolve = Postsolve {
         anchors,
-        component,
+        component: if component.iter().all(|&own| own == 0) { Vec::new() } else { component },
         senses: senses.into(),
         node: Vec::new(),
-        pieces: Vec::new(),
+        pieces: Pieces::Listed(Vec::new()),
         offsets: Vec::new(),
         offset_sizes: vec![0.0; senses.len()],
     };
@@ -61,28 +65,49 @@ pub(super) fn reduce(
     for number in kept.iter_mut().filter(|number| **number != NONE) {
         (*number, nodes) = (nodes as u32, nodes + 1);
     }
-    postsolve.node = gather(&numbering.node, |number| kept[number as usize]);
-    postsolve.pieces.reserve_exact(moves.as_flattened().iter().filter(|&&moves| moves).count());
-    for arc in numbering.arcs.iter().map(|&arc| arc as usize) {
+    let node = gather(&numbering.node, |number| kept[number as usize]);
+    let has_same_nodes = node.iter().copied().eq(0..node.len() as u32);
+    postsolve.node = if has_same_nodes { Vec::new() } else { node };
+    let mut pieces = Vec::with_capacity(moves.as_flattened().iter().filter(|&&moves| moves).count());
+    let mut add = |arc: usize| {
         let [rises, falls] = moves[arc];
-        postsolve.pieces.extend(rises.then(|| Piece::new(arc, false)));
-        postsolve.pieces.extend(falls.then(|| Piece::new(arc, true)));
+        pieces.extend(rises.then(|| Piece::new(arc, false)));
+        pieces.extend(falls.then(|| Piece::new(arc, true)));
+    };
+    let is_in_order = numbering.arcs.is_empty();
+    match is_in_order {
+        true => (0..moves.len()).for_each(add),
+        false => numbering.arcs.iter().for_each(|&arc| add(arc as usize)),
     }
+    let has_same_arcs = is_in_order && moves.iter().all(|&moves| moves == [true, false]);
     drop((moves, kept, numbering));
     control.check()?;
 
-    let tail = gather(&postsolve.pieces, |piece| postsolve.node[piece.ends(network).0]).into();
-    let head = gather(&postsolve.pieces, |piece| postsolve.node[piece.ends(network).1]).into();
-    let capacity = gather(&postsolve.pieces, |piece| {
+    let ends = |given: &Ends, end: fn((usize, usize)) -> usize| match has_same_arcs && has_same_nodes {
+        true => given.clone(),
+        false => gather(&pieces, |piece| postsolve.node(end(piece.ends(network)))).into(),
+    };
+    let (tail, head) = (ends(&network.tail, |ends| ends.0), ends(&network.head, |ends| ends.1));
+    let range = |piece: Piece| {
         let bounds = network.bounds(piece.arc());
         (piece.far_bound(bounds) - anchors.at(bounds)).abs()
-    })
-    .into();
+    };
+    // Without lower bounds every piece is forward, and so can take its arc's numbers as they are packed.
+    let as_given = |list: &Packed| match has_same_arcs {
+        true => list.clone(),
+        false => list.picked(pieces.iter().map(|piece| piece.arc())),
+    };
+    let has_lower = !network.lower.is_empty();
+    let capacity = if has_lower { gather(&pieces, range).into() } else { as_given(&network.upper) };
     let mut cost = Vec::new();
-    for (given, sense) in network.cost.iter().zip(senses) {
+    for (given, &sense) in network.cost.iter().zip(senses) {
         control.check()?;
-        cost.push(gather(&postsolve.pieces, |piece| sense * piece.sign() * given.at(piece.arc())).into());
+        cost.push(match sense > 0.0 && (has_same_arcs || !has_lower) {
+            true => as_given(given),
+            false => gather(&pieces, |piece| sense * piece.sign() * given.at(piece.arc())).into(),
+        });
     }
+    postsolve.pieces = if is_in_order { Pieces::in_order(pieces, network.arc_count()) } else { Pieces::Listed(pieces) };
     let remaining = remaining_supply(network, |arc| postsolve.base(network, arc).0);
     let supply = if wanted == Nodes::All { remaining } else { balanced_supply(&remaining, &postsolve, nodes) };
     Ok((FlowProblem { supply, tail, head, capacity, cost }, postsolve))
@@ -98,9 +123,11 @@ fn gather<T: Copy + Sync, U: Copy + Default + Send>(items: &[T], get: impl Fn(T)
 fn balanced_supply(remaining: &[f64], postsolve: &Postsolve, nodes: usize) -> Vec<f64> {
     let mut supply = vec![0.0_f64; nodes];
     let mut components = vec![(Sum::default(), NONE); postsolve.components()];
-    for (original, &node) in postsolve.node.iter().enumerate().filter(|&(_, &node)| node != NONE) {
+    for (original, node) in
+        (0..remaining.len()).map(|node| postsolve.node(node)).enumerate().filter(|own| own.1 != NONE)
+    {
         supply[node as usize] = remaining[original];
-        let (total, largest) = &mut components[postsolve.component[original] as usize];
+        let (total, largest) = &mut components[postsolve.component(original) as usize];
         *total += remaining[original];
         if *largest == NONE || remaining[original].abs() > supply[*largest as usize].abs() {
             *largest = node;

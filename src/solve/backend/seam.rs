@@ -272,6 +272,11 @@ impl Start {
         Self { point: self.point.filter(|_| self.basis.is_none() || self.is_whole), ..self }
     }
 
+    /// Drops what only makes a later program quicker.
+    pub fn forget_potentials(&mut self) {
+        self.basis = self.basis.take().map(Basis::without_roots);
+    }
+
     /// Only what makes a later program quicker.
     pub fn into_hint(self) -> Self {
         Self { basis: self.basis, support: self.support, ..Self::default() }

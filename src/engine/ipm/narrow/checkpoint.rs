@@ -53,7 +53,7 @@ impl Checkpoint {
             };
             Part {
                 sides: [1.0, -1.0].into_iter().take(self.sides).map(side).collect(),
-                reduced: vec![0.0; distances.len()],
+                reduced: vec![0.0; if corrects { distances.len() } else { 0 }],
             }
         });
         Variables { parts, ..self.variables }

@@ -25,20 +25,21 @@ pub struct Selection {
 impl Selection {
     /// Leaves out the arcs with a margin above `threshold`. `None` if that strands some supply.
     pub fn new(iterate: &Iterate, threshold: f32, largest_flow: f64) -> Option<Self> {
-        let wide = iterate.problem;
+        let (wide, weights) = (iterate.problem, iterate.weights());
         let sorted = parallel::map(iterate.graph.parts().zip(&iterate.variables.parts), |(arcs, part)| {
             let (mut kept, mut full) = (Vec::new(), Vec::new());
             for (index, arc) in arcs.enumerate() {
-                if part.margin(index) <= threshold {
+                let reduced = iterate.reduced(arc, (part, index), &weights);
+                if part.margin(index, reduced) <= threshold {
                     kept.push(arc as u32);
-                } else if part.reduced[index] < 0.0 {
+                } else if reduced < 0.0 {
                     full.push(arc as u32);
                 }
             }
             (kept, full)
         });
         let (kept, full): (Vec<_>, Vec<_>) = sorted.into_iter().unzip();
-        let (mut arcs, full) = (kept.concat(), full.concat());
+        let [mut arcs, full] = [kept, full].map(|parts| parts.concat());
 
         let mut supply = wide.supply.clone();
         for arc in full.iter().map(|&arc| arc as usize) {

@@ -51,7 +51,7 @@ impl Subset {
                     (pairs.unzip(), &wide.variables.parts[0].sides[side]);
                 Side::new(sign, slack, product, unit, corrects)
             };
-            Part { sides: (0..sides).map(side).collect(), reduced: vec![0.0; arcs.len()] }
+            Part { sides: (0..sides).map(side).collect(), reduced: vec![0.0; if corrects { arcs.len() } else { 0 }] }
         };
         let left_out = |(objective, earlier): (usize, &f64)| {
             let cost = &wide.problem.cost[objective];

@@ -38,7 +38,7 @@ impl Timing {
         Self { ceiling: mu / AGAIN_AFTER, sample: Vec::new(), history: Vec::new() }
     }
 
-    /// The [`margin`](Iterate::margin) above which arcs can be left out, if it is time.
+    /// The [`margin`](crate::engine::ipm::iterate::Part::margin) above which arcs can be left out, if it is time.
     pub fn threshold(&mut self, iterate: &Iterate, measure: &Measure) -> Option<f32> {
         let arcs = iterate.problem.arcs();
         if arcs < LEAST_ARCS {
@@ -48,7 +48,8 @@ impl Timing {
         self.sample.resize_with(SAMPLE, || random.usize(..arcs));
         let sample = &self.sample;
         self.history.push((measure.mu, sample.iter().map(|&arc| measure.theta[arc]).collect()));
-        let size = dot(&iterate.weights(), &measure.values).abs();
+        let weights = iterate.weights();
+        let size = dot(&weights, &measure.values).abs();
         if measure.mu > self.ceiling || measure.gap > SETTLED_GAP * size {
             return None;
         }
@@ -59,7 +60,11 @@ impl Timing {
         if share > MOST_KEPT {
             return None;
         }
-        let mut margins: Vec<f32> = sample.iter().map(|&arc| iterate.margin(arc)).collect();
+        let margin = |&arc: &usize| {
+            let (part, index) = iterate.locate(arc);
+            part.margin(index, iterate.reduced(arc, (part, index), &weights))
+        };
+        let mut margins: Vec<f32> = sample.iter().map(margin).collect();
         let threshold = *margins.select_nth_unstable_by((share * SAMPLE as f64) as usize, f32::total_cmp).1;
         (threshold > 0.0).then_some(threshold)
     }

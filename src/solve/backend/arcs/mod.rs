@@ -24,7 +24,7 @@ use crate::engine::{self, Engines, Hint, StageName};
 use crate::math::lp::{FlowProblem, Point, Program, TieDuals};
 use crate::math::packed::Packed;
 use crate::model::halt::Halt;
-use crate::model::presolve::{Cycle, Postsolve, Reduction, presolve};
+use crate::model::presolve::{Cycle, Postsolve, Reduction, presolve, presolve_in_place};
 use crate::retry::Retry;
 use crate::solve::memory;
 use crate::solve::request::Request;
@@ -52,8 +52,11 @@ impl<'a> Arcs<'a> {
         let (began, spare_memory) = (Instant::now(), memory::spare(request)?);
         control.report(Progress::Phase("presolve".into()));
         model.lower(control)?;
-        let Reduction { mut problem, postsolve: map, negative_cycles, max_flow_passes } =
+        let presolve = if request.settings.newton.is_frugal() { presolve_in_place } else { presolve };
+        let reduction =
             presolve(model.network(), &model.senses, control).map_err(|obstacle| explain(&model, obstacle, control))?;
+        let spare_memory = memory::after_presolve(request, &reduction, spare_memory)?;
+        let Reduction { mut problem, postsolve: map, negative_cycles, max_flow_passes } = reduction;
         if let (Some(cycle), []) = (negative_cycles.first(), &model.limits[..]) {
             return Err(negative_cycle(&model, cycle).into());
         }
