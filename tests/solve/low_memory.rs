@@ -48,7 +48,7 @@ fn so_has_a_network_that_presolve_changes() {
     let grid = generate::family(Family::Grid, 3000, 2, 1).unwrap();
     let with_bounds = |change: &dyn Fn(&mut f64, &mut f64)| {
         let (mut lower, mut upper) = bounds(&grid);
-        lower.iter_mut().zip(&mut upper).step_by(97).for_each(|(lower, upper)| change(lower, upper));
+        lower.iter_mut().zip(&mut upper).skip(500).step_by(701).for_each(|(lower, upper)| change(lower, upper));
         grid.clone().with_bounds(lower, upper).unwrap()
     };
     let changed = [

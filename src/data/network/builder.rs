@@ -122,7 +122,7 @@ impl NetworkBuilder {
         }
         self.coordinates.resize(names.len(), None);
         let mut network = Network::assemble(self.objectives, self.supply, self.ends, self.bounds, self.costs)?;
-        network.labels = self.labels;
+        network.labels = self.labels.shrunk();
         network.with_names(names)?.with_coordinates(self.coordinates)?.with_node_rules(self.rules)
     }
 }

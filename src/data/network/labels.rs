@@ -35,6 +35,13 @@ impl Labels {
         }
     }
 
+    /// Without room for more.
+    pub fn shrunk(mut self) -> Self {
+        self.text.shrink_to_fit();
+        self.ends.shrink_to_fit();
+        self
+    }
+
     fn start(&self, arc: usize) -> usize {
         arc.checked_sub(1).map_or(0, |previous| self.ends[previous])
     }
@@ -46,8 +53,6 @@ impl<S: AsRef<str>> FromIterator<S> for Labels {
         for (arc, text) in texts.into_iter().enumerate() {
             labels.set_last(arc, text.as_ref());
         }
-        labels.text.shrink_to_fit();
-        labels.ends.shrink_to_fit();
-        labels
+        labels.shrunk()
     }
 }
