@@ -131,8 +131,13 @@ impl<'a> Driver<'a> {
         while !termination.has_converged(&accuracy, self.ending.iterations.len())? {
             control.check()?;
             let threshold = timing.as_mut().and_then(|timing| timing.threshold(iterate, &measure));
-            if let Some(selection) = threshold.and_then(|at| Selection::new(iterate, at, measure.largest_flow)) {
-                return Ok(Some(Narrowing { selection, mu: measure.mu, used_tree: solver.uses_tree() }));
+            if let Some(threshold) = threshold {
+                // The last direction is spent, and makes room for the selection's scratch.
+                direction.flow = Vec::new();
+                if let Some(selection) = Selection::new(iterate, threshold, measure.largest_flow) {
+                    return Ok(Some(Narrowing { selection, mu: measure.mu, used_tree: solver.uses_tree() }));
+                }
+                direction.flow = vec![0.0; problem.arcs()];
             }
             let (rows, block) = iterate.variables.rows.system(problem);
             let system = System { graph, theta: &measure.theta, rows: &rows, block: &block };

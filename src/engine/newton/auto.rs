@@ -24,6 +24,10 @@ const FILL_AN_ARC: f64 = 6.0;
 const RETRY_BELOW: f64 = 0.5;
 const RETRY_ABOVE: f64 = 2.0;
 
+pub fn is_sparse(nodes: usize, arcs: usize) -> bool {
+    arcs as f64 <= SPARSE_DEGREE * nodes as f64
+}
+
 /// Why the factor is in use.
 struct Failure {
     /// The work that the tree was allowed, and the iterations that it wasted.
@@ -43,8 +47,7 @@ pub struct Auto {
 
 impl Auto {
     pub fn new(nodes: usize, arcs: usize) -> Self {
-        let (nodes, arcs) = (nodes as f64, arcs as f64);
-        let sparse = arcs <= SPARSE_DEGREE * nodes;
+        let (sparse, nodes, arcs) = (is_sparse(nodes, arcs), nodes as f64, arcs as f64);
         let fill = if sparse { FILL_A_NODE * nodes } else { FILL_AN_ARC * arcs };
         let factor_work = FACTOR_EDGE * fill + FACTOR_ITERATIONS * (arcs + FACTOR_ENTRY * fill);
         let failure = sparse.then_some(Failure { allowed: factor_work, wasted: 0, first: None });

@@ -1,6 +1,7 @@
 //! The factors that can stand in for the Laplacian, behind one interface.
 
-use super::method::{Method, is_planar};
+use super::auto::is_sparse;
+use super::method::Method;
 use super::system::System;
 use crate::math::linalg::coarse::Coarse;
 use crate::math::linalg::elimination::{Elimination, Sampling};
@@ -80,7 +81,7 @@ impl Factor {
         self.set_up(method, graph)?;
         let last = self.coarse.take();
         let mut by_node = vec![0.0; if method < Method::Elimination { graph.nodes } else { 0 }];
-        if method == Method::TwoLevel && is_planar(graph.nodes, graph.arcs()) {
+        if method == Method::TwoLevel && is_sparse(graph.nodes, graph.arcs()) {
             self.tree.factor(graph, sums, theta, forest, TWO_LEVEL_SHARE, [&mut by_node, by_place]);
             self.coarse = Coarse::new(graph, theta, forest, [&mut by_node, by_place], last);
         }

@@ -1,5 +1,6 @@
 //! The ways to solve with the Laplacian, weakest first.
 
+use super::auto::is_sparse;
 use crate::data::settings::{Newton, NewtonSolver, Preconditioner};
 use crate::math::linalg::coarse;
 use crate::math::linalg::sparse::Pattern;
@@ -9,10 +10,6 @@ use crate::math::linalg::sparse::Pattern;
 const PLANAR_DEGREE: usize = 5;
 const ARC_BYTES: [usize; 2] = [45, 100];
 const NODE_BYTES: usize = 110;
-
-pub fn is_planar(nodes: usize, arcs: usize) -> bool {
-    arcs <= PLANAR_DEGREE * nodes
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Method {
@@ -60,9 +57,11 @@ impl Method {
     pub fn extra_bytes(self, nodes: usize, arcs: usize) -> u64 {
         match self {
             Self::Tree | Self::TreeDiagonal => 0,
-            Self::TwoLevel if is_planar(nodes, arcs) => (coarse::NODE_BYTES * nodes) as u64,
+            Self::TwoLevel if is_sparse(nodes, arcs) => (coarse::NODE_BYTES * nodes) as u64,
             Self::TwoLevel => 0,
-            Self::Elimination => (ARC_BYTES[usize::from(!is_planar(nodes, arcs))] * arcs + NODE_BYTES * nodes) as u64,
+            Self::Elimination => {
+                (ARC_BYTES[usize::from(arcs > PLANAR_DEGREE * nodes)] * arcs + NODE_BYTES * nodes) as u64
+            }
             Self::Split => 2 * Self::Elimination.extra_bytes(nodes, arcs),
             Self::Direct => Pattern::bytes_to_build(nodes, arcs),
         }
