@@ -77,7 +77,7 @@ pub(crate) fn solve(problem: &FlowProblem, program: &Program, options: Options<'
     if arcs == 0 {
         return Ok(Ending { point: without_arcs(nodes, program), ..Ending::default() });
     }
-    let least = least_memory(nodes, arcs, problem.capacity.iter().any(f64::is_finite), rows, options.newton);
+    let least = least_memory(nodes, arcs, problem.has_capacities(), rows, options.newton);
     let limit = options.memory.unwrap_or(u64::MAX);
     let mut spare = limit.checked_sub(least).ok_or(Error::Memory { needed: least, limit })?;
     let mut afford = |bytes: u64| (spare / SPARE_PARTS >= bytes).then(|| spare -= bytes).is_some();

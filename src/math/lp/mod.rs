@@ -66,6 +66,10 @@ impl FlowProblem {
         self.cost.len()
     }
 
+    pub fn has_capacities(&self) -> bool {
+        self.capacity.iter().any(f64::is_finite)
+    }
+
     /// An objective's value at a flow, and the sum of its terms' sizes.
     pub fn value_and_size(&self, objective: usize, flow: &[f64]) -> (f64, f64) {
         let (value, size) = Sum::dot(&self.cost[objective], flow);

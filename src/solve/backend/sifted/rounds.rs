@@ -121,7 +121,8 @@ impl<'a> Rounds<'a> {
 
     fn has_room_to_iterate(&self, program: &Program) -> bool {
         let (problem, newton) = (&self.working.problem, &self.context.settings.newton);
-        let needed = ipm::least_memory(problem.nodes(), problem.arcs(), program.rows.len(), newton);
+        let needed =
+            ipm::least_memory(problem.nodes(), problem.arcs(), problem.has_capacities(), program.rows.len(), newton);
         self.room.beside(problem.arcs()).is_none_or(|free| needed <= free)
     }
 
