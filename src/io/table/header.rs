@@ -74,7 +74,8 @@ fn likeliest(grid: &Grid, fit: impl Fn(&[&str]) -> Option<Fit>) -> Option<(usize
         }
         // A data frame's index has no header.
         let is_indexed = row == 0 && grid.width(row) == 2 && grid.cell(row, 0).is_empty();
-        let fit = fit(&cells).filter(|_| (cells.len() > 1 || is_indexed) && !(has_number && cells.len() <= widest));
+        let may_be_header = (cells.len() > 1 || is_indexed) && !(has_number && cells.len() <= widest);
+        let fit = may_be_header.then(|| fit(&cells)).flatten();
         widest = widest.max(cells.len());
         if let Some(fit) = fit {
             let likeness = (fit > Fit::Hint, !cells.iter().any(|cell| starts_as_number(cell)));
