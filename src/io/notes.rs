@@ -12,6 +12,9 @@ pub(super) struct Notes {
     pub hashed_names: FxHashSet<String>,
     /// Whether supplies or demands were stored as `float32`, and so balance only to its precision.
     pub has_single_amounts: bool,
+    /// While a rate card's lanes are still to come, the nodes' costs that can only be judged beside theirs: each column's
+    /// objective, its largest cost, and the warning if that is too large.
+    pub costs_before_lanes: Option<Vec<(usize, f64, String)>>,
     /// The titles of the tables that were read.
     read: Vec<String>,
     /// The title of each sheet that was seen, and whether leaving it out may change the problem.

@@ -282,6 +282,16 @@ fn a_fault_names_its_line_and_cause() {
 }
 
 #[test]
+fn the_flags_that_a_refusal_names_work() {
+    let card = "from,to,cost per km,detuor,min,cost per hour\nplant,shop,1,2,15,40\n";
+    let options = defaults().column("detour", "detuor").column("min-distance", "min").column("unused", "cost per hour");
+    assert_costs(&clean(with(card, &[("places.csv", PLANE)], None, options)), 0, &[20.0]);
+    let (card, places) = ("from,to,cost per km\nplant,Near,1\n", PLANE.replace("type,x,y", "Art,Ost,Nord"));
+    let options = defaults().column("type", "Art").column("x", "Ost").column("y", "Nord");
+    assert_costs(&clean(with(card, &[("places.csv", &places)], None, options)), 0, &[5.0]);
+}
+
+#[test]
 fn what_is_left_out_gets_a_warning() {
     for (header, cell, fragment) in [
         ("region", "north", "\"region\" is not used"),
@@ -293,6 +303,9 @@ fn what_is_left_out_gets_a_warning() {
         let card = format!("from,to,cost per km,{header}\nplant,shop,1,{cell}\n");
         assert_noted(rated(&card, PLANE).unwrap().network.warnings(), fragment);
     }
+    let with_fee = |fee| rated(BY_DISTANCE, &format!("name,x,y,supply,cost\nMill,0,0,1,{fee}\nShop,3,4,-1,\n"));
+    assert_noted(with_fee(9000).unwrap().network.warnings(), "may be paid once");
+    assert_eq!(optimum(&clean(with_fee(90))), [95.0]);
     let gap = rated("from,to,cost per km,co2\nplant,Near,1,1\nplant,Far,1,\n", PLANE);
     assert_noted(gap.unwrap().network.warnings(), "line 3 has no \"co2\"");
     clean(rated("from,to,cost per km,notes,vehicle\nplant,shop,1,to be agreed,van\n", PLANE));
@@ -314,4 +327,7 @@ fn a_workbook_has_its_rates_on_a_sheet() {
     let of_lanes = saved(&[("Rates", "From|To|Cost\nMill|Near|1\nMill|Far|3")]);
     let network = clean(load("plan.xlsx", of_lanes, &defaults()));
     assert_eq!((network.written_lanes(), optimum(&network)), (0..0, vec![7.0]));
+    let as_written = saved(&[("Rates", "From|To|Cost per km\nMill|Near|1\nMill|Far|3")]);
+    assert_eq!(optimum(&clean(load("plan.xlsx", &as_written, &defaults()))), [65.0]);
+    assert_eq!(optimum(&clean(load("plan.xlsx", &as_written, &defaults().sheet("rates")))), [7.0]);
 }

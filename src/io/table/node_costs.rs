@@ -95,19 +95,22 @@ fn is_per_unit(sheet: &Sheet, column: usize, draft: &Draft, k: usize, notes: &mu
     let (header, title, name) = (sheet.header(column), sheet.grid.title(), sheet.column_name(column));
     let largest = sheet.cells(column).filter_map(number::roughly).map(f64::abs).fold(0.0, f64::max);
     let (charge, leave) = (column_flag(NODE_COST, header), column_flag(UNUSED, header));
+    let doubt = format!(
+        "{title}: {name} is charged for each unit that passes, but may be paid once for the site, which is not modelled. \
+         Give {charge} to keep it so, or {leave} to leave it out."
+    );
     let paid_for = match Basis::of(header, &draft.network.objectives[k]) {
         _ if largest == 0.0 => return true,
         Basis::Stock => "what is held from one period to the next",
         Basis::Time => "a length of time",
         Basis::Unit => return true,
-        Basis::Unstated if !(MAX_COST_RATIO..f64::INFINITY).contains(&(largest / draft.largest_cost(k))) => {
+        Basis::Unstated if let Some(waiting) = &mut notes.costs_before_lanes => {
+            waiting.push((k, largest, doubt));
             return true;
         }
+        Basis::Unstated if !may_be_paid_once(largest, draft.largest_cost(k)) => return true,
         Basis::Unstated | Basis::Doubtful => {
-            notes.warn(format!(
-                "{title}: {name} is charged for each unit that passes, but may be paid once for the site, which is not \
-                 modelled. Give {charge} to keep it so, or {leave} to leave it out."
-            ));
+            notes.warn(doubt);
             return true;
         }
     };
@@ -116,6 +119,10 @@ fn is_per_unit(sheet: &Sheet, column: usize, draft: &Draft, k: usize, notes: &mu
          unit that passes, or {leave} to leave it out."
     ));
     false
+}
+
+pub(super) fn may_be_paid_once(cost: f64, dearest_arc: f64) -> bool {
+    (MAX_COST_RATIO..f64::INFINITY).contains(&(cost / dearest_arc))
 }
 
 /// Refuses two penalties in one objective, and warns of a column whose unit is not its objective's.

@@ -29,7 +29,9 @@ const ADVICE: &str = "--objectives makes a column a cost, and --column gives it 
 
 pub(super) struct Objective {
     pub name: String,
-    /// Without its unit.
+    /// What the headers of its columns have in common.
+    key: String,
+    /// Its name without its unit.
     stem: String,
     unit: String,
     pub per_distance: Option<(usize, Length)>,
@@ -206,13 +208,11 @@ impl Columns {
 
     /// Adds a column to the objective of its name.
     fn add(&mut self, column: usize, charge: Charge, sheet: &Sheet) -> Result<(), String> {
-        let key = |name: &str| {
-            let key: String = names::words(name).into_iter().filter(|word| !among(PLAIN, word)).collect();
-            if among(COSTS, &key) { "cost".into() } else { key }
-        };
-        let at = self.objectives.iter().position(|own| key(&own.stem) == key(&charge.name)).unwrap_or_else(|| {
+        let key: String = names::words(&charge.name).into_iter().filter(|word| !among(PLAIN, word)).collect();
+        let key = if among(COSTS, &key) { "cost".into() } else { key };
+        let at = self.objectives.iter().position(|own| own.key == key).unwrap_or_else(|| {
             let (name, stem, unit) = (String::new(), charge.name.clone(), charge.unit.clone());
-            self.objectives.push(Objective { name, stem, unit, per_distance: None, per_unit: None });
+            self.objectives.push(Objective { name, key, stem, unit, per_distance: None, per_unit: None });
             self.objectives.len() - 1
         });
         let own = &mut self.objectives[at];

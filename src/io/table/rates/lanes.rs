@@ -5,6 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::super::grid::Grid;
+use super::super::node_costs::may_be_paid_once;
 use super::places::Listing;
 use super::rows::Rule;
 use crate::data::network::names::{list, quote};
@@ -66,6 +67,8 @@ impl Rules {
             let line = self.grid.line(way.rule.row);
             notes.push(format!("{title}: line {line} makes no lane, since none has a length within its range."));
         }
+
+        warn_of_dear_nodes(&network, notes);
 
         let products = &mut draft.products;
         ways.iter().filter(|way| !way.rule.product.is_empty()).for_each(|way| _ = products.named(&way.rule.product));
@@ -204,5 +207,14 @@ impl Rules {
         };
         text(stated).into_iter().for_each(|warning| notes.warn(warning));
         notes.extend(text(idle));
+    }
+}
+
+fn warn_of_dear_nodes(network: &Network, notes: &mut Notes) {
+    let implicit = network.implicit.summary(network.objectives.len()).largest_costs();
+    for (k, largest, warning) in notes.costs_before_lanes.take().unwrap_or_default() {
+        if may_be_paid_once(largest, network.cost[k].iter().fold(implicit[k], |most, cost| cost.abs().max(most))) {
+            notes.warn(warning);
+        }
     }
 }

@@ -120,6 +120,7 @@ impl<'a> Card<'a> {
         let numbers = rows::numbers(&sheet, &columns, mark, notes)?;
         let (files, mark) = (node_files.take_books(), mark.or(numbers.proven));
         let ends = columns.ends.iter().flat_map(|&column| sheet.cells(column)).filter(|cell| !cell.is_empty());
+        notes.costs_before_lanes = Some(Vec::new());
         let places = places::read([&files, &self.books], &ends.collect(), draft, mark, options, notes)?;
         node_files.read(draft, mark, options, notes)?;
         if draft.network.node_count() == 0 {
