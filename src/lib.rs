@@ -30,7 +30,7 @@ pub use solve::public::*;
 #[doc(hidden)]
 pub mod system {
     pub use crate::allocator::Guarded;
-    pub use crate::io::write::lanes_in_use::{front_with_lanes_in_use, with_lanes_in_use};
+    pub use crate::io::write::arcs_in_use::{front_with_arcs_in_use, with_arcs_in_use};
     pub use crate::io::writing_out::with_all_arcs;
     pub use crate::machine::{require, room, threads};
     pub use crate::math::tolerance::rounded_down;

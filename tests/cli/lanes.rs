@@ -1,4 +1,4 @@
-//! Every command and output on lanes by rule, written out or implicit.
+//! Every command and output on lanes by rule, written out or implicit, and on spooled arcs.
 
 use flowfront::{Control, Distance, Network, Outcome, Rate, Settings, io, report};
 use serde_json::Value;
@@ -135,6 +135,22 @@ fn the_report_has_the_lanes_that_its_plans_use() {
             let cost = |(arc, flow): (usize, &f64)| flow * if data["arcs"]["label"][arc] == "road" { 1.0 } else { 3.0 };
             assert_near(vec![flows.iter().enumerate().map(cost).sum::<f64>()], &numbers(&point["values"])[..1]);
         }
+    }
+}
+
+#[test]
+fn spooled_arcs_keep_their_numbers_in_the_file() {
+    let desk = Desk::new();
+    desk.write("spooled.min", "p min 2 3\nn 1 9\nn 2 -9\na 1 2 0 9 9 9\na 1 2 0 9 1 1\na 1 2 2 9 5 5\n");
+    let input = "spooled.min --set sifting.spool=true";
+    let solved = desk.json(0, &format!("solve {input} --full --flows plan.csv"));
+    assert_eq!([desk.column("plan.csv", "arc"), desk.column("plan.csv", "flow")], [[3.0, 2.0], [2.0, 7.0]]);
+    assert_eq!([numbers(&solved["implicit_arcs"]["numbers"]), numbers(&solved["flows"])], [[2.0, 1.0], [2.0, 7.0]]);
+    let front = desk.json(0, &format!("front {input} --full"));
+    assert_eq!(front["flows"]["implicit_arcs"], solved["implicit_arcs"]);
+    desk.write("in-order.csv", "from,to,flow\n1,2,0\n1,2,7\n1,2,2\n");
+    for plan in ["plan.csv", "in-order.csv"] {
+        assert_near(desk.json(0, &format!("verify {input} --flows {plan}"))["values"].clone(), &[17.0; 2]);
     }
 }
 

@@ -55,19 +55,29 @@ impl Network {
         held
     }
 
-    /// The written lanes that are in use, as if they were implicit, and the place that each arc then has if it is kept.
-    pub(crate) fn lanes_in_use(&self, is_used: &[bool]) -> (ArcList, Vec<Option<usize>>) {
-        let (first, mut lanes) = (self.written_lanes.start, ArcList::default());
-        let place = |arc: usize| {
-            if arc < first || !is_used[arc] {
-                return (arc < first).then_some(arc);
+    /// Whether it ends in arcs that are not its own to the user: written lanes, or implicit arcs that it holds.
+    pub(crate) fn ends_in_others(&self) -> bool {
+        match self.written_lanes.is_empty() {
+            true => !self.implicit.held.is_empty(),
+            false => self.written_lanes.end == self.arc_count() && self.implicit.is_empty(),
+        }
+    }
+
+    /// Those of them that are in use, followed by a result's `implicit` arcs, and the place that each arc of the result then
+    /// has if it is kept.
+    pub(crate) fn others_in_use(&self, is_used: &[bool], implicit: &ArcList) -> (ArcList, Vec<Option<usize>>) {
+        let (first, mut others) = (self.own_arc_count() - self.written_lanes.len(), ArcList::default());
+        let mut places: Vec<_> = (0..first).map(Some).collect();
+        for (arc, &is_used) in is_used.iter().enumerate().take(self.arc_count()).skip(first) {
+            places.push(is_used.then_some(first + others.len()));
+            if is_used {
+                others.numbers.push(self.arc_number(arc) - 1 - first as u64);
+                self.copy_arc(arc, &mut others);
             }
-            lanes.numbers.push((arc - first) as u64);
-            self.copy_arc(arc, &mut lanes);
-            Some(first + lanes.len() - 1)
-        };
-        let places = (0..self.arc_count()).map(place).collect();
-        (lanes, places)
+        }
+        places.extend((first + others.len()..).take(implicit.len()).map(Some));
+        others.add_from(implicit, 0..implicit.len());
+        (others, places)
     }
 
     /// The network that has an arc for each flow of a result with these implicit arcs, whether or not it holds them yet.

@@ -1,11 +1,11 @@
 //! Writers, a file per format. Each buffers its output and flushes it before returning.
 
+pub(crate) mod arcs_in_use;
 pub(super) mod cell;
 pub(super) mod dimacs;
 pub(crate) mod export;
 pub(super) mod flows;
 mod front;
-pub(crate) mod lanes_in_use;
 mod mps;
 pub(super) mod routes;
 mod vlp;

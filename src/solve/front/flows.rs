@@ -132,11 +132,11 @@ impl Flows {
     }
 
     /// As [`Front::keep_arcs`](super::result::Front::keep_arcs).
-    pub fn keep_arcs(&mut self, keep: impl FnOnce(&[bool]) -> (ArcList, Vec<Option<usize>>)) {
+    pub fn keep_arcs(&mut self, keep: impl FnOnce(&[bool], &ArcList) -> (ArcList, Vec<Option<usize>>)) {
         let mut is_used: Vec<bool> = self.base.iter().map(|&flow| flow != 0.0).collect();
         self.moves().flat_map(Move::signed_arcs).for_each(|(arc, _)| is_used[arc] = true);
         let places;
-        (self.implicit_arcs, places) = keep(&is_used);
+        (self.implicit_arcs, places) = keep(&is_used, &self.implicit_arcs);
         self.base = self.base.iter().zip(&places).filter_map(|(&flow, place)| place.map(|_| flow)).collect();
         for code in self.steps.iter_mut().flat_map(|step| &mut step.moves).flat_map(|moved| &mut moved.arcs) {
             let (arc, sign) = decode(*code);

@@ -69,8 +69,9 @@ impl Front {
         self.0.flows.as_ref().map(|flows| &flows.implicit_arcs)
     }
 
-    /// Drops arcs from the flows. `keep` learns which are in use, and gives the implicit arcs and each kept arc's new place.
-    pub(crate) fn keep_arcs(&mut self, keep: impl FnOnce(&[bool]) -> (ArcList, Vec<Option<usize>>)) {
+    /// Drops arcs from the flows. `keep` learns which are in use and which are implicit, and gives the new implicit arcs
+    /// and each kept arc's new place.
+    pub(crate) fn keep_arcs(&mut self, keep: impl FnOnce(&[bool], &ArcList) -> (ArcList, Vec<Option<usize>>)) {
         if let Some(flows) = &mut self.0.flows {
             flows.keep_arcs(keep);
         }

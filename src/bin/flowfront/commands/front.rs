@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use flowfront::system::front_with_lanes_in_use;
+use flowfront::system::front_with_arcs_in_use;
 use flowfront::{Outcome, front_with, report};
 
 use crate::advice::Sought;
@@ -131,7 +131,7 @@ impl Front {
 
         let text = || report::front_text(&job.network, &outcome);
         if full {
-            job.answer(&outcome.as_ref().map(|front| front_with_lanes_in_use(front, &job.network)), text);
+            job.answer(&outcome.as_ref().map(|front| front_with_arcs_in_use(front, &job.network)), text);
         } else {
             job.answer(&outcome.as_ref().map(flowfront::Front::summary), text);
         }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use flowfront::io::safe_cell;
-use flowfront::system::with_lanes_in_use;
+use flowfront::system::with_arcs_in_use;
 use flowfront::{Network, Outcome, Solution, report, solve_batch};
 
 use super::gathered;
@@ -136,7 +136,7 @@ impl Solve {
         }
         job.advise(&outcomes[0], Sought::Plan { gap: outcomes[0].result().map(|solution| solution.gap) });
         let shown =
-            |solution: &Solution| if full { with_lanes_in_use(solution, &job.network) } else { solution.summary() };
+            |solution: &Solution| if full { with_arcs_in_use(solution, &job.network) } else { solution.summary() };
         let results: Vec<Outcome> = outcomes.iter().map(|outcome| outcome.as_ref().map(shown)).collect();
         let (exit, all) = gathered(&results, &results);
         if count == 1 {

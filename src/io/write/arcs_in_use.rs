@@ -1,17 +1,14 @@
-//! Results on lanes that were written out, in the form of those on implicit lanes, which list only the lanes in use.
+//! Results for readers who do not have the network, and so cannot tell which lanes or implicit arcs it holds. Those in use
+//! all become the result's `implicit_arcs`.
 
 use crate::data::network::Network;
 use crate::data::outcome::Solution;
 use crate::solve::front::public::Front;
 
-fn ends_in_lanes(network: &Network) -> bool {
-    !network.written_lanes.is_empty() && network.written_lanes.end == network.arc_count() && network.implicit.is_empty()
-}
-
-/// A solution of `network` whose written lanes are its `implicit_arcs`.
-pub fn with_lanes_in_use(solution: &Solution, network: &Network) -> Solution {
+/// A solution of `network` in that form.
+pub fn with_arcs_in_use(solution: &Solution, network: &Network) -> Solution {
     let mut solution = solution.clone();
-    if !ends_in_lanes(network) || solution.flows.len() != network.arc_count() {
+    if !network.ends_in_others() || solution.flows.len() != network.arc_count() + solution.implicit_arcs.len() {
         return solution;
     }
     let mut is_used: Vec<bool> = solution.flows.iter().map(|&flow| flow != 0.0).collect();
@@ -19,12 +16,12 @@ pub fn with_lanes_in_use(solution: &Solution, network: &Network) -> Solution {
         is_used[arc] = true;
         arc
     });
-    let (lanes, places) = network.lanes_in_use(&is_used);
+    let (implicit_arcs, places) = network.others_in_use(&is_used, &solution.implicit_arcs);
     renumber(&mut solution, |arc| places[arc].expect("an arc that the solution names is kept"));
     for by_arc in [&mut solution.flows, &mut solution.capacity_prices] {
         *by_arc = by_arc.iter().zip(&places).filter_map(|(&value, place)| place.map(|_| value)).collect();
     }
-    Solution { implicit_arcs: lanes, ..solution }
+    Solution { implicit_arcs, ..solution }
 }
 
 /// Changes each number of an arc that a solution names.
@@ -36,10 +33,10 @@ fn renumber(solution: &mut Solution, mut change: impl FnMut(usize) -> usize) {
 }
 
 /// The same for a front.
-pub fn front_with_lanes_in_use(front: &Front, network: &Network) -> Front {
+pub fn front_with_arcs_in_use(front: &Front, network: &Network) -> Front {
     let mut front = front.clone();
-    if ends_in_lanes(network) {
-        front.keep_arcs(|is_used| network.lanes_in_use(is_used));
+    if network.ends_in_others() {
+        front.keep_arcs(|is_used, implicit| network.others_in_use(is_used, implicit));
     }
     front
 }
