@@ -102,9 +102,8 @@ impl Rules {
     fn ways(&self, draft: &mut Draft) -> Result<Vec<Way<'_>>, Error> {
         let network = &draft.network;
         let mut is_end = draft.uses();
-        for side in 0..2 {
-            let named = self.rules.iter().filter_map(|rule| rule.ends[side].as_deref());
-            named.flatten().for_each(|&node| is_end[node as usize][side] = true);
+        for (side, nodes) in self.rules.iter().flat_map(|rule| rule.ends.iter().enumerate()) {
+            nodes.iter().flat_map(|nodes| nodes.iter()).for_each(|&node| is_end[node as usize][side] = true);
         }
         let (mut ways, mut all) = (Vec::new(), FxHashMap::default());
         for rule in &self.rules {
