@@ -48,6 +48,7 @@ pub(super) fn first_step(engines: &Engines<'_>, task: &Task<'_>) -> Step {
         (Purpose::Unpresolved, _) | (_, Hint::Face(_) | Hint::Trial(..) | Hint::Point(_)) => {
             Step::Simplex(Origin::Hint)
         }
+        (_, Hint::Far) => Step::InteriorPoint(Finish::EarlyCrossover),
         (Purpose::Auxiliary, Hint::Near(_, distance)) if is_near(problem, distance) => Step::Simplex(Origin::Hint),
         (Purpose::Answer, _) if is_compromise && !wants_vertex(engines, task) => Step::InteriorPoint(Finish::Interior),
         (Purpose::Answer, _) if is_compromise => Step::InteriorPoint(Finish::Crossover),

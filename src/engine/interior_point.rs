@@ -25,7 +25,7 @@ impl Engine for InteriorPoint {
             (other, _) => other,
         })?;
         let ipm::Ending { point, stop, iterations, pcg_iterations, narrowings, retries, .. } = run;
-        let work = Work { iterations, pcg_iterations, narrowings, retries, ..Work::default() };
+        let work = Work { iterations, pcg_iterations, narrowings, retries, pivots: 0 };
         Ok(Output { point: Some(point), basis: None, stop, work })
     }
 }

@@ -163,10 +163,10 @@ impl<'a, T> Attempt<'a, T> {
     fn run(&mut self, engine: &dyn Engine, origin: Origin, retry: Option<Retry>) -> Result<Output, Error> {
         let start = match (origin, self.task.hint) {
             (Origin::Hint, Hint::Near(basis, _)) => Start::Basis(basis),
-            (Origin::Hint, Hint::Trial(basis, pivots)) => Start::Trial(basis, pivots),
+            (Origin::Hint, Hint::Trial(basis, work)) => Start::Trial(basis, work),
             (Origin::Hint, Hint::Point(point)) => Start::Point(point),
             (Origin::Hint, Hint::Face(face)) => Start::Face(face),
-            (Origin::Hint, Hint::None) | (Origin::Nothing, _) => Start::Cold,
+            (Origin::Hint, Hint::None | Hint::Far) | (Origin::Nothing, _) => Start::Cold,
             (Origin::Point, _) => self.point.as_ref().map_or(Start::Cold, Start::Point),
             (Origin::LastBasis, _) => self.basis.as_ref().map_or(Start::Cold, Start::Basis),
         };
@@ -176,14 +176,13 @@ impl<'a, T> Attempt<'a, T> {
         }
         let began = Instant::now();
         let mut run = engine.minimize(self.engines, self.task.program, start)?;
-        let Work { iterations, pcg_iterations, pivots, effort, narrowings, retries } = std::mem::take(&mut run.work);
+        let Work { iterations, pcg_iterations, pivots, narrowings, retries } = std::mem::take(&mut run.work);
         let retries = retry.into_iter().chain(retries).map(|retry| retry.name().into()).collect();
         let stage = self.task.stage.timed(engine.name(), began);
         self.stages.push(Stage { iterations: iterations.len(), pcg_iterations, pivots, narrowings, retries, ..stage });
         self.work.iterations.extend(iterations);
         self.work.pcg_iterations += pcg_iterations;
         self.work.pivots += pivots;
-        self.work.effort = effort;
         Ok(run)
     }
 

@@ -57,8 +57,6 @@ pub(crate) struct Work {
     pub iterations: Vec<Iteration>,
     pub pcg_iterations: usize,
     pub pivots: usize,
-    /// Of the last simplex run.
-    pub effort: simplex::Effort,
     narrowings: usize,
     retries: Vec<Retry>,
 }
@@ -103,8 +101,10 @@ pub(crate) enum Hint<'a> {
     None,
     /// An earlier vertex, and the share of the total weight that has moved from its objectives to the program's.
     Near(&'a Basis, f64),
-    /// An earlier vertex that is worth so many pivots. After them the task stops, as at an iteration limit.
+    /// An earlier vertex that is worth the work of pricing so many arcs. After that the task stops, as at an iteration limit.
     Trial(&'a Basis, usize),
+    /// No vertex is near, so the interior point method begins.
+    Far,
     /// Potentials that are about right, with any flow.
     Point(&'a Point),
     /// The program's limits leave no interior.

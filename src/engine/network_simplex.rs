@@ -14,14 +14,10 @@ impl Engine for NetworkSimplex {
     }
 
     fn minimize(&self, engines: &Engines<'_>, program: &Program, start: Start<'_>) -> Result<Output, Error> {
-        let simplex::Pivoted { end, pivots, effort, refused_start } =
+        let simplex::Pivoted { end, pivots, refused_start } =
             simplex::solve(engines.problem, program, start, engines.control);
-        let work = Work {
-            pivots,
-            effort,
-            retries: Vec::from_iter(refused_start.then_some(Retry::ColdStart)),
-            ..Work::default()
-        };
+        let work =
+            Work { pivots, retries: Vec::from_iter(refused_start.then_some(Retry::ColdStart)), ..Work::default() };
         Ok(match end {
             Ok(Vertex { point, basis }) => Output { point: Some(point), basis: Some(basis), stop: None, work },
             Err(reason) => Output { stop: Some(reason), work, ..Output::default() },

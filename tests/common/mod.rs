@@ -48,8 +48,9 @@ pub fn settings(changes: &str) -> Settings {
     settings.run.threads = 1;
     for (key, value) in changes.split(';').filter_map(|change| change.split_once('=')) {
         let key = key.trim();
-        let table =
-            ["ipm.", "newton.", "run.", "front.", "input.", "output."].iter().any(|table| key.starts_with(table));
+        let table = ["ipm.", "newton.", "run.", "front.", "sifting.", "input.", "output."]
+            .iter()
+            .any(|table| key.starts_with(table));
         settings.set(&if table { key.into() } else { format!("preferences.{key}") }, value).unwrap();
     }
     settings

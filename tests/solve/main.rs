@@ -17,6 +17,7 @@ mod proof;
 mod properties;
 mod results;
 mod settings;
+mod sifting;
 mod stages;
 mod stopping;
 mod verify;

@@ -13,7 +13,7 @@ pub struct Stage {
     /// The objective that a `payoff`, `limit` or `boundedness` stage minimized.
     pub objective: Option<String>,
     /// `max-flow`, `interior-point`, `cost-scaling`, `simplex`, `parametric-simplex`, `column-generation` with its
-    /// `shortest-paths`, `branch-and-bound`, or `certifier` for postsolve and the proof.
+    /// `shortest-paths`, `sifting` for its pricing passes, `branch-and-bound`, or `certifier` for postsolve and the proof.
     pub engine: String,
     /// How many times the engine ran. The numbers below are totals.
     pub runs: usize,

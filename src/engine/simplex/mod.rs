@@ -23,7 +23,6 @@ mod tree;
 
 pub(crate) use parametric::Walk;
 pub(crate) use prices::{Scales, typical};
-pub(crate) use primal::Effort;
 use solver::Solver;
 pub(crate) use solver::Vertex;
 pub(crate) use start::{Basis, Face, Start};
@@ -35,7 +34,6 @@ use crate::math::lp::{FlowProblem, Program};
 pub(crate) struct Pivoted {
     pub end: Result<Vertex, StopReason>,
     pub pivots: usize,
-    pub effort: Effort,
     /// Whether the start was a point that had diverged, so that the run began from nothing.
     pub refused_start: bool,
 }
@@ -48,18 +46,13 @@ pub(crate) fn memory(nodes: usize, arcs: usize, objectives: usize) -> u64 {
 /// Minimizes `program`, then each objective of its ties in turn among the flows that are still optimal.
 pub(crate) fn solve(problem: &FlowProblem, program: &Program, start: Start<'_>, control: &Control) -> Pivoted {
     if let Err(reason) = control.check() {
-        return Pivoted { end: Err(reason), pivots: 0, effort: Effort::default(), refused_start: false };
+        return Pivoted { end: Err(reason), pivots: 0, refused_start: false };
     }
     let refused_start = matches!(start, Start::Point(point) if !start::is_plausible(problem, program, point));
     let run = |program: &Program| {
         let mut solver = Solver::new(problem, program, if refused_start { Start::Cold } else { start }, control);
         let duals = solver.minimize();
-        Pivoted {
-            pivots: solver.pivots(),
-            effort: solver.effort(),
-            end: duals.map(|duals| solver.into_vertex(duals)),
-            refused_start,
-        }
+        Pivoted { pivots: solver.pivots(), end: duals.map(|duals| solver.into_vertex(duals)), refused_start }
     };
     let first = run(program);
     if !matches!(first.end, Err(StopReason::Numerics)) || program.rows.is_empty() {

@@ -82,15 +82,8 @@ impl<'a> Walk<'a> {
     ) -> Result<[Self; 2], StopReason> {
         let mut prices = Prices::new(problem, Scales::new(problem), &weights);
         let flow = BasicFlow::build(problem, basis.guess(&mut prices));
-        let mut simplex = Simplex {
-            flow,
-            penalty: prices.typical,
-            prices,
-            control,
-            pivots: 0,
-            most_pivots: usize::MAX,
-            effort: Default::default(),
-        };
+        let mut simplex =
+            Simplex { flow, penalty: prices.typical, prices, control, pivots: 0, most_work: usize::MAX, work: 0 };
         simplex.minimize(problem.arcs() / ARCS_PER_CANDIDATE + MIN_CANDIDATES)?;
         Ok([[0, 1], [1, 0]].map(|[gain, loss]| {
             let rate = weights[loss] / weights[gain];

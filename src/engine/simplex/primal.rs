@@ -17,6 +17,8 @@ use crate::math::lp::Sum;
 const PENALTY_GROWTH: f64 = 4.0;
 /// Pivots between two looks at the clock. One pivot takes up to a few milliseconds on 10⁷ arcs.
 pub(super) const PIVOTS_PER_CHECK: usize = 32;
+/// Visiting a node of the tree takes about as long as pricing so many arcs.
+pub(super) const VISIT_WORK: usize = 4;
 /// Pivots allowed for each arc and node. Runs take under 10, so only round-off could reach this.
 const MAX_PIVOTS_PER_ARC: usize = 2000;
 /// Potentials are computed afresh after about a pivot a node, but no more often than this. A power of two.
@@ -35,20 +37,14 @@ pub(super) struct Candidate {
     pub cost: f64,
 }
 
-/// The pivots on the network alone that moved a subtree, and the nodes whose potentials they changed.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Effort {
-    pub exchanges: usize,
-    pub visits: usize,
-}
-
 pub(super) struct Simplex<'a> {
     pub flow: BasicFlow<'a>,
     pub prices: Prices,
     pub control: &'a Control,
     pub pivots: usize,
-    pub most_pivots: usize,
-    pub effort: Effort,
+    /// The work so far, in arcs priced, and the most that the run may take.
+    pub work: usize,
+    pub most_work: usize,
     /// What the potentials of a tree that lacks supply are lowered by next.
     pub penalty: f64,
 }
@@ -196,6 +192,7 @@ impl Simplex<'_> {
         while idle < candidates.len() {
             let start = if next < candidates.len() { next } else { 0 };
             next = (start + block).min(candidates.len());
+            self.work += next - start;
             let (mut least, mut best) = (0.0, None);
             for (index, &Candidate { edge, cost }) in candidates[start..next].iter().enumerate() {
                 let reduced = self.prices.reduced(edge, cost);
@@ -260,8 +257,7 @@ impl Simplex<'_> {
         self.flow.negligible = self.flow.negligible.max(f64::EPSILON * Sum::inexact_size(cycle.amount));
         if let Some((root, sign)) = exchange.moved.filter(|_| reduced != 0.0) {
             let (potential, rise) = (&mut self.prices.potential[..], sign * reduced);
-            self.effort.visits += self.flow.tree.visit_smaller_side(root, |node| potential[node] += rise);
-            self.effort.exchanges += 1;
+            self.work += VISIT_WORK * self.flow.tree.visit_smaller_side(root, |node| potential[node] += rise);
             self.prices.drift = self.prices.drift.max(reduced.abs());
         }
         if self.pivots & (self.prices.potential.len().next_power_of_two().max(MIN_PIVOTS_PER_REFRESH) - 1) == 0 {
@@ -277,7 +273,7 @@ impl Simplex<'_> {
             Ok(())
         } else if self.pivots / MAX_PIVOTS_PER_ARC > self.flow.state.len() + self.flow.tree.nodes.len() {
             Err(StopReason::Numerics)
-        } else if self.pivots > self.most_pivots {
+        } else if self.work > self.most_work {
             Err(StopReason::Iterations)
         } else {
             self.control.check()

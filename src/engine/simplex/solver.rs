@@ -3,7 +3,7 @@
 use super::basic::BasicFlow;
 use super::idle::IdleNodes;
 use super::prices::{Prices, Scales};
-use super::primal::{Effort, MIN_CANDIDATES, Simplex};
+use super::primal::{MIN_CANDIDATES, Simplex};
 use super::rows::{self, Rows};
 use super::start::{self, Basis, Start};
 use crate::control::{Control, StopReason};
@@ -66,25 +66,14 @@ impl<'a> Solver<'a> {
             _ => None,
         };
         let flow = BasicFlow::build(problem, guess);
-        let most_pivots = if let Start::Trial(_, pivots) = start { pivots } else { usize::MAX };
-        let simplex = Simplex {
-            flow,
-            penalty: penalty * prices.typical,
-            prices,
-            control,
-            pivots: 0,
-            most_pivots,
-            effort: Effort::default(),
-        };
+        let most_work = if let Start::Trial(_, work) = start { work } else { usize::MAX };
+        let simplex =
+            Simplex { flow, penalty: penalty * prices.typical, prices, control, pivots: 0, most_work, work: 0 };
         Self { program, start, simplex, multiplier, budget: budget.max(MIN_CANDIDATES), idle, rows: None }
     }
 
     pub fn pivots(&self) -> usize {
         self.simplex.pivots
-    }
-
-    pub fn effort(&self) -> Effort {
-        self.simplex.effort
     }
 
     /// Reaches the optimum and breaks its ties.

@@ -16,7 +16,7 @@ pub(crate) enum Start<'a> {
     Cold,
     /// From an earlier vertex of the same problem, under any program.
     Basis(&'a Basis),
-    /// The same, but the run stops after so many pivots.
+    /// The same, but the run stops after the work of pricing so many arcs.
     Trial(&'a Basis, usize),
     /// From a point of this program, however rough. The better it is, the fewer pivots follow.
     Point(&'a Point),

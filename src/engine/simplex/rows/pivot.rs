@@ -13,7 +13,7 @@ use super::pool::{Column, Kind, Pool};
 use super::working_basis::Inverse;
 use crate::control::StopReason;
 use crate::engine::simplex::basic::{BasicFlow, Edge, State};
-use crate::engine::simplex::primal::Simplex;
+use crate::engine::simplex::primal::{Simplex, VISIT_WORK};
 use crate::engine::simplex::tree::{Branch, arc_of};
 
 /// Steps within this share of each other tie.
@@ -26,6 +26,9 @@ fn advance(ahead: &mut f64, behind: &mut f64, change: f64) {
     let settle = |residual: f64| if residual <= 2.0 * STEP_TIE_TOLERANCE * change.abs() { 0.0 } else { residual };
     (*ahead, *behind) = (settle(*ahead - change), settle(*behind + change));
 }
+
+/// A pivot marks the nodes on one side of an arc, which are about one in so many.
+const NODES_PER_VISIT: usize = 8;
 
 impl Rows {
     /// Pivots among the pool and the rows' own columns, and moves the multipliers to those of the last
@@ -50,6 +53,8 @@ impl Rows {
                 break (shift, true);
             };
             simplex.count_pivot()?;
+            simplex.work +=
+                (count + 1) * pool.edges.len() + VISIT_WORK * simplex.flow.tree.nodes.len() / NODES_PER_VISIT;
             self.basis.push(entering);
             self.step(&mut simplex.flow, pool, &rates, simplex.pivots as u32)?;
         };

@@ -90,7 +90,9 @@ impl Sifted<'_> {
         self.begin(task, rounds)?;
         for retry in [None, Some(Retry::SameBasis), Some(Retry::ColdStart)] {
             retry.into_iter().for_each(|retry| self.context.log.add(task.stage.retried("sifting", retry)));
-            rounds.basis.take_if(|_| retry == Some(Retry::ColdStart));
+            if retry == Some(Retry::ColdStart) {
+                (rounds.basis, rounds.passes) = (None, None);
+            }
             rounds.minimize(task.program)?;
             let (began, point) = (Instant::now(), rounds.point.as_ref().ok_or(StopReason::Numerics)?);
             let proof = self.prove(task.program, &rounds.working, point);

@@ -13,7 +13,6 @@ mod listing;
 mod memory;
 mod minimize;
 mod pricing;
-mod restart;
 mod rounds;
 mod setup;
 mod whole;

@@ -2,7 +2,6 @@
 
 use super::memory::Room;
 use super::pricing::Pricer;
-use super::restart::Costs;
 use super::working::Working;
 use crate::control::{Progress, StopReason};
 use crate::data::network::ArcList;
@@ -17,6 +16,9 @@ use crate::solve::backend::{Context, Work};
 pub(super) const NEARLY_OPTIMAL: f64 = 0.02;
 /// After so many rounds, each pass brings in twice as many arcs.
 const ROUNDS_PER_DOUBLING: usize = 16;
+/// An interior point iteration makes so many passes besides those of PCG, and a node counts as so many arcs in each.
+const PASSES_PER_ITERATION: usize = 8;
+const NODE_ENTRIES: usize = 4;
 
 pub(super) struct Rounds<'a> {
     pub context: &'a Context<'a>,
@@ -33,7 +35,8 @@ pub(super) struct Rounds<'a> {
     /// The share of the weight that has moved since the basis was optimal.
     pub distance: f64,
     pub work: Work,
-    pub costs: Costs,
+    /// The passes over its working set that the last interior point run took.
+    pub passes: Option<usize>,
 }
 
 impl<'a> Rounds<'a> {
@@ -51,7 +54,7 @@ impl<'a> Rounds<'a> {
             face,
             distance: 0.0,
             work,
-            costs: Default::default(),
+            passes: None,
         }
     }
 
@@ -126,10 +129,17 @@ impl<'a> Rounds<'a> {
         self.room.beside(problem.arcs()).is_none_or(|free| needed <= free)
     }
 
-    /// Minimizes over the working set. After a stop, the last point and basis stay.
+    /// Minimizes over the working set. After a stop, the last point stays.
+    ///
+    /// How many pivots a round needs cannot be told in advance. Once the interior point method has run, they may price as
+    /// many arcs as its passes read, which takes about a third of its time. After that it begins afresh.
     fn solve(&mut self, program: &Program, may_drop: bool) -> Result<(), Halt> {
         let may_restart = self.basis.is_some() && self.face.is_none() && self.has_room_to_iterate(program);
-        let trial = self.costs.trial_pivots(&self.working.problem).filter(|_| may_restart);
+        let problem = &self.working.problem;
+        let trial = self
+            .passes
+            .filter(|_| may_restart)
+            .map(|passes| passes * (problem.arcs() + NODE_ENTRIES * problem.nodes()));
         match self.run(program, trial) {
             Err(Halt::Stopped(StopReason::Iterations)) if trial.is_some() => {
                 log::info!("{}", Retry::SlowPivots);
@@ -168,9 +178,10 @@ impl<'a> Rounds<'a> {
             self.basis.clone().zip(self.face.clone()).map(|(basis, limit_weights)| Face { basis, limit_weights });
         let hint = match (&face, &self.basis, &self.guess) {
             (Some(face), ..) => Hint::Face(face),
-            (_, Some(basis), _) if let Some(pivots) = trial => Hint::Trial(basis, pivots),
+            (_, Some(basis), _) if let Some(work) = trial => Hint::Trial(basis, work),
             (_, Some(basis), _) => Hint::Near(basis, self.distance),
             (.., Some(guess)) => Hint::Point(guess),
+            _ if self.passes.is_some() || !program.rows.is_empty() => Hint::Far,
             _ => Hint::None,
         };
         let purpose = if self.has_room_to_iterate(program) { Purpose::Auxiliary } else { Purpose::Unpresolved };
@@ -178,7 +189,9 @@ impl<'a> Rounds<'a> {
         let engine::Minimum { end, point, basis, work } = engines.minimize(&task, |_| Ok(()));
         // The proof comes after the last round.
         log.take().into_iter().filter(|stage| stage.engine != "certifier").for_each(|stage| context.log.add(stage));
-        self.costs.note(&work);
+        if !work.iterations.is_empty() {
+            self.passes = Some(PASSES_PER_ITERATION * work.iterations.len() + work.pcg_iterations);
+        }
         self.work.add(work);
         end?;
         (self.point, self.basis, self.guess, self.distance) = (point, basis.map(Basis::in_same_units), None, 0.0);

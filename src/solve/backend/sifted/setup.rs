@@ -17,6 +17,7 @@ use crate::engine::StageName;
 use crate::engine::simplex::Scales;
 use crate::error::Error;
 use crate::math::lp::unit;
+use crate::model::Model;
 use crate::model::halt::Halt;
 use crate::model::lowering::Slack;
 use crate::solve::backend::Context;
@@ -26,6 +27,24 @@ use crate::solve::request::{Request, Use};
 /// A working set has about five arcs a node and is solved about ten times, so with more arcs a node than this it is less
 /// work than all arcs once.
 const MIN_DENSITY: usize = 64;
+
+/// Whether a sample of the arcs suggests that no more of them end up full than there are nodes. Those that do stay in the
+/// working set. An arc may if it has a lower bound, is narrower than a node's mean amount, or has a capacity and pays.
+fn few_arcs_fill(Model { given, senses, .. }: &Model<'_>) -> bool {
+    const SAMPLED: usize = 4096;
+    let amounts =
+        (0..given.node_count()).map(|node| given.stated_ranges(node)).flat_map(|own| [own.ships, own.receives]);
+    let amounts =
+        amounts.map(|(least, most)| if most.is_finite() { most } else { least }).filter(|&amount| amount > 0.0);
+    let mean = amounts.clone().sum::<f64>() / amounts.count().max(1) as f64;
+    let may_fill = |arc: usize| {
+        let ((lower, upper), mut costs) = (given.bounds(arc), given.costs(arc).zip(senses));
+        lower != 0.0 || upper < mean || (upper.is_finite() && costs.any(|(cost, sense)| cost * sense < 0.0))
+    };
+    let mut random = fastrand::Rng::with_seed(0);
+    let filling = (0..SAMPLED).filter(|_| may_fill(random.usize(..given.arc_count()))).count();
+    filling * given.arc_count() <= SAMPLED * given.node_count()
+}
 
 /// What a request's network is lowered with, which under `ship-most` takes maximum flows over all its arcs.
 pub(crate) fn slacks(request: &Request<'_>) -> Result<Option<[Slack; 2]>, Halt> {
@@ -51,7 +70,8 @@ impl<'a> Sifted<'a> {
         let is_faster = is_plain
             && request.purpose == Use::Optima
             && !settings.preferences.whole
-            && network.arc_count() > MIN_DENSITY * (network.node_count() + network.rules.len());
+            && network.arc_count() > MIN_DENSITY * (network.node_count() + network.rules.len())
+            && few_arcs_fill(&request.model);
         let is_better = || (is_faster || memory::spare(request).is_err()) && Room::new(request).is_ok();
         request.purpose != Use::Comparison
             && (!network.implicit.is_empty() || settings.sifting.enabled.unwrap_or_else(is_better))
