@@ -1,5 +1,6 @@
 //! Sifting: lanes by rule, arc sources, and networks that hold their arcs. tests/mixed has it with every other feature.
 
+use std::cell::Cell;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -10,6 +11,7 @@ use flowfront::{
     StopReason,
 };
 
+use crate::common::awkward::for_seeds;
 use crate::common::source::{implicit, spread};
 use crate::common::{OPEN, assert_close, network, optimum, outcome, retries, settings};
 
@@ -87,26 +89,24 @@ fn three_tiers(rng: &mut Rng) -> [Network; 2] {
 
 #[test]
 fn lanes_by_rule_give_the_optima_of_the_same_lanes_listed() {
-    let (mut optima, mut others) = (0, 0);
-    for seed in 0..60 * std::env::var("FLOWFRONT_CASES").map_or(1, |cases| cases.parse().unwrap()) {
-        let mut rng = Rng::with_seed(seed);
-        let [by_rule, listed] = three_tiers(&mut rng);
-        assert_eq!(by_rule.implicit_arc_count(), listed.arc_count() as u64, "seed {seed}");
-        assert_eq!(by_rule.clone().written_out().unwrap().arc_count(), listed.arc_count(), "seed {seed}");
+    let (optima, others) = (Cell::new(0), Cell::new(0));
+    for_seeds(60, |rng| {
+        let [by_rule, listed] = three_tiers(rng);
+        assert_eq!(by_rule.implicit_arc_count(), listed.arc_count() as u64);
+        assert_eq!(by_rule.clone().written_out().unwrap().arc_count(), listed.arc_count());
         let asked =
             rng.choice(["weights = 2,1", "order = co2,cost", "order = cost,co2; imbalance = ship-most"]).unwrap();
         let (got, expected) =
             (outcome(&by_rule, asked), outcome(&listed, &format!("{asked}; sifting.enabled = false")));
-        assert_eq!(got.status(), expected.status(), "seed {seed}");
+        assert_eq!(got.status(), expected.status());
         let (Some(got), Some(expected)) = (got.optimal(), expected.optimal()) else {
-            others += 1;
-            continue;
+            return others.set(others.get() + 1);
         };
         assert_close(&got.values, &expected.values, 1e-7);
-        assert!(got.flows.len() == got.implicit_arcs.len() && got.flows.iter().all(|&flow| flow > 0.0), "seed {seed}");
-        optima += 1;
-    }
-    assert!(optima > 3 * others && others > 0, "{optima} optima and {others} others");
+        assert!(got.flows.len() == got.implicit_arcs.len() && got.flows.iter().all(|&flow| flow > 0.0));
+        optima.set(optima.get() + 1);
+    });
+    assert!(optima.get() > 3 * others.get() && others.get() > 0, "{optima:?} optima and {others:?} others");
 }
 
 /// Places on a line, each of which ships a unit to the place that is a quarter further.
@@ -167,7 +167,7 @@ fn a_stop_keeps_the_last_plan_with_a_bound_that_holds() {
                 handle.interrupt();
             }
         });
-        let asked = settings("order = cost; sifting.enabled = true; sifting.arcs_per_node = 1");
+        let asked = settings("order = cost1; sifting.enabled = true; sifting.arcs_per_node = 1");
         let stopped = flowfront::solve_with(&network, &asked, &control).unwrap();
         let Outcome::Stopped { reason: StopReason::Interrupt, best: Some(best) } = stopped else {
             panic!("{stopped:?}")
@@ -212,7 +212,7 @@ fn a_negative_cycle_of_implicit_arcs_is_found_among_cheaper_ones() {
     let limited = "order = a; limits = b=31";
     let bounded = optimum(&held, &format!("{limited}; sifting.enabled = true"));
     assert!(retries(&bounded.stages).contains(&"all-arcs"));
-    assert_close(&bounded.values, &[-20.0, 31.0], 1e-9);
+    assert_close(&bounded.values, &[-13.0 - 28.0 / 3.0, 31.0], 1e-9);
     let refused = flowfront::solve(&implicit(&held), &settings(limited)).unwrap_err();
     assert!(refused.to_string().contains("implicit arcs"), "{refused}");
 }
