@@ -109,6 +109,8 @@ fn arcs_stay_in_memory_wherever_they_can_be_solved_there() {
     settings.sifting.spool = Some(false);
     assert!(is_held(&mut settings, TIGHT));
 
+    // Arcs with a lower bound would be held all the same.
+    assert_eq!(load("t.min", text.replace(" 0 inf", " -1 inf"), &tight()).unwrap().notes, [""; 0]);
     // With few arcs to a node, sifting would take more.
     assert_eq!(load("t.min", dimacs(Family::Grid, 20_000), &tight()).unwrap().network.implicit_arc_count(), 0);
 }
@@ -242,9 +244,11 @@ fn a_table_too_large_to_hold_has_its_obstacle_named() {
         assert_refused(read(folder.file("t.csv", &text), &tight()), &fragments);
         assert_refused(load("t.csv", &text, &tight()), &[fragments[0], fragments[1], "too large to hold"]);
     }
-    // A stream that can be held is read again, whole.
+    // A stream that can be held is read again, whole: from memory, or from a copy on disk.
     let (text, options) = (lanes + "A,B,0,1,$4,1,\n", defaults().spooling(Spooling::Auto));
-    assert!(load("t.csv", &text, &options).unwrap().network == network("t.csv", &text));
+    for options in [options.clone(), options.memory_limit(15 * text.len() as u64)] {
+        assert!(load("t.csv", &text, &options).unwrap().network == network("t.csv", &text));
+    }
 }
 
 #[test]

@@ -133,6 +133,7 @@ pub(super) fn unpack_reals(bytes: &mut &[u8], table: &mut [f64], width: usize, c
     fn put(table: &mut [f64], width: usize, column: usize, values: impl Iterator<Item = f64>) {
         match width {
             1 => table.iter_mut().zip(values).for_each(|(own, value)| *own = value),
+            2 => table.as_chunks_mut::<2>().0.iter_mut().zip(values).for_each(|(row, value)| row[column & 1] = value),
             _ => table.chunks_exact_mut(width).zip(values).for_each(|(row, value)| row[column] = value),
         }
     }

@@ -16,6 +16,9 @@ use crate::io::notes::Notes;
 use crate::io::options::ReadOptions;
 use crate::math::packed::Packed;
 
+/// Arcs with a lower bound are held anyway, and then take about this many times as much as the arcs of a held network.
+const BOUNDED_ARC_RATIO: usize = 5;
+
 /// Gives a network the arcs of a list, in place of its own.
 fn replace_arcs(network: &mut Network, mut arcs: ArcList) {
     if !arcs.lower.is_empty() {
@@ -158,7 +161,10 @@ impl Draft {
         let can_hold = options.spooling != Spooling::Always
             && size.arcs <= MAX_ARCS
             && limits::memory(size.bytes(), options.memory_limit).is_ok();
-        if options.holds(size) || (obstacle.is_some() && can_hold) {
+        let held_bounded = || self.network.lower.iter().filter(|&lower| lower != 0.0).count();
+        let is_futile =
+            BOUNDED_ARC_RATIO * self.spool.as_ref().map_or_else(held_bounded, |own| own.bounded) > size.arcs;
+        if options.holds(size) || (can_hold && (obstacle.is_some() || is_futile)) {
             self.hold_arcs(options)
         } else if self.spool.is_some() || options.spools(size) {
             obstacle.map_or_else(|| self.spool_arcs(options), |what| Err(refusal(what, options)))

@@ -8,8 +8,8 @@ use crate::io::limits;
 use crate::io::options::ReadOptions;
 use crate::solve::memory;
 
-/// About what sifting takes for each node. A network with few arcs to each takes less as an ordinary one.
-const SIFTED_NODE: u64 = 1000;
+/// About the least that sifting takes for each node. A network with few arcs to each takes less as an ordinary one.
+const SIFTED_NODE: u64 = 750;
 
 /// When a file's arcs go to a temporary file, and become the network's implicit arcs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]

@@ -176,8 +176,8 @@ impl<'a> Source<'a> {
 
     /// Reads some bytes, or none at the end.
     pub fn fill(&mut self, buffer: &mut [u8]) -> Result<usize, Error> {
-        if let Some(count) = self.kept.as_mut().and_then(|kept| kept.fill(buffer)) {
-            return count;
+        if let Some(count @ 1..) = self.kept.as_mut().map(|kept| kept.fill(buffer)).transpose()? {
+            return Ok(count);
         }
         loop {
             match self.stream.read(buffer) {
