@@ -12,6 +12,7 @@ use super::text::number::Mark;
 use crate::control::Control;
 use crate::data::network::Distance;
 use crate::data::network::names::quote;
+use crate::data::settings::Newton;
 use crate::data::settings::format::Format;
 use crate::data::settings::lenient::{pairs, text};
 use crate::error::Error;
@@ -96,6 +97,9 @@ pub struct ReadOptions {
     /// What the limit leaves to a network and its solve, once that is settled.
     #[serde(skip)]
     pub(super) room: Option<u64>,
+    /// The settings of that solve which decide its memory.
+    #[serde(skip)]
+    pub(super) newton: Newton,
     /// Tables in memory, which paths may name. This serves the Python package and is not part of the stable interface.
     #[doc(hidden)]
     #[serde(skip)]

@@ -74,6 +74,7 @@ impl Settings {
             spooling: Spooling::Never,
             spool_folder: self.sifting.spool_folder.clone(),
             room: None,
+            newton: self.newton.clone(),
         }
     }
 }

@@ -56,10 +56,10 @@ pub(super) fn after_presolve(
     }
 }
 
-/// The least that a single flow of this size takes besides its network and the process, whatever its numbers and settings.
-pub(crate) fn least(nodes: usize, arcs: usize, objectives: usize) -> u64 {
+/// The least that a single flow of this size takes besides its network and the process, if none of its numbers pack.
+pub(crate) fn least(nodes: usize, arcs: usize, objectives: usize, newton: &Newton) -> u64 {
     let shape = Shape { nodes, arcs, objectives, numbers: 8 * (1 + objectives), has_capacities: true };
-    let (resident, working) = Needs::of(shape, 0, &Newton::default()).split();
+    let (resident, working) = Needs::of(shape, 0, newton).split();
     resident + working
 }
 

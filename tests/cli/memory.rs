@@ -6,7 +6,9 @@ use crate::support::{Desk, assert_has};
 fn a_limit_on_data_is_a_memory_limit() {
     let desk = Desk::new();
     desk.run(0, "generate transport 300000 -o net.min");
-    assert_has(&desk.shell(2, "ulimit -d 40000; flowfront solve net.min").err, &["needs about", "limit is 39 MiB"]);
+    let unsifted = desk.shell(2, "ulimit -d 30000; flowfront solve net.min --set sifting.enabled=false");
+    assert_has(&unsifted.err, &["needs about", "limit is 29 MiB"]);
+    assert_has(&desk.shell(0, "ulimit -d 40000; flowfront solve net.min").out, &["Optimal"]);
     assert_has(&desk.shell(0, "ulimit -d 40000; flowfront solve pair.min").out, &["Optimal"]);
     assert_has(&desk.shell(2, "ulimit -d 3000; flowfront solve pair.min").err, &["memory", "ulimit -d"]);
 }

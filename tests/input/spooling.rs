@@ -104,13 +104,16 @@ fn arcs_stay_in_memory_wherever_they_can_be_solved_there() {
     assert!(is_held(&mut settings, TIGHT));
     let Err(Error::Memory { needed, .. }) = flowfront::solve(&ordinary, &settings) else { panic!("it does not fit") };
     settings.sifting.enabled = None;
-    // A reader cannot know how well the capacities and costs will pack.
-    assert!(is_held(&mut settings, needed + 24 * 20_000) && !is_held(&mut settings, needed - (1 << 16)));
+    // A reader cannot know how well the capacities and costs will pack, in the network and in its presolved copy.
+    assert!(is_held(&mut settings, needed + 64 * 20_000) && !is_held(&mut settings, needed - (1 << 16)));
     settings.sifting.spool = Some(false);
     assert!(is_held(&mut settings, TIGHT));
 
     // Arcs with a lower bound would be held all the same.
     assert_eq!(load("t.min", text.replace(" 0 inf", " -1 inf"), &tight()).unwrap().notes, [""; 0]);
+    // These can be held, and the nodes leave no room for sifting.
+    let options = tight().memory_limit((14 << 20) + 1_500_000);
+    assert_eq!(load("t.min", dimacs(Family::Transport, 40_000), &options).unwrap().network.arc_count(), 40_000);
     // With few arcs to a node, sifting would take more.
     assert_eq!(load("t.min", dimacs(Family::Grid, 20_000), &tight()).unwrap().network.implicit_arc_count(), 0);
 }

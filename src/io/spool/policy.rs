@@ -39,6 +39,10 @@ impl Size {
     pub fn bytes(self) -> u64 {
         limits::network_bytes(self.nodes as u64, self.arcs as u64, self.objectives) + self.extra as u64
     }
+
+    fn sifted_bytes(self) -> u64 {
+        SIFTED_NODE * self.nodes as u64
+    }
 }
 
 impl ReadOptions {
@@ -48,15 +52,17 @@ impl ReadOptions {
 
     /// Whether such a network's arcs belong in a file. Between this and [`holds`](Self::holds), they stay where they are.
     pub(in crate::io) fn spools(&self, size: Size) -> bool {
-        let gains = || size.arcs >= BLOCK && SIFTED_NODE * (size.nodes as u64) < self.ordinary_bytes(size);
+        let gains = || size.arcs >= BLOCK && size.sifted_bytes() < self.ordinary_bytes(size);
         !self.holds(size) && (self.spooling == Spooling::Always || size.arcs > MAX_ARCS || gains())
     }
 
     /// Whether they belong in memory.
     pub(in crate::io) fn holds(&self, size: Size) -> bool {
+        // Where sifting has no room, an ordinary solve still may: the estimate takes no number to pack well.
+        let suits = |room| self.ordinary_bytes(size) <= room || (size.bytes()..size.sifted_bytes()).contains(&room);
         match self.spooling {
             Spooling::Never => true,
-            Spooling::Auto => size.arcs <= MAX_ARCS && self.room.is_none_or(|room| self.ordinary_bytes(size) <= room),
+            Spooling::Auto => size.arcs <= MAX_ARCS && self.room.is_none_or(suits),
             Spooling::Always => false,
         }
     }
@@ -64,7 +70,8 @@ impl ReadOptions {
     /// The least that reading and solving take with the arcs held.
     fn ordinary_bytes(&self, size: Size) -> u64 {
         let objectives = if self.objectives.is_empty() { size.objectives } else { self.objectives.len() };
-        let solving = Size { objectives, ..size }.bytes() + memory::least(size.nodes, size.arcs, objectives);
+        let solving =
+            Size { objectives, ..size }.bytes() + memory::least(size.nodes, size.arcs, objectives, &self.newton);
         solving.max(size.bytes())
     }
 }
