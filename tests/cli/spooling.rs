@@ -10,6 +10,7 @@ fn a_network_that_does_not_fit_is_solved_from_a_pipe() {
     let said = desk.shell(0, "cat net.min | flowfront solve - --memory-limit 26MiB --json");
     assert_has(&said.err, &["The 250000 arcs are spooled"]);
     assert_near(said.json()["values"].take(), &held);
+    assert_has(&desk.run(0, "export dimacs net.min --memory-limit 26MiB").out, &["p min 1000 250000"]);
 }
 
 #[test]

@@ -47,6 +47,8 @@ impl Export {
     pub fn run(&self, watch: &Watch) -> Result<Exit, Failure> {
         let mut settings = self.problem.settings()?;
         self.preference.apply(&mut settings)?;
+        // An export holds every arc, and may fit where a solve does not.
+        settings.sifting.spool.get_or_insert(false);
         replace(&mut settings.output.output, &self.output);
         let path = settings.output.output.as_deref().unwrap_or(Path::new("-"));
         let output = self.problem.outputs(&settings, "export", &["output"]).claim("--output", path)?;
