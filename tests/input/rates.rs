@@ -286,9 +286,9 @@ fn the_flags_that_a_refusal_names_work() {
     let card = "from,to,cost per km,detuor,min,cost per hour\nplant,shop,1,2,15,40\n";
     let options = defaults().column("detour", "detuor").column("min-distance", "min").column("unused", "cost per hour");
     assert_costs(&clean(with(card, &[("places.csv", PLANE)], None, options)), 0, &[20.0]);
-    let (card, places) = ("from,to,cost per km\nplant,Near,1\n", PLANE.replace("type,x,y", "Art,Ost,Nord"));
+    let (card, places) = ("from,to,cost per km\nplant,shop,1\n", PLANE.replace("type,x,y", "Art,Ost,Nord"));
     let options = defaults().column("type", "Art").column("x", "Ost").column("y", "Nord");
-    assert_costs(&clean(with(card, &[("places.csv", &places)], None, options)), 0, &[5.0]);
+    assert_costs(&clean(with(card, &[("places.csv", &places)], None, options)), 0, &[5.0, 10.0]);
 }
 
 #[test]
