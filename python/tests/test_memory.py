@@ -73,7 +73,7 @@ def test_an_allocation_that_no_estimate_foresaw_raises(session):
     program = """
 large = network(1200)
 leave(24)
-attempt(lambda: flowfront.solve(large, memory_limit="9GiB"))
+attempt(lambda: flowfront.solve(large, memory_limit="9GiB", sifting=False))
 leave(400)
 attempt(lambda: flowfront.solve(small))
 """
