@@ -16,10 +16,13 @@ pub(crate) fn audit(model: &Model<'_>, flow: Vec<f64>) -> Plan {
     // Unless cycles pay, no vertex has a larger flow. So flow that circles without need cannot loosen a tolerance.
     let mut possible: f64 = network.supply.iter().map(|supply| supply.abs()).sum();
     possible += if model.has_negative_cycle { f64::INFINITY } else { 0.0 };
+    network.each_chunk_of_bounds(|arcs, lower, upper| {
+        for ((flow, lower), upper) in flow[arcs].iter().zip(lower).zip(upper) {
+            audit.residuals.bounds = worse(audit.residuals.bounds, (lower - flow).max(flow - upper));
+            possible += lower.abs() + if upper.is_finite() { upper.abs() } else { 0.0 };
+        }
+    });
     for (arc, &flow) in flow.iter().enumerate() {
-        let (lower, upper) = network.bounds(arc);
-        audit.residuals.bounds = worse(audit.residuals.bounds, (lower - flow).max(flow - upper));
-        possible += lower.abs() + if upper.is_finite() { upper.abs() } else { 0.0 };
         if flow != 0.0 {
             largest = if network.tail[arc] == network.head[arc] { largest } else { largest.max(flow.abs()) };
             values.iter_mut().enumerate().for_each(|(k, value)| *value += audit.count(k, network.cost(arc, k), flow));

@@ -11,7 +11,7 @@
 //! user's. A bound more than [`MAX_BOUND_DISTANCE`] flow scales away counts as one flow scale away, and a reduced
 //! cost within the round-off of its own terms counts as 0.
 
-use super::pricing::Pricing;
+use super::pricing::{Pricing, ReducedCost};
 use crate::certify::audit::worse;
 use crate::math::lp::{MAX_BOUND_DISTANCE, Program};
 use crate::model::Model;
@@ -27,24 +27,27 @@ pub(super) struct ArcGap {
 }
 
 impl ArcGap {
-    pub fn new(
-        model: &Model<'_>,
-        pricing: &Pricing,
-        flow: &[f64],
-        scale: f64,
-        arcs: impl Iterator<Item = usize>,
-    ) -> Self {
+    /// Of these arcs, or else of all that the model's network holds.
+    pub fn new(model: &Model<'_>, pricing: &Pricing, flow: &[f64], scale: f64, arcs: Option<&[u32]>) -> Self {
         let (network, mut gap) = (model.network(), Self::default());
-        for arc in arcs {
-            let ((lower, upper), reduced) = (network.bounds(arc), pricing.reduced_cost(network, arc));
-            let room = if reduced.value() > 0.0 { flow[arc] - lower } else { upper - flow[arc] };
-            gap.total += reduced.value().abs() * counted_room(room, scale);
-            if upper == f64::INFINITY {
-                gap.dual_residual = worse(gap.dual_residual, -reduced.value());
-                gap.has_improving_open_arc |= model.has_negative_cycle && reduced.is_clearly_negative();
-            }
+        let Some(arcs) = arcs else {
+            pricing.each(network, |arc, bounds, reduced| gap.add(model, flow[arc], scale, bounds, reduced));
+            return gap;
+        };
+        for arc in arcs.iter().map(|&arc| arc as usize) {
+            gap.add(model, flow[arc], scale, network.bounds(arc), pricing.reduced_cost(network, arc));
         }
         gap
+    }
+
+    #[inline(always)]
+    fn add(&mut self, model: &Model<'_>, flow: f64, scale: f64, (lower, upper): (f64, f64), reduced: ReducedCost) {
+        let room = if reduced.value() > 0.0 { flow - lower } else { upper - flow };
+        self.total += reduced.value().abs() * counted_room(room, scale);
+        if upper == f64::INFINITY {
+            self.dual_residual = worse(self.dual_residual, -reduced.value());
+            self.has_improving_open_arc |= model.has_negative_cycle && reduced.is_clearly_negative();
+        }
     }
 }
 

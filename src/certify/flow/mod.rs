@@ -32,7 +32,7 @@ fn measure_open_arcs(model: &Model<'_>, program: Program, point: Point) -> (Meas
     let multipliers: Vec<f64> = multiplier.iter().map(|multiplier| multiplier.max(0.0)).collect();
     let (mut plan, network) = (audit(model, flow), model.network());
     let pricing = Pricing::new(model, model.sign_adjusted(&program.weights(&multipliers)), potential);
-    let mut arcs = ArcGap::new(model, &pricing, &plan.flow, plan.audit.scale, 0..plan.flow.len());
+    let mut arcs = ArcGap::new(model, &pricing, &plan.flow, plan.audit.scale, None);
     arcs.add_implicit(model, &[&pricing], &plan);
     plan.audit.residuals.dual = arcs.dual_residual;
     let gap = arcs.total + row_gap(&program, &plan.audit.values, &multipliers, 1.0);

@@ -1,6 +1,9 @@
 //! Reduced costs on the user's network, and how much of each may be round-off.
 
+use std::ops::Range;
+
 use crate::data::network::Network;
+use crate::math::linalg::incidence::{CHUNK, chunks};
 use crate::model::Model;
 
 /// A potential is a sum along a path of the basis, with an error of a few units in its last place.
@@ -55,11 +58,39 @@ impl Pricing {
         let longest =
             network.node_count() as f64 * of_implicit().map(|(price, range)| price * range.largest).sum::<f64>();
         let least = of_implicit().map(|(price, range)| price * range.least).fold(f64::MAX, f64::min);
-        let sizes = (0..network.arc_count()).map(|arc| cost_size(network, &price_sizes, arc));
-        let (longest_path, least_cost) = sizes.fold((longest, least), |(total, least), size| {
-            (total + size, if size > 0.0 && size < least { size } else { least })
+        let mut pricing = Self { prices, price_sizes, potential, longest_path: longest, least_cost: least };
+        for (arcs, _) in chunks(&(0..network.arc_count())) {
+            let (_, sizes) = pricing.costs_and_sizes(network, arcs.clone());
+            for &size in &sizes[..arcs.len()] {
+                pricing.longest_path += size;
+                pricing.least_cost = if size > 0.0 && size < pricing.least_cost { size } else { pricing.least_cost };
+            }
+        }
+        pricing
+    }
+
+    /// The priced cost of each arc of a chunk, and the sum of the sizes of its terms.
+    fn costs_and_sizes(&self, network: &Network, arcs: Range<usize>) -> ([f64; CHUNK], [f64; CHUNK]) {
+        let [mut costs, mut sizes, mut buffer] = [[0.0; CHUNK]; 3];
+        for ((own, price), price_size) in network.cost.iter().zip(&self.prices).zip(&self.price_sizes) {
+            for ((cost, size), own) in costs.iter_mut().zip(&mut sizes).zip(own.read(arcs.clone(), &mut buffer)) {
+                (*cost, *size) = (*cost + price * own, *size + price_size * own.abs());
+            }
+        }
+        (costs, sizes)
+    }
+
+    /// Hands `visit` every arc with its bounds and its reduced cost, which is faster than asking for each.
+    #[inline]
+    pub(super) fn each(&self, network: &Network, mut visit: impl FnMut(usize, (f64, f64), ReducedCost)) {
+        network.each_chunk_of_bounds(|arcs, lower, upper| {
+            let (costs, sizes) = self.costs_and_sizes(network, arcs.clone());
+            let ends = network.tail[arcs.clone()].iter().zip(&network.head[arcs.clone()]);
+            let (bounds, priced) = (lower.iter().zip(upper), costs.iter().zip(&sizes));
+            for (((arc, (&tail, &head)), (&lower, &upper)), (&cost, &size)) in arcs.zip(ends).zip(bounds).zip(priced) {
+                visit(arc, (lower, upper), self.between((tail as usize, head as usize), cost, size));
+            }
         });
-        Self { prices, price_sizes, potential, longest_path, least_cost }
     }
 
     #[inline]
@@ -69,15 +100,16 @@ impl Pricing {
 
     /// The same for an arc with these ends and costs.
     #[inline]
-    pub(super) fn reduced_cost_of(
-        &self,
-        (tail, head): (usize, usize),
-        costs: impl Iterator<Item = f64>,
-    ) -> ReducedCost {
+    pub(super) fn reduced_cost_of(&self, ends: (usize, usize), costs: impl Iterator<Item = f64>) -> ReducedCost {
         let terms = costs.zip(self.prices.iter().zip(&self.price_sizes));
         let (cost, size) = terms.fold((0.0, 0.0), |(sum, size), (cost, (price, price_size))| {
             (sum + price * cost, size + price_size * cost.abs())
         });
+        self.between(ends, cost, size)
+    }
+
+    #[inline(always)]
+    fn between(&self, (tail, head): (usize, usize), cost: f64, size: f64) -> ReducedCost {
         let (from, to) = (self.potential[tail], self.potential[head]);
         let round_off = POTENTIAL_ERROR * (size + (from.abs() + to.abs()).min(2.0 * self.longest_path));
         ReducedCost { computed: cost - (from - to), round_off, cost_size: size.max(self.least_cost) }
@@ -108,10 +140,4 @@ impl ReducedCost {
 #[inline]
 pub(crate) fn priced_cost(network: &Network, prices: &[f64], arc: usize) -> f64 {
     network.costs(arc).zip(prices).fold(0.0, |sum, (cost, price)| sum + price * cost)
-}
-
-/// The sum of the sizes of the terms of an arc's cost.
-#[inline]
-fn cost_size(network: &Network, price_sizes: &[f64], arc: usize) -> f64 {
-    network.costs(arc).zip(price_sizes).map(|(cost, size)| size * cost.abs()).sum()
 }

@@ -24,7 +24,8 @@ pub(super) fn check(
         return Err(Rejection::Ties);
     }
     let is_tie = |pricing: &Pricing, arc: u32| pricing.reduced_cost(network, arc as usize).is_tie();
-    let mut tied: Vec<u32> = (0..network.arc_count() as u32).filter(|&arc| is_tie(&first.pricing, arc)).collect();
+    let mut tied = Vec::new();
+    first.pricing.each(network, |arc, _, reduced| tied.extend(reduced.is_tie().then_some(arc as u32)));
     let mut is_equation: Vec<bool> = first.multipliers.iter().map(|&multiplier| multiplier > 0.0).collect();
     let mut earlier = Vec::new();
     for (&objective, duals) in program.ties.iter().zip(tie_duals) {
@@ -32,8 +33,7 @@ pub(super) fn check(
         let sizes =
             TieDuals { multiplier: duals.multiplier.iter().map(|own| own.abs()).collect(), potential: Vec::new() };
         let pricing = Pricing::with_cancelled_prices(model, prices, sizes.weights(program, objective), duals.potential);
-        let mut arcs =
-            ArcGap::new(model, &pricing, &first.plan.flow, audit.scale, tied.iter().map(|&arc| arc as usize));
+        let mut arcs = ArcGap::new(model, &pricing, &first.plan.flow, audit.scale, Some(&tied));
         arcs.add_implicit(
             model,
             &[&first.pricing].into_iter().chain(&earlier).chain([&pricing]).collect::<Vec<_>>(),

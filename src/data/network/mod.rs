@@ -16,6 +16,7 @@ pub(crate) mod validity;
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 pub use builder::NetworkBuilder;
 pub use implicit::{ArcList, ArcSource, Distance, Rate};
@@ -26,6 +27,7 @@ pub use product::Product;
 
 use crate::error::Error;
 use crate::math::graph::ends::Ends;
+use crate::math::linalg::incidence::{CHUNK, chunks};
 use crate::math::packed::Packed;
 
 /// A directed network with supplies, arc bounds, one or more objectives, and perhaps [node rules](NodeRule) and
@@ -146,6 +148,17 @@ impl Network {
     #[inline]
     pub fn bounds(&self, arc: usize) -> (f64, f64) {
         (self.lower.get(arc).unwrap_or(0.0), self.upper.at(arc))
+    }
+
+    /// Hands `visit` the arcs a chunk at a time, with their lower and their upper bounds.
+    #[inline]
+    pub(crate) fn each_chunk_of_bounds(&self, mut visit: impl FnMut(Range<usize>, &[f64], &[f64])) {
+        let [mut lower, mut upper] = [[0.0; CHUNK]; 2];
+        for (arcs, _) in chunks(&(0..self.arc_count())) {
+            let lower =
+                if self.lower.is_empty() { &lower[..arcs.len()] } else { self.lower.read(arcs.clone(), &mut lower) };
+            visit(arcs.clone(), lower, self.upper.read(arcs, &mut upper));
+        }
     }
 
     /// What one unit on an arc adds to an objective.

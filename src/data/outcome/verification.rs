@@ -101,6 +101,7 @@ pub struct BoundViolation {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "status", rename_all = "snake_case")]
 #[non_exhaustive]
+#[expect(clippy::large_enum_variant, reason = "a box would break released programs, and a run makes one of these")]
 pub enum Dominance {
     /// None is: the flow is Pareto optimal.
     Nondominated,

@@ -178,10 +178,15 @@ impl<'a> Walk<'a> {
     }
 
     /// The edge as a candidate, and the size of the terms of its reduced cost at the current rate.
-    #[inline]
     fn candidate(&self, edge: Edge) -> (Candidate, f64) {
+        let [gain, loss] = self.costs();
+        self.candidate_at(edge, [packed_cost_of(edge.link, gain), packed_cost_of(edge.link, loss)])
+    }
+
+    /// The same, given the edge's costs.
+    #[inline(always)]
+    fn candidate_at(&self, edge: Edge, cost: Line) -> (Candidate, f64) {
         let (from, to) = (self.potential[edge.from as usize], self.potential[edge.to as usize]);
-        let cost = self.costs().map(|cost| packed_cost_of(edge.link, cost));
         let line = [0, 1].map(|part| cost[part] - (from[part] - to[part]));
         let size = [0, 1].map(|part| {
             cost[part].abs() + from[part].abs() + to[part].abs() + self.scales.least[self.objectives[part]]
@@ -206,7 +211,8 @@ impl<'a> Walk<'a> {
                 let (value, slope) = (sign * (gain - (from[0] - to[0])), sign * (loss - (from[1] - to[1])));
                 let (now, later) = (value + rate * slope, value + close * slope);
                 if (if now < later { now } else { later }) <= 2.0 * radius {
-                    let (candidate, size) = self.candidate(self.flow.open_edge(first + index));
+                    let (candidate, size) =
+                        self.candidate_at(self.flow.open_edge(first + index), [sign * gain, sign * loss]);
                     if now < -MAX_DUAL_INFEASIBILITY * (size + self.scales.typical[self.objectives[0]]) {
                         return Err(StopReason::Numerics);
                     }

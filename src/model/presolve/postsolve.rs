@@ -67,7 +67,10 @@ impl Postsolve {
 
     /// The network's flow. It is within its bounds if the reduced one is, and else as far outside them.
     pub fn flow(&self, network: &Network, problem: &FlowProblem, reduced: &[f64]) -> Vec<f64> {
-        let mut flow: Vec<f64> = (0..network.arc_count()).map(|arc| self.base(network, arc).0 + 0.0).collect();
+        let mut flow: Vec<f64> = match network.lower.is_empty() && self.components() == 1 {
+            true => vec![0.0; network.arc_count()],
+            false => (0..network.arc_count()).map(|arc| self.base(network, arc).0 + 0.0).collect(),
+        };
         for (index, &amount) in reduced.iter().enumerate() {
             if amount.abs() > 0.0 {
                 let (piece, capacity) = (self.pieces.at(index), problem.capacity.at(index));

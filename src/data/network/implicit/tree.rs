@@ -241,9 +241,10 @@ impl Tree {
         let spread = extents.clone().map(|([low, high], own)| distance.term(0.5 * (low + high) - own)).sum();
         let steepness = rate * distance.slope(spread);
         let fall = extents.zip(&bounds[2..]).map(|(([low, high], own), slope)| {
-            let difference = 0.5 * (low + high) - own;
+            let centre = 0.5 * (low + high);
+            let difference = centre - own;
             let direction = if distance == Distance::Manhattan { difference.signum() } else { difference };
-            (steepness * direction + slope).abs() * 0.5 * (high - low)
+            (steepness * direction + slope).abs() * (high - centre).max(centre - low)
         });
         (rate * nearest + bounds[0]).max(rate * distance.at_least(spread) + bounds[1] - fall.sum::<f64>())
     }

@@ -25,7 +25,7 @@ pub(super) fn blocking(lowered: &Lowered, flow: &[f64], negligible: f64, further
             let (lower, upper) = network.bounds(arc);
             graph.add(ends(arc), [(); 2], [upper - flow - least, flow - lower - least]);
         }
-        open.iter().for_each(|&ends| _ = graph.add(ends, [(); 2], [1.0, 0.0]));
+        open.iter().for_each(|&ends| graph.add(ends, [(); 2], [1.0, 0.0]));
         let (reached, before) = (starts.map(|(start, along)| graph.reach(|node| node == start, along)), open.len());
         open.extend(reached.iter().zip(starts).flat_map(|(inside, (_, along))| further(inside, along)));
         if open.len() == before {
