@@ -3,8 +3,6 @@
 //! Readers see and change them a piece at a time. A piece is a network, of which only the arcs and objectives count: the
 //! draft's own, or one for each block of the spool.
 
-use rayon::ThreadPoolBuilder;
-
 use super::{BLOCK, Size, Spool, Spooling};
 use crate::data::network::implicit::Columns;
 use crate::data::network::validity::MAX_ARCS;
@@ -189,10 +187,7 @@ impl Draft {
         self.lane_ends = std::mem::take(&mut spool.uses);
         self.lane_ends.resize(self.network.node_count(), [false; 2]);
         let network = std::mem::replace(&mut self.network, Network::blank(Vec::new()));
-        // Reading takes one thread, and leaves none behind as the global pool would.
-        let pool = ThreadPoolBuilder::new().num_threads(1).build();
-        let pool = pool.map_err(|error| Error::setting("run.threads", format!("cannot start one: {error}")))?;
-        self.network = pool.install(|| network.with_blocks(Box::new(spool), &options.control))?;
+        self.network = network.with_blocks(Box::new(spool), &options.control)?;
         Ok(())
     }
 }

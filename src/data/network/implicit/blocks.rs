@@ -135,7 +135,7 @@ fn each_block<T: Send>(
     work: impl Fn(usize, &mut ArcList) -> Result<Option<T>, Error> + Sync,
 ) -> Result<Vec<(usize, T)>, Error> {
     let next = AtomicUsize::new(0);
-    let ends = parallel::map(0..rayon::current_num_threads().min(blocks), |_| {
+    let worker = |_| {
         let (mut arcs, mut made) = (ArcList::default(), Vec::new());
         while let block = next.fetch_add(1, Relaxed)
             && block < blocks
@@ -150,7 +150,12 @@ fn each_block<T: Send>(
             }
         }
         (made, None)
-    });
+    };
+    // Outside a run's pool it starts no threads, since they would outlive it and make a later `fork` unsafe.
+    let ends = match rayon::current_thread_index() {
+        Some(_) => parallel::map(0..rayon::current_num_threads().min(blocks), worker),
+        None => vec![worker(0)],
+    };
     let (made, failures): (Vec<_>, Vec<_>) = ends.into_iter().unzip();
     let first = failures.into_iter().flatten().min_by_key(|failure| failure.0);
     first.map_or_else(|| Ok(made.into_iter().flatten().collect()), |failure| Err(failure.1))
