@@ -111,6 +111,8 @@ impl<'a, T> Attempt<'a, T> {
         let (mut vertex, mut stop) = (None, None);
         match step {
             Step::InteriorPoint(finish) => {
+                // The run makes its own start, and needs the room.
+                self.point = None;
                 Output { point: self.point, stop, .. } = self.run(&InteriorPoint(finish), Origin::Hint, retry)?;
                 if stop.is_none() && (finish != Finish::Interior || needs_vertex(self.engines, self.task)) {
                     return Ok(Continue((Step::Simplex(Origin::Point), None)));
