@@ -17,6 +17,7 @@ use multiversion::multiversion;
 use super::iterate::{Direction, Iterate, Variables};
 use super::measure::Measure;
 use super::pair::{DirectionKind, Reach};
+use super::part::Unfolded;
 use super::side::{reach, retarget};
 use crate::control::StopReason;
 use crate::engine::newton::{Solver, System};
@@ -77,7 +78,7 @@ impl Newton<'_, '_, '_> {
         if last.is_some() {
             self.iterate.swap_targets();
         }
-        let weights = self.iterate.weights();
+        let (weights, ranges) = (self.iterate.weights(), self.iterate.ranges());
         let Iterate { problem, graph, variables } = &mut *self.iterate;
         let Variables { parts, flow_scale, cost_unit, potential, rows, .. } = variables;
         let Measure { mu, theta, residual, .. } = self.measure;
@@ -87,8 +88,9 @@ impl Newton<'_, '_, '_> {
         let items = parts.iter_mut().zip(flow.chunks_mut(graph.part_len()));
         sum_of_parts(graph.accumulate(sums, node_side, items, |arcs, (part, flow), sum| {
             let mut values = vec![0.0; problem.objectives()];
-            let mut buffer = [0.0; CHUNK];
+            let (mut buffer, mut unfolded) = ([0.0; CHUNK], Unfolded::new(part, ranges));
             for (chunk, first) in chunks(&arcs) {
+                unfolded.load(part, chunk.clone(), first);
                 let flow = &mut flow[chunk.clone()];
                 let mut force = [-request.centring * mu / *flow_scale; CHUNK];
                 if let Some(reduced) = part.reduced.get(chunk.clone()) {
@@ -97,13 +99,14 @@ impl Newton<'_, '_, '_> {
                     let gain = gain(problem, graph, &weights, potential, first..first + flow.len());
                     add_scaled(&mut force, 1.0, &gain);
                 }
-                for side in &mut part.sides {
+                for (index, side) in part.sides.iter_mut().enumerate() {
                     if last.is_some() {
                         side.target[chunk.clone()].copy_from_slice(&side.spare[chunk.clone()]);
                     }
                     retarget(
                         side,
                         chunk.clone(),
+                        unfolded.side(index),
                         request.kind,
                         *mu,
                         last.map_or(flow, |last| &last[first..]),
@@ -144,11 +147,16 @@ impl Newton<'_, '_, '_> {
 
     fn reach(&self, direction: &Direction) -> Reach {
         let (Iterate { graph, variables: Variables { parts, rows, .. }, .. }, mu) = (&*self.iterate, self.measure.mu);
+        let ranges = self.iterate.ranges();
         let of_parts = parallel::map(graph.parts().zip(parts), |(arcs, part)| {
-            let of_chunks = chunks(&arcs).flat_map(|(chunk, first)| {
-                part.sides.iter().map(move |side| reach(side, chunk.clone(), mu, &direction.flow[first..]))
-            });
-            of_chunks.fold(Reach::default(), Reach::join)
+            let (mut total, mut unfolded) = (Reach::default(), Unfolded::new(part, ranges));
+            for (chunk, first) in chunks(&arcs) {
+                unfolded.load(part, chunk.clone(), first);
+                for (index, side) in part.sides.iter().enumerate() {
+                    total = total.join(reach(side, chunk.clone(), unfolded.side(index), mu, &direction.flow[first..]));
+                }
+            }
+            total
         });
         of_parts.into_iter().fold(rows.reach(mu, &direction.rows), Reach::join)
     }

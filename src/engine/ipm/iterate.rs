@@ -2,31 +2,13 @@
 //!
 //! Flows stay in the user's units. Costs are multiplied by one factor that makes θ start near 1.
 
+use super::part::{Part, Ranges, Unfolded};
 use super::rows::{RowStep, Rows};
-use super::side::{Side, advance};
+use super::side::advance;
 use crate::math::linalg::incidence::{Incidence, chunks};
 use crate::math::linalg::parallel;
 use crate::math::linalg::vector::{par_add_scaled, smaller};
 use crate::math::lp::{FlowProblem, Point};
-
-/// The arcs of one thread.
-pub struct Part {
-    /// The lower bounds, then the upper ones if any arc has a capacity.
-    pub sides: Vec<Side>,
-    /// Cost less potential difference, in [`Iterate::cost_unit`]s; `z − w` once the dual equations hold.
-    /// It is computed anew in double precision each iteration, so rounding it loses nothing for good.
-    /// Empty in a lean run, which computes it for each direction.
-    pub reduced: Vec<f32>,
-}
-
-impl Part {
-    /// How firmly a `reduced` cost holds its arc at the nearer bound; negative if it pulls away.
-    #[inline]
-    pub fn margin(&self, index: usize, reduced: f32) -> f32 {
-        let is_high = self.sides.get(1).is_some_and(|upper| upper.slack[index] < self.sides[0].slack[index]);
-        if is_high { -reduced } else { reduced }
-    }
-}
 
 pub struct Iterate<'a> {
     pub problem: &'a FlowProblem,
@@ -44,6 +26,8 @@ pub struct Variables {
     pub linear: Vec<f64>,
     /// A flow that no sensible solution passes by much.
     pub flow_scale: f64,
+    /// The capacity that stands for none.
+    pub ceiling: f64,
     pub parts: Vec<Part>,
     pub rows: Rows,
     /// `y`
@@ -59,7 +43,7 @@ impl Variables {
     }
 }
 
-/// A direction. Its targets are in the [`Side`]s.
+/// A direction. Its targets are in the [`Side`](super::side::Side)s.
 pub struct Direction {
     /// `dx`
     pub flow: Vec<f64>,
@@ -75,7 +59,7 @@ impl Direction {
     }
 }
 
-impl Iterate<'_> {
+impl<'a> Iterate<'a> {
     /// Each objective's weight in the Lagrangian.
     pub fn weights(&self) -> Vec<f64> {
         let mut weights = self.variables.linear.clone();
@@ -96,11 +80,15 @@ impl Iterate<'_> {
         (&self.variables.parts[(arc as u32 / len) as usize], (arc as u32 % len) as usize)
     }
 
+    pub fn ranges(&self) -> Ranges<'a> {
+        Ranges { capacity: &self.problem.capacity, ceiling: self.variables.ceiling }
+    }
+
     /// How far an arc's flow is from its nearer bound.
     #[inline]
     pub fn room(&self, arc: usize) -> f64 {
         let (part, index) = self.locate(arc);
-        part.sides.iter().map(|side| side.slack[index]).fold(f64::INFINITY, smaller)
+        part.room(index)
     }
 
     /// [`Part::reduced`] of an arc at an index of its part, which a lean run works out under these [`weights`](Self::weights).
@@ -123,11 +111,15 @@ impl Iterate<'_> {
 
     /// Takes the primal and the dual step. `mu` is the unit of the direction's targets.
     pub fn advance(&mut self, direction: &Direction, mu: f64, lengths: [f64; 2]) {
+        let ranges = self.ranges();
         parallel::each(self.graph.parts().zip(&mut self.variables.parts), |(arcs, part)| {
+            let mut unfolded = Unfolded::new(part, ranges);
             for (chunk, first) in chunks(&arcs) {
-                part.sides
-                    .iter_mut()
-                    .for_each(|side| advance(side, chunk.clone(), mu, &direction.flow[first..], lengths));
+                unfolded.load(part, chunk.clone(), first);
+                for (index, side) in part.sides.iter_mut().enumerate() {
+                    advance(side, chunk.clone(), unfolded.side_mut(index), mu, &direction.flow[first..], lengths);
+                }
+                unfolded.store(part, chunk);
             }
             part.sides.iter_mut().for_each(|side| side.unit = mu);
         });
@@ -145,7 +137,9 @@ impl Iterate<'_> {
     /// The point in the program's units.
     pub fn into_point(self) -> Point {
         let mut flow = Vec::with_capacity(self.problem.arcs());
-        self.variables.parts.iter().for_each(|part| flow.extend_from_slice(&part.sides[0].slack));
+        for (arcs, part) in self.graph.parts().zip(&self.variables.parts) {
+            flow.extend(arcs.enumerate().map(|(index, arc)| part.slacks(index, self.ranges(), arc)[0]));
+        }
         flow.iter_mut().zip(&self.problem.capacity).for_each(|(flow, capacity)| *flow = smaller(*flow, capacity));
         let potential = self.variables.potentials();
         Point { flow, potential, multiplier: self.variables.rows.multiplier, ..Point::default() }

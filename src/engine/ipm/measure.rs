@@ -4,6 +4,7 @@ use multiversion::multiversion;
 use smallvec::SmallVec;
 
 use super::iterate::{Iterate, Variables};
+use super::part::Unfolded;
 use super::side::add_resistance;
 use crate::math::linalg::incidence::{CHUNK, Sums, chunks};
 use crate::math::linalg::vector::{add_scaled, dot, fold, larger, largest_magnitude, par_copy, par_dot, smaller};
@@ -52,7 +53,7 @@ impl Measure {
     }
 
     pub fn take(&mut self, iterate: &mut Iterate, sums: &mut Sums) {
-        let (weights, pairs) = (iterate.weights(), iterate.pairs());
+        let (weights, pairs, ranges) = (iterate.weights(), iterate.pairs(), iterate.ranges());
         let Iterate { problem, graph, variables: Variables { parts, potential, rows, cost_unit, left_out, .. } } =
             iterate;
         let largest_supply = largest_magnitude(&problem.supply);
@@ -64,8 +65,11 @@ impl Measure {
             let mut totals =
                 Totals { values: vec![0.0; weights.len()], idle: vec![0.0; weights.len()], ..Totals::default() };
             let (mut buffers, mut capacities) = (vec![[0.0; CHUNK]; weights.len()], [0.0; CHUNK]);
+            let mut unfolded = Unfolded::new(part, ranges);
             for (chunk, first) in chunks(&arcs) {
-                let (flow, reduced) = (&part.sides[0].slack[chunk.clone()], &mut [0.0; CHUNK][..chunk.len()]);
+                unfolded.load(part, chunk.clone(), first);
+                let flow = unfolded.side(0).unwrap_or(&part.sides[0].slack[chunk.clone()]);
+                let reduced = &mut [0.0; CHUNK][..chunk.len()];
                 let own = first..first + flow.len();
                 let unpacked =
                     problem.cost.iter().zip(&mut buffers).map(|(cost, buffer)| cost.read(own.clone(), buffer));
@@ -87,8 +91,8 @@ impl Measure {
                 totals.gap += arc_gap(reduced, flow, problem.capacity.read(own, &mut capacities), scale, &mut scratch);
                 totals.largest_flow = larger(totals.largest_flow, largest_magnitude(flow));
                 scratch.fill(0.0);
-                for side in &part.sides {
-                    totals.products += add_resistance(side, chunk.clone(), noise, &mut scratch);
+                for (index, side) in part.sides.iter().enumerate() {
+                    totals.products += add_resistance(side, chunk.clone(), unfolded.side(index), noise, &mut scratch);
                 }
                 invert(&scratch, &mut theta[chunk]);
             }

@@ -5,9 +5,9 @@ use crate::engine::newton;
 use crate::math::lp::FlowProblem;
 use crate::math::packed::Packed;
 
-/// Bytes an arc: θ and `dx`; and slack, product and target for each bound.
-const ARC: usize = 4 + 8;
-const BOUND: usize = 8 + 4 + 2;
+/// Bytes an arc: θ, `dx` and a slack; and product and target for each bound.
+const ARC: usize = 4 + 8 + 8;
+const BOUND: usize = 4 + 2;
 
 /// Bytes a node: `y`, `dy` and the residual.
 const NODE: usize = 3 * 8;
@@ -24,7 +24,7 @@ pub(super) fn narrowing_memory(problem: &FlowProblem) -> u64 {
     problem.cost.iter().map(Packed::bytes).sum::<usize>() as u64
 }
 
-/// Bytes for the reduced costs and the second direction that centrality correctors need.
+/// Bytes for what a lean run does without: the reduced costs, a second slack, and the direction of centrality correctors.
 pub(super) fn corrector_memory(problem: &FlowProblem) -> u64 {
-    (problem.arcs() * (4 + 8 + 2 * 2) + problem.nodes() * 8) as u64
+    (problem.arcs() * (4 + 8 + 2 * 2 + 8 * usize::from(problem.has_capacities())) + problem.nodes() * 8) as u64
 }

@@ -9,6 +9,7 @@ mod measure;
 mod memory;
 mod narrow;
 pub(super) mod pair;
+mod part;
 mod rows;
 mod side;
 mod start;

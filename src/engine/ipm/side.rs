@@ -31,6 +31,7 @@ impl From<Short> for f64 {
 pub struct Side {
     /// How the slack moves with the flow: +1 or −1.
     pub sign: f64,
+    /// In a [folded](super::part) part the kernels are given the slacks, and these are not theirs.
     pub slack: Vec<f64>,
     /// `x z`, in [`unit`](Self::unit)s. The duals only shape θ and the steps, so rounding them loses nothing.
     pub product: Vec<f32>,
@@ -45,16 +46,24 @@ pub struct Side {
 impl Side {
     /// `spare` asks for the room that centrality correctors need.
     pub fn new(sign: f64, slack: Vec<f64>, product: Vec<f32>, unit: f64, spare: bool) -> Self {
-        let targets = |wanted| vec![Short::default(); if wanted { slack.len() } else { 0 }];
+        let targets = |wanted| vec![Short::default(); if wanted { product.len() } else { 0 }];
         Self { sign, target: targets(true), spare: targets(spare), slack, product, unit }
     }
 }
 
 /// `resistance += (z + noise) / x`, and the sum of the products.
 #[multiversion(targets("x86_64+avx2"))]
-pub fn add_resistance(side: &Side, chunk: Range<usize>, noise: f64, resistance: &mut [f64]) -> f64 {
+pub fn add_resistance(
+    side: &Side,
+    chunk: Range<usize>,
+    slack: Option<&[f64]>,
+    noise: f64,
+    resistance: &mut [f64],
+) -> f64 {
     let (products, unit) = (&side.product[chunk.clone()], side.unit);
-    for ((resistance, slack), &product) in resistance.iter_mut().zip(&side.slack[chunk]).zip(products) {
+    for ((resistance, slack), &product) in
+        resistance.iter_mut().zip(slack.unwrap_or_else(|| &side.slack[chunk])).zip(products)
+    {
         let inverse = 1.0 / slack;
         *resistance += (unit * f64::from(product) * inverse + noise) * inverse;
     }
@@ -66,13 +75,15 @@ pub fn add_resistance(side: &Side, chunk: Range<usize>, noise: f64, resistance: 
 pub fn retarget(
     side: &mut Side,
     chunk: Range<usize>,
+    slack: Option<&[f64]>,
     kind: DirectionKind,
     mu: f64,
     flow_step: &[f64],
     force: &mut [f64],
 ) {
     let (sign, per_mu) = (side.sign, side.unit / mu);
-    let pairs = side.slack[chunk.clone()].iter().zip(&side.product[chunk.clone()]).zip(flow_step);
+    let pairs =
+        slack.unwrap_or_else(|| &side.slack[chunk.clone()]).iter().zip(&side.product[chunk.clone()]).zip(flow_step);
     let arcs = pairs.zip(side.target[chunk].iter_mut().zip(force));
     // One loop for each kind of direction, so that none has a branch in it.
     macro_rules! with {
@@ -94,10 +105,13 @@ pub fn retarget(
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-pub fn reach(side: &Side, chunk: Range<usize>, mu: f64, flow_step: &[f64]) -> Reach {
+pub fn reach(side: &Side, chunk: Range<usize>, slack: Option<&[f64]>, mu: f64, flow_step: &[f64]) -> Reach {
     let (len, per_mu) = (chunk.len().min(CHUNK), side.unit / mu);
-    let (slack, stored, target) =
-        (&side.slack[chunk.clone()][..len], &side.product[chunk.clone()][..len], &side.target[chunk][..len]);
+    let (slack, stored, target) = (
+        &slack.unwrap_or_else(|| &side.slack[chunk.clone()])[..len],
+        &side.product[chunk.clone()][..len],
+        &side.target[chunk][..len],
+    );
     let flow_step = &flow_step[..len];
     let [mut product, mut primal, mut fall, mut moved] = [[0.0; CHUNK]; 4];
     for arc in 0..len {
@@ -125,9 +139,17 @@ pub fn reach(side: &Side, chunk: Range<usize>, mu: f64, flow_step: &[f64]) -> Re
 
 /// Leaves the products in units of `mu`, which must become the side's unit once all chunks are done.
 #[multiversion(targets("x86_64+avx2"))]
-pub fn advance(side: &mut Side, chunk: Range<usize>, mu: f64, flow_step: &[f64], lengths: [f64; 2]) {
+pub fn advance(
+    side: &mut Side,
+    chunk: Range<usize>,
+    slack: Option<&mut [f64]>,
+    mu: f64,
+    flow_step: &[f64],
+    lengths: [f64; 2],
+) {
     let (sign, per_mu) = (side.sign, side.unit / mu);
-    let pairs = side.slack[chunk.clone()].iter_mut().zip(&mut side.product[chunk.clone()]);
+    let pairs =
+        slack.unwrap_or_else(|| &mut side.slack[chunk.clone()]).iter_mut().zip(&mut side.product[chunk.clone()]);
     for ((slack, product), (&step, &target)) in pairs.zip(flow_step.iter().zip(&side.target[chunk])) {
         let change = Change::new(*slack, f64::from(*product) * per_mu, sign * step, f64::from(target));
         *slack += lengths[0] * sign * step;

@@ -2,7 +2,8 @@
 //!
 //! Nothing here depends on the largest capacity, so one like 1e15 does no harm.
 
-use super::iterate::{Part, Variables};
+use super::iterate::Variables;
+use super::part::Part;
 use super::rows::Rows;
 use super::side::Side;
 use crate::math::linalg::incidence::Incidence;
@@ -47,7 +48,7 @@ pub fn start(problem: &FlowProblem, graph: &Incidence, program: &Program, correc
         if capacities > 0.0 {
             sides.push(side(-1.0, capacity.map(|capacity| capacity - flow.min(capacity / 2.0)).collect()));
         }
-        Part { sides, reduced: vec![0.0; if corrects { arcs.len() } else { 0 }] }
+        Part::new(sides, corrects)
     };
 
     let arc_pairs = problem.arcs() * if capacities > 0.0 { 2 } else { 1 };
@@ -57,6 +58,7 @@ pub fn start(problem: &FlowProblem, graph: &Incidence, program: &Program, correc
         linear: program.linear.iter().map(|weight| weight * cost_scale).collect(),
         cost_unit: mean_flow,
         flow_scale,
+        ceiling,
         parts: parallel::map(graph.parts(), part),
         rows: Rows::start(program.rows.iter().map(scaled).collect(), multiplier, arc_pairs, mu),
         potential: vec![0.0; problem.nodes()],

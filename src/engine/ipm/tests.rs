@@ -56,17 +56,19 @@ fn newton_error(iterate: &Iterate, measure: &Measure, direction: &Direction, cen
     for arc in 0..problem.arcs() {
         let (sides, step) = (&iterate.variables.parts[0].sides, direction.flow[arc]);
         let costs: Vec<f64> = problem.cost.iter().map(|cost| cost.at(arc)).collect();
+        let slacks = iterate.variables.parts[0].slacks(arc, iterate.ranges(), arc);
+        let slack = |side: &side::Side| slacks[usize::from(side.sign < 0.0)];
         let mut reduced = dot(&weights, &costs) + centring * mu / iterate.variables.flow_scale;
         for (node, sign) in [(problem.tail[arc] as usize, 1.0), (problem.head[arc] as usize, -1.0)] {
-            excess[node] -= sign * (sides[0].slack[arc] + step);
+            excess[node] -= sign * (slacks[0] + step);
             reduced -= sign * (iterate.variables.potential[node] + direction.potential[node]);
         }
-        let old = |side: &side::Side| side.unit * f64::from(side.product[arc]) / side.slack[arc];
+        let old = |side: &side::Side| side.unit * f64::from(side.product[arc]) / slack(side);
         let stepped =
-            |side: &side::Side| (f64::from(side.target[arc]) * mu - old(side) * side.sign * step) / side.slack[arc];
+            |side: &side::Side| (f64::from(side.target[arc]) * mu - old(side) * side.sign * step) / slack(side);
         let size: f64 = sides.iter().map(|side| old(side) + stepped(side).abs()).sum();
         dual = dual.max((reduced - sides.iter().map(|side| side.sign * stepped(side)).sum::<f64>()).abs() / size);
-        values.iter_mut().zip(costs).for_each(|(value, cost)| *value += cost * (sides[0].slack[arc] + step));
+        values.iter_mut().zip(costs).for_each(|(value, cost)| *value += cost * (slacks[0] + step));
     }
     let left = |(i, row): (usize, &Row)| {
         let value = values[row.objective] - centring * measure.idle[row.objective];

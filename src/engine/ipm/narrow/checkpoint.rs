@@ -1,6 +1,7 @@
 //! A wider problem's iterate in four bytes an arc, to go on from if narrowing left out arcs that are needed.
 
-use crate::engine::ipm::iterate::{Iterate, Part, Variables};
+use crate::engine::ipm::iterate::{Iterate, Variables};
+use crate::engine::ipm::part::Part;
 use crate::engine::ipm::side::Side;
 use crate::math::linalg::parallel;
 use crate::math::lp::FlowProblem;
@@ -18,16 +19,16 @@ pub struct Checkpoint {
 
 impl Checkpoint {
     pub fn new(iterate: Iterate, mu: f64) -> Self {
-        let mut variables = iterate.variables;
+        let (ranges, mut variables) = (iterate.ranges(), iterate.variables);
         let sides = variables.parts[0].sides.len();
-        let shrunk = parallel::map(std::mem::take(&mut variables.parts), |part| {
-            let (lower, mut ceiling) = (&part.sides[0].slack, 0.0_f64);
-            let nearer = |(index, &flow): (usize, &f64)| {
-                let room = part.sides.get(1).map_or(f64::INFINITY, |upper| upper.slack[index]);
+        let shrunk = parallel::map(iterate.graph.parts().zip(std::mem::take(&mut variables.parts)), |(arcs, part)| {
+            let mut ceiling = 0.0_f64;
+            let nearer = |(index, arc): (usize, usize)| {
+                let [flow, room] = part.slacks(index, ranges, arc);
                 ceiling = ceiling.max(flow + room);
                 (flow.min(room) as f32).clamp(f32::MIN_POSITIVE, f32::MAX).copysign((room - flow) as f32)
             };
-            (lower.iter().enumerate().map(nearer).collect::<Vec<f32>>(), ceiling)
+            (arcs.enumerate().map(nearer).collect::<Vec<f32>>(), ceiling)
         });
         let ceiling = shrunk.iter().map(|part| part.1).fold(0.0, f64::max);
         Self { distances: shrunk.into_iter().map(|part| part.0).collect(), sides, ceiling, variables, mu }
@@ -51,10 +52,7 @@ impl Checkpoint {
                 let slack = distances.iter().zip(first..).map(slack).collect();
                 Side::new(sign, slack, vec![1.0; distances.len()], self.mu, corrects)
             };
-            Part {
-                sides: [1.0, -1.0].into_iter().take(self.sides).map(side).collect(),
-                reduced: vec![0.0; if corrects { distances.len() } else { 0 }],
-            }
+            Part::new([1.0, -1.0].into_iter().take(self.sides).map(side).collect(), corrects)
         });
         Variables { parts, ..self.variables }
     }

@@ -1,7 +1,8 @@
 //! The smaller problem, and the maps of a point onto it and back.
 
 use super::Selection;
-use crate::engine::ipm::iterate::{Iterate, Part, Variables};
+use crate::engine::ipm::iterate::{Iterate, Variables};
+use crate::engine::ipm::part::Part;
 use crate::engine::ipm::side::Side;
 use crate::math::linalg::incidence::Incidence;
 use crate::math::linalg::parallel;
@@ -43,15 +44,15 @@ impl Subset {
         let sides = wide.variables.parts[0].sides.len();
         let part = |arcs: std::ops::Range<usize>| {
             let side = |side: usize| {
-                let pairs = self.arcs[arcs.clone()].iter().map(|&arc| {
-                    let (part, index) = wide.locate(arc as usize);
-                    (part.sides[side].slack[index], part.sides[side].product[index])
-                });
-                let ((slack, product), &Side { sign, unit, .. }) =
-                    (pairs.unzip(), &wide.variables.parts[0].sides[side]);
-                Side::new(sign, slack, product, unit, corrects)
+                let own = self.arcs[arcs.clone()].iter().map(|&arc| wide.locate(arc as usize));
+                let own = own.map(|(part, index)| (&part.sides[side], index));
+                let &Side { sign, unit, ref slack, .. } = &wide.variables.parts[0].sides[side];
+                // The upper side of a folded part has no slacks.
+                let kept = own.clone().take(if slack.is_empty() { 0 } else { arcs.len() });
+                let slack = kept.map(|(side, index)| side.slack[index]).collect();
+                Side::new(sign, slack, own.map(|(side, index)| side.product[index]).collect(), unit, corrects)
             };
-            Part { sides: (0..sides).map(side).collect(), reduced: vec![0.0; if corrects { arcs.len() } else { 0 }] }
+            Part::new((0..sides).map(side).collect(), corrects)
         };
         let left_out = |(objective, earlier): (usize, &f64)| {
             let cost = &wide.problem.cost[objective];

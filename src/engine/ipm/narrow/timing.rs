@@ -38,7 +38,7 @@ impl Timing {
         Self { ceiling: mu / AGAIN_AFTER, sample: Vec::new(), history: Vec::new() }
     }
 
-    /// The [`margin`](crate::engine::ipm::iterate::Part::margin) above which arcs can be left out, if it is time.
+    /// The [`margin`](crate::engine::ipm::part::Part::margin) above which arcs can be left out, if it is time.
     pub fn threshold(&mut self, iterate: &Iterate, measure: &Measure) -> Option<f32> {
         let arcs = iterate.problem.arcs();
         if arcs < LEAST_ARCS {
