@@ -90,6 +90,6 @@ fn a_copy_of_the_arcs_counts_against_the_limit_only_where_presolve_makes_one() {
     upper[0] = 0.0;
     let closed = network.with_bounds(lower, upper).unwrap();
     let copied = needed(&closed, LEAN, shared);
-    assert!(copied >= shared + 14 * 3999, "{copied} and {shared}");
+    assert!(copied >= shared + 8 * 3999, "{copied} and {shared}");
     optimum(&closed, &format!("{LEAN}; run.memory_limit = {copied}"));
 }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::{Gaps, Packed};
 use crate::math::linalg::vector::larger;
 
 /// A form is tried on about so many numbers before it is tried on all.
@@ -20,6 +21,8 @@ pub(super) enum Codes {
     /// Each is to be divided by this power of ten. Division rounds correctly, as reading a decimal does.
     Decimals(Coded<i32>, f64),
     Doubles(Arc<Vec<f64>>),
+    /// Another list, but for some of its numbers.
+    AllBut(Box<(Packed, Gaps)>),
 }
 
 impl Default for Codes {
@@ -110,6 +113,7 @@ impl Codes {
             Self::Shorts(own) => own.codes.len(),
             Self::Decimals(own, _) => own.codes.len(),
             Self::Doubles(values) => values.len(),
+            Self::AllBut(own) => own.0.len() - own.1.count(),
         }
     }
 
@@ -120,6 +124,7 @@ impl Codes {
             Self::Shorts(own) => size_of_val(&own.codes[..]),
             Self::Decimals(own, _) => size_of_val(&own.codes[..]),
             Self::Doubles(values) => size_of_val(&values[..]),
+            Self::AllBut(own) => own.0.bytes(),
         }
     }
 
@@ -130,6 +135,7 @@ impl Codes {
             Self::Shorts(own) => Arc::strong_count(&own.codes),
             Self::Decimals(own, _) => Arc::strong_count(&own.codes),
             Self::Doubles(values) => Arc::strong_count(values),
+            Self::AllBut(own) => return own.0.codes.is_shared(),
         }
     }
 }

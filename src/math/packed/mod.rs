@@ -4,6 +4,7 @@
 //! of 8. Clones share what is packed, also once more numbers have been added to them.
 
 mod codes;
+mod gaps;
 #[cfg(test)]
 mod tests;
 
@@ -12,7 +13,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use codes::Codes;
+pub(crate) use gaps::Gaps;
 use multiversion::multiversion;
+
+/// The numbers that are unpacked at a time.
+const CHUNK: usize = 256;
 
 #[derive(Clone, Default)]
 pub(crate) struct Packed {
@@ -56,8 +61,17 @@ impl Packed {
             Codes::Shorts(own) if index < own.codes.len() => Some(own.at(index, 1.0)),
             Codes::Decimals(own, divisor) if index < own.codes.len() => Some(own.at(index, *divisor)),
             Codes::Doubles(values) if index < values.len() => Some(values[index]),
-            _ if self.added.is_empty() => None,
-            codes => self.added.get(index - codes.len()).copied(),
+            Codes::Same(..) if self.added.is_empty() => None,
+            _ => self.get_elsewhere(index),
+        }
+    }
+
+    /// Kept out of line, so that the usual forms take little code.
+    #[inline(never)]
+    fn get_elsewhere(&self, index: usize) -> Option<f64> {
+        match (&self.codes, index.checked_sub(self.codes.len())) {
+            (Codes::AllBut(own), None) => own.0.get(own.1.locate(index).0),
+            (_, place) => self.added.get(place?).copied(),
         }
     }
 
@@ -126,6 +140,15 @@ impl Packed {
             Codes::Decimals(own, 1.0) => with!(out, own.values(range, 1.0)),
             Codes::Decimals(own, divisor) => with!(out, own.values(range, *divisor)),
             Codes::Doubles(values) => with!(out, values[range].iter().copied()),
+            Codes::AllBut(own) => {
+                let (mut buffer, mut done) = ([0.0; CHUNK], 0);
+                while done < out.len() {
+                    let (index, run) = own.1.locate(first + done);
+                    let len = run.min(CHUNK).min(out.len() - done);
+                    with!(out[done..], own.0.read(index..index + len, &mut buffer).iter().copied());
+                    done += len;
+                }
+            }
         }
         with!(rest, added.iter().copied());
     }
@@ -141,6 +164,7 @@ impl Packed {
     pub fn picked(&self, indices: impl ExactSizeIterator<Item = usize>) -> Self {
         let codes = match &self.codes {
             _ if !self.added.is_empty() => return indices.map(|index| self.at(index)).collect(),
+            Codes::AllBut(own) => return own.0.picked_by(&mut indices.map(|index| own.1.locate(index).0)),
             Codes::Same(value, _) => Codes::Same(*value, indices.len()),
             Codes::Bytes(own) => Codes::Bytes(own.picked(indices)),
             Codes::Shorts(own) => Codes::Shorts(own.picked(indices)),
@@ -148,6 +172,19 @@ impl Packed {
             Codes::Doubles(values) => Codes::Doubles(Arc::new(indices.map(|index| values[index]).collect())),
         };
         Self { codes, added: Vec::new() }
+    }
+
+    /// The same for indices of any type, which ends the recursion of generic code.
+    fn picked_by(&self, indices: &mut dyn ExactSizeIterator<Item = usize>) -> Self {
+        self.picked(indices)
+    }
+
+    /// All but a few numbers. The rest are shared, and somewhat slower to read.
+    pub fn all_but(&self, gaps: &Gaps) -> Self {
+        match gaps.count() {
+            0 => self.clone(),
+            _ => Self { codes: Codes::AllBut(Box::new((self.clone(), gaps.clone()))), added: Vec::new() },
+        }
     }
 
     pub fn push(&mut self, value: f64) {
@@ -251,7 +288,6 @@ impl Iterator for Iter<'_> {
     /// Unpacks a chunk at a time, which makes sums and extremes as fast as over a slice.
     #[inline]
     fn fold<T, F: FnMut(T, f64) -> T>(self, start: T, mut step: F) -> T {
-        const CHUNK: usize = 256;
         let (mut buffer, end) = ([0.0; CHUNK], self.rest.end);
         self.rest.step_by(CHUNK).fold(start, |so_far, first| {
             self.list.read(first..end.min(first + CHUNK), &mut buffer).iter().copied().fold(so_far, &mut step)

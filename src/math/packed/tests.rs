@@ -1,4 +1,4 @@
-use super::Packed;
+use super::{Gaps, Packed};
 
 const INF: f64 = f64::INFINITY;
 
@@ -72,6 +72,19 @@ fn a_longer_clone_shares_what_is_packed() {
 
         longer.edit(|values| values[0] = -5.0);
         assert_eq!((longer.at(0), first.at(0), longer.own_bytes()), (-5.0, 0.0, 8 * 300));
+    }
+}
+
+#[test]
+fn so_does_a_list_with_gaps() {
+    let all = Packed::from_iter((0..1000).map(f64::from));
+    for left_out in [&[][..], &[0], &[999], &[0, 1, 2, 400, 401, 700, 998, 999]] {
+        let kept = (0..1000).filter(|index| !left_out.contains(index));
+        let mut list = all.all_but(&Gaps::between(kept.clone(), 1000));
+        assert_holds(&list, &Vec::from_iter(kept.clone().map(|index| index as f64)));
+        assert_eq!(list.own_bytes(), 0);
+        list.push(0.5);
+        assert_holds(&list, &Vec::from_iter(kept.map(|index| index as f64).chain([0.5])));
     }
 }
 

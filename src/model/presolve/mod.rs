@@ -56,8 +56,8 @@ pub(crate) fn presolve(network: &Network, senses: &[f64], control: &Control) -> 
     presolve_numbered(network, senses, number, control)
 }
 
-/// The same with the arcs left in their order. Passes over them are slower, but unless some cannot move, the problem shares
-/// its arrays with the network.
+/// The same with the arcs left in their order. Passes over them are slower, but the problem shares its costs and
+/// capacities with the network, and unless some arcs cannot move, its ends too.
 pub(crate) fn presolve_in_place(network: &Network, senses: &[f64], control: &Control) -> Result<Reduction, Obstacle> {
     presolve_numbered(network, senses, number_sparingly, control)
 }

@@ -1,6 +1,7 @@
 //! What each reduced arc stands for.
 
 use crate::data::network::Network;
+use crate::math::packed::Gaps;
 
 /// One direction in which an arc can leave its anchor.
 #[derive(Clone, Copy, Debug)]
@@ -36,35 +37,31 @@ impl Piece {
 
 pub(super) enum Pieces {
     Listed(Vec<Piece>),
-    /// The network's arcs in their order and direction, but for some. Each of those is known by how many are kept before it.
-    AllBut(Vec<u32>),
+    /// The network's arcs in their order and direction, but for some.
+    AllBut(Gaps),
 }
 
 impl Pieces {
-    /// The least room for a list in the order of its arcs, of which the network has so many.
-    pub fn in_order(list: Vec<Piece>, arcs: usize) -> Self {
-        if 2 * list.len() < arcs || list.iter().any(|piece| piece.is_backward()) {
-            return Self::Listed(list);
-        }
-        let mut kept_before = Vec::with_capacity(arcs - list.len());
-        for (kept, arc) in list.iter().map(|piece| piece.arc()).chain([arcs]).enumerate() {
-            kept_before.resize(arc - kept, kept as u32);
-        }
-        Self::AllBut(kept_before)
+    /// The arcs that a list in their order leaves out, if they are few of the network's `arcs` and none is reversed.
+    pub fn gaps(list: &[Piece], arcs: usize) -> Option<Gaps> {
+        /// Each gap slows the reading of the arcs around it.
+        const MIN_ARCS_PER_GAP: usize = 8;
+        let is_plain = list.iter().all(|piece| !piece.is_backward()) && MIN_ARCS_PER_GAP * (arcs - list.len()) <= arcs;
+        is_plain.then(|| Gaps::between(list.iter().map(|piece| piece.arc()), arcs))
     }
 
     #[inline]
     pub fn at(&self, reduced: usize) -> Piece {
         match self {
             Self::Listed(list) => list[reduced],
-            Self::AllBut(gaps) => Piece::new(reduced + gaps.partition_point(|&kept| kept as usize <= reduced), false),
+            Self::AllBut(gaps) => Piece::new(gaps.locate(reduced).0, false),
         }
     }
 
     pub fn bytes(&self) -> usize {
         match self {
             Self::Listed(list) => size_of_val(&list[..]),
-            Self::AllBut(gaps) => size_of_val(&gaps[..]),
+            Self::AllBut(gaps) => gaps.bytes(),
         }
     }
 }

@@ -79,7 +79,8 @@ pub(super) fn reduce(
         true => (0..moves.len()).for_each(add),
         false => numbering.arcs.iter().for_each(|&arc| add(arc as usize)),
     }
-    let has_same_arcs = is_in_order && moves.iter().all(|&moves| moves == [true, false]);
+    let gaps = is_in_order.then(|| Pieces::gaps(&pieces, moves.len())).flatten();
+    let has_same_arcs = gaps.as_ref().is_some_and(|gaps| gaps.count() == 0);
     drop((moves, kept, numbering));
     control.check()?;
 
@@ -93,21 +94,21 @@ pub(super) fn reduce(
         (piece.far_bound(bounds) - anchors.at(bounds)).abs()
     };
     // Without lower bounds every piece is forward, and so can take its arc's numbers as they are packed.
-    let as_given = |list: &Packed| match has_same_arcs {
-        true => list.clone(),
-        false => list.picked(pieces.iter().map(|piece| piece.arc())),
+    let as_given = |list: &Packed| match &gaps {
+        Some(gaps) => list.all_but(gaps),
+        None => list.picked(pieces.iter().map(|piece| piece.arc())),
     };
     let has_lower = !network.lower.is_empty();
     let capacity = if has_lower { gather(&pieces, range).into() } else { as_given(&network.upper) };
     let mut cost = Vec::new();
     for (given, &sense) in network.cost.iter().zip(senses) {
         control.check()?;
-        cost.push(match sense > 0.0 && (has_same_arcs || !has_lower) {
+        cost.push(match sense > 0.0 && (gaps.is_some() || !has_lower) {
             true => as_given(given),
             false => gather(&pieces, |piece| sense * piece.sign() * given.at(piece.arc())).into(),
         });
     }
-    postsolve.pieces = if is_in_order { Pieces::in_order(pieces, network.arc_count()) } else { Pieces::Listed(pieces) };
+    postsolve.pieces = gaps.map_or(Pieces::Listed(pieces), Pieces::AllBut);
     let remaining = remaining_supply(network, |arc| postsolve.base(network, arc).0);
     let supply = if wanted == Nodes::All { remaining } else { balanced_supply(&remaining, &postsolve, nodes) };
     Ok((FlowProblem { supply, tail, head, capacity, cost }, postsolve))
