@@ -65,5 +65,6 @@ fn a_stopped_solve_writes_its_best_point() {
 fn a_small_address_space_is_a_memory_limit() {
     let desk = Desk::new();
     desk.run(0, "generate transport 600000 -o net.min");
-    assert_has(&desk.shell(2, "ulimit -v 100000; flowfront solve net.min --threads 2").err, &["needs about", "MiB"]);
+    let unsifted = "ulimit -v 80000; flowfront solve net.min --threads 2 --set sifting.enabled=false";
+    assert_has(&desk.shell(2, unsifted).err, &["needs about", "MiB"]);
 }

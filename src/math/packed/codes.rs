@@ -9,6 +9,10 @@ use crate::math::linalg::vector::larger;
 /// A form is tried on about so many numbers before it is tried on all.
 const SAMPLE: usize = 64;
 
+/// A shorter list takes under a mebibyte as it is, and coding it would slow a solve by up to a tenth. Test builds code
+/// every list, so that small networks try the codes too.
+const MIN_CODED: usize = if cfg!(any(test, debug_assertions)) { 2 } else { 1 << 17 };
+
 /// With more decimal places than this, 31 bits hold no number above 2.
 const MAX_PLACES: u32 = 9;
 
@@ -85,12 +89,14 @@ impl<C: Code> Coded<C> {
 }
 
 impl Codes {
-    /// The smallest form of every `stride`th number, unless they need all their bits.
+    /// The smallest form of every `stride`th number, unless they need all their bits or are few.
     pub fn narrow(values: &[f64], stride: usize) -> Option<Self> {
         let (len, first) = (values.len().div_ceil(stride), values.first().copied().unwrap_or(0.0));
         let all = values.iter().step_by(stride).copied();
         if all.clone().all(|value| value == first) {
             return Some(Self::Same(first, len));
+        } else if len < MIN_CODED {
+            return None;
         }
         let sample = all.clone().step_by(len / SAMPLE + 1).collect();
         let mut trial = Trial { values, stride, largest: all.fold(first, larger), sample };
