@@ -29,7 +29,7 @@ def attempt(call):
     except (flowfront.MemoryLimitError, MemoryError) as error:
         print("stopped" if "keeps what it took" in str(error) else "refused")
 
-small, large = network(8), network(700)
+small, large = network(8), network(1100)
 """
 
 
