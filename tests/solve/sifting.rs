@@ -295,3 +295,11 @@ fn many_small_amounts_may_miss_their_balance_by_the_round_off_of_their_total() {
         assert_eq!(outcome(&star(1e-7), asked).status(), "infeasible");
     }
 }
+
+#[test]
+fn a_network_can_be_used_again_after_its_source_panics() {
+    let source = Changing { reads: Arc::default(), after: 1, later: |_| panic!("the source is broken") };
+    let network = nodes(&["cost"], vec![1.0, -1.0]).with_arc_source(source).unwrap();
+    assert!(std::panic::catch_unwind(|| outcome(&network, "")).is_err());
+    assert_eq!(network.implicit_arc_count(), 2);
+}

@@ -372,3 +372,7 @@ impl Network {
         (0..arcs.len()).for_each(|arc| self.labels.set_last(first + arc, arcs.arc_label(arc).unwrap_or_default()));
     }
 }
+
+// Released programs may hold a network across `catch_unwind`. A source is only ever read, and each read is checked.
+impl std::panic::UnwindSafe for Implicit {}
+impl std::panic::RefUnwindSafe for Implicit {}
